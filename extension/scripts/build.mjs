@@ -1,0 +1,42 @@
+/** Bundles every `NAME.entry.ts` or `.tsx` into `dist/NAME.js`: for the browser under `webview/`, else for Node. */
+import { build } from 'esbuild';
+import fs from 'node:fs';
+import path from 'node:path';
+
+const root = path.resolve(import.meta.dirname, '../..');
+const ENTRY = /([^/\\]+)\.entry\.tsx?$/;
+
+/**
+ * @param {string[]} folders
+ * @returns {{ in: string, out: string }[]}
+ */
+function entriesUnder(folders) {
+  return folders.flatMap((folder) =>
+    fs.readdirSync(path.join(root, folder), { recursive: true, encoding: 'utf8' }).flatMap((file) => {
+      const name = ENTRY.exec(file)?.[1];
+      return name ? [{ in: path.join(root, folder, file), out: name }] : [];
+    }),
+  );
+}
+
+/** @type {import('esbuild').BuildOptions} */
+const common = { absWorkingDir: root, outdir: 'dist', bundle: true, logLevel: 'warning' };
+
+await Promise.all([
+  build({
+    ...common,
+    entryPoints: entriesUnder(['collector', 'extension']),
+    platform: 'node',
+    target: 'node20',
+    external: ['vscode'],
+    // Folds the layout's constants into the hot paths, which keeps those within V8's inlining budget.
+    minifySyntax: true,
+  }),
+  build({
+    ...common,
+    entryPoints: entriesUnder(['webview']),
+    target: 'chrome120',
+    minify: true,
+    loader: { '.ttf': 'file' },
+  }),
+]);
