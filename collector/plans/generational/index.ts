@@ -1,0 +1,3 @@
+import type { Plan } from '../../heap/plan';
+
+export const generationalPlans: readonly Plan[] = [];
