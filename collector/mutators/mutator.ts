@@ -1,0 +1,31 @@
+/** A mutator is whatever drives a heap: a workload, a replayed trace, an interpreted program. */
+import type { Heap } from '../heap/heap';
+import type { Ref } from '../heap/layout';
+import type { OptionValues } from '../heap/options';
+import type { Problem } from '../run/run';
+
+/** What a mutator can tell its user. */
+export interface MutatorHost {
+  /** The program's own output. */
+  print(text: string): void;
+  warn(message: string): void;
+  /** How to read the results: what is modelled, approximate or not seen. */
+  note(message: string): void;
+  /** A failed check that lets the program go on. The run ends as failed. */
+  fail(problem: Problem): void;
+}
+
+export interface Mutator {
+  /** Its arguments, defaults included. */
+  readonly args?: OptionValues;
+  /** The starting heap that the program asks for. If strict, it is the heap limit too. */
+  readonly heapSize?: { readonly bytes: number; readonly strict: boolean };
+  /**
+   * Declares its sites, drives the heap and gives its result. What is rooted at the end counts as live.
+   * Bad input throws `InputError` with a location. One without a location, such as the heap's own, is put at the site
+   * of the last allocation.
+   */
+  run(heap: Heap, host: MutatorHost): unknown;
+  /** A short label for an object, in the program's own terms: `pair`, `42`. Reads only that object. */
+  describe?(heap: Heap, ref: Ref): string;
+}

@@ -1,0 +1,36 @@
+/** What to run or read. Plain data: the same request gives the same run, address for address. */
+import type { OptionValues } from '../heap/options';
+
+export interface RunRequest {
+  /** The name of a built-in workload, or the absolute path of a workload, mutator, trace, log or saved run. */
+  readonly input: string;
+  /** Files that belong with the input: the rest of a rotated log, or the twin of a heaptrack file. */
+  readonly companions?: readonly string[];
+  readonly args?: OptionValues;
+  /** Absent for the default collector. */
+  readonly collector?: string;
+  /** Only those that differ from the collector's defaults. Values may still be text. */
+  readonly options?: OptionValues;
+  /** Sizes the collector for a heap that starts this large. `options` win over it. */
+  readonly heapBytes?: number;
+  readonly verify?: boolean;
+  /** Also write the run to this path, as a `.gctrace`. */
+  readonly recordTo?: string;
+  /** Which heap of a log with several. */
+  readonly stream?: string;
+  /** Keep reading a log as it grows, until cancelled. */
+  readonly follow?: boolean;
+  /** The rate of a log's clock where it counts CPU ticks. */
+  readonly tickRateMHz?: number;
+  /** Folders whose files count as the user's own when a site is chosen from a call stack. */
+  readonly workspaceRoots?: readonly string[];
+  /** Whether code may run: workloads, mutators, and tools such as addr2line. */
+  readonly trusted?: boolean;
+}
+
+export interface Progress {
+  /** From 0 to 1, where the input's length is known. */
+  readonly share?: number;
+  /** `1,200,000 allocations`. */
+  readonly text: string;
+}
