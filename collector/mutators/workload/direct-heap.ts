@@ -1,0 +1,149 @@
+/** The workload API straight onto the heap, with no checks: a reference is an address. For the built-in workloads. */
+import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
+import type { Heap } from '../../heap/heap';
+import { dataOffsetFor, HEADER_BYTES, type SiteId, sizeOf, slotCountOf } from '../../heap/layout';
+import { UNKNOWN_SITE } from '../../heap/sites';
+
+const NUMBER_BOX_BYTES = HEADER_BYTES + Float64Array.BYTES_PER_ELEMENT;
+const LAST_ASCII = 0x7f;
+/** Short ASCII strings are quicker to build by hand than through a decoder. */
+const SHORT_STRING_BYTES = 32;
+
+export class DirectHeap implements WorkloadHeap {
+  /** The site of the call about to be made, which instrumented code sets. */
+  site: SiteId = UNKNOWN_SITE;
+
+  constructor(private readonly heap: Heap) {}
+
+  allocate(slots: number, dataBytes = 0): Ref {
+    return this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
+  }
+
+  allocatePrebuilt(slots: number, dataBytes = 0): Ref {
+    return this.heap.allocatePrebuilt(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
+  }
+
+  boxNumber(value: number): Ref {
+    const box = this.heap.allocate(NUMBER_BOX_BYTES, 0, this.site);
+    this.heap.writeFloat(box, 0, value);
+    return box as Ref;
+  }
+
+  unboxNumber(box: Ref): number {
+    return this.heap.readFloat(box, 0);
+  }
+
+  boxString(text: string): Ref {
+    const { heap } = this;
+    const length = Buffer.byteLength(text);
+    const encoded = length === text.length ? undefined : Buffer.from(text);
+    const box = heap.allocate(HEADER_BYTES + length, 0, this.site);
+    for (let i = 0; i < length; i++) heap.writeByte(box, i, encoded ? encoded[i] : text.charCodeAt(i));
+    return box as Ref;
+  }
+
+  unboxString(box: Ref): string {
+    const { heap } = this;
+    const length = this.dataBytes(box);
+    let text = '';
+    while (text.length < length && length <= SHORT_STRING_BYTES) {
+      const byte = heap.readByte(box, text.length);
+      if (byte > LAST_ASCII) break;
+      text += String.fromCharCode(byte);
+    }
+    if (text.length === length) return text;
+    return Buffer.from(Uint8Array.from({ length }, (_, i) => heap.readByte(box, i))).toString();
+  }
+
+  load(object: Ref, slot: number): Ref {
+    return this.heap.load(object, slot) as Ref;
+  }
+
+  store(object: Ref, slot: number, value: Ref): void {
+    this.heap.store(object, slot, value, this.site);
+  }
+
+  slotCount(object: Ref): number {
+    return slotCountOf(this.heap.words, object);
+  }
+
+  dataBytes(object: Ref): number {
+    return sizeOf(this.heap.words, object) - dataOffsetFor(this.slotCount(object));
+  }
+
+  readByte(object: Ref, index: number): number {
+    return this.heap.readByte(object, index);
+  }
+
+  writeByte(object: Ref, index: number, value: number): void {
+    this.heap.writeByte(object, index, value);
+  }
+
+  readInt(object: Ref, index: number): number {
+    return this.heap.readInt(object, index);
+  }
+
+  writeInt(object: Ref, index: number, value: number): void {
+    this.heap.writeInt(object, index, value);
+  }
+
+  readFloat(object: Ref, index: number): number {
+    return this.heap.readFloat(object, index);
+  }
+
+  writeFloat(object: Ref, index: number, value: number): void {
+    this.heap.writeFloat(object, index, value);
+  }
+
+  push(ref: Ref): number {
+    return this.heap.push(ref);
+  }
+
+  pop(): Ref {
+    return this.heap.pop() as Ref;
+  }
+
+  getStack(index: number): Ref {
+    return this.heap.getStack(index) as Ref;
+  }
+
+  setStack(index: number, ref: Ref): void {
+    this.heap.setStack(index, ref);
+  }
+
+  addRoot(ref: Ref): number {
+    return this.heap.addRoot(ref);
+  }
+
+  getRoot(index: number): Ref {
+    return this.heap.getRoot(index) as Ref;
+  }
+
+  setRoot(index: number, ref: Ref): void {
+    this.heap.setRoot(index, ref);
+  }
+
+  removeRoot(index: number): void {
+    this.heap.removeRoot(index);
+  }
+
+  addWeak(ref: Ref): number {
+    return this.heap.addWeak(ref);
+  }
+
+  getWeak(index: number): Ref {
+    return this.heap.getWeak(index) as Ref;
+  }
+
+  removeWeak(index: number): void {
+    this.heap.removeWeak(index);
+  }
+
+  collect(): void {
+    this.heap.collect(this.site);
+  }
+
+  phase(name: string | null): void {
+    this.heap.namePhase(name);
+  }
+}

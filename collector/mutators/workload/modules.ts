@@ -1,0 +1,100 @@
+/** Loads a workload and the local files that it imports, instrumented, and traces what they throw back to a line. */
+import { Console } from 'node:console';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { Writable } from 'node:stream';
+import vm from 'node:vm';
+import { InputError, type SourceLocation } from '../../heap/errors';
+import { NULL, type SiteId } from '../../heap/layout';
+import type { SiteTable } from '../../heap/sites';
+import { formatBytes, MB } from '../../heap/units';
+import { AT, instrument, THROWING } from './instrument';
+
+const API_MODULE = 'gclens/workload';
+const API = { NULL, workload: (definition: unknown): unknown => definition };
+const MAX_SOURCE_BYTES = 16 * MB;
+const SCRIPT = /\.[cm]?[jt]s$/;
+
+function readSource(file: string): string {
+  if (fs.statSync(file).size > MAX_SOURCE_BYTES) {
+    throw new InputError(`A workload's file may be at most ${formatBytes(MAX_SOURCE_BYTES)}.`, { file });
+  }
+  const bytes = fs.readFileSync(file);
+  const bigEndian = bytes[0] === 0xfe || bytes[0] === 0;
+  const littleEndian = bytes[0] === 0xff || bytes[1] === 0;
+  return new TextDecoder(bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8')
+    .decode(bytes)
+    .replace(/\r\n?/g, '\n');
+}
+
+function resolveLocal(specifier: string, importer: string): string | undefined {
+  const base = path.resolve(path.dirname(importer), specifier);
+  return [base, `${base}.ts`, `${base}.js`, base.replace(/js$/, 'ts'), `${base}/index.ts`, `${base}/index.js`].find(
+    (file) => SCRIPT.test(file) && fs.existsSync(file) && fs.statSync(file).isFile(),
+  );
+}
+
+export class WorkloadModules {
+  private readonly modules = new Map<string, { exports: unknown }>();
+  private readonly console: Console;
+  private lastThrow: { value: unknown; location: SourceLocation } | undefined;
+
+  constructor(
+    private readonly sites: SiteTable,
+    private readonly at: (site: SiteId, value: unknown) => unknown,
+    print: (text: string) => void,
+  ) {
+    const write = (chunk: Buffer, _encoding: string, done: () => void): void => {
+      print(chunk.toString());
+      done();
+    };
+    this.console = new Console(new Writable({ write }));
+  }
+
+  load(file: string): unknown {
+    const known = this.modules.get(file);
+    if (known) return known.exports;
+    const module = { exports: {} };
+    this.modules.set(file, module);
+    const scope = {
+      module,
+      exports: module.exports,
+      require: (specifier: string): unknown => this.require(specifier, file),
+      __filename: file,
+      __dirname: path.dirname(file),
+      console: this.console,
+      [AT]: this.at,
+      [THROWING]: (line: number, value: unknown): unknown => {
+        this.lastThrow = { value, location: { file, line } };
+        return value;
+      },
+    };
+    const body = instrument(readSource(file), file, (site) => this.sites.declare(site));
+    vm.compileFunction(body, Object.keys(scope), { filename: file })(...Object.values(scope));
+    return module.exports;
+  }
+
+  /** The innermost line of the workload's own files on the way to this throw. */
+  locate(thrown: unknown): SourceLocation | undefined {
+    for (const frame of thrown instanceof Error ? (thrown.stack?.split('\n') ?? []) : []) {
+      const [, where = '', line] = /^\s+at (.*):(\d+):\d+\)?$/.exec(frame) ?? [];
+      const file = [...this.modules.keys()].find((candidate) => where.endsWith(candidate));
+      if (file) return { file, line: Number(line) };
+    }
+    return this.lastThrow?.value === thrown ? this.lastThrow?.location : undefined;
+  }
+
+  private require(specifier: string, importer: string): unknown {
+    if (specifier === API_MODULE) return API;
+    const local = specifier.startsWith('.') ? resolveLocal(specifier, importer) : undefined;
+    if (local) return this.load(local);
+    const nodeRequire = createRequire(importer);
+    try {
+      nodeRequire.resolve(specifier);
+    } catch {
+      throw new InputError(`Cannot find the module "${specifier}". The workload API is "${API_MODULE}".`);
+    }
+    return nodeRequire(specifier);
+  }
+}
