@@ -1,13 +1,26 @@
 /** The workload API straight onto the heap, with no checks: a reference is an address. For the built-in workloads. */
 import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
+import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
-import { dataOffsetFor, HEADER_BYTES, type SiteId, sizeOf, slotCountOf } from '../../heap/layout';
+import {
+  dataOffsetFor,
+  HEADER_BYTES,
+  MAX_OBJECT_BYTES,
+  MAX_SLOTS,
+  type SiteId,
+  sizeOf,
+  slotCountOf,
+} from '../../heap/layout';
 import { UNKNOWN_SITE } from '../../heap/sites';
 
 const NUMBER_BOX_BYTES = HEADER_BYTES + Float64Array.BYTES_PER_ELEMENT;
 const LAST_ASCII = 0x7f;
 /** Short ASCII strings are quicker to build by hand than through a decoder. */
 const SHORT_STRING_BYTES = 32;
+
+function tooLarge(): InputError {
+  return new InputError(`An object may have at most ${MAX_SLOTS} slots and ${MAX_OBJECT_BYTES} bytes.`);
+}
 
 export class DirectHeap implements WorkloadHeap {
   /** The site of the call about to be made, which instrumented code sets. */
@@ -16,6 +29,8 @@ export class DirectHeap implements WorkloadHeap {
   constructor(private readonly heap: Heap) {}
 
   allocate(slots: number, dataBytes = 0): Ref {
+    // The one check: an argument such as gcbench's `array` must not overflow the address arithmetic.
+    if (slots > MAX_SLOTS || dataBytes > MAX_OBJECT_BYTES) throw tooLarge();
     return this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
   }
 
