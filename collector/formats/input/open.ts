@@ -1,0 +1,185 @@
+/** Opens any input for streaming. Invariant: memory use does not depend on the file's length, and no file stays open. */
+import fs from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError } from '../../heap/errors';
+import { formatBytes, KB } from '../../heap/units';
+import type { InputFile, InputListener } from '../format';
+import { type Compression, compressionOf, MAGIC_BYTES } from './decompress';
+import { MAX_DECOMPRESSED_BYTES, RATIO_SAMPLE_BYTES } from './limits';
+import { LineSplitter } from './text';
+
+const HEAD_BYTES = 256 * KB;
+const CHUNK_BYTES = 256 * KB;
+const FOLLOW_INTERVAL_MS = 200;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'it does not exist',
+  ENOTDIR: 'it does not exist',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+};
+
+/** For a file that is read on the side, whose progress and warnings are not the run's. */
+export const UNHEARD: InputListener = { progress: () => undefined, warn: () => undefined };
+
+function unreadable(error: unknown, file: string): InputError {
+  if (error instanceof InputError) return error;
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  return new InputError(`Cannot read the file: ${CAUSES[code] ?? message}.`, { file });
+}
+
+/** One pass over a file, from its start. */
+class Pass {
+  /** Whether the compressed stream stopped before its end. */
+  cutShort = false;
+  /** Whether a followed file gave way to another of its name. */
+  replaced = false;
+  private readBytes = 0;
+  private fileBytes = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly listener: InputListener,
+  ) {}
+
+  /** With `follow`, an empty chunk says that it has caught up. A compressed file is never followed. */
+  async *chunks(follow = false): AsyncGenerator<Uint8Array> {
+    let handle: fs.FileHandle | undefined;
+    try {
+      const stats = await fs.stat(this.path);
+      if (!stats.isFile()) {
+        const what = stats.isDirectory() ? 'a folder' : 'a pipe or a device';
+        throw new InputError(`This is ${what}, not a file.`, { file: this.path });
+      }
+      this.fileBytes = stats.size;
+      handle = await fs.open(this.path);
+      const { buffer: magic } = await handle.read(Buffer.alloc(MAGIC_BYTES), 0, MAGIC_BYTES, 0);
+      const compression = compressionOf(magic);
+      if (compression) yield* this.decompressed(handle, compression);
+      else yield* follow ? this.followed(handle) : this.stored(handle, CHUNK_BYTES);
+    } catch (error) {
+      throw unreadable(error, this.path);
+    } finally {
+      await handle?.close();
+    }
+  }
+
+  private async *stored(handle: fs.FileHandle, stepBytes: number): AsyncGenerator<Uint8Array> {
+    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    for (;;) {
+      const { bytesRead } = await handle.read(buffer, 0, CHUNK_BYTES, this.readBytes);
+      if (bytesRead === 0) return;
+      for (let start = 0; start < bytesRead; start += stepBytes) {
+        const step = buffer.subarray(start, Math.min(bytesRead, start + stepBytes));
+        this.readBytes += step.length;
+        yield step;
+        this.listener.progress(Math.min(1, this.readBytes / this.fileBytes));
+      }
+    }
+  }
+
+  /** Ends when the file is rotated or emptied, once all that the old one held has been given. */
+  private async *followed(handle: fs.FileHandle): AsyncGenerator<Uint8Array> {
+    const { ino } = await handle.stat();
+    for (;;) {
+      const now = await fs.stat(this.path).catch(() => undefined);
+      const replaced = now !== undefined && (now.ino !== ino || now.size < this.readBytes);
+      yield* this.stored(handle, CHUNK_BYTES);
+      if (replaced) break;
+      yield new Uint8Array(0);
+      await sleep(FOLLOW_INTERVAL_MS);
+    }
+    this.replaced = true;
+  }
+
+  private async *decompressed(handle: fs.FileHandle, compression: Compression): AsyncGenerator<Uint8Array> {
+    const output: Uint8Array[] = [];
+    let outputBytes = 0;
+    const decompressor = compression.open((bytes) => {
+      if (bytes.length > 0) output.push(bytes);
+      outputBytes += bytes.length;
+    });
+    const push = async function* (this: Pass, bytes: Uint8Array | null): AsyncGenerator<Uint8Array> {
+      const failure = await decompressor.push(bytes).catch((error: unknown) => error as Error);
+      this.checkSize(outputBytes);
+      yield* output.splice(0);
+      if (failure) this.streamFailed(compression, failure);
+    }.bind(this);
+    try {
+      for await (const bytes of this.stored(handle, compression.stepBytes)) yield* push(bytes);
+      yield* push(null);
+    } finally {
+      decompressor.close();
+    }
+  }
+
+  private checkSize(outputBytes: number): void {
+    const projectedBytes = (outputBytes / this.readBytes) * this.fileBytes;
+    if (outputBytes < RATIO_SAMPLE_BYTES || projectedBytes <= MAX_DECOMPRESSED_BYTES) return;
+    throw new InputError(
+      `The file would expand to about ${formatBytes(projectedBytes)}, and the limit for a compressed file is ` +
+        `${formatBytes(MAX_DECOMPRESSED_BYTES)}. Decompress it first.`,
+      { file: this.path },
+    );
+  }
+
+  private streamFailed(compression: Compression, error: Error): void {
+    if (!compression.isCutShort(error)) {
+      throw new InputError(`The ${compression.name} data is damaged: ${error.message}.`, { file: this.path });
+    }
+    this.cutShort = true;
+    this.listener.warn(`The file is cut short: its ${compression.name} data ends early. All that it holds is shown.`);
+  }
+}
+
+async function readHead(path: string): Promise<Buffer> {
+  const pass = new Pass(path, UNHEARD);
+  const head = Buffer.alloc(HEAD_BYTES);
+  let length = 0;
+  for await (const chunk of pass.chunks()) {
+    const wanted = chunk.subarray(0, HEAD_BYTES - length);
+    head.set(wanted, length);
+    length += wanted.length;
+    if (length === HEAD_BYTES) break;
+  }
+  if (length > 0) return head.subarray(0, length);
+  const message = pass.cutShort ? 'The file is cut short before any of it can be decompressed.' : 'The file is empty.';
+  throw new InputError(message, { file: path });
+}
+
+async function* readLines(path: string, head: Buffer, listener: InputListener, follow: boolean): AsyncIterable<Buffer> {
+  for (;;) {
+    const pass = new Pass(path, listener);
+    const splitter = new LineSplitter(path, head);
+    for await (const chunk of pass.chunks(follow)) {
+      const lines = splitter.push(chunk);
+      if (lines.length > 0 || chunk.length === 0) yield lines;
+    }
+    // Half a line could be misread as a whole one.
+    const last = splitter.flush();
+    if (last.length > 0 && !pass.cutShort && !pass.replaced) yield last;
+    if (!pass.replaced) return;
+    listener.warn('The file was rotated or emptied while it was followed. Reading went on from its new start.');
+  }
+}
+
+export async function openInput(path: string, listener: InputListener): Promise<InputFile> {
+  const head = await readHead(path);
+  const splitter = new LineSplitter(path, head);
+  const warned = new Set<string>();
+  // A reader may make several passes.
+  const once: InputListener = {
+    progress: (share) => listener.progress(share),
+    warn(message) {
+      if (!warned.has(message)) listener.warn(message);
+      warned.add(message);
+    },
+  };
+  return {
+    path,
+    head,
+    headText: splitter.push(head).toString() + splitter.flush().toString(),
+    bytes: () => new Pass(path, once).chunks(),
+    lines: ({ follow = false } = {}) => readLines(path, head, once, follow),
+  };
+}

@@ -1,0 +1,84 @@
+/** From a file's bytes to whole lines of UTF-8, each ended by `\n` alone, however the file was saved. */
+import { InputError } from '../../heap/errors';
+import { formatBytes } from '../../heap/units';
+import { MAX_LINE_BYTES } from './limits';
+
+const LF = 0x0a;
+const CR = 0x0d;
+const UTF8_BOM = Buffer.from('\ufeff');
+const SNIFFED_BYTES = 1024;
+const NOTHING = Buffer.alloc(0);
+
+/** Without a mark, UTF-16 shows in mostly ASCII text as a zero in every other byte. */
+function utf16Of(head: Uint8Array): string | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
+  if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
+  const sample = head.subarray(0, SNIFFED_BYTES);
+  const zeros = [0, 0];
+  sample.forEach((byte, index) => (zeros[index % 2] += Number(byte === 0)));
+  const [even, odd] = zeros.map((count) => (2 * count) / sample.length);
+  if (odd > 0.6 && even < 0.1) return 'utf-16le';
+  return even > 0.6 && odd < 0.1 ? 'utf-16be' : undefined;
+}
+
+function withoutCarriageReturns(text: Buffer): Buffer {
+  if (!text.includes(CR)) return text;
+  const clean = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === LF) while (length > 0 && clean[length - 1] === CR) length--;
+    clean[length++] = text[at];
+  }
+  while (length > 0 && clean[length - 1] === CR) length--;
+  return clean.subarray(0, length);
+}
+
+export class LineSplitter {
+  private readonly utf16: InstanceType<typeof TextDecoder> | undefined;
+  /** Whether lines end in a lone CR, which is otherwise taken for part of a line, such as a progress bar. */
+  private readonly endsInCr: boolean;
+  private bomBytes: number;
+  /** The line under way, in pieces. */
+  private pending: Buffer[] = [];
+  private pendingBytes = 0;
+
+  constructor(
+    private readonly file: string,
+    head: Uint8Array,
+  ) {
+    const encoding = utf16Of(head);
+    this.utf16 = encoding ? new TextDecoder(encoding) : undefined;
+    this.bomBytes = UTF8_BOM.equals(head.subarray(0, UTF8_BOM.length)) ? UTF8_BOM.length : 0;
+    this.endsInCr = !head.includes(LF) && head.includes(CR);
+  }
+
+  /** The lines that these bytes complete. The result may share their memory. */
+  push(bytes: Uint8Array): Buffer {
+    const text = this.toUtf8(bytes);
+    const end = text.lastIndexOf(LF) + 1;
+    if (this.pendingBytes + (end > 0 ? text.indexOf(LF) : text.length) > MAX_LINE_BYTES) {
+      throw new InputError(`A line is longer than the limit of ${formatBytes(MAX_LINE_BYTES)}.`, { file: this.file });
+    }
+    const lines = end > 0 ? this.flush(text.subarray(0, end)) : NOTHING;
+    if (end < text.length) this.pending.push(Buffer.from(text.subarray(end)));
+    this.pendingBytes += text.length - end;
+    return lines;
+  }
+
+  /** The line under way, followed by `rest`. */
+  flush(rest: Buffer = NOTHING): Buffer {
+    const text = this.pending.length > 0 ? Buffer.concat([...this.pending, rest]) : rest;
+    this.pending = [];
+    this.pendingBytes = 0;
+    return withoutCarriageReturns(text);
+  }
+
+  private toUtf8(bytes: Uint8Array): Buffer {
+    const whole = this.utf16
+      ? Buffer.from(this.utf16.decode(bytes, { stream: true }))
+      : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const text = whole.subarray(this.bomBytes);
+    this.bomBytes = Math.max(0, this.bomBytes - whole.length);
+    return this.endsInCr ? Buffer.from(text.map((byte) => (byte === CR ? LF : byte))) : text;
+  }
+}
