@@ -1,0 +1,74 @@
+/** Gives a test file a VS Code window of its own: a fresh profile and workspace, with the packaged extension. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, inject } from 'vitest';
+import { startCodeServer } from '../../../extension/scripts/code-server.mjs';
+import { THEMES, Workbench } from './workbench';
+
+interface WindowOptions {
+  /** The workspace's files, by relative path. */
+  files?: Record<string, string | Uint8Array>;
+  settings?: Record<string, unknown>;
+  restricted?: boolean;
+}
+
+const BROWSER_FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+const STEADY_SETTINGS = {
+  'workbench.colorTheme': THEMES.dark.name,
+  'workbench.reduceMotion': 'on',
+  'workbench.tips.enabled': false,
+  'editor.minimap.enabled': false,
+  'files.autoSave': 'off',
+  'security.workspace.trust.startupPrompt': 'never',
+};
+
+/**
+ * Call it with `await` at the top of a test file. The window closes after the file's last test, and a test that fails
+ * leaves a picture of it in `.cache/screenshots`.
+ */
+export async function openWindow({ files = {}, settings, restricted = false }: WindowOptions = {}) {
+  const rig = inject('rig');
+  const home = fs.mkdtempSync(path.join(rig.folder, 'window-'));
+  // With a space and an accent, so that every test also covers such paths.
+  const folder = path.join(home, 'café project');
+  fs.mkdirSync(folder);
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
+    fs.writeFileSync(path.join(folder, name), content);
+  }
+
+  const data = path.join(home, 'data');
+  const profile = { data, extensions: rig.extensions, settings: { ...STEADY_SETTINGS, ...settings } };
+  const [server, browser] = await Promise.all([
+    startCodeServer(profile, { workspaceTrust: restricted }),
+    chromium.launch({ executablePath: rig.chromium, args: BROWSER_FLAGS }),
+  ]);
+  const close = async () => {
+    await browser.close();
+    server.stop();
+  };
+
+  try {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    page.setDefaultTimeout(60_000);
+    const workbench = new Workbench(page, folder, path.join(data, 'User/settings.json'));
+    await page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);
+    await workbench.ready();
+    afterEach(async ({ task }) => {
+      if (task.result?.state === 'fail') await workbench.screenshot(`failed-${task.name.replace(/\W+/g, '-')}`);
+    });
+    afterAll(close);
+    return workbench;
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,157 @@
+/** Drives one window of a real VS Code as a user would. Every action waits for what it needs. */
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Page } from 'playwright-core';
+import { root } from '../../../extension/scripts/shell.mjs';
+
+export const THEMES = {
+  dark: { name: 'Dark Modern', className: 'vs-dark' },
+  light: { name: 'Light Modern', className: 'vs' },
+  'high-contrast': { name: 'Default High Contrast', className: 'hc-black' },
+};
+
+export class Workbench {
+  /** What the browser refused to load or run under a content security policy. */
+  readonly policyViolations: string[] = [];
+
+  constructor(
+    readonly page: Page,
+    private readonly folder: string,
+    private readonly settingsFile: string,
+  ) {
+    page.on('console', (message) => {
+      if (/Content Security Policy/.test(message.text())) this.policyViolations.push(message.text());
+    });
+  }
+
+  /** The absolute path of a file of the workspace. */
+  path(name = '') {
+    return path.join(this.folder, name);
+  }
+
+  async ready() {
+    await this.page.waitForFunction(() => performance.getEntriesByName('code/didLoadExtensions').length > 0);
+  }
+
+  async reload() {
+    await Promise.all([this.page.waitForEvent('load'), this.command('Developer: Reload Window')]);
+    await this.ready();
+  }
+
+  /** Runs a command from the palette, by its whole title. */
+  async command(title: string) {
+    await this.openQuickInput();
+    await this.pick(title, `>${title}`);
+  }
+
+  /** Chooses from the open quick pick. */
+  async pick(label: string, filter = label) {
+    const item = this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first();
+    // The list that is showing may still be the one before, whose filter is about to be cleared.
+    await retry(async () => {
+      await this.quickInput.fill(filter);
+      await item.click({ timeout: 5000 });
+    });
+  }
+
+  /** Answers the open input box or file dialog. */
+  async answer(text: string) {
+    await this.quickInput.fill(text);
+    await this.quickInput.press('Enter');
+  }
+
+  /** Opens a file of the workspace by its name, in whichever editor is its default. */
+  async open(name: string) {
+    await this.openQuickInput();
+    await this.pick(name);
+    await this.activeTab(name).waitFor();
+  }
+
+  /** Opens a file whose default editor is GC Lens, and gives its page. */
+  async openAnalysis(name: string) {
+    const asText = this.page
+      .locator('.editor-group-container.active')
+      .locator('.monaco-editor, .monaco-editor-pane-placeholder');
+    // Soon after start-up VS Code may not know of the custom editor yet, and opens the file as text.
+    await retry(async () => {
+      await this.open(name);
+      if (!(await asText.first().isVisible())) return;
+      await this.command('View: Close Editor');
+      throw new Error(`${name} opens as text.`);
+    });
+    return this.webview();
+  }
+
+  /** The page of a visible webview: the one made last, or the one at this index in order of making. */
+  webview(index = -1) {
+    return this.page.locator('iframe.webview.ready:visible').nth(index).contentFrame().frameLocator('#active-frame');
+  }
+
+  /** Runs a workload from the palette, and gives its page. */
+  async runWorkload(name: string) {
+    await this.command('GC Lens: Run Workload…');
+    await this.pick(name);
+    await this.activeTab(name.replace(/\.workload\.[jt]s$/, '')).waitFor();
+    return this.webview();
+  }
+
+  /** The tab that is showing in any editor group, by part of its title. */
+  activeTab(title: string) {
+    return this.page.locator('.tab.active', { hasText: title }).first();
+  }
+
+  /** Where the cursor of the focused text editor is, as `wordfreq.c:14`. Made for `expect.poll`. */
+  readonly cursor = () =>
+    this.page.evaluate(() => {
+      const file = document
+        .querySelector('.editor-group-container.active .tab.active')
+        ?.getAttribute('data-resource-name');
+      const position = document.getElementById('status.editor.selection')?.textContent ?? '';
+      return `${file}:${/Ln (\d+)/.exec(position)?.[1]}`;
+    });
+
+  notification(text: string | RegExp) {
+    return this.page.locator('.notification-toast', { hasText: text }).first();
+  }
+
+  codeLens(title: string) {
+    return this.page.locator('.codelens-decoration a', { hasText: title }).first();
+  }
+
+  async closeEditors() {
+    await this.command('View: Close All Editor Groups');
+    await this.page.locator('.tab').first().waitFor({ state: 'detached' });
+  }
+
+  /** Changes user settings. VS Code notices shortly after. */
+  configure(settings: Record<string, unknown>) {
+    const before = JSON.parse(fs.readFileSync(this.settingsFile, 'utf8'));
+    fs.writeFileSync(this.settingsFile, JSON.stringify({ ...before, ...settings }));
+  }
+
+  async setTheme(theme: keyof typeof THEMES) {
+    this.configure({ 'workbench.colorTheme': THEMES[theme].name });
+    await this.page.locator(`.monaco-workbench.${THEMES[theme].className}`).waitFor();
+  }
+
+  /** Writes `NAME.png`, into `.cache/screenshots` unless told otherwise. */
+  async screenshot(name: string, folder = '.cache/screenshots') {
+    await this.page.screenshot({ path: path.resolve(root, folder, `${name}.png`) });
+  }
+
+  private get quickInput() {
+    return this.page.locator('.quick-input-box input');
+  }
+
+  private async openQuickInput() {
+    // A key that is pressed while a webview is loading is lost.
+    await retry(async () => {
+      await this.page.keyboard.press('F1');
+      await this.quickInput.waitFor({ timeout: 3000 });
+    });
+  }
+}
+
+async function retry(action: () => Promise<void>, triesLeft = 10): Promise<void> {
+  return triesLeft === 1 ? action() : action().catch(() => retry(action, triesLeft - 1));
+}

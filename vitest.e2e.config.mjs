@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig(({ mode }) => ({
+  test: {
+    include: [mode === 'screenshots' ? 'test/e2e/screenshots.ts' : 'test/e2e/**/*.test.ts'],
+    globalSetup: 'test/e2e/support/install-once.ts',
+    // A window is a browser, a server and an extension host: one at a time keeps two cores busy.
+    fileParallelism: false,
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    expect: { poll: { timeout: 30_000, interval: 100 } },
+  },
+}));
