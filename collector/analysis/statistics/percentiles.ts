@@ -1,0 +1,61 @@
+/** Exact order statistics in linear time. NaN stands for a value that was not logged, and takes no part. */
+
+/** A copy of the values that are known. */
+export function knownValues(values: Float64Array): Float64Array {
+  const known = new Float64Array(values.length);
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    if (!Number.isNaN(values[index])) known[count++] = values[index];
+  }
+  return known.subarray(0, count);
+}
+
+/** Hoare's selection: moves the value of this rank into place, with none larger before it and none smaller after. */
+function placeRank(values: Float64Array, rank: number, low: number): void {
+  let high = values.length - 1;
+  while (low < high) {
+    // A random pivot keeps a sawtooth from taking quadratic time. The result does not depend on it.
+    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const swapped = values[left];
+      values[left++] = values[right];
+      values[right--] = swapped;
+    }
+    if (rank <= right) high = right;
+    else if (rank >= left) low = left;
+    else return;
+  }
+}
+
+/** Absorbs the rounding that would lift a whole product, such as 0.07 x 100, to the next rank. */
+const RANK_TOLERANCE = 1e-7;
+
+/** The nearest-rank percentile for each share from 0 to 1, which must ascend. All `null` if no value is known. */
+export function percentiles(values: Float64Array, shares: readonly number[]): (number | null)[] {
+  const known = knownValues(values);
+  let placed = 0;
+  return shares.map((share) => {
+    if (known.length === 0) return null;
+    const rank = Math.max(0, Math.ceil(share * known.length - RANK_TOLERANCE) - 1);
+    placeRank(known, rank, placed);
+    placed = rank;
+    return known[rank];
+  });
+}
+
+/** Of values that are never negative; both are zero if there are none. */
+export function sumAndMax(values: Float64Array): { sum: number; max: number } {
+  let sum = 0;
+  let max = 0;
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (value > 0) sum += value;
+    if (value > max) max = value;
+  }
+  return { sum, max };
+}
