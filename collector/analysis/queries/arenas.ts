@@ -1,0 +1,174 @@
+/** Questions about the stored arena snapshots. */
+import type { ArenaHistory, ArenaSnapshot, CellMap, Run } from '../../run/run';
+import { ARENA_METRICS, type ArenaMetric, freeBlockSizes } from '../statistics/arena-usage';
+import { firstAbove, firstAtLeast, indexesIn, nonDecreasing } from '../statistics/search';
+import { type Axis, convertPosition, positionOf, type Viewport } from './axis';
+import { cached } from './cached';
+
+const NO_ARENAS: ArenaHistory = { spaceNames: [], snapshots: [] };
+
+/** Every address that ever held an arena, ascending. */
+const allAddresses = cached(({ snapshots }: ArenaHistory) => {
+  const seen = new Set<number>();
+  let previous: Float64Array = new Float64Array();
+  for (const { address } of snapshots) {
+    // Most arenas are where they were in the snapshot before, and comparing is cheaper than hashing.
+    for (let row = 0; row < address.length; row++) if (address[row] !== previous[row]) seen.add(address[row]);
+    previous = address;
+  }
+  return Float64Array.from(seen).sort();
+});
+
+function snapshotPositions(run: Run, axis: Axis): Float64Array {
+  const positions = Float64Array.from((run.arenas ?? NO_ARENAS).snapshots, (snapshot) => {
+    const position = positionOf(snapshot, axis);
+    return Number.isNaN(position) ? convertPosition(run, snapshot.timeMs, 'time', axis) : position;
+  });
+  return nonDecreasing(positions);
+}
+
+export interface HeatMap {
+  /** Arenas are numbered in address order; a row covers `arenasPerRow` of them. */
+  readonly arenaCount: number;
+  readonly arenasPerRow: number;
+  /** The address of each row's first arena. */
+  readonly rowAddress: Float64Array;
+  readonly columns: readonly {
+    readonly snapshot: number;
+    readonly label: string;
+    readonly position: number;
+    readonly arenaCount: number;
+    /** Over all of its arenas. */
+    readonly mean: number;
+    /** The mean of each row; NaN where no arena is reserved. */
+    readonly values: Float32Array;
+  }[];
+}
+
+type Column = Pick<HeatMap['columns'][number], 'mean' | 'values'>;
+
+/** A column does not change with the zoom, so it is kept for each metric and height that was asked for. */
+const knownColumns = cached((_: ArenaSnapshot) => new Map<string, Column>());
+
+function heatColumn(snapshot: ArenaSnapshot, metric: ArenaMetric, addresses: Float64Array, perRow: number): Column {
+  const key = `${metric} ${addresses.length} ${perRow}`;
+  const known = knownColumns(snapshot).get(key);
+  if (known) return known;
+  const measure = ARENA_METRICS[metric];
+  const sums = new Float32Array(Math.ceil(addresses.length / perRow));
+  const counts = new Int32Array(sums.length);
+  let total = 0;
+  let measured = 0;
+  for (let row = 0, arena = 0; row < snapshot.address.length; row++, arena++) {
+    if (addresses[arena] !== snapshot.address[row]) arena = firstAtLeast(addresses, snapshot.address[row]);
+    const value = measure(snapshot, row);
+    if (Number.isNaN(value)) continue;
+    const heatRow = Math.floor(arena / perRow);
+    sums[heatRow] += value;
+    counts[heatRow]++;
+    total += value;
+    measured++;
+  }
+  const column = { mean: total / measured, values: sums.map((sum, row) => sum / counts[row]) };
+  knownColumns(snapshot).set(key, column);
+  return column;
+}
+
+export function heatMap(run: Run, query: Viewport & { readonly metric: ArenaMetric; readonly rows: number }): HeatMap {
+  const { arenas = NO_ARENAS } = run;
+  const addresses = allAddresses(arenas);
+  const arenasPerRow = Math.max(1, Math.ceil(addresses.length / query.rows));
+  const positions = snapshotPositions(run, query.axis);
+  const [start, end] = indexesIn(positions, query.span);
+  const columnOf = (index: number): number =>
+    Math.floor(((positions[index] - query.span.from) / (query.span.to - query.span.from)) * query.columns);
+  const columns = [];
+  // A snapshot is drawn back to the one before it, so the first one past the viewport still shows.
+  for (let index = start; index < Math.min(end + 1, positions.length); index++) {
+    if (index > start && index < end && columnOf(index) === columnOf(index - 1)) continue;
+    const snapshot = arenas.snapshots[index];
+    columns.push({
+      snapshot: index,
+      label: snapshot.label,
+      position: positions[index],
+      arenaCount: snapshot.address.length,
+      ...heatColumn(snapshot, query.metric, addresses, arenasPerRow),
+    });
+  }
+  const rowAddress = addresses.filter((_, arena) => arena % arenasPerRow === 0);
+  return { arenaCount: addresses.length, arenasPerRow, rowAddress, columns };
+}
+
+/** The map with every arena but one emptied. */
+function cellsOfRow(cells: CellMap, row: number): CellMap {
+  const [start, end] = row < 0 ? [0, 0] : [cells.firstExtent[row], cells.firstExtent[row + 1]];
+  return {
+    firstExtent: cells.firstExtent.map((_, arena) => (arena > row ? end - start : 0)),
+    address: cells.address.slice(start, end),
+    blockBytes: cells.blockBytes.slice(start, end),
+    objectCount: cells.objectCount.slice(start, end),
+    site: cells.site.slice(start, end),
+    color: cells.color.slice(start, end),
+    colorNames: cells.colorNames,
+    age: cells.age.slice(start, end),
+  };
+}
+
+/** The arena with the most free bytes outside its largest hole; among equals, the one that holds the most. */
+export function mostScatteredRow({ freeBytes, largestFreeBytes = freeBytes, allocatedBytes }: ArenaSnapshot): number {
+  const scattered = (row: number): number => freeBytes[row] - largestFreeBytes[row] || 0;
+  let best = freeBytes.length > 0 ? 0 : -1;
+  for (let row = 1; row < freeBytes.length; row++) {
+    if ((scattered(row) - scattered(best) || allocatedBytes[row] - allocatedBytes[best]) > 0) best = row;
+  }
+  return best;
+}
+
+/** The snapshot to open on: of those with a cell map, if any has one, the latest with the most arenas. */
+function fullestSnapshot(snapshots: readonly ArenaSnapshot[]): number {
+  const mapped = snapshots.some(({ cells, address }) => cells && address.length > 0);
+  const sizes = snapshots.map(({ cells, address }) => (mapped && !cells ? -1 : address.length));
+  return sizes.lastIndexOf(sizes.reduce((most, size) => Math.max(most, size), 0));
+}
+
+export interface StoredArenas {
+  readonly index: number;
+  readonly spaceNames: readonly string[];
+  /** Its cell map, if it has one, holds the chosen arena alone. */
+  readonly snapshot: ArenaSnapshot;
+  /** For each arena, where the snapshot has a cell map. */
+  readonly freeBlockSizes?: readonly (readonly number[] | undefined)[];
+}
+
+export interface SnapshotChoice {
+  readonly snapshot?: number;
+  /** Without `snapshot`: the last one taken in this pause or before it. */
+  readonly pause?: number;
+  /** The arena whose cells are wanted. If the snapshot has no such arena, the most scattered one. */
+  readonly cellsOf?: number;
+}
+
+const allFreeBlockSizes = cached((snapshot: ArenaSnapshot) =>
+  Array.from(snapshot.address, (_, row) => freeBlockSizes(snapshot, row)),
+);
+
+export function storedArenas(
+  run: Run,
+  { snapshot: chosen, pause, cellsOf = NaN }: SnapshotChoice,
+): StoredArenas | null {
+  const { snapshots, spaceNames } = run.arenas ?? NO_ARENAS;
+  if (snapshots.length === 0) return null;
+  const pauses = snapshots.map((snapshot) => snapshot.pause);
+  const latestBy = (limit: number): number => firstAtLeast(pauses, pauses[Math.max(0, firstAbove(pauses, limit) - 1)]);
+  const wanted = chosen ?? (pause === undefined ? fullestSnapshot(snapshots) : latestBy(pause));
+  const index = Math.max(0, Math.min(wanted, snapshots.length - 1));
+  const snapshot = snapshots[index];
+  if (!snapshot.cells) return { index, spaceNames, snapshot };
+  const row = snapshot.address.includes(cellsOf) ? snapshot.address.indexOf(cellsOf) : mostScatteredRow(snapshot);
+  return {
+    index,
+    spaceNames,
+    snapshot: { ...snapshot, cells: cellsOfRow(snapshot.cells, row) },
+    freeBlockSizes: allFreeBlockSizes(snapshot),
+  };
+}

@@ -1,0 +1,43 @@
+/** A Run without its long columns: what a view needs before it asks for any window. */
+import type { SourceFrame } from '../../heap/sites';
+import type { Run } from '../../run/run';
+import { sumAndMax } from '../statistics/percentiles';
+import { extents } from './axis';
+import type { PauseUnit } from './pauses';
+import { sourceOf } from './sites';
+
+type LongParts = 'pauses' | 'tracks' | 'memory' | 'arenas' | 'sites' | 'siteHistory';
+
+export interface Overview extends Omit<Run, LongParts> {
+  readonly extents: ReturnType<typeof extents>;
+  readonly pauses?: { readonly count: number; readonly units: readonly PauseUnit[] };
+  readonly tracks: readonly { name: string; count: number; totalMs: number; maxMs: number }[];
+  readonly hasMemory: boolean;
+  readonly arenas?: { readonly snapshotCount: number; readonly hasHoles: boolean };
+  readonly hasSites: boolean;
+  /** The site of each finding, if it has one. */
+  readonly findingSources: readonly (SourceFrame | null)[];
+}
+
+export function overview(run: Run): Overview {
+  const { pauses, tracks, memory, arenas, sites, siteHistory, ...rest } = run;
+  return {
+    ...rest,
+    extents: extents(run),
+    pauses: pauses && {
+      count: pauses.count,
+      units: ['ms', ...(['work', 'cycles'] as const).filter((unit) => pauses[unit])],
+    },
+    tracks: tracks.map(({ name, durationMs }) => {
+      const { sum, max } = sumAndMax(durationMs);
+      return { name, count: durationMs.length, totalMs: sum, maxMs: max };
+    }),
+    hasMemory: memory !== undefined && memory.timeMs.length > 0,
+    arenas: arenas && {
+      snapshotCount: arenas.snapshots.length,
+      hasHoles: arenas.snapshots.some((snapshot) => snapshot.largestFreeBytes),
+    },
+    hasSites: (sites ?? siteHistory) !== undefined,
+    findingSources: run.findings.map(({ site }) => (site === null ? null : sourceOf(run, site))),
+  };
+}

@@ -1,0 +1,54 @@
+/** Histograms on a logarithmic scale, which is where pause lengths and block sizes spread out. */
+
+export interface Bin {
+  /** Included. */
+  readonly from: number;
+  /** Not included. */
+  readonly to: number;
+  readonly count: number;
+}
+
+const STEPS = [1, 2, 5];
+const DECADES = 15;
+/** 0, then 1, 2, 5, 10, 20, 50 and so on, from far below a nanosecond to far above any count of work. */
+const EDGES = Float64Array.from([
+  0,
+  ...Array.from({ length: 2 * DECADES }, (_, power) =>
+    STEPS.map((step) => Number(`${step}e${power - DECADES}`)),
+  ).flat(),
+  Infinity,
+]);
+
+/** Bins with round edges, from the lowest that holds a value to the highest. Zeros join the lowest; NaN is left out. */
+export function roundHistogram(values: Float64Array): Bin[] {
+  const counts = new Float64Array(EDGES.length - 1);
+  let zeros = 0;
+  // Neighbouring pauses are mostly alike, so walking from the last bin beats a search.
+  let bin = 0;
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (value === 0) zeros++;
+    if (!(value > 0 && value < Infinity)) continue;
+    while (value < EDGES[bin]) bin--;
+    while (value >= EDGES[bin + 1]) bin++;
+    counts[bin]++;
+  }
+  const bins = trimmed(Array.from(counts, (count, index) => ({ from: EDGES[index], to: EDGES[index + 1], count })));
+  if (zeros > 0) bins[0] = { from: 0, to: bins[0]?.to ?? 1, count: zeros + (bins[0]?.count ?? 0) };
+  return bins;
+}
+
+/** The bucket of a whole number, as a Run's histograms count them. */
+export const bucketOf = (value: number): number => (value < 1 ? 0 : Math.floor(Math.log2(value)) + 1);
+
+/** The bins of one of a Run's histograms. */
+export function bucketBins(buckets: readonly number[]): Bin[] {
+  return trimmed(
+    Array.from(buckets, (count = 0, bucket) => ({ from: bucket && 2 ** (bucket - 1), to: 2 ** bucket, count })),
+  );
+}
+
+function trimmed(bins: Bin[]): Bin[] {
+  const filled = (bin: Bin): boolean => bin.count > 0;
+  return bins.slice(Math.max(0, bins.findIndex(filled)), bins.findLastIndex(filled) + 1);
+}
