@@ -1,0 +1,84 @@
+/** Go's `GODEBUG=gctrace=1`. A line is a cycle: a pause, concurrent marking, and a second pause. */
+import { MB } from '../../heap/units';
+import type { CounterLabel } from '../../run/run';
+import type { LogFacts, LogFormat, TextReader, Verdict } from './log';
+import { HEAP_AFTER, HEAP_BEFORE, type Recording } from './recording';
+
+const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
+/** Go 1.5 splits the concurrent part in three; later versions give one term. */
+const CYCLE = new RegExp(
+  String.raw`gc #?(\d+) @(${NUMBER})s \d+%(?: \([^()]*\))?: (${NUMBER}(?:\+${NUMBER}){2,4}) ms clock`,
+);
+const HEAP = / (\d{1,12})->(\d{1,12})->(\d{1,12}) MB(?:, (\d+) MB goal)?/;
+const WHOLE_LINE = / \d+ P(?: \([^()]*\))*$/;
+const OTHER_RUNTIME_LINE = /^(?:scav |scvg\d*: |pacer: |GC forced$|forced scvg)/;
+
+const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
+
+class GoReader implements TextReader {
+  private cycle = 0;
+  private cycleCount = 0;
+  private longestCycleMs = 0;
+
+  constructor(private readonly recording: Recording) {}
+
+  line(text: string): Verdict {
+    const match = CYCLE.exec(text);
+    if (!match) return OTHER_RUNTIME_LINE.test(text) ? 'unused' : 'foreign';
+    const { recording } = this;
+    const cycle = Number(match[1]);
+    const startMs = recording.timeOf(Number(match[2]) * 1000, cycle <= this.cycle);
+    if (this.cycleCount++ === 0 && cycle > 1) recording.beginAt(startMs);
+    this.cycle = cycle;
+
+    const [firstMs, ...rest] = match[3].split('+').map(Number);
+    const secondMs = rest[rest.length - 1];
+    const markMs = rest.slice(0, -1).reduce((sum, ms) => sum + ms);
+    this.longestCycleMs = Math.max(this.longestCycleMs, firstMs + secondMs);
+    const heap = HEAP.exec(text);
+    const [startBytes, endBytes, liveBytes, goalBytes] = [1, 2, 3, 4].map((group) => Number(heap?.[group]) * MB);
+    const cause = text.includes('(forced)') ? ' (forced)' : '';
+
+    const firstStartMs = recording.pause(`Sweep termination${cause}`, startMs, firstMs);
+    recording.counter(HEAP_BEFORE, startBytes);
+    if (heap) recording.heapBefore(firstStartMs, startBytes);
+    recording.interval('Concurrent marking', firstStartMs + firstMs, markMs);
+    const secondStartMs = recording.pause(`Mark termination${cause}`, firstStartMs + firstMs + markMs, secondMs);
+    recording.counter(HEAP_BEFORE, endBytes);
+    recording.counter(HEAP_AFTER, liveBytes);
+    recording.counter(HEAP_GOAL, goalBytes);
+    if (heap) {
+      recording.heapBefore(secondStartMs, endBytes);
+      recording.heapAfter(secondStartMs + secondMs, liveBytes, NaN, liveBytes);
+    }
+    return WHOLE_LINE.test(text) ? 'used' : 'unused';
+  }
+
+  facts(): LogFacts {
+    return {
+      collector: 'Go',
+      logsPauses: true,
+      growthIsAllocation: true,
+      missing: {
+        reserved: 'Not logged: gctrace has no committed size.',
+        arenas: 'Not logged: gctrace says nothing of spans or arenas.',
+      },
+      notes: [
+        'Each cycle has two pauses. Go cuts times to about two digits, so totals run a little below its PauseTotalNs.',
+        'Sizes are whole megabytes. The heap is drawn as falling when marking ends, though Go sweeps it later.',
+      ],
+      counters: [
+        { key: 'cycles', label: 'Cycles', unit: 'count', value: this.cycleCount },
+        { key: 'maxCyclePauseMs', label: 'Most paused in one cycle', unit: 'ms', value: this.longestCycleMs },
+      ],
+    };
+  }
+}
+
+export const GO: LogFormat = {
+  name: 'go',
+  title: 'Go gctrace',
+  kind: 'log',
+  detect: ({ headText }) => CYCLE.test(headText),
+  open: (recording) => new GoReader(recording),
+};

@@ -1,0 +1,204 @@
+/** V8's `--trace-gc`, `--trace-gc-nvp` and `--trace-gc-verbose`. Each isolate is a heap, with a clock of its own. */
+import { UsageError } from '../../heap/errors';
+import { KB, MB } from '../../heap/units';
+import type { CounterLabel } from '../../run/run';
+import type { LogFacts, LogFormat, TextReader, Verdict } from './log';
+import { HEAP_AFTER, HEAP_BEFORE, type LoggedArena, type Recording } from './recording';
+
+/** The stream that holds the pauses of every isolate. */
+const ALL = 'all';
+
+const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
+/** `[pid:isolate]`, without `0x` on Windows. The oldest versions give the pid alone, and the newest add a field. */
+const PREFIX = /\[(\d+:(?:0x)?[\da-fA-F]{6,16}|\d+(?=\] +\d+ ms: ))(?::\d+)?\] +(?:(\d{1,12}) ms: )?/;
+const LEVEL = String.raw`(${NUMBER}) \((${NUMBER})\)`;
+const PLAIN = new RegExp(
+  String.raw`^([A-Z][A-Za-z -]*(?:\([a-z -]+\) )*)${LEVEL} -> ${LEVEL} MB, (?:pooled: ${NUMBER} MB, )?` +
+    String.raw`(${NUMBER})(?: / ${NUMBER})? ms(?: +\(\+ (${NUMBER}) ms in)?`,
+);
+/** Pairs are `name=value`, or the members of a JSON object. */
+const PAIRS = /^(?:GC: *)?\{?"?pause"?[=:]/;
+const PAIR = /(?<![\w.])([\w.]+)"?[=:] ?"?([\w.]+)(?=[ ,"}%])/g;
+const SPACE = /^([A-Z][\w -]* space), +used: +(\d{1,12}) KB, available: +(\d{1,12}) KB(?:, committed: +(\d{1,12}) KB)?/;
+const DETECTED = new RegExp(
+  String.raw`${PREFIX.source}(?:Scavenge|Mark-|Minor |(?:GC: *)?\{?"?pause"?[=:]|Shrinking page|Memory allocator,)`,
+);
+const MAX_SPACES = 32;
+const MAX_ISOLATES = 10_000;
+
+const PAIR_KINDS = new Map([
+  ['s', 'Scavenge'],
+  ['ms', 'Mark-sweep'],
+  ['mc', 'Mark-Compact'],
+  ['mmc', 'Minor Mark-Compact'],
+  ['mms', 'Minor Mark-Sweep'],
+]);
+/** The outermost timers of a pause. The others lie inside these, or ran before the pause or beside it. */
+const PHASES = [
+  'prologue',
+  'scavenge',
+  'minor_mc',
+  'minor_ms',
+  'mark',
+  'clear',
+  'evacuate',
+  'sweep',
+  'finish',
+  'epilogue',
+];
+const INCREMENTAL: CounterLabel = { key: 'incrementalMs', label: 'Incremental marking before', unit: 'ms' };
+const PAIR_COUNTERS: Readonly<Record<string, CounterLabel>> = {
+  incremental: INCREMENTAL,
+  promoted: { key: 'promotedBytes', label: 'Promoted', unit: 'bytes' },
+  holes_size_after: { key: 'freeListBytes', label: 'On free lists after', unit: 'bytes' },
+};
+
+interface Level {
+  readonly usedBytes: number;
+  readonly committedBytes?: number;
+}
+
+class V8Reader implements TextReader {
+  /** Those that have collected, in order of their first collection. */
+  private readonly isolates = new Set<string>();
+  private shown: string | undefined;
+  private spaces: LoggedArena[] = [];
+  private readonly spaceIds = new Map<string, number>();
+
+  constructor(
+    private readonly recording: Recording,
+    private readonly wanted: string | undefined,
+    private readonly follow: boolean,
+  ) {
+    recording.pausesOverlap = wanted === ALL;
+  }
+
+  line(text: string): Verdict {
+    const prefix = PREFIX.exec(text);
+    if (!prefix) return 'foreign';
+    const [whole, isolate, readingMs] = prefix;
+    const message = text.slice(prefix.index + whole.length);
+    if (readingMs === undefined) return this.verboseLine(isolate, message);
+    const plain = PLAIN.exec(message);
+    if (plain) this.plainLine(isolate, Number(readingMs), plain);
+    else if (!PAIRS.test(message) || !this.pairsLine(isolate, Number(readingMs), message)) return 'unused';
+    return 'used';
+  }
+
+  private plainLine(isolate: string, readingMs: number, match: RegExpExecArray): void {
+    if (!this.shows(isolate)) return;
+    const [before, after] = [2, 4].map((group) => ({
+      usedBytes: Math.round(Number(match[group]) * MB),
+      committedBytes: Math.round(Number(match[group + 1]) * MB),
+    }));
+    this.collection(isolate, match[1].trimEnd(), readingMs, Number(match[6]), before, after);
+    this.recording.counter(INCREMENTAL, Number(match[7]));
+  }
+
+  private pairsLine(isolate: string, readingMs: number, message: string): boolean {
+    const pairs = new Map(Array.from(message.matchAll(PAIR), ([, key, value]) => [key, value]));
+    const figure = (key: string): number => {
+      const value = Number(pairs.get(key));
+      return value <= Number.MAX_SAFE_INTEGER ? value : NaN;
+    };
+    const code = pairs.get('gc');
+    if (code === undefined || Number.isNaN(figure('pause'))) return false;
+    const [before, after] = [
+      ['total_size_before', 'start_object_size'],
+      ['total_size_after', 'end_object_size'],
+    ].map(([key, newerKey]) => ({ usedBytes: figure(pairs.has(key) ? key : newerKey) }));
+    if (this.shows(isolate)) {
+      const kind = (PAIR_KINDS.get(code) ?? code) + (figure('reduce_memory') === 1 ? ' (reduce)' : '');
+      this.collection(isolate, kind, readingMs, figure('pause'), before, after);
+      // A minor collection's timer encloses any `mark` or `sweep` of its own.
+      const minor = PHASES.filter((phase) => phase.startsWith('minor') && pairs.has(phase));
+      for (const phase of minor.length > 0 ? minor : PHASES) this.recording.phase(phase, figure(phase));
+      for (const [key, label] of Object.entries(PAIR_COUNTERS)) this.recording.counter(label, figure(key));
+    }
+    return !Number.isNaN(after.usedBytes);
+  }
+
+  /** Takes note of an isolate that has collected. */
+  private shows(isolate: string): boolean {
+    const { wanted } = this;
+    if (this.isolates.size < MAX_ISOLATES) this.isolates.add(isolate);
+    if (wanted === undefined || wanted === ALL || wanted === isolate || isolate.endsWith(`:${wanted}`)) {
+      this.shown ??= isolate;
+    }
+    return wanted === ALL || isolate === this.shown;
+  }
+
+  private collection(isolate: string, kind: string, readingMs: number, ms: number, before: Level, after: Level): void {
+    const { recording } = this;
+    const startMs = recording.pause(kind, recording.timeOf(readingMs) - ms, ms);
+    recording.counter(HEAP_BEFORE, before.usedBytes);
+    recording.counter(HEAP_AFTER, after.usedBytes);
+    if (isolate !== this.shown || Number.isNaN(before.usedBytes + after.usedBytes)) return;
+    this.spaces = [];
+    recording.heapBefore(startMs, before.usedBytes, before.committedBytes);
+    const liveBytes = kind.startsWith('Mark-') ? after.usedBytes : NaN;
+    recording.heapAfter(startMs + ms, after.usedBytes, after.committedBytes, liveBytes);
+  }
+
+  /** The table of spaces follows the line of its collection. */
+  private verboseLine(isolate: string, message: string): Verdict {
+    if (isolate === this.shown) {
+      const match = SPACE.exec(message);
+      if (match) this.space(match);
+      if (message.startsWith('All spaces') && this.spaces.length > 0) this.recording.snapshot(this.spaces.splice(0));
+    }
+    return /\d (?:KB|ms)$/.test(message) ? 'used' : 'unused';
+  }
+
+  private space([, space, usedKb, availableKb, committedKb]: RegExpExecArray): void {
+    const { spaceIds } = this;
+    if (!spaceIds.has(space) && spaceIds.size < MAX_SPACES) spaceIds.set(space, spaceIds.size);
+    const address = spaceIds.get(space);
+    if (address === undefined || this.spaces.length === MAX_SPACES) return;
+    const allocatedBytes = Number(usedKb) * KB;
+    // The read-only space is shared, and reports use without any commitment.
+    const sizeBytes = Math.max(allocatedBytes, Number(committedKb ?? Number(usedKb) + Number(availableKb)) * KB);
+    this.recording.space(space, allocatedBytes, sizeBytes);
+    if (sizeBytes === 0) return;
+    this.spaces.push({ address, space, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes });
+  }
+
+  facts(): LogFacts {
+    const { wanted, shown } = this;
+    const names = [...this.isolates];
+    if (wanted !== undefined && wanted !== ALL && shown === undefined && !this.follow) {
+      throw new UsageError(`The log has no isolate "${wanted}". Choose from: ${[...names, ALL].join(', ')}.`);
+    }
+    const several = names.length > 1 && shown !== undefined;
+    const together = several && wanted === ALL;
+    const oneAtATime = 'Each isolate has a heap of its own. Choose one to see it.';
+    return {
+      collector: 'V8',
+      logsPauses: true,
+      growthIsAllocation: !together,
+      severalHeaps: together,
+      missing: {
+        memory: together ? oneAtATime : 'Not logged: the log has no collection.',
+        reserved: 'Not logged: --trace-gc-nvp has no committed size. Use --trace-gc without it.',
+        arenas: together ? oneAtATime : 'Not logged. Add --trace-gc-verbose to see each space.',
+      },
+      notes: [
+        'Steps of incremental marking are not logged one by one, and are not counted among the pauses.',
+        ...(together ? ['A pause stops one isolate only, and each isolate counts time from its own start.'] : []),
+      ],
+      warnings:
+        several && wanted === undefined
+          ? [`The log holds ${names.length} isolates, and only ${shown} is shown. Choose another stream, or "${ALL}".`]
+          : [],
+      streams: several ? { names: [...names, ALL], shown: together ? ALL : shown } : undefined,
+    };
+  }
+}
+
+export const V8: LogFormat = {
+  name: 'v8',
+  title: 'V8 --trace-gc (plain, nvp or verbose)',
+  kind: 'log',
+  detect: ({ headText }) => DETECTED.test(headText),
+  open: (recording, _input, { stream, follow = false }) => new V8Reader(recording, stream, follow),
+};
