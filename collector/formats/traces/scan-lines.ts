@@ -1,0 +1,69 @@
+/** The loop that every trace reader shares. Invariant: each error names its line, and each skipped line is counted. */
+import { InputError } from '../../heap/errors';
+import type { InputFile, InputListener } from '../format';
+import { LF, MalformedLine, Scanner } from './scanner';
+
+export interface LineReader {
+  /** Reads a line that is not blank, from its first byte that is not. False means that another program wrote it. */
+  readLine(scanner: Scanner): boolean;
+}
+
+/** Something odd that may happen on many lines, and gets one warning. */
+export class Oddity {
+  private count = 0;
+  private firstLine = 0;
+
+  constructor(private readonly what: string) {}
+
+  at(line: number): void {
+    if (this.count++ === 0) this.firstLine = line;
+  }
+
+  report(listener: InputListener): void {
+    if (this.count === 0) return;
+    const where = this.count === 1 ? 'on' : 'the first on';
+    listener.warn(`${this.what}: ${this.count.toLocaleString('en-US')}, ${where} line ${this.firstLine}.`);
+  }
+}
+
+function scanChunk(scanner: Scanner, reader: LineReader, position: { line: number }, foreign: Oddity): void {
+  const { length } = scanner.bytes;
+  for (scanner.at = 0; scanner.at < length; scanner.at = scanner.lineEnd() + 1) {
+    position.line = ++scanner.line;
+    if (!scanner.atEnd() && !reader.readLine(scanner)) foreign.at(scanner.line);
+  }
+}
+
+/**
+ * Feeds every line to the reader, and keeps `position` at the one being read.
+ * Says whether the last line was taken as whole although it has no line end.
+ */
+export async function scanLines(
+  input: InputFile,
+  reader: LineReader,
+  listener: InputListener,
+  position = { line: 0 },
+): Promise<boolean> {
+  const scanner = new Scanner();
+  const foreign = new Oddity('Lines skipped as not part of the trace');
+  try {
+    for await (const chunk of input.lines()) {
+      scanner.unterminated = chunk.at(-1) !== LF;
+      scanner.bytes = scanner.unterminated ? Buffer.concat([chunk, Buffer.of(LF)]) : chunk;
+      scanChunk(scanner, reader, position, foreign);
+    }
+    return scanner.unterminated;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (error instanceof MalformedLine && scanner.unterminated) {
+      listener.warn(`The file is cut short in line ${scanner.line}. All that comes before it is shown.`);
+      return false;
+    }
+    // An error that already has a place comes from the stream, which failed on the way to the next line.
+    const line = error.location ? scanner.line + 1 : scanner.line;
+    const hint = scanner.unterminated ? ' This last line has no line end, so it may be cut short.' : '';
+    throw new (error.constructor as typeof InputError)(error.message + hint, { file: input.path, line });
+  } finally {
+    foreign.report(listener);
+  }
+}
