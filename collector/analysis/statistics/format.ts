@@ -23,14 +23,16 @@ export function durationUnit(ms: number): [unitMs: number, symbol: string] {
   return [unitMs, symbol];
 }
 
-function formatDuration(ms: number): string {
+export function formatMs(ms: number): string {
   if (ms === 0) return '0 ms';
   const [unitMs, symbol] = durationUnit(significant(ms));
   return `${significant(ms / unitMs)} ${symbol}`;
 }
 
+export const formatCount = (count: number): string => WHOLE.format(count);
+
 /** Never rounds to all or nothing what is neither. */
-function formatShare(share: number): string {
+export function formatShare(share: number): string {
   if (share > 0 && share < 0.001) return '<0.1%';
   if (share > 0.999 && share < 1) return '>99.9%';
   return `${Number((share * 100).toFixed(1))}%`;
@@ -39,9 +41,9 @@ function formatShare(share: number): string {
 /** In full: `1.25 ms`, `236 MB`, `42.5%`, `15,333,863`. */
 export function formatValue(value: number | null | undefined, unit: Unit): string {
   if (value === null || value === undefined || !Number.isFinite(value)) return UNKNOWN;
-  if (unit === 'ms') return formatDuration(value);
+  if (unit === 'ms') return formatMs(value);
   if (unit === 'bytes') return formatBytes(value);
-  return unit === 'share' ? formatShare(value) : WHOLE.format(value);
+  return unit === 'share' ? formatShare(value) : formatCount(value);
 }
 
 /** Short enough for an axis: large counts become `15.3M`. */
@@ -51,6 +53,6 @@ export function formatShort(value: number, unit: Unit): string {
 
 /** `1 pause`, `2,000 arenas`. */
 export const plural = (count: number, noun: string): string =>
-  `${WHOLE.format(count)} ${noun}${count === 1 ? '' : 's'}`;
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export const formatAddress = (address: number): string => `0x${address.toString(16)}`;
