@@ -1,3 +1,103 @@
-import type { Plan } from '../../heap/plan';
+/** Pall's quad-colour collector: as the thesis measured it, in the thesis's two variants, and with its faults cured. */
+import { definePlan, definePreset, type FindingKind, type Plan, type Remedy } from '../../heap/plan';
+import { KB, MB } from '../../heap/units';
+import { QuadCollector } from './collector';
+import { MIN_ARENA_BYTES, QUAD_OPTIONS, type QuadOptions } from './options';
 
-export const quadPlans: readonly Plan[] = [];
+/** Each finding's cure, offered unless the run had all of it already. */
+const REMEDIES: readonly (Remedy & { readonly finding: FindingKind; readonly options: Partial<QuadOptions> })[] = [
+  { finding: 'rescanned-object', label: 'card marking', options: { cardMarking: true } },
+  {
+    finding: 'pinned-arenas',
+    label: 'size-class arenas, filled densest first',
+    options: { sizeClasses: true, denseFirst: true },
+  },
+  { finding: 'sweep-dominates', label: 'lazy sweeping', options: { lazySweep: true } },
+];
+
+function remedies(options: QuadOptions): Partial<Record<FindingKind, Remedy>> {
+  const untried = REMEDIES.filter((remedy) =>
+    Object.entries(remedy.options).some(([name, value]) => options[name as keyof QuadOptions] !== value),
+  );
+  return Object.fromEntries(untried.map(({ finding, ...remedy }) => [finding, remedy]));
+}
+
+/** The thesis's proportions, scaled down: a collection for each heapful, in ten steps. */
+function sizedFor(heapBytes: number): Partial<QuadOptions> {
+  const { stepBytes, stepsPerCollection, stepWork, youngBytes, arenaSize } = QUAD_OPTIONS;
+  const within = ({ min, max }: { min: number; max: number }, value: number): number =>
+    Math.min(max, Math.max(min, Math.floor(value)));
+  const interval = within(stepBytes, heapBytes / stepsPerCollection.default);
+  return {
+    arenaSize: within(arenaSize, 2 ** Math.floor(Math.log2(interval))),
+    stepBytes: interval,
+    stepWork: within(stepWork, stepWork.default * Math.min(1, interval / stepBytes.default)),
+    youngBytes: within(youngBytes, heapBytes / 2),
+  };
+}
+
+const quad = definePlan({
+  name: 'quad',
+  description: 'Non-moving, incremental mark and sweep with four colours and bitmap arenas, as the thesis measured it.',
+  source:
+    'Nicolas Trüssel, "Implementation of a Non-Moving, Incremental, and Generational Garbage Collector", ' +
+    'after Mike Pall, "New Garbage Collector"',
+  moving: false,
+  collectsCycles: true,
+  options: QUAD_OPTIONS,
+  create: (context, options) => new QuadCollector(context, options),
+  sizedFor,
+  remedies,
+  tuning: {
+    arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
+    stepBytes: [256 * KB, MB, 4 * MB],
+    stepWork: [4096, 16384, 65536],
+    generational: [false, true],
+    lazySweep: [false, true],
+    cardMarking: [false, true],
+    pacer: [false, true],
+  },
+});
+
+export const quadPlans: readonly Plan[] = [
+  quad,
+  definePreset(quad, {
+    name: 'quad-generational',
+    description:
+      'The quad-colour collector in generational mode: survivors stay black, and every fifth cycle is major.',
+    defaults: { generational: true },
+  }),
+  definePreset(quad, {
+    name: 'quad-tricolor',
+    description: 'The generational collector without white: a major sweep flips the meaning of the gray bit.',
+    defaults: { generational: true, tricolor: true },
+  }),
+  definePreset(quad, {
+    name: 'quad-tuned',
+    description: "The quad-colour collector with the rest of Pall's design, lazy sweeping, card marking and a pacer.",
+    defaults: {
+      arenaSize: 256 * KB,
+      allocator: 'adaptive',
+      generational: true,
+      autoGenerational: true,
+      majorEvery: 32,
+      leafArenas: true,
+      lazyBins: true,
+      lazySweep: true,
+      cardMarking: true,
+      sliceObjects: true,
+      sliceRoots: true,
+      sizeClasses: true,
+      denseFirst: true,
+      releaseArenas: true,
+      pacer: true,
+    },
+    tuning: {
+      arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
+      stepWork: [4096, 16384, 65536],
+      youngBytes: [MB, 4 * MB, 16 * MB],
+      heapGrowth: [1.25, 1.5, 2, 3],
+      sizeClasses: [false, true],
+    },
+  }),
+];

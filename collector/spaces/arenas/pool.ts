@@ -1,0 +1,162 @@
+/**
+ * The arenas for one kind of object, with their bump region and bins. The thesis has a single pool; leaf arenas and
+ * size classes add more. Invariant: blocks are placed only in new or swept arenas.
+ */
+import { type Address, CELL_SHIFT, NULL, type Ref } from '../../heap/layout';
+import { BIN_COUNT, Bins } from './bins';
+import { BumpRegion } from './bump-region';
+import { HoleFiler } from './holes';
+import type { ArenaParts } from './policy';
+import type { Arena } from './supply';
+
+/** How deep an ordinary request looks into a bin of mixed sizes. */
+const PROBES = 8;
+const EVERY_ENTRY = 1 << 29;
+
+export class Pool {
+  readonly bins = new Bins();
+  readonly region: BumpRegion;
+  private readonly filer: HoleFiler;
+  private swept: Arena[] = [];
+  private unswept: Arena[] = [];
+  private keepsMarks = false;
+  /** How many larger bins a request may split a hole from before lazy bins look for a better fit. */
+  private reach = 1;
+  private readonly bumpHoleBytes: number;
+
+  /** `classBytes` is the one size of its blocks, or 0 if they are mixed. */
+  constructor(
+    private readonly parts: ArenaParts,
+    private readonly lane: number,
+    private readonly kind: number,
+    classBytes: number,
+  ) {
+    this.region = new BumpRegion(parts, lane);
+    this.filer = new HoleFiler(parts, this.bins);
+    // Among blocks of one size, every hole fits a whole number of them, so bump allocation wastes none.
+    this.bumpHoleBytes = classBytes || parts.policy.bumpHoleCells << CELL_SHIFT;
+  }
+
+  /** Whether there may be holes that are not in the bins yet. */
+  get canRefill(): boolean {
+    return this.filer.waitingCount > 0 || this.unswept.length > 0;
+  }
+
+  /** Places a block in the space at hand, or gives `NULL`. `refilled` says that there is no point in holding out. */
+  allocate(blockBytes: number, prefersBump: boolean, refilled: boolean): Ref {
+    const { bins, region } = this;
+    const { policy, supply } = this.parts;
+    const ref = region.allocate(blockBytes);
+    if (ref !== NULL) return ref;
+    region.close(bins);
+    const mayWait = !refilled && this.canRefill;
+    if (prefersBump) {
+      const hole = bins.take(Math.max(blockBytes, this.bumpHoleBytes), BIN_COUNT, PROBES);
+      if (hole !== NULL) return this.bump(hole, bins.takenBytes, blockBytes);
+      if (!mayWait && !policy.denseFirst && supply.emptyCount > 0) return this.grow(blockBytes);
+    }
+    const isChoosy = mayWait && policy.lazyBins;
+    const hole = bins.take(blockBytes, isChoosy ? this.reach : BIN_COUNT, PROBES);
+    if (hole === NULL) {
+      if (isChoosy && this.reach < BIN_COUNT) this.reach++;
+      return NULL;
+    }
+    if (bins.takenBytes === blockBytes && this.reach > 1) this.reach--;
+    return this.fit(hole, bins.takenBytes, blockBytes);
+  }
+
+  /** Places a block in an empty or new arena, or gives `NULL` at the heap limit. */
+  grow(blockBytes: number): Ref {
+    const { supply, bitmaps, policy } = this.parts;
+    const arena = supply.take(this.kind);
+    if (!arena) return NULL;
+    arena.lane = this.lane;
+    this.swept.push(arena);
+    const hole = arena.address + bitmaps.metadataBytes;
+    return policy.allocator === 'fit'
+      ? this.fit(hole, bitmaps.usableBytes, blockBytes)
+      : this.bump(hole, bitmaps.usableBytes, blockBytes);
+  }
+
+  /** The last resort before the heap is declared full: any filed hole that is large enough. */
+  scavenge(blockBytes: number): Ref {
+    const hole = this.bins.take(blockBytes, BIN_COUNT, EVERY_ENTRY);
+    return hole === NULL ? NULL : this.fit(hole, this.bins.takenBytes, blockBytes);
+  }
+
+  /** Files holes and sweeps arenas until the request can be met or the budget is spent. Returns the work done. */
+  refill(blockBytes: number, budget: number): number {
+    const { supply } = this.parts;
+    const emptyBefore = supply.emptyCount;
+    let work = 0;
+    do {
+      work += this.filer.waitingCount > 0 ? this.filer.fileMore() : this.sweep(1);
+    } while (work < budget && this.canRefill && supply.emptyCount === emptyBefore && !this.bins.canServe(blockBytes));
+    return work;
+  }
+
+  /** Marking is over, and the last sweep is too. Every arena is now out of bounds until it has been swept. */
+  startSweep(keepMarks: boolean): void {
+    this.region.close(this.bins);
+    this.bins.clear();
+    this.filer.clear();
+    this.keepsMarks = keepMarks;
+    [this.swept, this.unswept] = [this.unswept, this.swept];
+    for (const arena of this.unswept) arena.isSwept = false;
+    this.parts.totals.unsweptCount += this.unswept.length;
+  }
+
+  /** Sweeps whole arenas, the newest first, until the budget is spent. Returns the work done. */
+  sweep(budget: number): number {
+    let work = 0;
+    while (work < budget) {
+      const arena = this.unswept.pop();
+      if (!arena) break;
+      work += this.sweepArena(arena);
+    }
+    return work;
+  }
+
+  private sweepArena(arena: Arena): number {
+    const { bitmaps, supply, totals } = this.parts;
+    const { keepsMarks } = this;
+    const freeBefore = arena.freeBytes;
+    const work = keepsMarks && arena.isAllMarked ? 1 : bitmaps.sweep(arena.address, keepsMarks, arena);
+    arena.isSwept = true;
+    arena.isAllMarked = keepsMarks;
+    totals.unsweptCount--;
+    totals.allocatedBytes -= arena.freeBytes - freeBefore;
+    if (arena.freeBytes === bitmaps.usableBytes) {
+      supply.giveBack(arena);
+      return work;
+    }
+    totals.survivingBytes += bitmaps.usableBytes - arena.freeBytes;
+    if (arena.freeBytes < arena.holeCount * this.bumpHoleBytes) totals.scatteredBytes += arena.freeBytes;
+    this.swept.push(arena);
+    return work + this.filer.offer(arena);
+  }
+
+  private bump(hole: Address, holeBytes: number, blockBytes: number): Ref {
+    this.parts.supply.arenaOf(hole).isAllMarked = false;
+    this.region.open(hole, holeBytes);
+    return this.region.allocate(blockBytes);
+  }
+
+  private fit(hole: Address, holeBytes: number, blockBytes: number): Ref {
+    const { bitmaps, supply, totals, memory } = this.parts;
+    bitmaps.claimHole(hole);
+    bitmaps.startObject(hole);
+    if (holeBytes > blockBytes) {
+      bitmaps.startHole(hole + blockBytes);
+      this.bins.add(hole + blockBytes, holeBytes - blockBytes);
+    }
+    memory.zero(hole, blockBytes);
+    const arena = supply.arenaOf(hole);
+    arena.freeBytes -= blockBytes;
+    arena.isAllMarked = false;
+    totals.placedBytes += blockBytes;
+    totals.allocatedBytes += blockBytes;
+    totals.fitAllocations++;
+    return hole;
+  }
+}
