@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { Writable } from 'node:stream';
 import vm from 'node:vm';
+import { LineSplitter } from '../../formats/input/text';
 import { InputError, type SourceLocation } from '../../heap/errors';
 import { NULL, type SiteId } from '../../heap/layout';
 import type { SiteTable } from '../../heap/sites';
@@ -21,11 +22,8 @@ function readSource(file: string): string {
     throw new InputError(`A workload's file may be at most ${formatBytes(MAX_SOURCE_BYTES)}.`, { file });
   }
   const bytes = fs.readFileSync(file);
-  const bigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  const littleEndian = bytes[0] === 0xff || bytes[1] === 0;
-  return new TextDecoder(bigEndian ? 'utf-16be' : littleEndian ? 'utf-16le' : 'utf-8')
-    .decode(bytes)
-    .replace(/\r\n?/g, '\n');
+  const lines = new LineSplitter(file, bytes);
+  return Buffer.concat([lines.push(bytes), lines.flush()]).toString();
 }
 
 function resolveLocal(specifier: string, importer: string): string | undefined {
