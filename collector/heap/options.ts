@@ -88,3 +88,9 @@ export function withDefaults(table: OptionTable, defaults: OptionValues): Option
     Object.entries(table).map(([name, spec]) => [name, { ...spec, default: values[name] } as OptionSpec]),
   );
 }
+
+/** A value as text that `parseOption` reads back exactly: `64KB`, `true`. */
+export function formatOption(spec: OptionSpec, value: OptionValue): string {
+  const size = spec.type === 'bytes' && typeof value === 'number' ? formatBytes(value).replace(' ', '') : '';
+  return parseBytes(size) === value ? size : String(value);
+}

@@ -1,0 +1,16 @@
+/** A running mean that passes over NaN. */
+export class Mean {
+  private sum = 0;
+  private count = 0;
+
+  add(value: number): void {
+    if (Number.isNaN(value)) return;
+    this.sum += value;
+    this.count++;
+  }
+
+  /** `null` until there is a value. */
+  get value(): number | null {
+    return this.count > 0 ? this.sum / this.count : null;
+  }
+}

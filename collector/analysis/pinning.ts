@@ -1,0 +1,49 @@
+/** Pinned bytes: the free bytes of sparse arenas, shared among the sites whose survivors keep those arenas reserved. */
+import type { Heap } from '../heap/heap';
+import { type SiteId, siteOf } from '../heap/layout';
+import { forEachObjectIn, type SurveyedArena } from './arena-survey';
+
+/** An arena is sparse when less than this share of it is allocated. */
+const SPARSE_SHARE = 0.25;
+
+export interface Pinning {
+  readonly arenas: number;
+  readonly freeBytes: number;
+  readonly survivorBytes: number;
+  /** The whole heap's, at the time. */
+  readonly reservedBytes: number;
+  readonly bytesBySite: ReadonlyMap<SiteId, number>;
+}
+
+export const NO_PINNING: Pinning = {
+  arenas: 0,
+  freeBytes: 0,
+  survivorBytes: 0,
+  reservedBytes: 0,
+  bytesBySite: new Map(),
+};
+
+/** The worse of `worst` and the heap as it stands, just after a sweep. Objects are read only if that is the heap. */
+export function worsePinning(worst: Pinning, heap: Heap, arenas: readonly SurveyedArena[]): Pinning {
+  const sparse = arenas.filter(
+    ({ usage }) => usage.allocatedBytes > 0 && usage.allocatedBytes < SPARSE_SHARE * usage.sizeBytes,
+  );
+  const freeBytes = sparse.reduce((sum, { usage }) => sum + usage.freeBytes, 0);
+  if (freeBytes <= worst.freeBytes) return worst;
+
+  const bytesBySite = new Map<SiteId, number>();
+  for (const arena of sparse) {
+    const pinnedPerByte = arena.usage.freeBytes / arena.usage.allocatedBytes;
+    forEachObjectIn(heap, arena, (ref, blockBytes) => {
+      const site = siteOf(heap.words, ref);
+      bytesBySite.set(site, (bytesBySite.get(site) ?? 0) + blockBytes * pinnedPerByte);
+    });
+  }
+  return {
+    arenas: sparse.length,
+    freeBytes,
+    survivorBytes: sparse.reduce((sum, { usage }) => sum + usage.allocatedBytes, 0),
+    reservedBytes: arenas.reduce((sum, { usage }) => sum + usage.sizeBytes, 0),
+    bytesBySite,
+  };
+}

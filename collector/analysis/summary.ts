@@ -1,0 +1,72 @@
+/** A Run as the one JSON summary that scripts read. Keys are only ever added. */
+import type { OptionValues } from '../heap/options';
+import type { Finding, Problem, Run, Site, Totals } from '../run/run';
+
+export interface Summary extends Totals {
+  readonly input: string;
+  readonly format: string;
+  readonly collector: string | null;
+  readonly options: OptionValues;
+  readonly status: Run['status'];
+  /** The heaps of a log that has several, and the one that this is about. */
+  readonly streams?: Run['input']['streams'];
+  /** Sites that allocate, most bytes first. */
+  readonly sites: readonly Pick<
+    Site,
+    'file' | 'line' | 'function' | 'count' | 'bytes' | 'survival' | 'liveBytes' | 'pinnedBytes' | 'cyclicBytes'
+  >[];
+  /** The collector's own, by key. */
+  readonly counters: Readonly<Record<string, number>>;
+  /** Concurrent work, safepoints and stalls, which are never added to the pauses. */
+  readonly tracks: readonly {
+    readonly name: string;
+    readonly count: number;
+    readonly totalMs: number;
+    readonly totalWork: number | null;
+  }[];
+  readonly findings: readonly Pick<Finding, 'kind' | 'file' | 'line' | 'message'>[];
+  readonly errors: readonly Problem[];
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
+  readonly missing: Run['missing'];
+}
+
+const total = (column: Float64Array): number => column.reduce((sum, value) => sum + value, 0);
+
+export function summarize(run: Run): Summary {
+  return {
+    input: run.input.name,
+    format: run.input.format,
+    collector: run.collector?.name ?? null,
+    options: run.collector?.options ?? {},
+    status: run.status,
+    ...(run.input.streams && { streams: run.input.streams }),
+    ...run.totals,
+    sites: (run.sites ?? [])
+      .filter(({ count }) => count > 0)
+      .sort((a, b) => b.bytes - a.bytes || b.count - a.count)
+      .map(({ file, line, function: name, count, bytes, survival, liveBytes, pinnedBytes, cyclicBytes }) => ({
+        file,
+        line,
+        function: name,
+        count,
+        bytes,
+        survival,
+        liveBytes,
+        pinnedBytes,
+        cyclicBytes,
+      })),
+    counters: Object.fromEntries(run.counters.map(({ key, value }) => [key, value])),
+    tracks: run.tracks.map(({ name, durationMs, work }) => ({
+      name,
+      count: durationMs.length,
+      totalMs: total(durationMs),
+      totalWork: work ? total(work) : null,
+    })),
+    findings: run.findings.map(({ kind, file, line, message }) => ({ kind, file, line, message })),
+    errors: run.errors,
+    warnings: run.warnings,
+    notes: run.notes,
+    missing: run.missing,
+  };
+}
