@@ -1,30 +1,60 @@
 /** Runs and reads on worker threads, one a run, so that the caller never blocks and cancelling is immediate. */
-import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../run/inspection';
-import type { Progress, RunRequest } from '../run/request';
+import fs from 'node:fs';
+import { partialPathFor } from '../formats/atomic-file';
+import { UsageError } from '../heap/errors';
+import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import type { RunCallbacks } from './execute';
+import { CancelledError, fromFailure, toProblem } from './failures';
+import { spawnWorker } from './spawn';
 
-export interface RunCallbacks {
-  onProgress?(progress: Progress): void;
-  /** The run so far, a few times a second. Asking for it costs the run some time, off its clocks. */
-  onPartial?(run: Run): void;
-  /** The program's own output. */
-  onOutput?(text: string): void;
-}
+export type { RunCallbacks };
+export { CancelledError };
+export { openTimeTravel, type TimeTravel } from './time-travel';
 
 export interface RunHandle {
   /**
-   * A run that fails or is cancelled part way still resolves, with that status and what it has. It rejects, with a
-   * `UsageError`, `InputError` or `CancelledError`, when there is nothing to show. The worker has ended by then.
+   * A run that fails part way still resolves, with that status and what it has; so does one that is cancelled after
+   * `onPartial` has been called. It rejects, with a `UsageError`, `InputError` or `CancelledError`, when there is
+   * nothing to show. The worker has ended by then.
    */
   readonly result: Promise<Run>;
   cancel(): void;
 }
 
-/** A re-run that stops where it is asked to. Going forward continues it; going back starts it again. */
-export interface TimeTravel {
-  inspect<Kind extends InspectionKind>(point: HeapPoint, inspection: Inspection<Kind>): Promise<InspectionResult<Kind>>;
-  dispose(): void;
+export function startRun(request: RunRequest, callbacks: RunCallbacks = {}): RunHandle {
+  let cancel = (): void => undefined;
+  const result = new Promise<Run>((resolve, reject) => {
+    let partial: Run | undefined;
+    let outcome: Run | Error | undefined;
+    const end = (how: Run | Error): void => {
+      outcome ??= how;
+      void worker.terminate();
+    };
+    const worker = spawnWorker(
+      { type: 'run', request, wantsPartials: callbacks.onPartial !== undefined },
+      {
+        message(message) {
+          if (outcome instanceof CancelledError) return;
+          if (message.type === 'progress') callbacks.onProgress?.(message.progress);
+          else if (message.type === 'output') callbacks.onOutput?.(message.text);
+          else if (message.type === 'partial') callbacks.onPartial?.((partial = message.run));
+          else if (message.type === 'done') end(message.run);
+          else if (message.type === 'failed') end(fromFailure(message.failure));
+        },
+        ended(cause) {
+          if (request.recordTo !== undefined) fs.rm(partialPathFor(request.recordTo), () => settle(outcome ?? cause));
+          else settle(outcome ?? cause);
+        },
+      },
+    );
+    const settle = (how: Run | Error): void => {
+      if (!(how instanceof Error)) resolve(how);
+      else if (!partial || how instanceof UsageError) reject(how);
+      else if (how instanceof CancelledError) resolve({ ...partial, status: 'cancelled' });
+      else resolve({ ...partial, status: 'failed', errors: [...partial.errors, toProblem(how)] });
+    };
+    cancel = () => end(new CancelledError());
+  });
+  return { result, cancel };
 }
-
-export declare function startRun(request: RunRequest, callbacks?: RunCallbacks): RunHandle;
-export declare function openTimeTravel(run: Run): TimeTravel;

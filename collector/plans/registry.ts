@@ -15,7 +15,7 @@ export const PLANS: readonly Plan[] = [
   ...handbookPlans,
 ];
 
-export const DEFAULT_COLLECTOR = 'quad';
+export const DEFAULT_COLLECTOR = 'quad-tuned';
 
 export function findPlan(name: string = DEFAULT_COLLECTOR): Plan {
   const plan = PLANS.find((candidate) => candidate.name === name);

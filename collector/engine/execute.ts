@@ -1,0 +1,80 @@
+/** Any request, on this thread: simulates a workload or a trace, or reads a log or a saved run. */
+import { formatCount } from '../analysis/statistics/format';
+import type { InputListener } from '../formats/format';
+import { readSavedRun } from '../formats/gcrun/gcrun';
+import { UsageError } from '../heap/errors';
+import type { Progress, RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+import { configure } from './configuration';
+import { readLog } from './read-log';
+import { simulate } from './simulate';
+import { openSource } from './source';
+
+const PROGRESS_INTERVAL_MS = 100;
+const PARTIAL_INTERVAL_MS = 300;
+/** Building a partial Run takes longer as the run grows. It may take this share of the time. */
+const PARTIAL_SHARE = 0.05;
+
+export interface RunCallbacks {
+  onProgress?(progress: Progress): void;
+  /** The run so far, a few times a second. Asking for it costs the run some time, off its clocks. */
+  onPartial?(run: Run): void;
+  /** The program's own output. */
+  onOutput?(text: string): void;
+}
+
+/** Lets a task run at most once an interval, and for at most a share of the time. */
+class Throttle {
+  private dueMs = 0;
+
+  constructor(private readonly intervalMs: number) {}
+
+  run(task: () => void): void {
+    const startMs = performance.now();
+    if (startMs < this.dueMs) return;
+    task();
+    this.dueMs = startMs + Math.max(this.intervalMs, (performance.now() - startMs) / PARTIAL_SHARE);
+  }
+}
+
+export async function execute(request: RunRequest, callbacks: RunCallbacks = {}): Promise<Run> {
+  const { onProgress, onPartial, onOutput } = callbacks;
+  // A misspelt option is reported before any file is read.
+  configure(request);
+
+  const progress = new Throttle(PROGRESS_INTERVAL_MS);
+  const partials = new Throttle(PARTIAL_INTERVAL_MS);
+  const warnings: string[] = [];
+  let share: number | undefined;
+  let allocations = 0;
+  const report = (): void =>
+    onProgress?.({ share, text: allocations > 0 ? `${formatCount(allocations)} allocations` : 'Reading' });
+  const listener: InputListener = {
+    warn: (message) => void warnings.push(message),
+    progress: (now) => {
+      share = now;
+      progress.run(report);
+    },
+  };
+
+  const source = await openSource(request, listener);
+  if ('mutator' in source) {
+    // A program's source has been read by now, which says nothing of how far it has run.
+    if (source.input.kind !== 'trace') share = undefined;
+    return simulate(source, request, {
+      warnings,
+      print: onOutput,
+      tick: (count, soFar) => {
+        allocations = count;
+        if (onProgress) progress.run(report);
+        if (onPartial) partials.run(() => onPartial(soFar()));
+      },
+    });
+  }
+
+  if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');
+  const withWarnings = (run: Run): Run => ({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
+  if (source.format.kind === 'run') return withWarnings(await readSavedRun(source.file));
+  const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(withWarnings(run))) };
+  return withWarnings(await readLog(source.format, source.file, request, hooks));
+}

@@ -1,0 +1,72 @@
+/** Works out what a request's input is, and opens it. */
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import fs from 'node:fs';
+import type { Format, InputFile, InputListener } from '../formats/format';
+import { openInput } from '../formats/input/open';
+import { detectFormat } from '../formats/registry';
+import { InputError, UsageError } from '../heap/errors';
+import type { Mutator } from '../mutators/mutator';
+import { loadPlaiMutator } from '../mutators/plai/load';
+import { traceMutator } from '../mutators/replay/trace-mutator';
+import { builtinWorkloads } from '../mutators/workload/builtins';
+import { WorkloadMutator } from '../mutators/workload/workload-mutator';
+import type { RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+
+const WORKLOAD_FILE = /\.[cm]?[jt]s$/i;
+const MUTATOR_FILE = /\.rkt$/i;
+
+/** An input that drives a heap. */
+export interface MutatorSource {
+  readonly mutator: Mutator;
+  readonly input: Pick<Run['input'], 'name' | 'kind' | 'format' | 'fingerprint'>;
+}
+
+/** An input that already holds a result: a log or a saved run. */
+export interface RecordedSource {
+  readonly format: Format;
+  readonly file: InputFile;
+}
+
+function fingerprintOf(file: InputFile): string {
+  return createHash('sha256')
+    .update(file.head)
+    .update(String(fs.statSync(file.path).size))
+    .digest('hex')
+    .slice(0, 16);
+}
+
+/** A path, if the text is one or names a file; else the text, which should name a built-in workload. */
+export function resolveInput(text: string, folder: string = process.cwd()): string {
+  return builtinWorkloads().some(({ name }) => name === text) ? text : path.resolve(folder, text);
+}
+
+export async function openSource(
+  request: RunRequest,
+  listener: InputListener,
+): Promise<MutatorSource | RecordedSource> {
+  const builtin = builtinWorkloads().find(({ name, file }) => request.input === name || request.input === file);
+  const file = await openInput(builtin?.file ?? request.input, listener);
+  const facts = { name: builtin?.name ?? path.basename(file.path), fingerprint: fingerprintOf(file) };
+  const args = request.args ?? {};
+
+  if (!builtin && !request.trusted && (WORKLOAD_FILE.test(file.path) || MUTATOR_FILE.test(file.path))) {
+    throw new InputError('This file is a program, and running it needs Workspace Trust.', { file: file.path });
+  }
+  if (WORKLOAD_FILE.test(file.path)) {
+    const mutator = new WorkloadMutator(file.path, args, builtin !== undefined);
+    return { mutator, input: { ...facts, kind: 'workload', format: 'workload' } };
+  }
+  if (MUTATOR_FILE.test(file.path)) {
+    return { mutator: await loadPlaiMutator(file.path, args), input: { ...facts, kind: 'mutator', format: 'plai' } };
+  }
+
+  const format = detectFormat(file);
+  if (Object.keys(args).length > 0) throw new UsageError(`${facts.name} is not a program, so it takes no arguments.`);
+  if (format.kind !== 'trace') return { format, file };
+  return {
+    mutator: traceMutator(format, file, request, listener),
+    input: { ...facts, kind: 'trace', format: format.name },
+  };
+}

@@ -1,0 +1,31 @@
+/** Starts the engine's worker. */
+import { Worker } from 'node:worker_threads';
+import { InputError } from '../heap/errors';
+import { packageFile } from '../package-file';
+import type { RunJob, StepJob, WorkerMessage } from './messages';
+
+/** Workloads recurse as deeply as the structures that they build. */
+const STACK_MB = 64;
+
+export interface WorkerListener {
+  message(message: WorkerMessage): void;
+  /** The thread has ended, by itself or by force, after its last message. `cause` is for the case that it had not finished. */
+  ended(cause: Error): void;
+}
+
+export function spawnWorker(job: RunJob | StepJob, listener: WorkerListener): Worker {
+  const worker = new Worker(packageFile('dist/worker.js'), {
+    workerData: job,
+    transferList: job.type === 'step' ? [job.port] : [],
+    resourceLimits: { stackSizeMb: STACK_MB },
+    // A program that writes straight to standard output must not spoil the caller's JSON.
+    stdout: true,
+  });
+  let cause =
+    'The program ended before its run was over: it called process.exit, or waits for something that never comes.';
+  worker.stdout.setEncoding('utf8').on('data', (text: string) => listener.message({ type: 'output', text }));
+  worker.on('message', listener.message);
+  worker.on('error', (error) => (cause = `The run's thread failed: ${error.message}`));
+  worker.on('exit', () => listener.ended(new InputError(cause, { file: job.request.input })));
+  return worker;
+}

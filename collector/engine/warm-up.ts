@@ -1,0 +1,33 @@
+/** Runs a collector on a small scratch heap, so that the first measured pauses are not those of the interpreter. */
+import { RunListener } from '../analysis/listening/run-listener';
+import type { Heap } from '../heap/heap';
+import { NULL } from '../heap/layout';
+import type { OptionValues } from '../heap/options';
+import type { Plan } from '../heap/plan';
+import { KB, MB } from '../heap/units';
+
+const HEAP_BYTES = 256 * KB;
+const ALLOCATIONS = 100_000;
+const OBJECT_BYTES = 32;
+/** Enough lists, each dropped often enough, that some objects grow old and die there. */
+const LISTS = 61;
+const LIST_LENGTH = 37;
+
+export function warmUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues): void {
+  const listener = new RunListener();
+  const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: 64 * MB };
+  const heap = new HeapClass(plan, small, listener);
+  try {
+    listener.start(heap);
+    const lists = heap.push(heap.allocate(0, LISTS, 0));
+    for (let i = 0; i < ALLOCATIONS; i++) {
+      const list = Math.floor(i / LIST_LENGTH) % LISTS;
+      const node = heap.allocate(OBJECT_BYTES, 2, 0);
+      heap.store(node, 0, i % LIST_LENGTH === 0 ? NULL : heap.load(heap.getStack(lists), list), 0);
+      heap.store(heap.getStack(lists), list, node, 0);
+    }
+    heap.collect();
+  } finally {
+    heap.dispose();
+  }
+}
