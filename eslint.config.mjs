@@ -15,8 +15,8 @@ const LAYERS = {
   analysis: ['heap', 'run'],
   recorder: ['heap', 'run', 'formats', 'mutators'],
   engine: ['heap', 'run', 'plans', 'verifier', 'formats', 'mutators', 'analysis'],
-  lab: ['heap', 'run', 'plans', 'formats', 'analysis', 'engine'],
-  cli: ['heap', 'run', 'plans', 'formats', 'analysis', 'engine', 'recorder', 'lab'],
+  lab: ['heap', 'run', 'plans', 'formats', 'mutators', 'analysis', 'engine'],
+  cli: ['heap', 'run', 'plans', 'formats', 'analysis', 'engine', 'mutators', 'recorder', 'lab'],
 };
 
 const forbid = (files, ...patterns) => ({

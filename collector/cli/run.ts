@@ -1,0 +1,106 @@
+/** `gclens run` and `gclens analyze`. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { formatShare } from '../analysis/statistics/format';
+import { summarize } from '../analysis/summary';
+import { CancelledError, startRun } from '../engine/client';
+import { saveRun } from '../formats/gcrun/gcrun';
+import { InputError, UsageError } from '../heap/errors';
+import { builtinWorkloads } from '../mutators/workload/builtins';
+import type { RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+import { formatRun } from './format-run';
+import { addRequestFlags, assignments, type RequestFlags, requestFor } from './request-flags';
+import { EXIT_BAD_INPUT, printJson, printText, reportProblem, showProgress } from './terminal';
+
+interface Flags extends RequestFlags {
+  readonly out?: string;
+  readonly record?: string;
+  readonly stream?: string;
+  readonly tickRate?: number;
+}
+
+/** Runs until done or interrupted. */
+async function runInTerminal(request: RunRequest, output: NodeJS.WriteStream): Promise<Run> {
+  const handle = startRun(request, {
+    onProgress: ({ share, text }) => showProgress(share === undefined ? text : `${formatShare(share)}  ${text}`),
+    onOutput: (text) => {
+      showProgress('');
+      output.write(text);
+    },
+  });
+  process.once('SIGINT', handle.cancel).once('SIGTERM', handle.cancel);
+  try {
+    return await handle.result;
+  } catch (error) {
+    throw error instanceof CancelledError ? new InputError('Interrupted.') : error;
+  } finally {
+    process.off('SIGINT', handle.cancel).off('SIGTERM', handle.cancel);
+    showProgress('');
+  }
+}
+
+function refuseToOverwriteInputs({ input, companions = [], recordTo }: RunRequest, out: string | undefined): void {
+  const outputs = [recordTo, out].flatMap((file) => (file === undefined ? [] : path.resolve(file)));
+  const clash = outputs.find((file, index) => [input, ...companions, ...outputs.slice(index + 1)].includes(file));
+  if (clash) throw new UsageError(`${clash} is named twice, and would be overwritten.`);
+}
+
+async function runAndReport(partial: RunRequest, flags: Flags): Promise<void> {
+  const request = { ...partial, recordTo: flags.record === undefined ? undefined : path.resolve(flags.record) };
+  refuseToOverwriteInputs(request, flags.out);
+  const run = await runInTerminal(request, flags.json ? process.stderr : process.stdout);
+  if (flags.json) printJson(summarize(run));
+  else printText(formatRun(run));
+
+  const wasRecorded = run.input.kind === 'log' || !run.request.trusted;
+  if (wasRecorded && (flags.collector ?? flags.set ?? flags.heap ?? flags.verify)) {
+    reportProblem(
+      { message: 'A log or a saved run is shown as recorded: the collector flags were not used.' },
+      'warning',
+    );
+  }
+  for (const message of run.warnings) reportProblem({ message }, 'warning');
+  for (const problem of run.errors) reportProblem(problem);
+  if (run.status === 'failed') process.exitCode = EXIT_BAD_INPUT;
+  if (flags.out !== undefined) await saveRun(run, path.resolve(flags.out));
+}
+
+function megahertz(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError('It must be a positive number.');
+  return Number(text);
+}
+
+function addOutputFlags(command: Command): Command {
+  return addRequestFlags(command)
+    .option('--out <file.gcrun>', 'save the run')
+    .option('--record <file.gctrace>', 'also write the allocations and stores as a trace');
+}
+
+export function addRunCommands(program: Command): void {
+  const builtins = builtinWorkloads().map(({ name }) => name);
+
+  addOutputFlags(program.command('run'))
+    .description('run a workload on a collector')
+    .argument('<workload>', `a .ts, .js or .rkt file, or one of: ${builtins.join(', ')}`)
+    .option('--arg <name=value>', 'set an argument of the workload (repeatable)', assignments)
+    .action((workload: string, flags: Flags) => {
+      if (/^[\w-]+$/.test(workload) && !builtins.includes(workload) && !fs.existsSync(workload)) {
+        throw new UsageError(`Unknown workload "${workload}". The built-in ones are: ${builtins.join(', ')}.`);
+      }
+      return runAndReport(requestFor(workload, flags), flags);
+    });
+
+  addOutputFlags(program.command('analyze'))
+    .description('replay a trace, or read a GC log or a saved run')
+    .argument('<files...>', 'one file, the files of a rotated log, or a heaptrack file and its twin')
+    .option('--stream <name>', 'which heap of a log that has several, such as a V8 isolate', 'all')
+    .option('--tick-rate <MHz>', "the rate of a PyPy log's CPU ticks", megahertz)
+    .action(([file, ...others]: string[], flags: Flags) => {
+      const companions = others.length > 0 ? others.map((other) => path.resolve(other)) : undefined;
+      const { stream, tickRate: tickRateMHz } = flags;
+      return runAndReport({ ...requestFor(path.resolve(file), flags), companions, stream, tickRateMHz }, flags);
+    });
+}
