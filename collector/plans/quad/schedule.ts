@@ -48,7 +48,7 @@ const YOUNG_SHARE_OF_LIVE = 1 / 8;
  */
 export class Pacer implements Schedule {
   private nextStepAt = 0;
-  /** Past this point on the clock, the cycle has been outrun. */
+  /** Past this point on the clock, the cycle has been outrun and its steps double. */
   private overdueAt = 0;
   private budget = 0;
   private readonly intervalBytes: number;
@@ -75,7 +75,10 @@ export class Pacer implements Schedule {
     if (now < this.nextStepAt) return;
     // A huge block runs up a debt of many steps. Later allocations pay it, one step each.
     this.nextStepAt += this.intervalBytes;
-    if (now > this.overdueAt) this.budget = Math.min(UNBOUNDED, 2 * this.budget);
+    if (now > this.overdueAt) {
+      this.budget = Math.min(UNBOUNDED, 2 * this.budget);
+      this.overdueAt = now + options.youngBytes;
+    }
     cycle.step(this.budget, true);
   }
 
