@@ -2,8 +2,9 @@
 import { build } from 'esbuild';
 import fs from 'node:fs';
 import path from 'node:path';
+import { thirdPartyNotices } from './notices.mjs';
+import { root } from './shell.mjs';
 
-const root = path.resolve(import.meta.dirname, '../..');
 const ENTRY = /([^/\\]+)\.entry\.tsx?$/;
 
 /**
@@ -20,9 +21,16 @@ function entriesUnder(folders) {
 }
 
 /** @type {import('esbuild').BuildOptions} */
-const common = { absWorkingDir: root, outdir: 'dist', bundle: true, logLevel: 'warning' };
+const common = {
+  absWorkingDir: root,
+  outdir: 'dist',
+  bundle: true,
+  logLevel: 'warning',
+  metafile: true,
+  sourcemap: process.argv.includes('--source-maps'),
+};
 
-await Promise.all([
+const results = await Promise.all([
   build({
     ...common,
     entryPoints: entriesUnder(['collector', 'extension']),
@@ -40,3 +48,6 @@ await Promise.all([
     loader: { '.ttf': 'file' },
   }),
 ]);
+
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
+fs.writeFileSync(path.join(root, 'dist/THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(inputs));
