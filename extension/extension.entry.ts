@@ -1,1 +1,33 @@
-export function activate(): void {}
+/** The extension's entry point: builds its parts and hands each what it needs. */
+import * as vscode from 'vscode';
+import { registerAnalysisEditor } from './panels/analysis-editor';
+import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
+import { showActivity } from './runs/activity';
+import { registerRunCommands } from './runs/commands';
+import { RecentRuns } from './runs/recent';
+import { Sessions } from './runs/sessions';
+import { registerSideBar } from './side-bar';
+import { SourceLinks } from './source/links';
+import { Locator } from './source/locator';
+import { SourceMarks } from './source/marks';
+import { registerWorkloadCommands } from './workloads/commands';
+
+export function activate(context: vscode.ExtensionContext): void {
+  const output = vscode.window.createOutputChannel('GC Lens');
+  const recent = new RecentRuns(context, output);
+  const sessions = new Sessions(context.workspaceState, recent);
+  const links = new SourceLinks(new Locator(context.workspaceState));
+  const panels = new RunPanels(sessions, links);
+
+  context.subscriptions.push(
+    sessions,
+    output,
+    new SourceMarks(sessions, links),
+    sessions.onDidCreate((session) => showActivity(session, output)),
+    vscode.window.registerWebviewPanelSerializer(RUN_VIEW_TYPE, panels),
+    ...registerAnalysisEditor(sessions, panels),
+    ...registerWorkloadCommands(sessions, panels),
+    ...registerRunCommands(sessions, panels),
+    ...registerSideBar(sessions, panels, recent),
+  );
+}

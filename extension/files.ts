@@ -1,0 +1,28 @@
+/** Where files are read from and saved to. The engine reads the disk, so only `file:` addresses will do. */
+import os from 'node:os';
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { UsageError } from '../collector/heap/errors';
+
+export function workspaceRoots(): string[] {
+  return (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? [uri.fsPath] : []));
+}
+
+export function diskPath(uri: vscode.Uri): string {
+  if (uri.scheme === 'file') return uri.fsPath;
+  throw new UsageError(`GC Lens reads and writes files on disk. Save ${path.posix.basename(uri.path)} there first.`);
+}
+
+/** The file in the active tab, whichever editor shows it. */
+export function activeFile(): vscode.Uri | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  return input instanceof vscode.TabInputText || input instanceof vscode.TabInputCustom ? input.uri : undefined;
+}
+
+/** Asks where to save a file, starting in the workspace. `filters` maps a description to file extensions. */
+export async function askSavePath(name: string, filters: Record<string, string[]>): Promise<string | undefined> {
+  const folder = workspaceRoots()[0] ?? os.homedir();
+  const defaultUri = vscode.Uri.file(path.join(folder, name.replace(/[\\/:*?"<>|]/g, '-')));
+  const uri = await vscode.window.showSaveDialog({ defaultUri, filters });
+  return uri && diskPath(uri);
+}

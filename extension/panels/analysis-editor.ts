@@ -1,0 +1,84 @@
+/** The editor of traces, logs and saved runs, and "Open with GC Lens". */
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { plural } from '../../collector/analysis/statistics/format';
+import { command, inform } from '../feedback';
+import { activeFile, diskPath } from '../files';
+import { findCompanions } from '../runs/companions';
+import type { Session } from '../runs/session';
+import type { Sessions } from '../runs/sessions';
+import { PROGRAM } from '../runs/trust';
+import { watchInput } from '../runs/watch';
+import type { RunPanels } from './run-panels';
+
+/** One editor under two names, as a manifest can make it either the default for some files or an option for all. */
+const OWN_FILES_VIEW_TYPE = 'gclens.analysis';
+const ANY_FILE_VIEW_TYPE = 'gclens.analysis.anyFile';
+/** As the manifest's selector has them. */
+const OWN_FILES = /\.(gcrun|gctrace(\.gz|\.zst)?)$|(^|\/)heaptrack\.[^/]*\.(gz|zst)$/i;
+
+export async function openFile(uri: vscode.Uri): Promise<void> {
+  const viewType = OWN_FILES.test(uri.path) ? OWN_FILES_VIEW_TYPE : ANY_FILE_VIEW_TYPE;
+  await vscode.commands.executeCommand('vscode.openWith', uri, viewType, { preview: false });
+}
+
+/** Only offers: the JVM also rotates its log when it starts, so files of one name may come from different runs. */
+async function offerCompanions(session: Session): Promise<void> {
+  const { request, run } = session;
+  if (!run || session.isSaved || request.companions) return;
+  const companions = await findCompanions(request.input, run.input.format);
+  if (companions.length === 0) return;
+  const text =
+    run.input.kind === 'log'
+      ? `${session.name} is part of a rotated log, with ${plural(companions.length, 'more file')}.`
+      : `With ${path.basename(companions[0])}, ${session.name} gives exact lifetimes and source lines.`;
+  if (await inform(text, 'Read Together')) session.start({ ...session.origin, companions });
+}
+
+export function registerAnalysisEditor(sessions: Sessions, panels: RunPanels): vscode.Disposable[] {
+  const watched = new WeakSet<Session>();
+  const provider: vscode.CustomReadonlyEditorProvider = {
+    openCustomDocument: (uri) => ({ uri, dispose: () => undefined }),
+    resolveCustomEditor({ uri }, host) {
+      const input = diskPath(uri);
+      const session = sessions.find(input) ?? sessions.start({ input }, input);
+      panels.attach(host, session);
+      if (watched.has(session)) return;
+      watched.add(session);
+      watchInput(session, input);
+      session.once('end', () => void offerCompanions(session));
+    },
+  };
+
+  /** The explorer gives the file that was clicked, then all that are selected. */
+  async function open(clicked?: unknown, selection?: unknown): Promise<void> {
+    const given = Array.isArray(selection) && selection.length > 0 ? selection : [clicked ?? activeFile()];
+    const files = given.filter((each) => each instanceof vscode.Uri);
+    if (files.length === 0) return browse();
+    const [input, ...companions] = files.map(diskPath);
+    if (PROGRAM.test(input)) return vscode.commands.executeCommand('gclens.runWorkload', files[0]);
+    if (companions.length > 0) {
+      const session = sessions.find(input);
+      if (session) session.start({ input, companions });
+      else sessions.start({ input, companions }, input);
+    }
+    await openFile(files[0]);
+  }
+
+  async function browse(): Promise<void> {
+    const title = 'Open a trace, a GC log or a saved run';
+    const files = await vscode.window.showOpenDialog({ title, canSelectMany: true });
+    if (files?.length) await open(files[0], files);
+  }
+
+  return [
+    ...[OWN_FILES_VIEW_TYPE, ANY_FILE_VIEW_TYPE].map((viewType) =>
+      vscode.window.registerCustomEditorProvider(viewType, provider, { supportsMultipleEditorsPerDocument: true }),
+    ),
+    command('gclens.open', open),
+    command('gclens.openFile', browse),
+    command('gclens.openAsText', (uri = activeFile()) =>
+      vscode.commands.executeCommand('vscode.openWith', uri, 'default', vscode.ViewColumn.Beside),
+    ),
+  ];
+}

@@ -1,0 +1,112 @@
+/** The extension's end of `webview/protocol.ts`: one panel that shows one session. */
+import * as vscode from 'vscode';
+import { answerQuery } from '../../collector/analysis/queries/answer';
+import { formatAddress } from '../../collector/analysis/statistics/format';
+import { writeFileAtomically } from '../../collector/formats/atomic-file';
+import { UsageError } from '../../collector/heap/errors';
+import { describePlans } from '../../collector/plans/registry';
+import type { FromPanel, PanelRequest, ToPanel } from '../../webview/protocol';
+import { showFailure } from '../feedback';
+import { askSavePath } from '../files';
+import { shortName, titleOf } from '../runs/describe';
+import type { Session } from '../runs/session';
+import type { SourceLinks } from '../source/links';
+import { loadPage, respond } from './page';
+
+/** What a panel keeps across a reload of the window. */
+export interface Restore {
+  readonly session: string;
+  readonly onlyArena?: number;
+}
+
+const COMMANDS = { save: 'gclens.saveRun', export: 'gclens.export', compare: 'gclens.compare', tune: 'gclens.tune' };
+
+export class RunPanel {
+  /** A hidden page is thrown away, and says that it is ready again when it comes back. */
+  private listening = false;
+  private siteToReveal: number | undefined;
+
+  constructor(
+    readonly host: vscode.WebviewPanel,
+    readonly session: Session,
+    private readonly links: SourceLinks,
+    readonly onlyArena?: number,
+  ) {
+    const update = (): void => this.sendState();
+    session.on('change', update);
+    const trust = vscode.workspace.onDidGrantWorkspaceTrust(update);
+    host.onDidDispose(() => {
+      session.off('change', update);
+      trust.dispose();
+    });
+    host.onDidChangeViewState(() => (this.listening &&= host.visible));
+    host.webview.onDidReceiveMessage((message: FromPanel) => this.receive(message).catch(showFailure));
+    loadPage(host.webview, 'panel', JSON.stringify({ session: session.id, onlyArena } satisfies Restore));
+  }
+
+  get title(): string {
+    const { run, name } = this.session;
+    const title = run ? titleOf(run) : shortName(name);
+    return this.onlyArena === undefined ? title : `Arena ${formatAddress(this.onlyArena)} · ${title}`;
+  }
+
+  revealSite(site: number): void {
+    this.siteToReveal = site;
+    this.sendState();
+  }
+
+  private sendState(): void {
+    if (!this.listening) return;
+    const { title, onlyArena, siteToReveal } = this;
+    const { revision, generation, progress, following, error, cannotRerun } = this.session;
+    const state = { title, revision, generation, progress, following, error, cannotRerun, onlyArena };
+    this.post({ type: 'state', state: { ...state, collectors: describePlans() } });
+    if (siteToReveal !== undefined) this.post({ type: 'revealSite', site: siteToReveal });
+    this.siteToReveal = undefined;
+  }
+
+  private post(message: ToPanel): void {
+    void this.host.webview.postMessage(message);
+  }
+
+  private answer(request: PanelRequest): unknown {
+    if (request.type === 'inspect') return this.session.inspect(request.point, request.inspection);
+    if (!this.session.run) throw new UsageError('There is no run yet.');
+    return answerQuery(this.session.run, request.query);
+  }
+
+  private async receive(message: FromPanel): Promise<unknown> {
+    const { session, links, host } = this;
+    const beside = host.viewColumn;
+    switch (message.type) {
+      case 'ready':
+        this.listening = true;
+        return this.sendState();
+      case 'request':
+        return respond(host.webview, message.id, () => this.answer(message.request));
+      case 'openSite': {
+        const site = session.run?.sites?.[message.site];
+        const frame = message.frame === undefined ? site : site?.stack?.[message.frame];
+        return links.open(frame ?? {}, { session, beside, preserveFocus: message.preserveFocus });
+      }
+      case 'openError':
+        // An error that left no Run is about the file as it is now, not as the Run before saw it.
+        if (message.index === undefined) return links.open(session.error ?? {}, { beside });
+        return links.open(session.run?.errors[message.index] ?? {}, { session, beside });
+      case 'openLogLine':
+        return links.open({ file: session.origin.input, line: message.line }, { beside });
+      case 'rerun':
+        return session.rerun(message.changes);
+      case 'cancel':
+        return session.cancel();
+      case 'inspectArena':
+        return vscode.commands.executeCommand('gclens.inspectArena', message.address);
+      case 'command':
+        return vscode.commands.executeCommand(COMMANDS[message.command], session.run);
+      case 'saveImage': {
+        const file = await askSavePath(message.name.replace(/(\.png)?$/, '.png'), { 'PNG image': ['png'] });
+        return file === undefined ? undefined : writeFileAtomically(file, message.png);
+      }
+    }
+  }
+}

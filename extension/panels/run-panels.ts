@@ -1,0 +1,67 @@
+/** The open panels. Invariant: a session lives exactly as long as some panel shows it. */
+import * as vscode from 'vscode';
+import { packageFile } from '../../collector/package-file';
+import type { Session } from '../runs/session';
+import type { Sessions } from '../runs/sessions';
+import type { SourceLinks } from '../source/links';
+import { type Restore, RunPanel } from './run-panel';
+
+export const RUN_VIEW_TYPE = 'gclens.run';
+
+export class RunPanels implements vscode.WebviewPanelSerializer<{ restore?: string } | undefined> {
+  private readonly panels = new Set<RunPanel>();
+
+  constructor(
+    private readonly sessions: Sessions,
+    private readonly links: SourceLinks,
+  ) {}
+
+  /** Brings the session's panel, or that of one of its arenas, to the front, opening it if need be. */
+  show(session: Session, onlyArena?: number): RunPanel {
+    const open = [...this.panels].find((panel) => panel.session === session && panel.onlyArena === onlyArena);
+    open?.host.reveal();
+    if (open) return open;
+    const host = vscode.window.createWebviewPanel(RUN_VIEW_TYPE, session.name, this.columnFor(onlyArena));
+    return this.adopt(host, session, onlyArena);
+  }
+
+  /** Fills a panel that VS Code has made. */
+  attach(host: vscode.WebviewPanel, session: Session, onlyArena?: number): RunPanel {
+    const panel = new RunPanel(host, session, this.links, onlyArena);
+    this.panels.add(panel);
+    const noteUse = (): void => void (host.active && this.sessions.makeCurrent(session));
+    host.onDidChangeViewState(noteUse);
+    host.webview.onDidReceiveMessage(noteUse);
+    host.onDidDispose(() => {
+      this.panels.delete(panel);
+      if (![...this.panels].some((other) => other.session === session)) this.sessions.close(session);
+    });
+    this.sessions.makeCurrent(session);
+    return panel;
+  }
+
+  async deserializeWebviewPanel(host: vscode.WebviewPanel, state: { restore?: string } | undefined): Promise<void> {
+    const restore = JSON.parse(state?.restore ?? '{}') as Partial<Restore>;
+    const session = restore.session === undefined ? undefined : this.sessions.find(restore.session);
+    if (session) this.adopt(host, session, restore.onlyArena);
+    else host.dispose();
+  }
+
+  /** Unlike the editor of a file, a panel of the extension's own needs a title and an icon. */
+  private adopt(host: vscode.WebviewPanel, session: Session, onlyArena?: number): RunPanel {
+    const panel = this.attach(host, session, onlyArena);
+    const retitle = (): void => void (session.run && (host.title = panel.title));
+    session.on('change', retitle);
+    host.onDidDispose(() => session.off('change', retitle));
+    host.iconPath = vscode.Uri.file(packageFile('extension/media/icon.svg'));
+    retitle();
+    return panel;
+  }
+
+  /** Runs share a column, and leave the source that they came from in view. An arena goes beside its run. */
+  private columnFor(onlyArena: number | undefined): vscode.ViewColumn {
+    const shared = onlyArena === undefined ? [...this.panels].find(({ host }) => host.visible) : undefined;
+    const beside = onlyArena !== undefined || vscode.window.activeTextEditor?.viewColumn !== undefined;
+    return shared?.host.viewColumn ?? (beside ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active);
+  }
+}

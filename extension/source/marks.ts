@@ -1,0 +1,143 @@
+/** Shows the current run in the source: figures at the ends of lines, and findings and errors in Problems. */
+import * as vscode from 'vscode';
+import type { Problem, Run, Site } from '../../collector/run/run';
+import { command, showFailure } from '../feedback';
+import type { Session } from '../runs/session';
+import type { Sessions } from '../runs/sessions';
+import type { SourceLinks } from './links';
+import { hoverText, markText, REVEAL_COMMAND } from './mark-text';
+import { baseNameOf } from './paths';
+import type { Position } from './source-file';
+
+const REFRESH_DELAY_MS = 100;
+const END_OF_LINE = Number.MAX_SAFE_INTEGER;
+
+/** The sites of a Run by file, then by line, then by id. */
+type SiteIndex = Map<string, Map<number, Map<number, Site>>>;
+
+function indexSites({ sites = [] }: Run): SiteIndex {
+  const files: SiteIndex = new Map();
+  sites.forEach((site, id) => {
+    if (!site.file || !site.line) return;
+    const lines = files.get(site.file) ?? new Map<number, Map<number, Site>>();
+    files.set(site.file, lines.set(site.line, (lines.get(site.line) ?? new Map<number, Site>()).set(id, site)));
+  });
+  return files;
+}
+
+export class SourceMarks implements vscode.Disposable {
+  private readonly style = vscode.window.createTextEditorDecorationType({
+    after: { color: new vscode.ThemeColor('editorCodeLens.foreground'), margin: '0 0 0 2em', fontStyle: 'italic' },
+  });
+  private readonly problems = vscode.languages.createDiagnosticCollection('gclens');
+  private readonly subscriptions: vscode.Disposable;
+  private index: { run: Run; sites: SiteIndex } | undefined;
+  private cleared = false;
+  private timer: NodeJS.Timeout | undefined;
+  private refreshes = 0;
+
+  constructor(
+    private readonly sessions: Sessions,
+    private readonly links: SourceLinks,
+  ) {
+    const schedule = (): void => {
+      this.timer ??= setTimeout(() => void this.refresh().catch(showFailure), REFRESH_DELAY_MS);
+    };
+    const setCleared = (cleared: boolean): void => {
+      this.cleared = cleared;
+      void vscode.commands.executeCommand('setContext', 'gclens.marksCleared', cleared);
+      schedule();
+    };
+    this.subscriptions = vscode.Disposable.from(
+      this.style,
+      this.problems,
+      sessions.onDidChangeCurrent(schedule),
+      sessions.onDidCreate((session) => session.on('start', () => setCleared(false))),
+      links.locator.onDidLocate(schedule),
+      vscode.window.onDidChangeVisibleTextEditors(schedule),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => document.uri.scheme === 'file' && schedule()),
+      vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration('gclens') && schedule()),
+      command('gclens.clearMarks', () => setCleared(true)),
+      command('gclens.showMarks', () => setCleared(false)),
+    );
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.subscriptions.dispose();
+  }
+
+  private async refresh(): Promise<void> {
+    this.timer = undefined;
+    const refresh = ++this.refreshes;
+    const session = this.cleared ? undefined : this.sessions.current;
+    const editors = vscode.window.visibleTextEditors;
+    const marks = await Promise.all(editors.map(({ document }) => (session ? this.marksIn(document, session) : [])));
+    const problems = session ? await this.problemsOf(session) : [];
+    if (refresh !== this.refreshes) return;
+    editors.forEach((editor, index) => editor.setDecorations(this.style, marks[index]));
+    this.problems.clear();
+    this.problems.set(problems);
+  }
+
+  private async marksIn(document: vscode.TextDocument, session: Session): Promise<vscode.DecorationOptions[]> {
+    const { run } = session;
+    if (!run || !vscode.workspace.getConfiguration('gclens', document).get('inlineMarks', true)) return [];
+    if (this.index?.run !== run) this.index = { run, sites: indexSites(run) };
+    const name = baseNameOf(document.fileName);
+    const marks: vscode.DecorationOptions[] = [];
+    for (const [file, lines] of this.index.sites) {
+      // Only files that are on screen are looked for: a trace may name thousands.
+      const source = baseNameOf(file) === name ? await this.links.sourceFile(session, file) : undefined;
+      if (source?.uri.toString() !== document.uri.toString()) continue;
+      for (const [recordedLine, sites] of lines) {
+        const { line, stale } = source.position(recordedLine);
+        const text = markText(sites);
+        if (text === '' || line >= document.lineCount) continue;
+        const hoverMessage = new vscode.MarkdownString(hoverText(session.id, run, sites, stale));
+        hoverMessage.isTrusted = { enabledCommands: [REVEAL_COMMAND] };
+        const { end } = document.lineAt(line).range;
+        const after = { contentText: stale ? `stale: ${text}` : text };
+        marks.push({ range: new vscode.Range(end, end), hoverMessage, renderOptions: { after } });
+      }
+    }
+    return marks;
+  }
+
+  private async problemsOf(session: Session): Promise<[vscode.Uri, vscode.Diagnostic[]][]> {
+    const { Error: ERROR, Warning: WARNING } = vscode.DiagnosticSeverity;
+    const entries: [vscode.Uri, vscode.Diagnostic[]][] = [];
+    const add = (
+      uri: vscode.Uri,
+      at: Position,
+      text: string,
+      severity: vscode.DiagnosticSeverity,
+      code?: string,
+    ): void => {
+      const document = vscode.workspace.textDocuments.find((each) => each.uri.toString() === uri.toString());
+      const indent =
+        document && at.line < document.lineCount ? document.lineAt(at.line).firstNonWhitespaceCharacterIndex : 0;
+      const range = new vscode.Range(at.line, indent, at.line, END_OF_LINE);
+      const diagnostic = new vscode.Diagnostic(range, at.stale ? `${text} (Stale. ${at.stale})` : text, severity);
+      entries.push([uri, [Object.assign(diagnostic, { source: 'GC Lens', code })]]);
+    };
+    const addFromRun = async (
+      { file, line = 1, message }: Problem,
+      severity: vscode.DiagnosticSeverity,
+      code?: string,
+    ): Promise<void> => {
+      const source = file === undefined ? undefined : await this.links.sourceFile(session, file);
+      if (source) add(source.uri, source.position(line), message, severity, code);
+    };
+
+    const { run, error } = session;
+    if (error?.file !== undefined && error.line !== undefined) {
+      add(vscode.Uri.file(error.file), { line: Math.max(0, error.line - 1) }, error.message, ERROR);
+    }
+    for (const problem of run?.errors ?? []) await addFromRun(problem, ERROR);
+    for (const { file, line, message, kind } of run?.findings ?? []) {
+      await addFromRun({ file: file ?? undefined, line: line ?? undefined, message }, WARNING, kind);
+    }
+    return entries;
+  }
+}
