@@ -11,6 +11,8 @@ import { type MirroredHeap, NONE, type Pair } from './mirrored-heap';
 const MAX_WEIGHTS = {
   allocateHuge: 2,
   allocatePrebuilt: 2,
+  archive: 60,
+  unearth: 60,
   store: 100,
   move: 200,
   write: 40,
@@ -25,6 +27,10 @@ const ALLOCATE_WEIGHT = 300;
 const MAX_TABLE_ENTRIES = 24;
 const MAX_THREADS = 3;
 const MAX_HOPS = 12;
+const MEAN_ARCHIVE_LENGTH = 150;
+/** The slots of an entry of the archive. */
+const NEXT = 0;
+const ITEM = 1;
 /** Above every collector's threshold for huge objects, on the small heaps that the tests use. */
 const HUGE_BYTES = 17 * KB;
 
@@ -56,12 +62,15 @@ export class Interpreter {
   private state: number;
   private threadCount = 1;
   private readonly prebuilt: Pair[] = [];
+  /** Holds the head of a list that no other step can cut, so that the live heap grows and marking takes many steps. */
+  private readonly archiveHead: Pair;
 
   constructor(
     private readonly mirror: MirroredHeap,
     private readonly program: Program,
   ) {
     this.state = program.seed;
+    this.archiveHead = mirror.allocate(dataOffsetFor(1), 1, true);
   }
 
   run() {
@@ -89,6 +98,26 @@ export class Interpreter {
 
   allocatePrebuilt() {
     this.prebuilt.push(this.mirror.allocate(40, this.below(4), true));
+  }
+
+  archive() {
+    const { mirror, archiveHead } = this;
+    const entry = mirror.allocate(dataOffsetFor(2), 2);
+    if (this.below(MEAN_ARCHIVE_LENGTH) > 0) mirror.store(entry, NEXT, mirror.load(archiveHead, NEXT));
+    mirror.store(entry, ITEM, this.pick());
+    mirror.store(archiveHead, NEXT, entry);
+  }
+
+  /** Swaps an item from deep in the archive, where a marker comes late, for another. */
+  unearth() {
+    const { mirror } = this;
+    let entry = mirror.load(this.archiveHead, NEXT);
+    for (let hops = this.below(MEAN_ARCHIVE_LENGTH); hops > 0 && entry.node?.slots[NEXT]; hops--) {
+      entry = mirror.load(entry, NEXT);
+    }
+    const item = mirror.load(entry, ITEM);
+    mirror.store(entry, ITEM, this.pick());
+    this.place(item);
   }
 
   store() {
