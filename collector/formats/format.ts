@@ -14,7 +14,13 @@ export interface InputFile {
    * with here. Only the file's last line may lack its `\n`. With `follow`, it waits for more instead of ending, and
    * yields an empty chunk whenever it has caught up.
    */
-  lines(options?: { readonly follow?: boolean }): AsyncIterable<Buffer>;
+  lines(options?: LineOptions): AsyncIterable<Buffer>;
+}
+
+export interface LineOptions {
+  readonly follow?: boolean;
+  /** A followed file was rotated or emptied: the next chunk starts at line 1 of the new one. */
+  onRestart?(): void;
 }
 
 /** How reading reports on itself. */

@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../heap/errors';
 import { formatBytes, KB } from '../../heap/units';
-import type { InputFile, InputListener } from '../format';
+import type { InputFile, InputListener, LineOptions } from '../format';
 import { type Compression, compressionOf, MAGIC_BYTES } from './decompress';
 import { MAX_DECOMPRESSED_BYTES, RATIO_SAMPLE_BYTES } from './limits';
 import { LineSplitter } from './text';
@@ -147,11 +147,16 @@ async function readHead(path: string): Promise<Buffer> {
   throw new InputError(message, { file: path });
 }
 
-async function* readLines(path: string, head: Buffer, listener: InputListener, follow: boolean): AsyncIterable<Buffer> {
+async function* readLines(
+  path: string,
+  head: Buffer,
+  listener: InputListener,
+  options: LineOptions,
+): AsyncIterable<Buffer> {
   for (;;) {
     const pass = new Pass(path, listener);
     const splitter = new LineSplitter(path, head);
-    for await (const chunk of pass.chunks(follow)) {
+    for await (const chunk of pass.chunks(options.follow)) {
       const lines = splitter.push(chunk);
       if (lines.length > 0 || chunk.length === 0) yield lines;
     }
@@ -160,6 +165,7 @@ async function* readLines(path: string, head: Buffer, listener: InputListener, f
     if (last.length > 0 && !pass.cutShort && !pass.replaced) yield last;
     if (!pass.replaced) return;
     listener.warn('The file was rotated or emptied while it was followed. Reading went on from its new start.');
+    options.onRestart?.();
   }
 }
 
@@ -180,6 +186,6 @@ export async function openInput(path: string, listener: InputListener): Promise<
     head,
     headText: splitter.push(head).toString() + splitter.flush().toString(),
     bytes: () => new Pass(path, once).chunks(),
-    lines: ({ follow = false } = {}) => readLines(path, head, once, follow),
+    lines: (options = {}) => readLines(path, head, once, options),
   };
 }
