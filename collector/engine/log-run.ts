@@ -5,19 +5,9 @@ import type { LogFacts } from '../formats/logs/log';
 import type { LoggedArena, Recording } from '../formats/logs/recording';
 import type { Column } from '../run/column';
 import type { RunRequest } from '../run/request';
-import type { ArenaHistory, MemorySeries, PauseTable, PauseTotals, Run, RunPart, Track } from '../run/run';
+import type { ArenaHistory, MemorySeries, PauseTable, Run, RunPart, Track } from '../run/run';
 
 const MAX_MEMORY_SAMPLES = 8192;
-
-const NO_PAUSE_TOTALS: PauseTotals = {
-  count: null,
-  totalMs: null,
-  maxMs: null,
-  p50Ms: null,
-  p99Ms: null,
-  totalWork: null,
-  maxWork: null,
-};
 
 const NEVER_LOGGED: Run['missing'] = {
   work: 'Not logged: work is counted only when GC Lens runs the collector.',
@@ -173,7 +163,7 @@ export function logRun(recording: Recording, facts: LogFacts, { request, name, f
       elapsedMs: parts.time ? recording.endMs - originMs : null,
       allocations: facts.allocations ?? { count: null, bytes: axes.hasAllocationClock ? recording.clockBytes : null },
       live: { objects: null, bytes: null },
-      pauses: pauses ? pauseTotals(pauses) : NO_PAUSE_TOTALS,
+      pauses: pauseTotals(pauses),
       memory: {
         peakAllocatedBytes: memory ? peakOf(samples.allocatedBytes) : null,
         peakReservedBytes: memory ? peakOf(samples.reservedBytes) : null,

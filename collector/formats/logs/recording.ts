@@ -119,7 +119,7 @@ export class Recording {
     const backMs = this.endMs - (readingMs + this.offsetMs);
     if (!this.pausesOverlap && (isNewProcess || backMs > RESTART_MS)) {
       this.restarts++;
-      if (backMs > 0) this.offsetMs = this.endMs;
+      if (backMs > 0) this.offsetMs += backMs + (isNewProcess ? Math.max(0, readingMs) : 0);
       this.allocatedBytes = 0;
     }
     const timeMs = readingMs + this.offsetMs;

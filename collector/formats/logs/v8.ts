@@ -34,28 +34,19 @@ const PAIR_KINDS = new Map([
   ['mms', 'Minor Mark-Sweep'],
 ]);
 /** The outermost timers of a pause. The others lie inside these, or ran before the pause or beside it. */
-const PHASES = [
-  'prologue',
-  'scavenge',
-  'minor_mc',
-  'minor_ms',
-  'mark',
-  'clear',
-  'evacuate',
-  'sweep',
-  'finish',
-  'epilogue',
-];
+const PHASES = ['prologue', 'scavenge', 'mark', 'clear', 'evacuate', 'sweep', 'finish', 'epilogue'];
 const INCREMENTAL: CounterLabel = { key: 'incrementalMs', label: 'Incremental marking before', unit: 'ms' };
+const FREE_LISTS: CounterLabel = { key: 'freeListBytes', label: 'On free lists after', unit: 'bytes' };
 const PAIR_COUNTERS: Readonly<Record<string, CounterLabel>> = {
   incremental: INCREMENTAL,
   promoted: { key: 'promotedBytes', label: 'Promoted', unit: 'bytes' },
-  holes_size_after: { key: 'freeListBytes', label: 'On free lists after', unit: 'bytes' },
+  holes_size_after: FREE_LISTS,
+  end_holes_size: FREE_LISTS,
 };
 
 interface Level {
   readonly usedBytes: number;
-  readonly committedBytes?: number;
+  readonly committedBytes: number;
 }
 
 class V8Reader implements TextReader {
@@ -104,15 +95,16 @@ class V8Reader implements TextReader {
     const code = pairs.get('gc');
     if (code === undefined || Number.isNaN(figure('pause'))) return false;
     const [before, after] = [
-      ['total_size_before', 'start_object_size'],
-      ['total_size_after', 'end_object_size'],
-    ].map(([key, newerKey]) => ({ usedBytes: figure(pairs.has(key) ? key : newerKey) }));
+      ['total_size_before', 'start'],
+      ['total_size_after', 'end'],
+    ].map(([olderKey, edge]) => ({
+      usedBytes: figure(pairs.has(olderKey) ? olderKey : `${edge}_object_size`),
+      committedBytes: figure(`${edge}_memory_size`),
+    }));
     if (this.shows(isolate)) {
       const kind = (PAIR_KINDS.get(code) ?? code) + (figure('reduce_memory') === 1 ? ' (reduce)' : '');
       this.collection(isolate, kind, readingMs, figure('pause'), before, after);
-      // A minor collection's timer encloses any `mark` or `sweep` of its own.
-      const minor = PHASES.filter((phase) => phase.startsWith('minor') && pairs.has(phase));
-      for (const phase of minor.length > 0 ? minor : PHASES) this.recording.phase(phase, figure(phase));
+      for (const phase of PHASES) this.recording.phase(phase, figure(phase));
       for (const [key, label] of Object.entries(PAIR_COUNTERS)) this.recording.counter(label, figure(key));
     }
     return !Number.isNaN(after.usedBytes);
@@ -179,7 +171,7 @@ class V8Reader implements TextReader {
       severalHeaps: together,
       missing: {
         memory: together ? oneAtATime : 'Not logged: the log has no collection.',
-        reserved: 'Not logged: --trace-gc-nvp has no committed size. Use --trace-gc without it.',
+        reserved: 'Not logged: --trace-gc-nvp has no committed size in this version. Use --trace-gc without it.',
         arenas: together ? oneAtATime : 'Not logged. Add --trace-gc-verbose to see each space.',
       },
       notes: [

@@ -11,10 +11,12 @@ export function sizeAt(match: RegExpExecArray, group: number): number {
   return Number(match[group]) * (unit === 'M' ? MB : unit === 'K' ? KB : unit === 'G' ? GB : 1);
 }
 
-/** G1 indents the parts of a pause by two spaces, and their own parts by more. */
-const YOUNG_PHASE = /^ {2}([A-Z][^:]*): (\d{1,12}[.,]\d+) ?ms$/;
-const FULL_PHASE =
-  /^(Phase \d: .*|\w+ Phase|(?:Pre|Post) Compact|Adjust (?:Roots|Pointers)|Forward) (\d{1,12}[.,]\d+)ms$/;
+/** The outermost parts of a pause. The debug level adds parts of these, which would be counted twice. */
+const YOUNG_PHASE = /^ {2}([A-Z][\w ]* (?:Collection Set|Heap Roots)|Other): (\d{1,12}[.,]\d+) ?ms$/;
+const FULL_PHASE = new RegExp(
+  String.raw`^(Phase 1: Mark live objects|Phase [2-9]: (?!.*serial).*|\w+ Phase|(?:Pre|Post) Compact|` +
+    String.raw`Adjust (?:Roots|Pointers)|Forward) (\d{1,12}[.,]\d+)ms$`,
+);
 const REGION_COUNT = /^(Eden|Survivor|Old|Archive|Humongous) regions: (\d{1,9})->(\d{1,9})/;
 /** Newer versions add the capacity before the collection. */
 const GENERATION = new RegExp(

@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import type { Run } from '../../collector/run/run';
+import { hasShared, sharedFile } from '../support/shared';
+import { counter, kinds, megabytes, read, total } from './read';
+
+const logFile = (name: string) => sharedFile(`data/logs/${name}`);
+const json = (name: string) => (hasShared ? JSON.parse(fs.readFileSync(logFile(name), 'utf8')) : {});
+const expected = json('expected.json');
+const sum = (values: ArrayLike<number>) => Array.from(values).reduce((a, b) => a + b, 0);
+const track = (run: Run, name: RegExp) => run.tracks.filter((t) => name.test(t.name)).flatMap((t) => [...t.durationMs]);
+
+function expectFigures(durations: ArrayLike<number> = [], figures: Record<string, number>) {
+  expect(durations.length).toBe(figures.pauseCount);
+  expect(sum(durations)).toBeCloseTo(figures.totalPauseMs, 2);
+  expect(Math.max(...Array.from(durations))).toBeCloseTo(figures.maxPauseMs, 2);
+}
+
+describe.skipIf(!hasShared)('recorded logs', () => {
+  it.each(Object.keys(expected).filter((name) => /\/.*[^*]$/.test(name)))('%s gives its figures', async (name) => {
+    const figures = expected[name];
+    const run = await read(logFile(name), { stream: 'all', tickRateMHz: 2095.998 });
+    expect(run.input.format).toBe(path.dirname(name));
+    if (figures.pauseCount === 0) {
+      expect(run.totals.pauses).toMatchObject({ count: null, totalMs: null });
+      expect(run.missing.pauses).toContain('-Xlog:gc*');
+    } else {
+      expectFigures(run.pauses?.durationMs, figures);
+      expect(run.totals.pauses.totalMs).toBeCloseTo(figures.totalPauseMs, 2);
+    }
+    if (figures.safepoints) expectFigures(track(run, /Safepoints/), figures.safepoints);
+    if (figures.threadStalls) {
+      expect(track(run, /stalls/)).toHaveLength(figures.threadStalls.count);
+      expect(sum(track(run, /stalls/))).toBeCloseTo(figures.threadStalls.totalMs, 2);
+    }
+    if (figures.perCycle) {
+      expect(total(run, 'cycles')).toBe(figures.perCycle.pauseCount);
+      expect(total(run, 'maxCyclePauseMs')).toBeCloseTo(figures.perCycle.maxPauseMs, 3);
+    }
+    expect(total(run, 'totalPauseTicks')).toBe(figures.totalPauseTicks);
+    expect(total(run, 'maxPauseTicks')).toBe(figures.maxPauseTicks);
+    for (const stream of Object.keys(figures.perIsolate ?? {})) {
+      expectFigures((await read(logFile(name), { stream })).pauses?.durationMs, figures.perIsolate[stream]);
+    }
+    if (!/interleaved|rotated/.test(name)) expect(run.warnings).toEqual([]);
+  });
+
+  it('reads a rotated set in order of time, as the end of the same run', async () => {
+    const companions = [0, 1, 2, 3, 4].map((index) => logFile(`jvm/g1-rotated.log.${index}`));
+    const run = await read(logFile('jvm/g1-rotated.log'), { companions });
+    expectFigures(run.pauses?.durationMs, expected['jvm/g1-rotated.log*']);
+    const whole = await read(logFile('jvm/g1-safepoint.log'));
+    expect(run.pauses?.durationMs).toEqual(whole.pauses?.durationMs.slice(-122));
+    expect(run.collector?.name).toBe('G1');
+    expect(run.warnings).toEqual([]);
+  });
+
+  it('gives one run the same pauses whatever the decorators', async () => {
+    const plain = await read(logFile('jvm/g1-safepoint.log'));
+    for (const name of ['no-decorators', 'wallclock-only', 'many-decorators', 'time-uptime-no-tags']) {
+      const run = await read(logFile(`jvm/g1-${name}.log`));
+      expect(kinds(run)).toEqual(kinds(plain));
+      expect(counter(run, 'heapAfterBytes')).toEqual(counter(plain, 'heapAfterBytes'));
+      if (name === 'no-decorators') continue;
+      const firstAtMs = (run.startedAtMs ?? NaN) + (run.pauses?.startMs[0] ?? NaN);
+      expect(Math.abs(firstAtMs - (Date.parse('2026-12-17T22:32:55.447Z') - 35.743))).toBeLessThan(1);
+    }
+  });
+
+  it("finds regions that add up to the heap on each pause's own line", async () => {
+    const run = await read(logFile('jvm/g1-regions.log'));
+    expect(run.arenas?.snapshots).toHaveLength(36);
+    for (const { label, pause, allocatedBytes } of run.arenas?.snapshots ?? []) {
+      const logged = megabytes(counter(run, label.startsWith('before') ? 'heapBeforeBytes' : 'heapAfterBytes'))[pause];
+      expect(Math.abs(sum(allocatedBytes) / 2 ** 20 - logged - 0.5)).toBeLessThanOrEqual(1);
+    }
+  });
+
+  it("gives the figures of QCGC's log", async () => {
+    const figures = json('qcgc/expected.json');
+    const run = await read(logFile('qcgc/qcgc_events.log'));
+    expect(run.totals.pauses.count).toBe(figures.pauses);
+    expect(run.totals.pauses.totalMs).toBeCloseTo(figures.totalPauseNs / 1e6, 5);
+    expect(run.totals.pauses.maxMs).toBeCloseTo(figures.maxPauseNs / 1e6, 5);
+    expect(run.totals.elapsedMs).toBeCloseTo(figures.lastTimestampNs / 1e6, 5);
+    expect(run.totals.allocations).toEqual({ count: figures.lastSwitchAllocations, bytes: null });
+    expect(kinds(run).filter((kind) => kind === 'Incremental mark')).toHaveLength(figures.incrementalMarks);
+    expect(total(run, 'newArenas')).toBe(figures.counts.NEW_ARENA);
+    expect([...(counter(run, 'largestFreeBytes') ?? [])].filter((bytes) => !Number.isNaN(bytes))).toEqual(
+      figures.sweepDone_arenas_freeCells_largest.map(([, , cells]: number[]) => cells * 16),
+    );
+  });
+});
