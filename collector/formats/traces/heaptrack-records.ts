@@ -159,7 +159,8 @@ export class HeaptrackRecords implements LineReader {
   private readCode(scanner: Scanner): void {
     const address = scanner.number('a code address', 16);
     const module = this.readStringIndex(scanner);
-    const label = `0x${address.toString(16)}${module ? ` in ${path.posix.basename(module)}` : ''}`;
+    // As in heaptrack_print, a module's code without symbols counts as one function.
+    const label = module ? `${path.posix.basename(module)} (no symbols)` : `0x${address.toString(16)}`;
     const frames: SourceFrame[] = [];
     do {
       const name = scanner.atEnd() ? null : this.readStringIndex(scanner);

@@ -1,0 +1,218 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { openInput, UNHEARD } from '../../collector/formats/input/open';
+import { detectFormat } from '../../collector/formats/registry';
+import { InputError } from '../../collector/heap/errors';
+import { Heap } from '../../collector/heap/heap';
+import { traceMutator } from '../../collector/mutators/replay/trace-mutator';
+import { findPlan } from '../../collector/plans/registry';
+import type { Run } from '../../collector/run/run';
+import { scratch } from '../support/scratch';
+import { hasShared, sharedFile } from '../support/shared';
+import { GARCOSIM, GCTRACE, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND } from './examples';
+import { figures, replay, replayText, sitesByCount } from './replay';
+
+const SAMPLES = path.resolve(__dirname, '../../samples/traces');
+const ignore = () => undefined;
+const DEAF_HOST = { print: ignore, warn: ignore, note: ignore, fail: ignore };
+const names = (run: Run) => sitesByCount(run).map((site) => site.function);
+
+describe.each([
+  ['garcosim', GARCOSIM, [4, 180, 3, 164]],
+  ['heaptrack', HEAPTRACK, [3, 4160, 2, 4128]],
+  ['heaptrack', HEAPTRACK_RAW, [3, 4160, 2, 4128]],
+  ['mtrace', MTRACE, [4, 56, 2, 32]],
+  ['valgrind', VALGRIND, [6, 379, 3, 336]],
+])('a %s file', (format, text, expected) => {
+  it('is told by its content and replayed', async () => {
+    const run = await replayText(text, { verify: true });
+    expect([run.input.format, run.errors, run.warnings, figures(run)]).toEqual([format, [], [], expected]);
+    expect(run.notes.some((note) => note.includes('no pointers'))).toBe(format !== 'garcosim');
+  });
+
+  it("gives the same among other programs' lines", async () => {
+    const noise = 'Loading...\n- done\n+ make all\na cat sat\n';
+    const run = await replayText(noise + text.replace('\n', `\n\n${noise}`) + noise);
+    expect([figures(run), run.warnings]).toEqual([expected, [expect.stringContaining(': 12, the first on line 1')]]);
+  });
+
+  it('keeps what comes before a cut in its last allocation, with a warning', async () => {
+    const last = [...text.matchAll(/^(a T|\+|.* > 0x|.*_Znam\()/gm)].at(-1) as RegExpExecArray;
+    const run = await replayText(text.slice(0, last.index + last[0].length));
+    expect([run.errors, run.warnings]).toEqual([[], [expect.stringContaining('cut short')]]);
+    expect(run.totals.allocations.count).toBe(expected[0] - 1);
+  });
+});
+
+describe('GarCoSim', () => {
+  it("leaves other threads' roots alone, and names classes from the side file", async () => {
+    const at = scratch({ 'x.trace': `${GARCOSIM}- T1 O1\n`, 'x.cls': 'C7 I40 #1 java/util/Map\n' });
+    const run = await replay(at('x.trace'));
+    expect([figures(run)[2], run.warnings]).toEqual([3, [expect.stringMatching(/does not hold.*on line 15/)]]);
+    expect(names(run)).toEqual(['java/util/Map', 'class 8']);
+  });
+
+  it.each([
+    ['a T1 O5 S8 N0\nr T1 O3 F0', /Object 3 is dead/],
+    ['w T1 P1 #2 O0', /Slot 2 is out of range/],
+    ['c T1 C7 I1 O1', /field F \(offset\) is missing/],
+    ['a T1 O5 S-8 N0', /must not be negative/],
+  ])('names the line of %j', async (lines, message) => {
+    const { errors } = await replayText(`${GARCOSIM}${lines}\n`);
+    expect(errors).toMatchObject([{ message: expect.stringMatching(message), line: 14 + lines.split('\n').length }]);
+  });
+});
+
+describe('heaptrack', () => {
+  it('blames the innermost frame that is not an allocator, and keeps the stack', async () => {
+    const [site] = sitesByCount(await replayText(HEAPTRACK));
+    expect(site).toMatchObject({ file: '/build/app/lib/make.h', line: 9, count: 3 });
+    expect(site.stack?.map((frame) => frame.function)).toEqual(['operator new(unsigned long)', 'make', 'main']);
+  });
+
+  it('prefers the nearest frame in the workspace, re-rooted', async () => {
+    const at = scratch({ 'src/main.cpp': '', 'other/make.h': '' });
+    const run = await replayText(HEAPTRACK, { workspaceRoots: [at()] });
+    expect(sitesByCount(run)).toMatchObject([{ file: at('src/main.cpp'), line: 30, function: 'main' }]);
+  });
+
+  it('joins twins from either side, which changes which block died', async () => {
+    const at = scratch({ 'app.gz': HEAPTRACK, 'app.raw.zst': HEAPTRACK_RAW, lone: HEAPTRACK, bare: HEAPTRACK_RAW });
+    const [lone, bare] = [await replay(at('lone')), await replay(at('bare'))];
+    expect(lone.notes.join()).toMatch(/approximate/);
+    expect(names(bare)).toEqual(['0x7f0000000100', 'app+0x1100']);
+    for (const [input, ...companions] of [['app.gz'], ['app.raw.zst'], ['lone', 'bare'], ['bare', 'lone']]) {
+      const run = await replay(at(input), { companions: companions.map(at) });
+      expect([run.notes.join(), names(run)]).toEqual([expect.stringContaining('lifetimes are exact'), ['make']]);
+      // The older block lived through 4 KB of allocation, and the newer through none.
+      expect(sitesByCount(run)[0].lifetimes.length).toBeGreaterThan(sitesByCount(lone)[0].lifetimes.length);
+    }
+  });
+
+  it('never joins files of two runs', async () => {
+    const at = scratch({ app: HEAPTRACK, 'app.raw': HEAPTRACK_RAW.replace('+ 1000', '+ 1001') });
+    expect((await replay(at('app'))).notes.join()).toMatch(/approximate/);
+    expect((await replay(at('app'), { companions: [at('app.raw')] })).errors[0].message).toMatch(/not of the same run/);
+  });
+
+  it('warns of a free of an unknown block, and refuses an undefined stack and an unknown version', async () => {
+    expect((await replayText(`${HEAPTRACK_RAW}- 99\n`)).warnings).toEqual([expect.stringMatching(/unknown.*line 13/)]);
+    expect((await replayText(`${HEAPTRACK}t 1 9\n`)).errors).toMatchObject([{ line: 21 }]);
+    expect((await replayText(HEAPTRACK.replace(' 2\n', ' 4\n'))).errors[0].message).toMatch(/version 4/);
+  });
+
+  it('puts the most frequent site of the sample at wordfreq.c:14', async () => {
+    const [site] = sitesByCount(await replay(path.join(SAMPLES, 'wordfreq.zst')));
+    expect(site).toMatchObject({ file: path.join(SAMPLES, 'wordfreq.c'), line: 14, function: 'copy', count: 5641 });
+  });
+});
+
+describe('mtrace', () => {
+  it('names a caller by module and offset', async () => {
+    expect(names(await replayText(MTRACE))).toEqual([
+      null,
+      'my app+0x1200',
+      'strdup+1a (libc.so.6+0x9d000)',
+      'my app+0x1300',
+    ]);
+  });
+
+  const hasTools = process.platform === 'linux' && ['cc', 'addr2line'].every((tool) => !spawnSync(tool, ['-v']).error);
+  it.runIf(hasTools)('has source lines only where the workspace is trusted', async () => {
+    // The program writes its own trace, since glibc's writer is not always installed.
+    const at = scratch({
+      'app.c': `#include <stdio.h>
+        extern char __executable_start;
+        void record(void) { printf("@ ./my app:[%#lx] + 0x10 0x8\\n", (char *)__builtin_return_address(0) - &__executable_start); }
+        int main(void) { record();
+          return 0; }`,
+    });
+    spawnSync('cc', ['-g', '-fPIE', '-pie', '-o', 'my app', 'app.c'], { cwd: at() });
+    fs.writeFileSync(at('trace'), spawnSync(at('my app')).stdout);
+    const [trusted] = sitesByCount(await replay(at('trace'), { trusted: true }));
+    expect(trusted).toMatchObject({ file: at('app.c'), line: 4, function: 'main' });
+    expect(sitesByCount(await replay(at('trace')))).toMatchObject([{ file: null }]);
+  });
+});
+
+it('valgrind shows one process of several', async () => {
+  const run = await replayText(`${VALGRIND}--8-- free(0x4C00)\n`);
+  expect([figures(run)[2], run.warnings]).toEqual([3, [expect.stringContaining('other processes')]]);
+});
+
+it('a damaged trace gives a result or an error that names a line', async () => {
+  const file = scratch()('damaged');
+  const insertion = fc.constantFrom('', '', '0', '1', '7', 'f', '-', ' ', '\n', '"', '\0', '99999999999999999999');
+  const edits = fc.array(fc.tuple(fc.nat(9999), fc.nat(4), insertion), { minLength: 1, maxLength: 4 });
+  const valid = fc.constantFrom(GCTRACE, GARCOSIM, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND);
+  await fc.assert(
+    fc.asyncProperty(valid, fc.noBias(edits), async (text, changes) => {
+      for (const [place, removed, inserted] of changes) {
+        text = text.slice(0, place % text.length) + inserted + text.slice((place % text.length) + removed);
+      }
+      fs.writeFileSync(file, text);
+      const heap = new Heap(findPlan('quad'), { heapLimit: '4M' });
+      try {
+        const input = await openInput(file, UNHEARD);
+        await traceMutator(detectFormat(input), input, { input: file }, UNHEARD).run(heap, DEAF_HOST);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+        const { message, location } = error as InputError;
+        expect(location).toEqual(/no format/.test(message) ? { file } : { file, line: expect.any(Number) });
+      }
+      heap.collect();
+      heap.collector.checkInvariants();
+    }),
+    { seed: 3, numRuns: 400 },
+  );
+}, 60_000);
+
+describe.runIf(hasShared)('the reference traces', () => {
+  const at = (name: string) => sharedFile(`data/traces/${name}`);
+  const expected = (name: string) => JSON.parse(fs.readFileSync(at('expected.json'), 'utf8')).files[name];
+  const clean = async (file: string) => {
+    const run = await replay(file);
+    expect([run.errors, run.warnings]).toEqual([[], []]);
+    return run;
+  };
+
+  it.each(['cycle', 'thousand', 'gen50k'])('garcosim/%s gives the figures of TraceFileSim', async (name) => {
+    const { tool, counted } = expected(`garcosim/${name}.trace`);
+    const run = await clean(at(`garcosim/${name}.trace`));
+    expect(figures(run)).toEqual([tool.objectsAllocated, counted.bytesAllocated, tool.liveObjects, tool.liveBytes]);
+  });
+
+  it.each(['wordfreq.zst', 'wordfreq.raw.zst', 'sqlite3.gz', 'sqlite3.raw.zst'])(
+    'heaptrack/%s gives the figures of heaptrack_print, joined and alone',
+    async (name) => {
+      const { tool, counted } = expected(expected(`heaptrack/${name}`).sameRunAs ?? `heaptrack/${name}`);
+      const totals = [
+        tool.allocations,
+        counted.bytesAllocated,
+        tool.allocations - counted.frees,
+        counted.liveBytesAtEnd,
+      ];
+      const joined = await clean(at(`heaptrack/${name}`));
+      expect([figures(joined), joined.notes[0]]).toEqual([totals, expect.stringContaining('Joined')]);
+      const labelled = sitesByCount(joined).map(({ count, file, line, function: where }) => [
+        count,
+        file ? `${where} at ${file}:${line}` : where,
+      ]);
+      // heaptrack_print names a module without symbols by one of its addresses.
+      const top = JSON.stringify(tool.topByCalls).replace('0x7fd8d5f60503', 'libsqlite3.so.0 (no symbols)');
+      expect(labelled).toEqual(expect.arrayContaining(JSON.parse(top)));
+      expect(figures(await clean(scratch({ alone: fs.readFileSync(at(`heaptrack/${name}`)) })('alone')))).toEqual(
+        totals,
+      );
+    },
+  );
+
+  it.each(['mtrace/wordfreq.mtrace', 'valgrind/wordfreq.log'])('%s gives the totals of valgrind', async (name) => {
+    const { tool } = expected('valgrind/wordfreq.log');
+    const totals = [tool.allocs, tool.bytesAllocated, tool.inUseAtExitBlocks, tool.inUseAtExitBytes];
+    expect(figures(await clean(at(name)))).toEqual(totals);
+  });
+});
