@@ -146,7 +146,10 @@ export function logRun(recording: Recording, facts: LogFacts, { request, name, f
     notes.push(`The log begins ${(originMs / 1000).toFixed(3)} s into the run, and times count from there.`);
   }
   const warnings = [...(facts.warnings ?? [])];
-  if (restarts > 0) warnings.push(`The log seems to hold ${restarts + 1} runs. They are shown one after another.`);
+  if (restarts > 0) {
+    const clock = facts.startedAtMs === undefined ? '' : ', so wall-clock times hold for the first only';
+    warnings.push(`The log seems to hold ${restarts + 1} runs. They are shown one after another${clock}.`);
+  }
 
   return {
     request,
@@ -165,7 +168,7 @@ export function logRun(recording: Recording, facts: LogFacts, { request, name, f
       live: { objects: null, bytes: null },
       pauses: pauseTotals(pauses),
       memory: {
-        peakAllocatedBytes: memory ? peakOf(samples.allocatedBytes) : null,
+        peakAllocatedBytes: memory ? recording.peakAllocatedBytes : null,
         peakReservedBytes: memory ? peakOf(samples.reservedBytes) : null,
         meanUtilization: memory ? recording.utilization.value : null,
         meanFragmentation: recording.fragmentation.value,

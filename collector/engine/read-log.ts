@@ -40,7 +40,11 @@ class LineFeed {
     const where = (): string => `line ${line}${isNamed ? '' : ` of ${path.basename(file.path)}`}`;
     let line = 0;
     let isNews = true;
-    for await (const chunk of file.lines({ follow })) {
+    const onRestart = (): void => {
+      line = 0;
+      this.recording.forgetLines();
+    };
+    for await (const chunk of file.lines({ follow, onRestart })) {
       if (chunk.length === 0 && isNews) onCaughtUp();
       isNews = chunk.length > 0;
       const text = chunk.toString();

@@ -7,7 +7,7 @@ import { counter, kinds, megabytes, read, total } from './read';
 
 const logFile = (name: string) => sharedFile(`data/logs/${name}`);
 const json = (name: string) => (hasShared ? JSON.parse(fs.readFileSync(logFile(name), 'utf8')) : {});
-const expected = json('expected.json');
+const { files: expected = {} } = json('expected.json');
 const sum = (values: ArrayLike<number>) => Array.from(values).reduce((a, b) => a + b, 0);
 const track = (run: Run, name: RegExp) => run.tracks.filter((t) => name.test(t.name)).flatMap((t) => [...t.durationMs]);
 
@@ -18,7 +18,7 @@ function expectFigures(durations: ArrayLike<number> = [], figures: Record<string
 }
 
 describe.skipIf(!hasShared)('recorded logs', () => {
-  it.each(Object.keys(expected).filter((name) => /\/.*[^*]$/.test(name)))('%s gives its figures', async (name) => {
+  it.each(Object.keys(expected).filter((name) => !name.endsWith('*')))('%s gives its figures', async (name) => {
     const figures = expected[name];
     const run = await read(logFile(name), { stream: 'all', tickRateMHz: 2095.998 });
     expect(run.input.format).toBe(path.dirname(name));

@@ -38,7 +38,9 @@ describe('V8', () => {
   });
 
   it('takes only the outermost timers as phases', async () => {
-    const run = await readLines(['[7:0x29eb6570] 90 ms: pause=4 gc=mc mark=3 mark.roots=1 background.mark=9 sweep=1 a=1']);
+    const run = await readLines([
+      '[7:0x29eb6570] 90 ms: pause=4 gc=mc mark=3 mark.roots=1 background.mark=9 sweep=1 a=1',
+    ]);
     expect(phases(run)).toEqual({ mark: [3], sweep: [1] });
   });
 

@@ -11,6 +11,8 @@ const MAX_KINDS = 256;
 const MAX_SNAPSHOTS = 256;
 /** Threads log slightly out of order. A clock that goes back further than this belongs to another process. */
 const RESTART_MS = 1000;
+/** How far the rounding of times can put a sample before the one that it follows. */
+const ROUNDING_MS = 2;
 
 export const HEAP_BEFORE: CounterLabel = { key: 'heapBeforeBytes', label: 'Heap before', unit: 'bytes' };
 export const HEAP_AFTER: CounterLabel = { key: 'heapAfterBytes', label: 'Heap after', unit: 'bytes' };
@@ -73,7 +75,9 @@ export class Recording {
   pausesOverlap = false;
   /** The heap's growth between collections, summed. */
   clockBytes = 0;
-  peakLeftBytes = NaN;
+  peakAllocatedBytes = 0;
+  /** The most that any collection left. */
+  peakLeftBytes = 0;
   readonly utilization = new Mean();
   readonly fragmentation = new Mean();
 
@@ -112,6 +116,11 @@ export class Recording {
   beginAt(timeMs: number): void {
     this.originMs = timeMs;
     this.allocatedBytes = NaN;
+  }
+
+  /** The file was replaced, so the lines that were read so far are no longer in it. */
+  forgetLines(): void {
+    this.pauses.line.view().fill(0);
   }
 
   /** From a reading of the process's clock to a time in the recording, where a later process follows on the last. */
@@ -175,7 +184,7 @@ export class Recording {
   /** The heap as a collection left it. Only one that traced the whole heap knows what is live. */
   heapAfter(timeMs: number, allocatedBytes: number, reservedBytes = NaN, liveBytes = NaN): void {
     if (!Number.isNaN(liveBytes)) this.liveBytes = liveBytes;
-    if (!(allocatedBytes <= this.peakLeftBytes)) this.peakLeftBytes = allocatedBytes;
+    this.peakLeftBytes = Math.max(this.peakLeftBytes, allocatedBytes);
     this.sample(timeMs, allocatedBytes, reservedBytes);
   }
 
@@ -212,6 +221,9 @@ export class Recording {
 
   private sample(timeMs: number, allocatedBytes: number, reservedBytes: number): void {
     const { samples } = this;
+    this.peakAllocatedBytes = Math.max(this.peakAllocatedBytes, allocatedBytes);
+    // A long cycle tells its size at the start only after the shorter ones within it have told theirs.
+    if (timeMs < this.sampleMs - ROUNDING_MS) return;
     this.sampleMs = Math.max(this.sampleMs, timeMs);
     this.allocatedBytes = allocatedBytes;
     samples.timeMs.push(this.sampleMs);

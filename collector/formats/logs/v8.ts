@@ -102,7 +102,8 @@ class V8Reader implements TextReader {
       committedBytes: figure(`${edge}_memory_size`),
     }));
     if (this.shows(isolate)) {
-      const kind = (PAIR_KINDS.get(code) ?? code) + (figure('reduce_memory') === 1 ? ' (reduce)' : '');
+      const kind =
+        (PAIR_KINDS.get(code) ?? code) + (/^(?:1|true)$/.test(pairs.get('reduce_memory') ?? '') ? ' (reduce)' : '');
       this.collection(isolate, kind, readingMs, figure('pause'), before, after);
       for (const phase of PHASES) this.recording.phase(phase, figure(phase));
       for (const [key, label] of Object.entries(PAIR_COUNTERS)) this.recording.counter(label, figure(key));
