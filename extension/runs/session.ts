@@ -126,10 +126,11 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   rerun(changes: RerunChanges = {}): void {
-    if (changes.follow === false && this.following) return this.cancel();
     // One collector's options mean nothing to another.
     const switching = changes.collector !== undefined && changes.collector !== this.run?.collector?.name;
     const request = { ...this.origin, ...(switching && { options: undefined }), ...changes };
+    // A message cannot carry `undefined`, so zero takes the size away.
+    request.heapBytes ||= undefined;
     this.start(request, { sameRun: Object.keys(changes).join() === 'follow' });
   }
 
@@ -162,6 +163,9 @@ export class Session extends EventEmitter<SessionEvents> {
   private stop(): void {
     this.cancel();
     this.active = this.progress = undefined;
+    if (this.run?.status !== 'running') return;
+    this.run = { ...this.run, status: 'cancelled' };
+    this.revision++;
   }
 
   private endTimeTravel(): void {

@@ -4,24 +4,20 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { writeFileAtomically } from '../../collector/formats/atomic-file';
 import { packageFile } from '../../collector/package-file';
-import { DEFAULT_COLLECTOR, describePlans } from '../../collector/plans/registry';
+import { describePlans } from '../../collector/plans/registry';
+import type { RunRequest } from '../../collector/run/request';
 import { command } from '../feedback';
 import { askSavePath, diskPath } from '../files';
 import type { RunPanels } from '../panels/run-panels';
 import type { Sessions } from '../runs/sessions';
 import { allowToRun, isBuiltin, requireTrust, SCRIPT } from '../runs/trust';
-import { MUTATOR_GLOB, MUTATOR_LANG, pickProgram, type Program, WORKLOAD_GLOB } from './programs';
+import { MUTATOR_GLOB, MUTATOR_LANG, pickProgram, WORKLOAD_GLOB } from './programs';
 
 const TYPES_FILE = 'gclens.d.ts';
 const WORKLOAD_START = /^export default\b|^module\.exports\b/m;
 
-/** A file from a menu or a CodeLens, a row of the side bar, a name or path from a key binding, or nothing. */
-type Target = vscode.Uri | Program | string | undefined;
-
-async function inputOf(target: Target): Promise<string | undefined> {
-  if (target instanceof vscode.Uri) return diskPath(target);
-  return typeof target === 'string' ? target : (target?.input ?? pickProgram());
-}
+/** A file from a menu or a CodeLens, a row of the side bar, the argument of a link or key binding, or nothing. */
+type Target = vscode.Uri | Pick<RunRequest, 'input' | 'collector' | 'options' | 'args'> | undefined;
 
 async function pickCollector(): Promise<string | undefined> {
   const items = describePlans().map(({ name, description }) => ({ label: name, detail: description }));
@@ -68,19 +64,22 @@ function provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
 
 export function registerWorkloadCommands(sessions: Sessions, panels: RunPanels): vscode.Disposable[] {
   async function run(target: Target, chooseCollector: boolean): Promise<void> {
-    const input = await inputOf(target);
+    const given: Partial<RunRequest> = target instanceof vscode.Uri ? { input: diskPath(target) } : (target ?? {});
+    const input = given.input ?? (await pickProgram());
     if (input === undefined) return;
     if (!isBuiltin(input) && !(await requireTrust('Running a workload'))) return;
-    const collector = chooseCollector ? await pickCollector() : undefined;
+    const collector = chooseCollector ? await pickCollector() : given.collector;
     if (chooseCollector && collector === undefined) return;
     allowToRun(input);
     await saveSources(input);
 
     // After an edit, the same panel shows the new run, on the collector and options that were chosen in it.
     const open = sessions.all.findLast((session) => session.origin.input === input && !path.isAbsolute(session.id));
-    if (open) open.rerun(collector === undefined ? {} : { collector });
-    const preferred = vscode.workspace.getConfiguration('gclens').get<string>('defaultCollector') || DEFAULT_COLLECTOR;
-    panels.show(open ?? sessions.start({ input, collector: collector ?? preferred }));
+    const { options, args } = given;
+    const changes = { ...(collector && { collector, options }), ...(options && { options }), ...(args && { args }) };
+    open?.rerun(changes);
+    const preferred = vscode.workspace.getConfiguration('gclens').get<string>('defaultCollector') || undefined;
+    panels.show(open ?? sessions.start({ input, collector: preferred, ...changes }));
   }
 
   return [
