@@ -1,4 +1,4 @@
-/** From what a log recorded to a Run. What the log lacks is absent or `null`, never zero. The Recording is not changed. */
+/** From what a log recorded to a Run. What the log lacks is absent or `null`, never zero. */
 import { pauseTotals } from '../analysis/statistics/pause-totals';
 import { keepExtremes } from '../analysis/thin';
 import type { LogFacts } from '../formats/logs/log';
@@ -81,10 +81,20 @@ function tracksOf({ tracks }: Recording, { originMs }: Axes): Track[] {
   });
 }
 
-function memorySeries({ samples, spaces }: Recording, axes: Axes): MemorySeries | undefined {
-  if (samples.timeMs.length === 0) return undefined;
+function extremeSamples({ samples }: Recording): number[] {
   const levels = [samples.allocatedBytes.view(), samples.reservedBytes.view()];
-  const pick = picking(keepExtremes(samples.timeMs.view(), levels, MAX_MEMORY_SAMPLES));
+  return keepExtremes(samples.timeMs.view(), levels, MAX_MEMORY_SAMPLES);
+}
+
+/** To be called as a log is read, so that its samples never take much more room than those that a Run keeps. */
+export function thinSamples(recording: Recording): void {
+  if (recording.samples.timeMs.length > 8 * MAX_MEMORY_SAMPLES) recording.keepSamples(extremeSamples(recording));
+}
+
+function memorySeries(recording: Recording, axes: Axes): MemorySeries | undefined {
+  const { samples, spaces } = recording;
+  if (samples.timeMs.length === 0) return undefined;
+  const pick = picking(extremeSamples(recording));
   return {
     timeMs: since(axes.originMs, pick(samples.timeMs)),
     clockBytes: axes.hasAllocationClock ? pick(samples.clockBytes) : undefined,

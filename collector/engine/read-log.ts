@@ -9,16 +9,24 @@ import { rotatedSiblings } from '../formats/logs/rotation';
 import { InputError } from '../heap/errors';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
-import { logRun } from './log-run';
+import { logRun, thinSamples } from './log-run';
 
 /** No runtime writes a longer line, though its line may end one that a program began. Only this much of the end is read. */
 const MAX_MESSAGE_LENGTH = 8192;
 const SPACE = 0x20;
+// eslint-disable-next-line no-control-regex
+const COLOR_CODE = /\x1b\[[\d;]{0,32}m/g;
 
 export interface LogHooks {
   readonly listener: InputListener;
   /** With `request.follow`: the run so far, each time that reading has caught up with something new. */
   onPartial?(run: Run): void;
+}
+
+/** A log copied from a terminal or a web page has colour codes and no-break spaces that the runtime did not write. */
+function plainText(chunk: Buffer): string {
+  const text = chunk.toString().replaceAll('\u00a0', ' ');
+  return text.includes('\x1b') ? text.replace(COLOR_CODE, '') : text;
 }
 
 /** Hands lines to a reader, and keeps count of those that it could not use. */
@@ -47,7 +55,8 @@ class LineFeed {
     for await (const chunk of file.lines({ follow, onRestart })) {
       if (chunk.length === 0 && isNews) onCaughtUp();
       isNews = chunk.length > 0;
-      const text = chunk.toString();
+      thinSamples(this.recording);
+      const text = plainText(chunk);
       for (let start = 0, next; start < text.length; start = next) {
         const newline = text.indexOf('\n', start);
         let end = newline < 0 ? text.length : newline;

@@ -158,19 +158,28 @@ describe('JVM collectors', () => {
     expect(tracks(run)).toEqual({ Safepoints: [2] });
   });
 
-  it('thins snapshots and samples, keeping the last pause and the peak', async () => {
+  it('thins snapshots, keeping the last pause', async () => {
     const row = '|   0|0x00000000fe000000, 0x00000000fe080000, 0x00000000fe100000| 50%| O|  |TAMS 0x0| PB 0x0|';
-    const lines = Array.from({ length: 5000 }, (_, id) =>
-      ['Heap Regions: E', row, 'Heap Regions: E', row, `Pause Young ${id === 777 ? 15 : 8}M->2M(16M) 1.000ms`].map(
+    const lines = Array.from({ length: 1000 }, (_, id) =>
+      ['Heap Regions: E', row, 'Heap Regions: E', row, 'Pause Young 8M->2M(16M) 1.000ms'].map(
         (message) => `[${id + 1}.000s] GC(${id}) ${message}`,
       ),
     );
-    const { arenas, memory } = await readLines(lines.flat());
+    const { arenas } = await readLines(lines.flat());
     expect(arenas?.snapshots.length).toBeLessThanOrEqual(256);
     expect(arenas?.snapshots.length).toBeGreaterThanOrEqual(128);
-    expect(arenas?.snapshots.at(-1)).toMatchObject({ pause: 4999, freeBytes: Float64Array.of(2 ** 19) });
-    expect(memory?.timeMs.length).toBeLessThan(10_000);
+    expect(arenas?.snapshots.at(-1)).toMatchObject({ pause: 999, freeBytes: Float64Array.of(2 ** 19) });
+  });
+
+  it('keeps the spaces in step with the samples that it drops while reading', async () => {
+    const lines = Array.from({ length: 40_000 }, (_, id) => {
+      const [before, stamp] = [id === 777 ? 15 : 8 + (id % 3), `[${id + 1}.000s] GC(${id})`];
+      return `${stamp} DefNew: ${before}M->2M(16M)\n${stamp} Pause Young ${before}M->2M(16M) 1.000ms`;
+    });
+    const { memory } = await readLines(lines);
+    expect(memory?.timeMs.length).toBeLessThanOrEqual(8192);
     expect(megabytes(memory?.allocatedBytes)).toContain(15);
+    expect(memory?.spaces[0].allocatedBytes).toEqual(memory?.allocatedBytes);
   });
 
   it.each([

@@ -28,6 +28,7 @@ describe.each(Object.keys(TEXTS))('a %s log', (format) => {
       Buffer.from(`\ufeff${text}`, 'utf16le'),
       text.replaceAll('\n', ' \n\n'),
       text.trimEnd(),
+      text.replace(/^.+$/gm, (line, at) => (at > 500 ? `\x1b[1m${line.replaceAll(' ', '\u00a0')}\x1b[0m` : line)),
       gzipSync(text),
     ];
     for (const content of saved) expect(await readContent(content, request)).toMatchObject({ totals, warnings });
@@ -82,6 +83,11 @@ describe('mutated logs', () => {
       await read(file).then(expectSound, (error) => expect(error).toBeInstanceOf(InputError));
     });
     await fc.assert(property, { seed: 6, numRuns: 120 });
+  });
+
+  it('counts a garbled pause among the skipped lines', async () => {
+    const run = await readContent(pause(0) + pause(1).replace('ms', 'm?') + pause(2));
+    expect(run.warnings).toEqual(['Skipped 1 line that is not part of the log: line 2.']);
   });
 
   it('finds a message at the end of a very long line', async () => {

@@ -118,6 +118,13 @@ export class Recording {
     this.allocatedBytes = NaN;
   }
 
+  /** Drops every sample but these, which are in ascending order and end with the latest. */
+  keepSamples(rows: readonly number[]): void {
+    for (const columns of [this.samples, ...this.spaces.values()]) {
+      for (const column of Object.values(columns)) column.keep(rows);
+    }
+  }
+
   /** The file was replaced, so the lines that were read so far are no longer in it. */
   forgetLines(): void {
     this.pauses.line.view().fill(0);

@@ -7,10 +7,23 @@ interface Clock {
   toMs(reading: string): number;
 }
 
-/** In some locales the JVM writes a decimal comma. */
+const ZERO = 0x30;
+/** Digits past the ninth after the point are dropped. */
+const MAX_SCALE = 1e9;
+
+/** Digits with a decimal point, or in some locales a comma. Several times faster than `Number`, which shows in a large log. */
 export function decimal(text: string): number {
-  const value = Number(text);
-  return Number.isNaN(value) ? Number(text.replace(',', '.')) : value;
+  let digits = 0;
+  let scale = 0;
+  for (let at = 0; at < text.length && scale < MAX_SCALE; at++) {
+    const digit = text.charCodeAt(at) - ZERO;
+    if (digit < 0) scale = 1;
+    else {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    }
+  }
+  return digits / (scale || 1);
 }
 
 const fromNanoseconds = (reading: string): number => Number(reading) / 1e6;

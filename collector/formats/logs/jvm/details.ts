@@ -8,7 +8,8 @@ export const SIZE = String.raw`(\d{1,15})([BKMG])`;
 
 export function sizeAt(match: RegExpExecArray, group: number): number {
   const unit = match[group + 1];
-  return Number(match[group]) * (unit === 'M' ? MB : unit === 'K' ? KB : unit === 'G' ? GB : 1);
+  if (unit === undefined) return NaN;
+  return decimal(match[group]) * (unit === 'M' ? MB : unit === 'K' ? KB : unit === 'G' ? GB : 1);
 }
 
 /** The outermost parts of a pause. The debug level adds parts of these, which would be counted twice. */

@@ -8,7 +8,7 @@ import { decimal, decoratorsBefore, LogClock, orderingTime } from './decorators'
 import { PauseDetails, SIZE, sizeAt } from './details';
 
 /** The collection's id, and under generational ZGC its generation: `y` in a minor cycle, `Y` or `O` in a major one. */
-const COLLECTION = /GC\((\d+)\) (?:([yYO]): )?/;
+const COLLECTION = /GC\((\d{1,10})\) (?:([yYO]): )?/;
 const COLLECTORS = new Map([
   ['G1', 'G1'],
   ['Parallel', 'Parallel'],
@@ -78,7 +78,7 @@ class JvmReader implements TextReader {
   line(text: string): Verdict {
     const match = COLLECTION.exec(text);
     if (!match) return this.plainLine(text);
-    const id = Number(match[1]);
+    const id = decimal(match[1]);
     const message = text.slice(match.index + match[0].length);
     const generation = match[2] ? (match[2] === 'O' ? ' (old)' : ' (young)') : '';
     if (!this.started) this.timeAt(text, match.index);
@@ -87,6 +87,8 @@ class JvmReader implements TextReader {
     if (isPause || message.startsWith('Concurrent ')) {
       const timed = message.endsWith('ms') ? TIMED.exec(message) : null;
       if (!timed) {
+        // With sizes, this is no announcement but a report that has been garbled.
+        if (message.includes('->')) return 'foreign';
         if (isPause && !PART_OF_PAUSE.test(message)) this.openPause = id;
         return 'unused';
       }
