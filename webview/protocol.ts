@@ -38,6 +38,7 @@ export interface RerunChanges {
   readonly collector?: string;
   readonly options?: OptionValues;
   readonly args?: OptionValues;
+  /** 0 takes the starting size away. */
   readonly heapBytes?: number;
   readonly verify?: boolean;
   readonly stream?: string;

@@ -124,11 +124,16 @@ export function mostScatteredRow({ freeBytes, largestFreeBytes = freeBytes, allo
   return best;
 }
 
-/** The snapshot to open on: of those with a cell map, if any has one, the latest with the most arenas. */
-function fullestSnapshot(snapshots: readonly ArenaSnapshot[]): number {
-  const mapped = snapshots.some(({ cells, address }) => cells && address.length > 0);
-  const sizes = snapshots.map(({ cells, address }) => (mapped && !cells ? -1 : address.length));
-  return sizes.lastIndexOf(sizes.reduce((most, size) => Math.max(most, size), 0));
+/** The snapshot to open on: the latest with the most arenas, of those that have the wanted arena and a cell map. */
+function openingSnapshot(snapshots: readonly ArenaSnapshot[], holding: number | undefined): number {
+  const merit = ({ address, cells }: ArenaSnapshot): number[] => [
+    Number(holding === undefined ? address.length > 0 : address.includes(holding)),
+    Number(cells !== undefined),
+    address.length,
+  ];
+  const merits = snapshots.map(merit);
+  const beats = (a: number[], b: number[]): boolean => (a[0] - b[0] || a[1] - b[1] || a[2] - b[2]) > 0;
+  return merits.reduce((best, candidate, index) => (beats(merits[best], candidate) ? best : index), 0);
 }
 
 export interface StoredArenas {
@@ -144,6 +149,8 @@ export interface SnapshotChoice {
   readonly snapshot?: number;
   /** Without `snapshot`: the last one taken in this pause or before it. */
   readonly pause?: number;
+  /** Without either: one that has this arena. */
+  readonly holding?: number;
   /** The arena whose cells are wanted. If the snapshot has no such arena, the most scattered one. */
   readonly cellsOf?: number;
 }
@@ -154,13 +161,13 @@ const allFreeBlockSizes = cached((snapshot: ArenaSnapshot) =>
 
 export function storedArenas(
   run: Run,
-  { snapshot: chosen, pause, cellsOf = NaN }: SnapshotChoice,
+  { snapshot: chosen, pause, holding, cellsOf = NaN }: SnapshotChoice,
 ): StoredArenas | null {
   const { snapshots, spaceNames } = run.arenas ?? NO_ARENAS;
   if (snapshots.length === 0) return null;
   const pauses = snapshots.map((snapshot) => snapshot.pause);
   const latestBy = (limit: number): number => firstAtLeast(pauses, pauses[Math.max(0, firstAbove(pauses, limit) - 1)]);
-  const wanted = chosen ?? (pause === undefined ? fullestSnapshot(snapshots) : latestBy(pause));
+  const wanted = chosen ?? (pause === undefined ? openingSnapshot(snapshots, holding) : latestBy(pause));
   const index = Math.max(0, Math.min(wanted, snapshots.length - 1));
   const snapshot = snapshots[index];
   if (!snapshot.cells) return { index, spaceNames, snapshot };

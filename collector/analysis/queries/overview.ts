@@ -13,7 +13,8 @@ export interface Overview extends Omit<Run, LongParts> {
   readonly pauses?: { readonly count: number; readonly units: readonly PauseUnit[] };
   readonly tracks: readonly { name: string; count: number; totalMs: number; maxMs: number }[];
   readonly hasMemory: boolean;
-  readonly arenas?: { readonly snapshotCount: number; readonly hasHoles: boolean };
+  /** `endSnapshot` is the last one before the final collection. */
+  readonly arenas?: { readonly snapshotCount: number; readonly endSnapshot: number; readonly hasHoles: boolean };
   readonly hasSites: boolean;
   /** The site of each finding, if it has one. */
   readonly findingSources: readonly (SourceFrame | null)[];
@@ -35,6 +36,7 @@ export function overview(run: Run): Overview {
     hasMemory: memory !== undefined && memory.timeMs.length > 0,
     arenas: arenas && {
       snapshotCount: arenas.snapshots.length,
+      endSnapshot: arenas.snapshots.findLastIndex(({ label }) => label !== 'after final collection'),
       hasHoles: arenas.snapshots.some((snapshot) => snapshot.largestFreeBytes),
     },
     hasSites: (sites ?? siteHistory) !== undefined,

@@ -52,7 +52,6 @@ export function formatShort(value: number, unit: Unit): string {
 }
 
 /** `1 pause`, `2,000 arenas`. */
-export const plural = (count: number, noun: string): string =>
-  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export const formatAddress = (address: number): string => `0x${address.toString(16)}`;

@@ -1,0 +1,63 @@
+/** One bar an arena, in address order, coloured by space. The arena list is its table. */
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import { ARENA_METRICS } from '../../../collector/analysis/statistics/arena-usage';
+import { formatValue } from '../../../collector/analysis/statistics/format';
+import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
+import { Figure } from '../../kit/figure';
+import { faded, series, TEXT } from '../../kit/palette';
+import { setView } from '../view';
+import { useArenaNames } from './arena-list';
+import { METRICS, useArenaMetric } from './metric';
+import type { ShownHeap } from './shown-heap';
+
+/** An arena at zero keeps a stub, which shows its space. */
+const LEAST_HEIGHT_PX = 2;
+const LEAST_GAPPED_WIDTH_PX = 4;
+
+export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
+  const { snapshot, spaceNames, row: chosen } = heap;
+  const metric = useArenaMetric();
+  const nameOf = useArenaNames(heap);
+  const { name } = METRICS[metric];
+  const valueOf = (row: number): number => ARENA_METRICS[metric](snapshot, row);
+
+  const drawing = useMemo(
+    (): Drawing => ({
+      x: { title: 'Arenas in use, by address', unit: 'count', max: snapshot.address.length },
+      y: { title: name, unit: 'share', max: 1 },
+      paint({ context, theme, area, x, y }) {
+        const step = x(1) - x(0);
+        const width = step >= LEAST_GAPPED_WIDTH_PX ? step - 1 : Math.max(1, step);
+        context.fillStyle = theme.color(faded(TEXT, 0.2));
+        context.fillRect(x(chosen), area.top, width, area.height);
+        snapshot.space.forEach((space, row) => {
+          const height = Math.max(LEAST_HEIGHT_PX, y(0) - y(valueOf(row) || 0));
+          context.fillStyle = theme.color(series(space));
+          context.fillRect(x(row), y(0) - height, width, height);
+        });
+      },
+    }),
+    [snapshot, chosen, metric],
+  );
+  const hitAt = ({ x }: Pointer): Hit | undefined => {
+    const row = Math.floor(x);
+    if (!(row in snapshot.address)) return undefined;
+    return {
+      lines: [
+        nameOf(row),
+        `${name}: ${formatValue(valueOf(row), 'share')}`,
+        `${formatValue(snapshot.allocatedBytes[row], 'bytes')} allocated of ${formatValue(snapshot.sizeBytes[row], 'bytes')}`,
+      ],
+      activate: () => setView({ arena: snapshot.address[row], object: undefined }),
+    };
+  };
+  const legend = spaceNames.flatMap((label, space) =>
+    snapshot.space.includes(space) ? [{ label, paint: series(space) }] : [],
+  );
+  return (
+    <Figure title={`${name} per arena`} legend={legend}>
+      <ChartCanvas label={`${name} per arena`} heightPx={150} drawing={drawing} hitAt={hitAt} />
+    </Figure>
+  );
+}

@@ -1,0 +1,50 @@
+/** The heap at one moment: its arenas, the cells of one of them, and one object. */
+import type { JSX } from 'preact';
+import { hasCells } from '../../../collector/analysis/statistics/arena-usage';
+import { formatAddress } from '../../../collector/analysis/statistics/format';
+import { Notice } from '../../kit/controls';
+import { Failure } from '../missing';
+import { useRun } from '../run-context';
+import { useView } from '../view';
+import { ArenaBars } from './arena-bars';
+import { ArenaList } from './arena-list';
+import { CellMap } from './cell-map';
+import { HeapStepper } from './heap-stepper';
+import { ObjectCard } from './object-card';
+import { type ShownHeap, useShownHeap } from './shown-heap';
+
+function Cells({ heap, alone }: { readonly heap: ShownHeap; readonly alone: boolean }): JSX.Element | null {
+  const { missing, status } = useRun();
+  const { cells } = heap.snapshot;
+  if (heap.row < 0) return null;
+  if (cells && hasCells(heap.snapshot, heap.row)) return <CellMap heap={heap} cells={cells} alone={alone} />;
+  if (heap.rerunning) return null;
+  const reason = status === 'running' ? 'It comes when the run ends.' : 'None was kept for this snapshot.';
+  return <p class="muted">Cell map: {missing.cells ?? reason}</p>;
+}
+
+/** With `only`, the panel of that one arena. */
+export function ArenaInspector({ only }: { readonly only?: number }): JSX.Element | null {
+  const heap = useShownHeap(only);
+  const object = useView('object');
+  if (!heap) return null;
+  const isEmpty = heap.snapshot.address.length === 0;
+  return (
+    <div id="arena-inspector" class="stack">
+      <HeapStepper heap={heap} />
+      <Failure error={heap.error} />
+      {only === undefined && !isEmpty && (
+        <div class="columns">
+          <ArenaBars heap={heap} />
+          <ArenaList heap={heap} />
+        </div>
+      )}
+      {only === undefined && isEmpty && <Notice kind="info">No arena holds an object here.</Notice>}
+      {only !== undefined && heap.row < 0 && (
+        <Notice kind="info">Arena {formatAddress(only)} holds no object here.</Notice>
+      )}
+      <Cells heap={heap} alone={only !== undefined} />
+      {object !== undefined && <ObjectCard address={object} point={heap.point} />}
+    </div>
+  );
+}

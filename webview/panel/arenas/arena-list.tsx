@@ -1,0 +1,110 @@
+/** The arenas of one moment, as a sortable list. */
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import {
+  arenaFragmentation,
+  arenaUtilization,
+  freeBlockSizes,
+} from '../../../collector/analysis/statistics/arena-usage';
+import { formatAddress, formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { bucketBins } from '../../../collector/analysis/statistics/histogram';
+import { type Column, rowNumbers, Table } from '../../kit/table';
+import { useRun } from '../run-context';
+import { setView } from '../view';
+import type { ShownHeap } from './shown-heap';
+
+/** A log's regions and spaces have no addresses. */
+export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number) => string {
+  const isLog = useRun().input.kind === 'log';
+  return (row) => {
+    const space = spaceNames[snapshot.space[row]];
+    if (!isLog) return `${formatAddress(snapshot.address[row])} ${space}`;
+    const [first, last] = [
+      snapshot.space.indexOf(snapshot.space[row]),
+      snapshot.space.lastIndexOf(snapshot.space[row]),
+    ];
+    return first === last ? space : `${space} ${row - first + 1}`;
+  };
+}
+
+const total = (counts: readonly number[] | undefined): number | undefined =>
+  counts?.reduce((sum, count) => sum + count, 0);
+
+/** `3 under 64 B, 1 under 4 KB`. */
+export const describeFreeBlocks = (buckets: readonly number[]): string =>
+  bucketBins(buckets)
+    .filter(({ count }) => count > 0)
+    .map(({ to, count }) => `${formatCount(count)} under ${formatValue(to, 'bytes')}`)
+    .join(', ');
+
+/** The smallest block is one cell, which falls in this bucket. */
+const FIRST_BUCKET = 5;
+
+function FreeBlocks({ buckets }: { readonly buckets: readonly number[] }): JSX.Element {
+  const most = Math.max(...buckets);
+  return (
+    <span class="spark" title={describeFreeBlocks(buckets)}>
+      {buckets.slice(FIRST_BUCKET).map((count) => (
+        <i style={{ height: count > 0 ? `${20 + (80 * count) / most}%` : '0' }} />
+      ))}
+      {formatValue(total(buckets), 'count')}
+    </span>
+  );
+}
+
+export function ArenaList({ heap }: { readonly heap: ShownHeap }): JSX.Element {
+  const { snapshot } = heap;
+  const { largestFreeBytes } = snapshot;
+  const nameOf = useArenaNames(heap);
+  const rows = useMemo(() => rowNumbers(snapshot.address.length), [snapshot]);
+  const freeBlocksOf = (row: number): readonly number[] | undefined =>
+    heap.freeBlockSizes?.[row] ?? freeBlockSizes(snapshot, row);
+
+  const columns: Column<number>[] = [
+    { label: 'Arena', value: (row) => snapshot.address[row], render: nameOf },
+    { label: 'Size', unit: 'bytes', value: (row) => snapshot.sizeBytes[row] },
+    {
+      label: 'Used',
+      hint: 'Utilization: allocated over size',
+      unit: 'share',
+      value: (row) => arenaUtilization(snapshot, row),
+    },
+  ];
+  if (largestFreeBytes) {
+    columns.push(
+      {
+        label: 'Fragmented',
+        hint: 'Fragmentation: 1 - largest hole / free bytes',
+        unit: 'share',
+        value: (row) => arenaFragmentation(snapshot, row),
+      },
+      { label: 'Largest hole', unit: 'bytes', value: (row) => largestFreeBytes[row] },
+    );
+  } else {
+    columns.push({ label: 'Allocated', unit: 'bytes', value: (row) => snapshot.allocatedBytes[row] });
+  }
+  if (snapshot.cells) {
+    columns.push({
+      label: 'Holes',
+      hint: 'Free blocks by size, doubling from 16 bytes',
+      unit: 'count',
+      value: (row) => total(freeBlocksOf(row)),
+      render(row) {
+        const buckets = freeBlocksOf(row);
+        return buckets ? <FreeBlocks buckets={buckets} /> : '–';
+      },
+    });
+  }
+  return (
+    <div class="arena-list">
+      <Table
+        label="Arenas"
+        rows={rows}
+        columns={columns}
+        initialSort={largestFreeBytes && { by: 'Fragmented', ascending: false }}
+        isSelected={(row) => row === heap.row}
+        onSelect={(row) => setView({ arena: snapshot.address[row], object: undefined })}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,93 @@
+/** Moves the arena panel through the run: pause by pause where a re-run gives the exact heap, else by stored snapshot. */
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { formatCount, plural } from '../../../collector/analysis/statistics/format';
+import type { ArenaSnapshot } from '../../../collector/run/run';
+import { Button, Icon } from '../../kit/controls';
+import { useCanInspect, useRun } from '../run-context';
+import { setView, useView } from '../view';
+import type { ShownHeap } from './shown-heap';
+
+const PLAY_INTERVAL_MS = 400;
+
+function titleOf({ label, pause }: ArenaSnapshot): string {
+  if (label === 'at pause') return `Exact heap after pause ${formatCount(pause + 1)}`;
+  return label === 'end of run' || label === 'after final collection' || pause < 0
+    ? `Heap ${label === 'end of run' ? 'at the end of the run' : label}`
+    : `Heap ${label}, pause ${formatCount(pause + 1)}`;
+}
+
+export function HeapStepper({ heap }: { readonly heap: ShownHeap }): JSX.Element {
+  const { pauses, arenas } = useRun();
+  const choice = useView('heap');
+  const [playing, setPlaying] = useState(false);
+  const byPause = useCanInspect() && !!pauses?.count;
+  const atEnd = heap.point && 'end' in heap.point;
+
+  // By pause, one more step after the last pause leads to the end of the run.
+  const last = byPause ? (pauses?.count ?? 0) : (arenas?.snapshotCount ?? 1) - 1;
+  const storedStep = atEnd || heap.snapshot.label === 'after final collection' ? last : heap.snapshot.pause;
+  const step = byPause ? (choice && 'pause' in choice ? choice.pause : storedStep) : heap.index;
+  const goTo = (next: number): void => {
+    if (byPause && next < last) setView({ heap: { pause: next }, pause: next, object: undefined });
+    else setView({ heap: { snapshot: byPause ? (arenas?.endSnapshot ?? 0) : next }, object: undefined });
+  };
+
+  useEffect(() => {
+    if (!playing || heap.pending) return undefined;
+    const timer = setTimeout(() => (step < last && !heap.error ? goTo(step + 1) : setPlaying(false)), PLAY_INTERVAL_MS);
+    return () => clearTimeout(timer);
+  }, [playing, heap.pending, step]);
+  const play = (): void => {
+    if (!playing && step >= last) goTo(0);
+    setPlaying(!playing);
+  };
+
+  const noun = byPause ? 'pause' : 'snapshot';
+  return (
+    <div class="bar stepper" role="toolbar" aria-label="Step through the heap">
+      <h3>{titleOf(heap.snapshot)}</h3>
+      <span class="muted" role="status">
+        {heap.rerunning ? (
+          <>
+            <Icon name="loading codicon-modifier-spin" /> Re-running for the exact heap…
+          </>
+        ) : (
+          plural(heap.snapshot.address.length, 'arena')
+        )}
+      </span>
+      {last > 0 && (
+        <span class="tools">
+          <Button
+            look="icon"
+            icon="chevron-left"
+            label={`Heap at previous ${noun}`}
+            disabled={step <= 0}
+            onClick={() => goTo(step - 1)}
+          />
+          <Button
+            look="icon"
+            icon={playing ? 'debug-pause' : 'play'}
+            label={playing ? 'Stop playing' : 'Play'}
+            onClick={play}
+          />
+          <Button
+            look="icon"
+            icon="chevron-right"
+            label={`Heap at next ${noun}`}
+            disabled={step >= last}
+            onClick={() => goTo(step + 1)}
+          />
+          <input
+            type="range"
+            aria-label={`Heap at ${noun}`}
+            min={0}
+            max={last}
+            value={step}
+            onInput={({ currentTarget }) => goTo(currentTarget.valueAsNumber)}
+          />
+        </span>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,76 @@
+/** The controls of the shared axis. They stay at the top of the page while it scrolls. */
+import type { JSX } from 'preact';
+import type { Span } from '../../collector/analysis/statistics/search';
+import { Button, Choice } from '../kit/controls';
+import { ask } from './host';
+import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from './run-context';
+import { setView, useView } from './view';
+import { ZOOM_STEP, zoomBy, zoomTo } from './zoom';
+
+type AxisChoice = 'time' | 'wall' | 'bytes';
+
+export function AxisBar(): JSX.Element {
+  const { extents, startedAtMs, pauses } = useRun();
+  const { axis, extent, spec, format } = useAxis();
+  const zoom = useView('zoom');
+  const range = useView('range');
+
+  const axes: [AxisChoice, string][] = [['time', 'Time']];
+  if (startedAtMs !== undefined) axes.push(['wall', 'Wall clock']);
+  if (extents.bytes) axes.push(['bytes', 'Bytes allocated']);
+  const switchTo = async (choice: AxisChoice): Promise<void> => {
+    const to = choice === 'bytes' ? 'bytes' : 'time';
+    const convert = async (span?: Span): Promise<Span | undefined> => {
+      const converted = span && (await ask({ kind: 'convertSpan', axis, span, to }));
+      return converted && converted.from < converted.to ? converted : undefined;
+    };
+    setView({ axis: to, wallClock: choice === 'wall', zoom: await convert(zoom), range: await convert(range) });
+  };
+
+  return (
+    <div class="bar axis-bar" role="toolbar" aria-label="Shared axis">
+      {axes.length > 1 && <span class="muted">Axis</span>}
+      <Choice
+        label="Axis"
+        choices={axes}
+        value={spec.epochMs === undefined ? axis : 'wall'}
+        onChange={(choice) => void switchTo(choice)}
+      />
+      {pauses && pauses.units.length > 1 && <span class="muted">Pauses in</span>}
+      <Choice
+        label="Pauses in"
+        choices={(pauses?.units ?? []).map((unit) => [unit, PAUSE_UNIT_NAMES[unit]])}
+        value={usePauseUnit()}
+        onChange={(pauseUnit) => setView({ pauseUnit })}
+      />
+      <span class="tools">
+        {range ? (
+          <>
+            <span role="status" aria-label="Selected range">
+              {format(range.from)} to {format(range.to)}
+            </span>
+            <Button look="icon" icon="screen-full" label="Zoom to selection" onClick={() => zoomTo(range, extent)} />
+            <Button look="icon" icon="close" label="Clear selection" onClick={() => setView({ range: undefined })} />
+          </>
+        ) : (
+          <span class="muted hint">Drag to select · Ctrl+wheel to zoom · Shift+drag to pan</span>
+        )}
+        <Button look="icon" icon="zoom-in" label="Zoom in" onClick={() => zoomBy(ZOOM_STEP, extent)} />
+        <Button
+          look="icon"
+          icon="zoom-out"
+          label="Zoom out"
+          disabled={!zoom}
+          onClick={() => zoomBy(1 / ZOOM_STEP, extent)}
+        />
+        <Button
+          look="icon"
+          icon="discard"
+          label="Reset zoom"
+          disabled={!zoom}
+          onClick={() => setView({ zoom: undefined })}
+        />
+      </span>
+    </div>
+  );
+}

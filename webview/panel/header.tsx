@@ -1,0 +1,155 @@
+/** The top of the page: what was run, what can be done with it, how far it has got, and what went wrong. */
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Overview } from '../../collector/analysis/queries/overview';
+import type { Progress } from '../../collector/run/request';
+import type { Problem } from '../../collector/run/run';
+import { Button, Notice } from '../kit/controls';
+import type { PanelState } from '../protocol';
+import { send } from './host';
+import { Link, placeOf } from './links';
+import { OptionsForm } from './options-form';
+
+/** More than this many warnings or notes are folded away, so that they do not push the charts off the page. */
+const NOTICES_SHOWN = 3;
+
+interface HeaderProps {
+  readonly state: PanelState;
+  readonly run?: Overview;
+}
+
+function ProblemNotice({ problem, index }: { readonly problem: Problem; readonly index?: number }): JSX.Element {
+  return (
+    <Notice kind="error">
+      {problem.message}{' '}
+      {problem.file && (
+        <Link title={problem.file} onClick={() => send({ type: 'openError', index })}>
+          {placeOf(problem)}
+        </Link>
+      )}
+    </Notice>
+  );
+}
+
+function Notices({ notices }: { readonly notices: readonly JSX.Element[] }): JSX.Element {
+  return (
+    <>
+      {notices.slice(0, NOTICES_SHOWN)}
+      {notices.length > NOTICES_SHOWN && (
+        <details>
+          <summary>{notices.length - NOTICES_SHOWN} more</summary>
+          <div class="stack">{notices.slice(NOTICES_SHOWN)}</div>
+        </details>
+      )}
+    </>
+  );
+}
+
+function ProgressBar({ progress }: { readonly progress: Progress }): JSX.Element {
+  return (
+    <div class="bar">
+      <progress aria-label="Progress" value={progress.share} />
+      <span class="muted">{progress.text}</span>
+      <Button label="Cancel" onClick={() => send({ type: 'cancel' })} />
+    </div>
+  );
+}
+
+function LogControls({ state, run }: Required<HeaderProps>): JSX.Element {
+  const { streams } = run.input;
+  return (
+    <>
+      {streams && streams.names.length > 1 && (
+        <select
+          aria-label="Heap"
+          title="This log holds several heaps"
+          value={streams.shown}
+          onChange={({ currentTarget }) => send({ type: 'rerun', changes: { stream: currentTarget.value } })}
+        >
+          {streams.names.map((name) => (
+            <option value={name}>{name}</option>
+          ))}
+        </select>
+      )}
+      <Button
+        look="toolbar"
+        icon="pulse"
+        label="Follow"
+        title="Keep reading as the log grows"
+        pressed={state.following}
+        onClick={() => send({ type: 'rerun', changes: { follow: !state.following } })}
+      />
+    </>
+  );
+}
+
+const COMMANDS = [
+  { command: 'compare', icon: 'git-compare', label: 'Compare', title: 'Compare with another run or collector' },
+  { command: 'tune', icon: 'dashboard', label: 'Tune', title: 'Search for better options' },
+  { command: 'save', icon: 'save', label: 'Save', title: 'Save this run as a .gcrun file' },
+  { command: 'export', icon: 'export', label: 'Export', title: 'Export for other tools' },
+] as const;
+
+export function Header({ state, run }: HeaderProps): JSX.Element {
+  const [optionsShown, setOptionsShown] = useState(false);
+  const isLog = run?.input.kind === 'log';
+  const hasActions = run && state.onlyArena === undefined;
+  const canRerun = state.cannotRerun === undefined;
+  const changed = Object.entries({ ...run?.request.args, ...run?.request.options });
+  const subtitle = [
+    run?.collector?.name,
+    run?.input.kind === 'trace' || isLog ? run.input.format : undefined,
+    ...changed.map(([name, value]) => `${name}=${value}`),
+    run?.request.verify && !isLog ? 'verifier on' : undefined,
+  ];
+  return (
+    <header class="stack">
+      <div class="bar">
+        <h1>{state.onlyArena === undefined && run ? run.input.name : state.title}</h1>
+        <span class="muted">{subtitle.filter(Boolean).join(' · ')}</span>
+        {hasActions && (
+          <span class="tools">
+            {isLog ? (
+              (canRerun || run.input.format !== 'gcrun') && <LogControls state={state} run={run} />
+            ) : (
+              <Button
+                look="toolbar"
+                icon="settings"
+                label="Options"
+                title={state.cannotRerun ?? 'Change the collector or its options, and run again'}
+                pressed={optionsShown}
+                onClick={() => setOptionsShown(!optionsShown)}
+              />
+            )}
+            {COMMANDS.filter(({ command }) => command !== 'tune' || (canRerun && !isLog)).map(
+              ({ command, ...button }) => (
+                <Button look="toolbar" {...button} onClick={() => send({ type: 'command', command })} />
+              ),
+            )}
+          </span>
+        )}
+      </div>
+      {optionsShown && run && <OptionsForm state={state} run={run} />}
+      {state.progress && !state.following && <ProgressBar progress={state.progress} />}
+      {state.error && <ProblemNotice problem={state.error} />}
+      {!run && !state.progress && state.error && canRerun && (
+        <div>
+          <Button label="Try again" onClick={() => send({ type: 'rerun', changes: {} })} />
+        </div>
+      )}
+      <Notices notices={run?.errors.map((problem, index) => <ProblemNotice problem={problem} index={index} />) ?? []} />
+      {run?.status === 'cancelled' && !state.progress && (
+        <Notice kind="warning">Cancelled. This is the run so far.</Notice>
+      )}
+      {hasActions && (
+        <Notices
+          notices={[
+            ...run.warnings.map((text) => <Notice kind="warning">{text}</Notice>),
+            ...(run.missing.time ? [<Notice kind="warning">Time: {run.missing.time}</Notice>] : []),
+            ...run.notes.map((text) => <Notice kind="info">{text}</Notice>),
+          ]}
+        />
+      )}
+    </header>
+  );
+}

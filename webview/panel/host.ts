@@ -1,0 +1,55 @@
+/** The panel's end of the protocol. */
+import type { Answer, Query } from '../../collector/analysis/queries/answer';
+import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../../collector/run/inspection';
+import { Store } from '../kit/store';
+import type { FromPanel, PanelRequest, PanelState, ToPanel } from '../protocol';
+
+declare function acquireVsCodeApi(): {
+  postMessage(message: FromPanel): void;
+  getState(): Record<string, unknown> | undefined;
+  setState(state: Record<string, unknown>): void;
+};
+
+const vscode = acquireVsCodeApi();
+const awaited = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+// A page that was hidden and shown again must not take the answers meant for the page before it.
+let nextId = Date.now();
+
+export const panelState = new Store<PanelState | undefined>(undefined);
+/** The site that the source editor has asked to see, until the page has shown it. */
+export const siteToReveal = new Store<number | undefined>(undefined);
+
+export const send = (message: FromPanel): void => vscode.postMessage(message);
+
+/** What VS Code keeps for the page while its tab is hidden or the window reloads. */
+export const recall = (key: string): unknown => vscode.getState()?.[key];
+export const remember = (key: string, value: unknown): void => vscode.setState({ ...vscode.getState(), [key]: value });
+
+function request<Result>(asked: PanelRequest): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    awaited.set(++nextId, { resolve, reject });
+    send({ type: 'request', id: nextId, request: asked });
+  });
+}
+
+export const ask = <Asked extends Query>(query: Asked): Promise<Answer<Asked['kind']>> =>
+  request({ type: 'query', query });
+
+export function inspect<Kind extends InspectionKind>(
+  point: HeapPoint,
+  inspection: Inspection & { readonly kind: Kind },
+): Promise<InspectionResult<Kind>> {
+  return request({ type: 'inspect', point, inspection });
+}
+
+window.addEventListener('message', ({ data: message }: MessageEvent<ToPanel>) => {
+  if (message.type === 'state') panelState.set(message.state);
+  if (message.type === 'revealSite') siteToReveal.set(message.site);
+  if (message.type !== 'response') return;
+  const caller = awaited.get(message.id);
+  awaited.delete(message.id);
+  if ('error' in message) caller?.reject(new Error(message.error));
+  else caller?.resolve(message.result);
+});
+
+remember('restore', document.getElementById('root')?.dataset.restore);

@@ -1,0 +1,62 @@
+/** Links from the panel to source. Names come from the input, and are only ever rendered as text. */
+import type { ComponentChildren, JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { NamedSite } from '../../collector/analysis/queries/sites';
+import type { SourceFrame } from '../../collector/heap/sites';
+import { send } from './host';
+import { useQuery } from './loading';
+
+/** `table.workload.ts:14`. */
+export function placeOf({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): string {
+  const name = file?.split(/[/\\]/).at(-1) ?? '';
+  return name && line ? `${name}:${line}` : name;
+}
+
+/** `table.workload.ts:14 append`, or as much of that as is known. */
+export const nameOf = (source: SourceFrame | undefined): string =>
+  source ? [placeOf(source), source.function].filter(Boolean).join(' ') || 'unknown site' : '…';
+
+/** Opens a site if it has a file. The focus stays in the panel, where the reader is still exploring. */
+export function previewSite(source: NamedSite | undefined): void {
+  if (source?.file) send({ type: 'openSite', site: source.site, preserveFocus: true });
+}
+
+interface LinkProps {
+  readonly title?: string;
+  readonly onClick: () => void;
+  readonly children: ComponentChildren;
+}
+
+export function Link({ title, onClick, children }: LinkProps): JSX.Element {
+  const follow = (event: Event): void => {
+    event.stopPropagation();
+    onClick();
+  };
+  return (
+    <button type="button" class="link" title={title} onClick={follow}>
+      {children}
+    </button>
+  );
+}
+
+export function SiteLink({ source, frame }: { readonly source?: NamedSite; readonly frame?: number }): JSX.Element {
+  if (!source?.file) return <span class="site">{nameOf(source)}</span>;
+  return (
+    <span class="site" title={nameOf(source)}>
+      <Link title={source.file} onClick={() => send({ type: 'openSite', site: source.site, frame })}>
+        {placeOf(source)}
+      </Link>
+      {source.function && <span class="muted"> {source.function}</span>}
+    </span>
+  );
+}
+
+/** Looks sites up by id; each is `undefined` until the names have come. */
+export function useSiteNames(sites: Iterable<number>): (site: number) => NamedSite | undefined {
+  const distinct = [...new Set(sites)].sort((a, b) => a - b);
+  const { answer } = useQuery(distinct.length > 0 ? { kind: 'siteNames', sites: distinct } : undefined);
+  return useMemo(() => {
+    const names = new Map(answer?.map((source) => [source.site, source]));
+    return (site) => names.get(site);
+  }, [answer]);
+}

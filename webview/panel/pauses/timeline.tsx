@@ -1,0 +1,162 @@
+/** The pause timeline. Each column shows its longest pause, so no zoom hides a spike. */
+import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Timeline as TimelineData } from '../../../collector/analysis/queries/pauses';
+import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import type { Hit, Pointer } from '../../kit/chart';
+import { Choice } from '../../kit/controls';
+import { Figure, type LegendEntry } from '../../kit/figure';
+import { NEUTRAL, series, TEXT } from '../../kit/palette';
+import { rowNumbers, Table } from '../../kit/table';
+import { useQuery } from '../loading';
+import { Failure } from '../missing';
+import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from '../run-context';
+import { TimeChart, type TimeDrawing, useViewport } from '../time-chart';
+import { setView, useView } from '../view';
+import { barAt, barOf, LEAST_HEIGHT_PX } from './bars';
+import { openPause } from './pause-card';
+import { Tracks } from './tracks';
+
+/** Room above the longest pause, for its marker and the names of phases. */
+const HEADROOM = 1.18;
+const MARKER_PX = 5;
+/** Less of a pause than this outside every phase is rounding. */
+const LEAST_OTHER_SHARE = 0.02;
+
+/** One colour's part of every bar. */
+interface Layer extends LegendEntry {
+  readonly length: Float64Array;
+}
+
+function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase' | 'kind'): Layer[] {
+  const other = length.map((whole, row) => {
+    const rest = phases.reduce((left, phase) => left - (phase.length[row] || 0), whole);
+    return rest > LEAST_OTHER_SHARE * whole ? rest : 0;
+  });
+  const layers =
+    by === 'kind'
+      ? kindNames.map((label, index) => ({
+          label,
+          paint: series(index),
+          length: length.map((whole, row) => (kind[row] === index ? whole : 0)),
+        }))
+      : [
+          ...phases.map(({ name, length: part }, index) => ({ label: name, paint: series(index), length: part })),
+          { label: 'other', paint: NEUTRAL, length: other },
+        ];
+  return layers.filter((layer) => layer.length.some((part) => part > 0));
+}
+
+export function Timeline(): JSX.Element {
+  const { input, pauses } = useRun();
+  const { format, spec } = useAxis();
+  const viewport = useViewport();
+  const { answer: data, asked, error } = useQuery({ kind: 'timeline', unit: usePauseUnit(), ...viewport });
+  const unit = asked?.unit ?? 'ms';
+  const selected = useView('pause');
+  const chosenColors = useView('colorPausesBy') ?? (input.kind === 'log' ? 'kind' : 'phase');
+  const colorBy = data?.phases.length === 0 ? 'kind' : chosenColors;
+  const layers = useMemo(() => (data ? layersOf(data, colorBy) : []), [data, colorBy]);
+
+  const drawing = useMemo((): TimeDrawing | undefined => {
+    if (!data || !asked) return undefined;
+    const tallest = data.length.reduce(
+      (most, length, row) => (data.end[row] >= asked.span.from && length > most ? length : most),
+      0,
+    );
+    return {
+      y: { title: unit === 'ms' ? 'Pause' : PAUSE_UNIT_NAMES[unit], unit, max: HEADROOM * tallest || 1 },
+      paint(plot) {
+        const { context, theme, y } = plot;
+        const base = y(0);
+        data.pause.forEach((pause, row) => {
+          const [left, width] = barOf(plot, data, row);
+          const height = Math.max(LEAST_HEIGHT_PX, base - y(data.length[row]));
+          context.fillStyle = theme.color(NEUTRAL);
+          context.fillRect(left, base - height, width, height);
+          let top = base;
+          for (const { paint, length } of layers) {
+            if (!(length[row] > 0)) continue;
+            const part = Math.min(top - base + height, (height * length[row]) / data.length[row]);
+            context.fillStyle = theme.color(paint);
+            context.fillRect(left, (top -= part), width, part);
+          }
+          if (pause !== selected) return;
+          const [middle, tip] = [left + width / 2, base - height - 2];
+          context.fillStyle = theme.color(TEXT);
+          context.fill(new Path2D(`M${middle} ${tip}l${-MARKER_PX} ${-MARKER_PX - 1}h${2 * MARKER_PX}z`));
+        });
+      },
+    };
+  }, [data, layers, selected]);
+
+  const hitAt = (pointer: Pointer): Hit | undefined => {
+    const row = data ? barAt(data, pointer) : -1;
+    if (!data || row < 0) return undefined;
+    const phases = data.phases.filter(({ length }) => length[row] > 0);
+    return {
+      lines: [
+        `${data.kindNames[data.kind[row]]}: ${formatValue(data.length[row], unit)}`,
+        `Pause ${formatCount(data.pause[row] + 1)} at ${format(data.start[row])}`,
+        ...phases.map(({ name, length }) => `${name}: ${formatValue(length[row], unit)}`),
+      ],
+      activate: () => void openPause(data.pause[row]),
+    };
+  };
+
+  const table = (): JSX.Element | undefined => {
+    if (!data) return undefined;
+    const rows = rowNumbers(data.pause.length).filter((row) => data.end[row] >= viewport.span.from);
+    return (
+      <>
+        {data.inView > rows.length && (
+          <p class="muted">
+            The longest pause of each column, out of {formatCount(data.inView)} in view. Zoom in for the rest.
+          </p>
+        )}
+        <Table<number>
+          label="Pauses in view"
+          rows={rows}
+          initialSort={{ by: 'Length', ascending: false }}
+          isSelected={(row) => data.pause[row] === selected}
+          onSelect={(row) => void openPause(data.pause[row])}
+          columns={[
+            { label: 'Pause', unit: 'count', value: (row) => data.pause[row] + 1 },
+            { label: 'Kind', value: (row) => data.kindNames[data.kind[row]] },
+            {
+              label: spec.title,
+              unit: spec.unit,
+              value: (row) => data.start[row],
+              render: (row) => format(data.start[row]),
+            },
+            { label: 'Length', unit, value: (row) => data.length[row] },
+            ...data.phases.map(({ name, length }) => ({ label: name, unit, value: (row: number) => length[row] })),
+          ]}
+        />
+      </>
+    );
+  };
+
+  const colorChoice = data && data.phases.length > 0 && (
+    <Choice
+      label="Colour pauses by"
+      choices={[
+        ['phase', 'By phase'],
+        ['kind', 'By kind'],
+      ]}
+      value={colorBy}
+      onChange={(colorPausesBy) => setView({ colorPausesBy })}
+    />
+  );
+  return (
+    <>
+      {!!pauses?.count && (
+        <Figure title="Pause timeline" legend={layers} controls={colorChoice} table={table}>
+          <TimeChart label="Pause timeline" heightPx={180} drawing={drawing} hitAt={hitAt} />
+        </Figure>
+      )}
+      <Tracks tracks={data?.tracks} />
+      <Failure error={error} />
+    </>
+  );
+}

@@ -1,0 +1,60 @@
+/** The run on show, and the reader's choices made to fit it: a choice that this run cannot honour falls back. */
+import { createContext } from 'preact';
+import { useContext, useMemo } from 'preact/hooks';
+import type { Axis, Selection } from '../../collector/analysis/queries/axis';
+import type { Overview } from '../../collector/analysis/queries/overview';
+import type { PauseUnit } from '../../collector/analysis/queries/pauses';
+import { formatValue } from '../../collector/analysis/statistics/format';
+import type { Span } from '../../collector/analysis/statistics/search';
+import { type AxisSpec, timeOfDay } from '../kit/scales';
+import { useStore } from '../kit/store';
+import { panelState } from './host';
+import { useView } from './view';
+
+export const RunContext = createContext<Overview>(undefined as never);
+export const useRun = (): Overview => useContext(RunContext);
+
+/** Whether the exact heap can be had, by running the input again. */
+export function useCanInspect(): boolean {
+  const { input, status } = useRun();
+  const canRerun = useStore(panelState, (state) => state?.cannotRerun === undefined);
+  return canRerun && input.kind !== 'log' && status !== 'running';
+}
+
+export const PAUSE_UNIT_NAMES = { ms: 'Time', work: 'Work', cycles: 'Cycles' } as const;
+
+export function usePauseUnit(): PauseUnit {
+  const unit = useView('pauseUnit');
+  return (useRun().pauses?.units.includes(unit ?? 'ms') && unit) || 'ms';
+}
+
+export interface SharedAxis {
+  readonly axis: Axis;
+  readonly extent: Span;
+  readonly spec: AxisSpec;
+  format(position: number): string;
+}
+
+export function useAxis(): SharedAxis {
+  const { extents, startedAtMs, missing } = useRun();
+  const bytes = useView('axis') === 'bytes' ? extents.bytes : undefined;
+  const epochMs = useView('wallClock') ? startedAtMs : undefined;
+  return useMemo((): SharedAxis => {
+    if (bytes) {
+      const spec = { title: 'Bytes allocated', unit: 'bytes' } as const;
+      return { axis: 'bytes', extent: bytes, spec, format: (position) => formatValue(position, 'bytes') };
+    }
+    const day = new Date((epochMs ?? 0) + extents.time.from).toLocaleDateString('en-CA', { timeZoneName: 'short' });
+    const title = missing.time ? 'Pauses laid end to end' : epochMs === undefined ? 'Time' : `Wall clock (${day})`;
+    return {
+      axis: 'time',
+      extent: extents.time,
+      spec: { title, unit: 'ms', epochMs },
+      format: (position) => (epochMs === undefined ? formatValue(position, 'ms') : timeOfDay(epochMs + position)),
+    };
+  }, [extents, bytes, epochMs]);
+}
+
+export function useSelection(): Selection {
+  return { axis: useAxis().axis, span: useView('range') };
+}

@@ -1,0 +1,137 @@
+/** The table of allocation sites. It is sorted, filtered and paged by the extension, however many there are. */
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import type { SiteFigure, SiteRow } from '../../../collector/analysis/queries/sites';
+import { formatValue, plural, type Unit } from '../../../collector/analysis/statistics/format';
+import { Section } from '../../kit/controls';
+import { useStore } from '../../kit/store';
+import { type Column, PAGE_ROWS, type Sort, Table } from '../../kit/table';
+import { siteToReveal } from '../host';
+import { previewSite, SiteLink } from '../links';
+import { useQuery } from '../loading';
+import { Failure, Missing } from '../missing';
+import { useAxis, useRun, useSelection } from '../run-context';
+import { setView, useView } from '../view';
+import { SiteCard } from './site-card';
+
+const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: string }[] = [
+  { key: 'count', label: 'Count', unit: 'count', hint: 'Objects allocated' },
+  { key: 'bytes', label: 'Bytes', unit: 'bytes', hint: 'Bytes asked for' },
+  {
+    key: 'survival',
+    label: 'Survival',
+    unit: 'share',
+    hint: 'Objects that outlived their first collection, from samples',
+  },
+  { key: 'liveBytes', label: 'Live', unit: 'bytes', hint: 'Left by the final collection' },
+  { key: 'work', label: 'Work', unit: 'work', hint: 'Collector work spent on its objects' },
+  {
+    key: 'barrierSlowPaths',
+    label: 'Slow barriers',
+    unit: 'count',
+    hint: 'Its stores that took the write barrier’s slow path',
+  },
+  {
+    key: 'pinnedBytes',
+    label: 'Pinned',
+    unit: 'bytes',
+    hint: 'Free bytes of sparse arenas that its survivors keep reserved',
+  },
+];
+
+const SETTLING_MS = 1000;
+
+/** Selects and scrolls to the site that a hover in the source editor asks for. */
+function useReveal(target: { current: HTMLElement | null }): void {
+  const site = useStore(siteToReveal, (value) => value);
+  useEffect(() => {
+    if (site === undefined) return;
+    setView({ site });
+    siteToReveal.set(undefined);
+    // The sections above may still be filling in, and pushing this one down.
+    const follow = new ResizeObserver(() => target.current?.scrollIntoView({ block: 'end' }));
+    follow.observe(document.body);
+    setTimeout(() => follow.disconnect(), SETTLING_MS);
+  }, [site]);
+}
+
+function Sites(): JSX.Element {
+  const { format } = useAxis();
+  const [sort, onSort] = useState<Sort>({ by: 'Bytes', ascending: false });
+  const [limit, setLimit] = useState(PAGE_ROWS);
+  const [filter, setFilter] = useState('');
+  const selected = useView('site');
+  const body = useRef<HTMLDivElement>(null);
+  useReveal(body);
+  const sortBy = FIGURES.find(({ label }) => label === sort.by)?.key ?? 'bytes';
+  const { answer: page, error } = useQuery({
+    kind: 'sitePage',
+    sortBy,
+    ascending: sort.ascending,
+    filter,
+    limit,
+    ...useSelection(),
+  });
+
+  const columns: Column<SiteRow>[] = [
+    { label: 'Site', render: (row) => <SiteLink source={row} /> },
+    ...FIGURES.map(({ key, ...column }): Column<SiteRow> => {
+      const withShare = (row: SiteRow): JSX.Element => (
+        <>
+          {formatValue(row.bytes, 'bytes')}
+          <span class="share" title={formatValue((row.bytes ?? 0) / (page?.totalBytes ?? 0), 'share')}>
+            <i style={{ width: `${(100 * (row.bytes ?? 0)) / (page?.totalBytes || 1)}%` }} />
+          </span>
+        </>
+      );
+      return { ...column, value: (row) => row[key], render: key === 'bytes' ? withShare : undefined };
+    }),
+  ];
+  const select = (row: SiteRow): void => {
+    setView({ site: row.site });
+    previewSite(row);
+  };
+  const controls = (
+    <>
+      <span class="muted">
+        {page && plural(page.matching, 'site')}
+        {page?.covered && `; count and bytes from ${format(page.covered.from)} to ${format(page.covered.to)}`}
+      </span>
+      <span class="tools">
+        <input
+          type="search"
+          aria-label="Filter sites"
+          placeholder="Filter"
+          value={filter}
+          onInput={({ currentTarget }) => setFilter(currentTarget.value)}
+        />
+      </span>
+    </>
+  );
+  const shownSite = selected ?? page?.rows.at(0)?.site;
+  return (
+    <Section title="Sites" controls={controls}>
+      <div class="stack" ref={body}>
+        <Table
+          label="Sites"
+          columns={columns}
+          rows={page?.rows ?? []}
+          remote={{ sort, onSort, total: page?.matching ?? 0, onMore: () => setLimit(4 * limit) }}
+          isSelected={({ site }) => site === shownSite}
+          onSelect={select}
+        />
+        <Failure error={error} />
+        {shownSite !== undefined && <SiteCard site={shownSite} />}
+      </div>
+    </Section>
+  );
+}
+
+export function SitesSection(): JSX.Element {
+  if (useRun().hasSites) return <Sites />;
+  return (
+    <Section title="Sites">
+      <Missing part="sites" />
+    </Section>
+  );
+}

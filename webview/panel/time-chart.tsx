@@ -1,0 +1,172 @@
+/**
+ * A chart on the shared axis. All of them have the same margins, so a position is at the same pixel in each, and the
+ * cursor and the selected range are plain elements that move without a redraw.
+ */
+import type { JSX } from 'preact';
+import { useMemo, useRef } from 'preact/hooks';
+import { positionOf, type Viewport } from '../../collector/analysis/queries/axis';
+import type { Span } from '../../collector/analysis/statistics/search';
+import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../kit/chart';
+import { faded, MUTED, TEXT } from '../kit/palette';
+import { Store, useStore } from '../kit/store';
+import { useAxis, useRun } from './run-context';
+import { setView, useView } from './view';
+import { fitted, panBy, ZOOM_STEP, zoomBy } from './zoom';
+
+const AXIS_WIDTH_PX = 76;
+const PAGE_MARGINS_PX = 32;
+const COLUMN_PX = 3;
+const DRAG_THRESHOLD_PX = 4;
+const WHEEL_PX_PER_DOUBLING = 200;
+const KEY_PAN_SHARE = 0.2;
+const BAND_LABEL_PADDING_PX = 4;
+
+/** Where the pointer is, as a share of the plot's width. */
+const cursor = new Store<number | undefined>(undefined);
+const pageWidthPx = new Store(window.innerWidth);
+window.addEventListener('resize', () => pageWidthPx.set(window.innerWidth));
+
+export function useViewport(): Viewport {
+  const { axis, extent } = useAxis();
+  const zoom = useView('zoom');
+  const plotPx = useStore(pageWidthPx, (width) => width) - PAGE_MARGINS_PX - AXIS_WIDTH_PX - PADDING_RIGHT_PX;
+  const span = useMemo(() => fitted(zoom, extent), [zoom, extent]);
+  return { axis, span, columns: Math.max(1, Math.floor(plotPx / COLUMN_PX)) };
+}
+
+const percent = (share: number): string => `${100 * share}%`;
+
+function Overlay({ span }: { readonly span: Span }): JSX.Element {
+  const at = useStore(cursor, (share) => share);
+  const range = useView('range');
+  const shareOf = (position: number): number =>
+    Math.min(2, Math.max(-1, (position - span.from) / (span.to - span.from)));
+  return (
+    <div class="overlay" style={{ left: `${AXIS_WIDTH_PX}px`, right: `${PADDING_RIGHT_PX}px` }}>
+      {range && (
+        <div class="range" style={{ left: percent(shareOf(range.from)), right: percent(1 - shareOf(range.to)) }} />
+      )}
+      {at !== undefined && <div class="cursor" style={{ left: percent(at) }} />}
+    </div>
+  );
+}
+
+function paintBands(
+  { context, theme, area, x }: Plot,
+  bands: readonly (Span & { name: string })[],
+  labelled: boolean,
+): void {
+  context.textBaseline = 'top';
+  bands.forEach(({ name, from, to }, index) => {
+    const [left, right] = [Math.max(area.left, x(from)), Math.min(area.right, x(to))];
+    if (!(right - left >= 1)) return;
+    context.fillStyle = theme.color(faded(TEXT, index % 2 === 0 ? 0.07 : 0.025));
+    context.fillRect(left, area.top, right - left, area.height);
+    if (!labelled || context.measureText(name).width > right - left - 2 * BAND_LABEL_PADDING_PX) return;
+    context.fillStyle = theme.color(MUTED);
+    context.fillText(name, left + BAND_LABEL_PADDING_PX, area.top + 2);
+  });
+}
+
+export type TimeDrawing = Omit<Drawing, 'x'> & {
+  /** The chart is full to the top, and has no room for the names of phases. */
+  readonly crowded?: boolean;
+};
+
+export function TimeChart({
+  drawing,
+  ...chart
+}: Omit<ChartProps, 'drawing'> & { readonly drawing?: TimeDrawing }): JSX.Element {
+  const { phases } = useRun();
+  const { axis, extent, spec } = useAxis();
+  const { span } = useViewport();
+  const drag = useRef<{ startPx: number; lastPx: number; moved: boolean } | undefined>(undefined);
+
+  const onAxis = useMemo((): Drawing | undefined => {
+    const bands = phases.map(({ name, start, end }) => ({
+      name,
+      from: positionOf(start, axis),
+      to: positionOf(end, axis),
+    }));
+    return (
+      drawing && {
+        x: { ...spec, min: span.from, max: span.to },
+        y: { ...drawing.y, widthPx: AXIS_WIDTH_PX },
+        lines: drawing.lines,
+        paint(plot) {
+          paintBands(plot, bands, !drawing.crowded);
+          drawing.paint?.(plot);
+        },
+      }
+    );
+  }, [drawing, span, spec]);
+
+  type On<Kind> = Kind & { currentTarget: HTMLElement };
+  const shareAt = (clientX: number, element: HTMLElement): number => {
+    const { left, width } = element.getBoundingClientRect();
+    return (clientX - left - AXIS_WIDTH_PX) / (width - AXIS_WIDTH_PX - PADDING_RIGHT_PX);
+  };
+  const positionAt = (share: number): number => span.from + Math.min(1, Math.max(0, share)) * (span.to - span.from);
+
+  const onPointerMove = ({ clientX, currentTarget, buttons, pointerId, shiftKey }: On<PointerEvent>): void => {
+    const share = shareAt(clientX, currentTarget);
+    cursor.set(share);
+    const dragged = buttons === 1 ? drag.current : undefined;
+    if (!dragged || !(dragged.moved ||= Math.abs(clientX - dragged.startPx) > DRAG_THRESHOLD_PX)) return;
+    // From here on the canvas hears nothing, so letting go is not a click on it.
+    currentTarget.setPointerCapture(pointerId);
+    if (shiftKey) {
+      panBy(shareAt(dragged.lastPx, currentTarget) - share, extent);
+    } else {
+      const [from, to] = [shareAt(dragged.startPx, currentTarget), share].map(positionAt).sort((a, b) => a - b);
+      setView({ range: from < to ? { from, to } : undefined });
+    }
+    dragged.lastPx = clientX;
+  };
+
+  // The plain wheel is left to scroll the page. A pinch arrives as a wheel with Ctrl.
+  const onWheel = (event: On<WheelEvent>): void => {
+    const { deltaX, deltaY, currentTarget } = event;
+    if (event.ctrlKey || event.metaKey) {
+      zoomBy(2 ** (-deltaY / WHEEL_PX_PER_DOUBLING), extent, shareAt(event.clientX, currentTarget));
+    } else if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY)) {
+      panBy((deltaX || deltaY) / currentTarget.clientWidth, extent);
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+
+  const keys: Partial<Record<string, () => void>> = {
+    '+': () => zoomBy(ZOOM_STEP, extent),
+    '=': () => zoomBy(ZOOM_STEP, extent),
+    '-': () => zoomBy(1 / ZOOM_STEP, extent),
+    '0': () => setView({ zoom: undefined }),
+    ArrowLeft: () => panBy(-KEY_PAN_SHARE, extent),
+    ArrowRight: () => panBy(KEY_PAN_SHARE, extent),
+    Enter: () => setView({ range: span }),
+    Escape: () => setView({ range: undefined }),
+  };
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : keys[event.key];
+    if (action) event.preventDefault();
+    action?.();
+  };
+
+  return (
+    <div
+      class="time-chart"
+      role="group"
+      tabIndex={0}
+      aria-label={`${chart.label}: plus and minus zoom, arrows pan, Enter selects what is in view`}
+      onPointerDown={({ clientX }) => (drag.current = { startPx: clientX, lastPx: clientX, moved: false })}
+      onPointerUp={() => (drag.current = undefined)}
+      onPointerMove={onPointerMove}
+      onPointerLeave={() => cursor.set(undefined)}
+      onWheel={onWheel}
+      onKeyDown={onKeyDown}
+    >
+      <ChartCanvas {...chart} drawing={onAxis} />
+      <Overlay span={span} />
+    </div>
+  );
+}
