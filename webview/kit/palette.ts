@@ -34,7 +34,7 @@ export class Theme {
     let color = this.colors.get(key);
     if (color === undefined) {
       const parsed = parseColor(getComputedStyle(document.body).getPropertyValue(variable).trim());
-      color = parsed.valid ? parsed.clearer(1 - alpha).rgbString() : 'gray';
+      color = (parsed.valid && parsed.clearer(1 - alpha).rgbString()) || 'gray';
       this.colors.set(key, color);
     }
     return color;

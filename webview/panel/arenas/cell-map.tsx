@@ -14,6 +14,7 @@ import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '..
 import { Button, Choice, Facts } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
 import { faded, series, TEXT } from '../../kit/palette';
+import type { Tick } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
 import { send } from '../host';
 import { nameOf, previewSite, SiteLink, useSiteNames } from '../links';
@@ -88,7 +89,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
 
   const drawing = useMemo((): Drawing => {
     const rows = Math.ceil(sizeBytes / rowBytes);
-    const ticksUpTo = (count: number, bytesEach: number) =>
+    const ticksUpTo = (count: number, bytesEach: number): Tick[] =>
       [...new Set(rowNumbers(ROW_TICKS + 1).map((tick) => Math.floor((tick * count) / ROW_TICKS)))].map((value) => ({
         value,
         label: formatValue(value * bytesEach, 'bytes'),

@@ -1,9 +1,8 @@
 /** The pauses of the run or of the selected range: their figures, their timeline, and one of them in detail. */
 import type { JSX } from 'preact';
-import type { Answer } from '../../../collector/analysis/queries/answer';
 import { formatValue } from '../../../collector/analysis/statistics/format';
 import { formatBytes, KB } from '../../../collector/heap/units';
-import { Button, Facts, Notice, Section } from '../../kit/controls';
+import { Button, type Fact, Facts, Notice, Section } from '../../kit/controls';
 import { send } from '../host';
 import { useQuery } from '../loading';
 import { Missing } from '../missing';
@@ -45,14 +44,7 @@ function NoPauses(): JSX.Element {
 function PauseFigures(): JSX.Element {
   const { answer, asked } = useQuery({ kind: 'pauseStatistics', unit: usePauseUnit(), ...useSelection() });
   const selected = useView('pause');
-  const figure = (
-    label: string,
-    key: keyof Omit<Answer<'pauseStatistics'>, 'histogram'>,
-    unit = asked?.unit ?? 'ms',
-  ) => ({
-    label,
-    value: formatValue(answer?.[key], unit),
-  });
+  const figure = (label: string, value?: number | null): Fact => ({ label, value: formatValue(value, asked?.unit ?? 'ms') });
   const pause = selected ?? answer?.longest ?? -1;
   return (
     <>
@@ -61,12 +53,12 @@ function PauseFigures(): JSX.Element {
         look="row"
         facts={[
           { label: asked?.span ? 'Pauses in selection' : 'Pauses', value: formatValue(answer?.count, 'count') },
-          figure('p50', 'p50'),
-          figure('p90', 'p90'),
-          figure('p99', 'p99'),
-          figure('p99.9', 'p999'),
-          figure('Maximum', 'max'),
-          figure('Total', 'total'),
+          figure('p50', answer?.p50),
+          figure('p90', answer?.p90),
+          figure('p99', answer?.p99),
+          figure('p99.9', answer?.p999),
+          figure('Maximum', answer?.max),
+          figure('Total', answer?.total),
           { label: 'Throughput', value: formatValue(answer?.throughput, 'share') },
         ]}
       />

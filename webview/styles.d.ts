@@ -1,0 +1,2 @@
+/** Stylesheets are imported for the bundler to collect. */
+declare module '*.css';
