@@ -96,6 +96,6 @@ describe('reachability', () => {
       const node = model.add(new Id().set(Math.imul(serial, 0x9e3779b1), serial << 8), 1, serial);
       model.store(node, 0, node);
     }
-    expect([model.graph.nodeLimit, model.graph.target.length]).toEqual([2, 2]);
+    expect([model.graph.nodeLimit, model.graph.edgeLimit]).toEqual([2, 2]);
   });
 });

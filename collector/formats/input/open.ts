@@ -65,10 +65,15 @@ class Pass {
   }
 
   private async *stored(handle: fs.FileHandle, stepBytes: number): AsyncGenerator<Uint8Array> {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    let spare = Buffer.allocUnsafe(CHUNK_BYTES);
+    let next = handle.read(Buffer.allocUnsafe(CHUNK_BYTES), 0, CHUNK_BYTES, this.readBytes);
     for (;;) {
-      const { bytesRead } = await handle.read(buffer, 0, CHUNK_BYTES, this.readBytes);
+      const { buffer, bytesRead } = await next;
       if (bytesRead === 0) return;
+      // The disk works on the next chunk meanwhile. Its failure matters only if that chunk is asked for.
+      next = handle.read(spare, 0, CHUNK_BYTES, this.readBytes + bytesRead);
+      next.catch(() => undefined);
+      spare = buffer;
       for (let start = 0; start < bytesRead; start += stepBytes) {
         const step = buffer.subarray(start, Math.min(bytesRead, start + stepBytes));
         this.readBytes += step.length;
@@ -157,8 +162,7 @@ async function* readLines(
     const pass = new Pass(path, listener);
     const splitter = new LineSplitter(path, head);
     for await (const chunk of pass.chunks(options.follow)) {
-      const lines = splitter.push(chunk);
-      if (lines.length > 0 || chunk.length === 0) yield lines;
+      yield* chunk.length > 0 ? splitter.push(chunk) : [Buffer.alloc(0)];
     }
     // Half a line could be misread as a whole one.
     const last = splitter.flush();
@@ -184,7 +188,7 @@ export async function openInput(path: string, listener: InputListener): Promise<
   return {
     path,
     head,
-    headText: splitter.push(head).toString() + splitter.flush().toString(),
+    headText: Buffer.concat([...splitter.push(head), splitter.flush()]).toString(),
     bytes: () => new Pass(path, once).chunks(),
     lines: (options = {}) => readLines(path, head, once, options),
   };

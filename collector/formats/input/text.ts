@@ -52,22 +52,26 @@ export class LineSplitter {
     this.endsInCr = !head.includes(LF) && head.includes(CR);
   }
 
-  /** The lines that these bytes complete. The result may share their memory. */
-  push(bytes: Uint8Array): Buffer {
+  /** The lines that these bytes complete. The one already under way comes apart, so that the rest need no copy. */
+  push(bytes: Uint8Array): Buffer[] {
     const text = this.toUtf8(bytes);
     const end = text.lastIndexOf(LF) + 1;
-    if (this.pendingBytes + (end > 0 ? text.indexOf(LF) : text.length) > MAX_LINE_BYTES) {
+    const firstEnd = text.indexOf(LF) + 1;
+    if (this.pendingBytes + (firstEnd || text.length) > MAX_LINE_BYTES) {
       throw new InputError(`A line is longer than the limit of ${formatBytes(MAX_LINE_BYTES)}.`, { file: this.file });
     }
-    const lines = end > 0 ? this.flush(text.subarray(0, end)) : NOTHING;
+    const chunks: Buffer[] = [];
+    const start = this.pendingBytes > 0 ? firstEnd : 0;
+    if (start > 0) chunks.push(this.flush(text.subarray(0, start)));
+    if (start < end) chunks.push(withoutCarriageReturns(text.subarray(start, end)));
     if (end < text.length) this.pending.push(Buffer.from(text.subarray(end)));
     this.pendingBytes += text.length - end;
-    return lines;
+    return chunks;
   }
 
   /** The line under way, followed by `rest`. */
   flush(rest: Buffer = NOTHING): Buffer {
-    const text = this.pending.length > 0 ? Buffer.concat([...this.pending, rest]) : rest;
+    const text = Buffer.concat([...this.pending, rest]);
     this.pending = [];
     this.pendingBytes = 0;
     return withoutCarriageReturns(text);

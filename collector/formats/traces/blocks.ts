@@ -1,4 +1,4 @@
-/** What the malloc-level formats share: a block is an object without slots, rooted from its malloc to its free. */
+/** What the malloc-level formats share: failed calls, calls that were missed, and what to tell the user. */
 import type { SiteId } from '../../heap/layout';
 import type { InputFile } from '../format';
 import type { Id } from './id';
@@ -21,19 +21,14 @@ export class Blocks {
     const { sink } = this;
     this.lastEventLine = sink.line;
     if (address.isZero()) return;
-    if (sink.isAlive(address)) {
-      this.missedFrees.at(sink.line);
-      sink.free(address);
-    }
-    sink.allocate(address, sizeBytes, 0, site);
-    sink.retain(address);
+    if (sink.blocks.free(address)) this.missedFrees.at(sink.line);
+    sink.blocks.allocate(address, sizeBytes, site);
   }
 
   free(address: Id): void {
     const { sink } = this;
     this.lastEventLine = sink.line;
-    if (sink.isAlive(address)) sink.free(address);
-    else if (!address.isZero()) this.unknownFrees.at(sink.line);
+    if (!address.isZero() && !sink.blocks.free(address)) this.unknownFrees.at(sink.line);
   }
 
   /** Runs a reader that feeds these blocks. */

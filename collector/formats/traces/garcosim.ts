@@ -5,13 +5,13 @@ import { UNKNOWN_SITE } from '../../heap/sites';
 import { openInput, UNHEARD } from '../input/open';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, Oddity, scanLines } from './scan-lines';
-import { codeOf, LF, MalformedLine, type Scanner } from './scanner';
+import { codeOf, LF, MalformedLine, MINUS, type Scanner, ZERO } from './scanner';
 import { isLocalFile } from './source-finder';
 import type { TraceFormat, TraceSink } from './trace-format';
 
 const ALLOCATION = /^[ \t]*a(?=.*[ \t]O-?\d)(?=.*[ \t]S\d)([ \t]+[A-Z#]-?\d+)+[ \t]*$/m;
-const [ALLOCATE, ADD_ROOT, REMOVE_ROOT, WRITE, WRITE_STATIC, READ, STORE, LOCK, COMMENT] = [...'a+-wcrsx%'].map(codeOf);
-const OPERATIONS = new Set([ALLOCATE, ADD_ROOT, REMOVE_ROOT, WRITE, WRITE_STATIC, READ, STORE, LOCK]);
+const [ALLOCATE, ADD_ROOT, REMOVE_ROOT, WRITE, WRITE_STATIC, LOCK, COMMENT] = [...'a+-wcx%'].map(codeOf);
+const IS_OPERATION = Array.from({ length: 256 }, (_, byte) => 'a+-wcrsx'.includes(String.fromCharCode(byte)));
 
 /** A field is known by its tag's place here. */
 const TAGS = 'TOP#NSCFIVL';
@@ -54,7 +54,7 @@ class GarcosimReader implements LineReader {
   readLine(scanner: Scanner): boolean {
     const operation = scanner.peek();
     if (operation === COMMENT) return true;
-    if (!OPERATIONS.has(operation) || !scanner.breaksAt(1)) return false;
+    if (!IS_OPERATION[operation] || !scanner.breaksAt(1)) return false;
     scanner.at++;
     if (!this.readFields(scanner)) return false;
     const { sink, object, key } = this;
@@ -71,21 +71,24 @@ class GarcosimReader implements LineReader {
 
   /** False if what follows the operation is prose. */
   private readFields(scanner: Scanner): boolean {
+    const { bytes } = scanner;
     this.present = 0;
     for (let tag; (tag = scanner.peek()) !== LF && tag !== COMMENT;) {
-      const start = scanner.at++;
-      const sign = scanner.bytes[scanner.at] === REMOVE_ROOT ? -1 : 1;
-      if (sign < 0) scanner.at++;
-      const value = !scanner.breaksAt(0) && scanner.atDigit() ? sign * scanner.number('a number') : NaN;
-      if (Number.isNaN(value) || !scanner.breaksAt(0)) {
+      const start = scanner.at;
+      const negative = bytes[start + 1] === MINUS;
+      const digits = start + (negative ? 2 : 1);
+      let value = 0;
+      let at = digits;
+      for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = value * 10 + digit;
+      if (at === digits || !scanner.breaksAt(at - start)) {
         if (this.present === 0 && !(scanner.unterminated && FIELDS[tag] >= 0)) return false;
-        scanner.at = start;
         throw scanner.expected('a tag joined to a whole number, such as O12');
       }
+      scanner.at = at;
       const field = FIELDS[tag];
       if (field < 0) this.unknownTags.at(scanner.line);
       else {
-        this.values[field] = value;
+        this.values[field] = negative ? -value : value;
         this.present |= 1 << field;
       }
     }

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import type { SourceFrame } from '../../heap/sites';
 import { MB } from '../../heap/units';
 import { AtomicFile } from '../atomic-file';
-import { LF, SPACE } from './scanner';
+import { LF, SPACE, ZERO } from './scanner';
 
 export const GCTRACE_VERSION = 1;
 /** In the header: the trace's last line is `end`. */
@@ -17,7 +17,6 @@ export const NONE = '-';
 const BUFFER_BYTES = MB;
 /** Room for the longest event without text: a word and four numbers. */
 const EVENT_BYTES = 128;
-const ZERO = 0x30;
 const MAX_INT32 = 0x7fffffff;
 /** The quickest. Higher levels take several times as long to save a few percent. */
 const GZIP_LEVEL = 1;

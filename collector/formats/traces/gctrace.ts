@@ -5,7 +5,7 @@ import { UNKNOWN_SITE } from '../../heap/sites';
 import { GCTRACE_VERSION, NONE, SEALED } from './gctrace-writer';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, scanLines } from './scan-lines';
-import { codeOf, MalformedLine, type Scanner } from './scanner';
+import { codeOf, MalformedLine, MINUS, type Scanner } from './scanner';
 import { SourceFinder } from './source-finder';
 import type { TraceContext, TraceFormat, TraceSink } from './trace-format';
 
@@ -38,7 +38,7 @@ function finalText(scanner: Scanner): string | null {
 function atOperand(scanner: Scanner): boolean {
   if (scanner.atDigit() || scanner.atEnd()) return true;
   const { bytes, at } = scanner;
-  return (bytes[at] === RELEASE || bytes[at] === OPEN) && /^(-\d|\(nil\))/.test(bytes.toString('latin1', at, at + 5));
+  return (bytes[at] === MINUS || bytes[at] === OPEN) && /^(-\d|\(nil\))/.test(bytes.toString('latin1', at, at + 5));
 }
 
 class GctraceReader implements LineReader {

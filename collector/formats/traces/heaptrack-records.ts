@@ -20,7 +20,7 @@ const LIMB = 2 ** 32;
 const [MALLOC, FREE, NODE, KIND, CODE, STRING, MODULE, EXECUTABLE, VERSION, COMMENT] = [...'+-taismxv#'].map(codeOf);
 /** The command line, system facts, the clock, resident size, attachment and leak suppressions. */
 const UNUSED_RECORDS = new Set([...'XIcRAS'].map(codeOf));
-const NUMERIC_RECORDS = new Set([MALLOC, FREE, NODE, KIND, CODE, VERSION]);
+const NUMERIC_RECORDS = new Set([NODE, KIND, CODE, VERSION]);
 
 export const isHeaptrack = (input: InputFile): boolean =>
   /^[ \t]*v [\da-f]+ [\da-f]+[ \t]*$/m.test(input.headText) && /^[ \t]*[XxImst] /m.test(input.headText);
@@ -81,7 +81,8 @@ export class HeaptrackRecords implements LineReader {
     if (record === COMMENT) return true;
     if (!scanner.breaksAt(1) || (this.version === 0 && record !== VERSION)) return false;
     scanner.at++;
-    if (NUMERIC_RECORDS.has(record)) return this.readNumeric(scanner, record);
+    if (record === FREE) return this.readFree(scanner);
+    if (record === MALLOC || NUMERIC_RECORDS.has(record)) return this.readNumeric(scanner, record);
     if (record === STRING && !this.raw) this.strings.push(this.readString(scanner));
     else if (record === EXECUTABLE && this.raw) this.executable = this.readString(scanner);
     else if (record === MODULE && this.raw) this.readModule(scanner);
@@ -90,13 +91,12 @@ export class HeaptrackRecords implements LineReader {
   }
 
   private readNumeric(scanner: Scanner, record: number): boolean {
-    // Another program's `- done` starts like a free of address 0xd.
+    // Another program's `a day` starts like a number.
     const start = scanner.at;
     if (scanner.atDigit(16)) scanner.number('a number', 16);
     if (!scanner.breaksAt(0)) return false;
     scanner.at = start;
     if (record === MALLOC) this.readMalloc(scanner);
-    else if (record === FREE) this.readFree(scanner);
     else if (record === NODE) this.readNode(scanner);
     else if (record === VERSION) this.readVersion(scanner);
     else if (this.raw) return false;
@@ -133,16 +133,19 @@ export class HeaptrackRecords implements LineReader {
     this.events?.allocated(address, sizeBytes, node);
   }
 
-  /** Of several equal blocks the newest is taken to die, as most blocks die young. */
-  private readFree(scanner: Scanner): void {
-    if (this.raw) scanner.hexId(this.address, 'an address');
-    else {
-      const index = scanner.number('a kind of allocation', 16);
-      const kind = entryOf(this.kinds, index, 'allocation kind');
-      this.address.set(index + 1, kind.liveCount);
+  private readFree(scanner: Scanner): boolean {
+    if (!scanner.atEnd() && !scanner.atDigit(16)) return false;
+    const { high, low } = scanner.hexId(this.address, this.raw ? 'an address' : 'a kind of allocation');
+    if (!scanner.breaksAt(0)) return false;
+    scanner.expectEnd();
+    if (!this.raw) {
+      // Of several equal blocks the newest is taken to die, as most blocks die young.
+      const kind = entryOf(this.kinds, (high >>> 0) * LIMB + (low >>> 0), 'allocation kind');
+      this.address.set(low + 1, kind.liveCount);
       if (kind.liveCount > 0) kind.liveCount--;
     }
     this.events?.freed(this.address);
+    return true;
   }
 
   private readNode(scanner: Scanner): void {

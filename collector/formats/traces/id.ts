@@ -56,10 +56,12 @@ export class IdTable {
     if (this.put(id.high, id.low, value + 1) && 2 * ++this.size > this.mask) this.grow();
   }
 
-  delete(id: Id): void {
+  /** Gives the value that the id had. */
+  delete(id: Id): number {
     const { entries, mask } = this;
     let hole = this.find(id.high, id.low);
-    if (entries[hole * ENTRY_WORDS + VALUE] === 0) return;
+    const value = entries[hole * ENTRY_WORDS + VALUE] - 1;
+    if (value === ABSENT) return ABSENT;
     for (let entry = (hole + 1) & mask; entries[entry * ENTRY_WORDS + VALUE] !== 0; entry = (entry + 1) & mask) {
       const from = entry * ENTRY_WORDS;
       const probes = (entry - hashOf(entries[from + HIGH], entries[from + LOW])) & mask;
@@ -69,6 +71,7 @@ export class IdTable {
     }
     entries[hole * ENTRY_WORDS + VALUE] = 0;
     this.size--;
+    return value;
   }
 
   /** The entry that holds this id, or the vacant one that would. */

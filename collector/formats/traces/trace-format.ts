@@ -5,15 +5,23 @@ import type { RunRequest } from '../../run/request';
 import type { Format, InputFile, InputListener } from '../format';
 import type { Id } from './id';
 
+/** The blocks of a malloc-level trace, each an object without slots that is a root until it is freed. */
+export interface BlockSink {
+  /** The address must not be in use. */
+  allocate(address: Id, sizeBytes: number, site: SiteId): void;
+  /** False if there is no such block. */
+  free(address: Id): boolean;
+}
+
 /** Checks every event, and throws an `InputError` for the reader to place. A `null` value is the null reference. */
 export interface TraceSink {
   /** The line being read. */
   line: number;
+  readonly blocks: BlockSink;
   declareSite(source: SiteSource): SiteId;
   allocate(id: Id, sizeBytes: number, slotCount: number, site: SiteId): void;
   allocatePrebuilt(id: Id, sizeBytes: number, slotCount: number, site: SiteId): void;
   store(object: Id, slot: number, value: Id | null, site: SiteId): void;
-  isAlive(id: Id): boolean;
   /** An access that changes nothing, but needs the object to be alive. */
   use(id: Id): void;
 

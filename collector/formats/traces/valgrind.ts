@@ -19,11 +19,15 @@ const ALLOCATORS = [
   '__builtin_vec_new',
 ];
 const DEALLOCATORS = ['free', '_Zd', 'cfree(', '__builtin_delete', '__builtin_vec_delete'];
+const REALLOCATORS = ['realloc(', 'reallocarray('];
 const NO_CALL = -1;
 
 /** Takes a call's name and its opening bracket, if the name starts with one of these. */
 function takeCall(scanner: Scanner, names: readonly string[]): boolean {
-  for (const name of names) if (scanner.take(name)) return name.endsWith('(') || scanner.skipPast(OPEN);
+  const initial = scanner.peek();
+  for (const name of names)
+    if (codeOf(name) === initial && scanner.take(name))
+      return scanner.bytes[scanner.at - 1] === OPEN || scanner.skipPast(OPEN);
   return false;
 }
 
@@ -89,7 +93,7 @@ class ValgrindReader implements LineReader {
       if (scanner.take('al')) scanner.number('an alignment');
       this.expect(readArgument(scanner));
     } else if (scanner.take('calloc(')) this.expect(readArgument(scanner) * readArgument(scanner));
-    else if (takeCall(scanner, ['realloc'])) {
+    else if (takeCall(scanner, REALLOCATORS)) {
       const { high, low } = scanner.id(this.address, 'an address');
       // reallocarray has a second factor.
       this.expect(readArgument(scanner) * (scanner.take(',') ? readArgument(scanner) : 1));

@@ -3,95 +3,102 @@
  * up to it: the link-cut trees of Sleator and Tarjan. A list a million long is then no slower than a bush.
  *
  * Each tree is split into downward paths, and each path is a splay tree ordered by depth. Invariant: the top of a
- * splay tree has in `up` the parent of its path's shallowest node, and is not that node's splay child.
+ * splay tree has in `UP` the parent of its path's shallowest node, and is not that node's splay child.
  */
-import { grown } from '../../heap/int-stack';
 import { NO_NODE, type Node } from './object-graph';
+import { Records } from './records';
+
+const PARENT = 0;
+const CHILD_COUNT = 1;
+const UP = 2;
+const SHALLOWER = 3;
+const DEEPER = 4;
+const FIELDS = 5;
 
 export class Forest {
-  private parent = new Int32Array(1);
-  private childCount = new Int32Array(1);
-  private up = new Int32Array(1);
-  private shallower = new Int32Array(1);
-  private deeper = new Int32Array(1);
+  private readonly nodes = new Records(FIELDS);
 
-  /** Makes room for nodes below `limit`, each at first a tree by itself. */
-  reserve(limit: number): void {
-    this.parent = grown(this.parent, limit);
-    this.childCount = grown(this.childCount, limit);
-    this.up = grown(this.up, limit);
-    this.shallower = grown(this.shallower, limit);
-    this.deeper = grown(this.deeper, limit);
+  /** Makes room for nodes up to this one, each at first a tree by itself. */
+  reserve(node: Node): void {
+    this.nodes.reserve(node);
   }
 
   parentOf(node: Node): Node {
-    return this.parent[node];
+    return this.nodes.get(node, PARENT);
   }
 
   isLeaf(node: Node): boolean {
-    return this.childCount[node] === 0;
+    return this.nodes.get(node, CHILD_COUNT) === 0;
   }
 
   /** Hangs a root under a node of another tree. */
   link(root: Node, parent: Node): void {
+    const { nodes } = this;
     this.splay(root);
-    this.up[root] = this.parent[root] = parent;
-    this.childCount[parent]++;
+    nodes.set(root, UP, parent);
+    nodes.set(root, PARENT, parent);
+    nodes.add(parent, CHILD_COUNT, 1);
   }
 
   /** Makes a node the root of its own subtree. */
   cut(node: Node): void {
-    const { up, shallower, parent } = this;
+    const { nodes } = this;
     this.splay(node);
-    if (shallower[node] !== NO_NODE) up[shallower[node]] = up[node];
-    this.childCount[parent[node]]--;
-    shallower[node] = up[node] = parent[node] = NO_NODE;
+    const shallower = nodes.get(node, SHALLOWER);
+    if (shallower !== NO_NODE) nodes.set(shallower, UP, nodes.get(node, UP));
+    nodes.add(this.parentOf(node), CHILD_COUNT, -1);
+    nodes.set(node, SHALLOWER, NO_NODE);
+    nodes.set(node, UP, NO_NODE);
+    nodes.set(node, PARENT, NO_NODE);
   }
 
   rootOf(node: Node): Node {
-    const { parent, up, shallower, deeper } = this;
-    if (parent[node] === NO_NODE) return node;
+    const { nodes } = this;
+    const parent = this.parentOf(node);
+    if (parent === NO_NODE) return node;
+    if (this.parentOf(parent) === NO_NODE) return parent;
     let root = NO_NODE;
-    for (let top = node; top !== NO_NODE; root = top, top = up[top]) {
+    for (let top = node; top !== NO_NODE; root = top, top = nodes.get(top, UP)) {
       this.splay(top);
-      deeper[top] = root;
+      nodes.set(top, DEEPER, root);
     }
-    while (shallower[root] !== NO_NODE) root = shallower[root];
+    while (nodes.get(root, SHALLOWER) !== NO_NODE) root = nodes.get(root, SHALLOWER);
     this.splay(root);
     return root;
   }
 
   private isTop(node: Node): boolean {
-    const above = this.up[node];
-    return above === NO_NODE || (this.shallower[above] !== node && this.deeper[above] !== node);
+    const { nodes } = this;
+    const above = nodes.get(node, UP);
+    return above === NO_NODE || (nodes.get(above, SHALLOWER) !== node && nodes.get(above, DEEPER) !== node);
+  }
+
+  /** The field in which the node above holds this one, which is not a top. */
+  private sideOf(node: Node): number {
+    return this.nodes.get(this.nodes.get(node, UP), SHALLOWER) === node ? SHALLOWER : DEEPER;
   }
 
   private splay(node: Node): void {
     while (!this.isTop(node)) {
-      const { up, shallower } = this;
-      const above = up[node];
-      if (!this.isTop(above)) {
-        const inLine = (shallower[above] === node) === (shallower[up[above]] === above);
-        this.rotate(inLine ? above : node);
-      }
+      const above = this.nodes.get(node, UP);
+      if (!this.isTop(above)) this.rotate(this.sideOf(node) === this.sideOf(above) ? above : node);
       this.rotate(node);
     }
   }
 
   /** Swaps a node with the one above it in their splay tree. */
   private rotate(node: Node): void {
-    const { up, shallower, deeper } = this;
-    const above = up[node];
-    const next = up[above];
-    if (shallower[next] === above) shallower[next] = node;
-    else if (deeper[next] === above) deeper[next] = node;
-    const near = shallower[above] === node ? shallower : deeper;
-    const far = near === shallower ? deeper : shallower;
-    const inner = far[node];
-    near[above] = inner;
-    if (inner !== NO_NODE) up[inner] = above;
-    far[node] = above;
-    up[above] = node;
-    up[node] = next;
+    const { nodes } = this;
+    const above = nodes.get(node, UP);
+    const next = nodes.get(above, UP);
+    const near = this.sideOf(node);
+    const far = near === SHALLOWER ? DEEPER : SHALLOWER;
+    const inner = nodes.get(node, far);
+    if (!this.isTop(above)) nodes.set(next, this.sideOf(above), node);
+    if (inner !== NO_NODE) nodes.set(inner, UP, above);
+    nodes.set(above, near, inner);
+    nodes.set(node, far, above);
+    nodes.set(above, UP, node);
+    nodes.set(node, UP, next);
   }
 }

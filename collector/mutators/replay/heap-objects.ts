@@ -1,20 +1,27 @@
 /** Where the model's objects are on the heap. Invariant: a node that is alive has an object, at its current address. */
 import type { Heap } from '../../heap/heap';
-import { grown } from '../../heap/int-stack';
-import { NULL, type Ref, type SiteId } from '../../heap/layout';
+import { NULL, type Ref, SAMPLED_FLAG, type SiteId, WORD_SHIFT } from '../../heap/layout';
 import { UNKNOWN_SITE } from '../../heap/sites';
 import type { WeakTable } from '../../heap/weak-table';
 import { NO_NODE, type Node, type ObjectGraph } from './object-graph';
+import { Records } from './records';
 import type { DeathListener } from './trace-model';
+
+const TRACKER_INDEX = 0;
+const SIZE_BYTES = 1;
+const SITE = 2;
+/** 1 until the statistics, which follow only some objects, have heard of this one's death. */
+const FOLLOWED = 3;
+const FIELDS = 4;
+
+/** Worth asking at birth, while the header is in the cache. By the time of death it seldom is. */
+export const isSampled = (heap: Heap, ref: Ref): boolean => (heap.words[ref >> WORD_SHIFT] & SAMPLED_FLAG) !== 0;
 
 export class HeapObjects implements DeathListener {
   /** How many objects have had to be made again. */
   rebuiltCount = 0;
   private readonly tracker: WeakTable;
-  private trackerIndex = new Int32Array(1);
-  private sizeBytes = new Int32Array(1);
-  private site = new Int32Array(1);
-  private mourned = new Uint8Array(1);
+  private readonly nodes = new Records(FIELDS);
 
   constructor(private readonly heap: Heap) {
     this.tracker = heap.createTracker();
@@ -22,35 +29,32 @@ export class HeapObjects implements DeathListener {
 
   /** `NULL` for `NO_NODE`, and for a dormant object that the collector has freed. */
   refOf(node: Node): Ref {
-    return node === NO_NODE ? NULL : this.tracker.get(this.trackerIndex[node]);
+    return node === NO_NODE ? NULL : this.tracker.get(this.nodes.get(node, TRACKER_INDEX));
   }
 
   place(node: Node, ref: Ref, sizeBytes: number, site: SiteId): void {
-    if (node >= this.site.length) {
-      this.trackerIndex = grown(this.trackerIndex, node + 1);
-      this.sizeBytes = grown(this.sizeBytes, node + 1);
-      this.site = grown(this.site, node + 1);
-      this.mourned = grown(this.mourned, node + 1);
-    }
-    this.trackerIndex[node] = this.tracker.add(ref);
-    this.sizeBytes[node] = sizeBytes;
-    this.site[node] = site;
-    this.mourned[node] = 0;
+    const { nodes } = this;
+    nodes.reserve(node);
+    nodes.set(node, TRACKER_INDEX, this.tracker.add(ref));
+    nodes.set(node, SIZE_BYTES, sizeBytes);
+    nodes.set(node, SITE, site);
+    nodes.set(node, FOLLOWED, isSampled(this.heap, ref) ? 1 : 0);
   }
 
   unreachable(node: Node): void {
-    if (this.mourned[node] === 0) this.heap.noteDeath(this.refOf(node));
-    this.mourned[node] = 1;
+    if (this.nodes.get(node, FOLLOWED) === 0) return;
+    this.nodes.set(node, FOLLOWED, 0);
+    this.heap.noteDeath(this.refOf(node));
   }
 
   removed(node: Node): void {
-    this.tracker.remove(this.trackerIndex[node]);
+    this.tracker.remove(this.nodes.get(node, TRACKER_INDEX));
   }
 
   /** Whether the heap's slots are the model's. The first node must be on the heap, and each other follow a referrer. */
   areIntact(nodes: Int32Array, graph: ObjectGraph): boolean {
     return nodes.every((node) => {
-      for (let slot = 0; slot < graph.slotCount[node]; slot++) {
+      for (let slot = 0; slot < graph.slotCountOf(node); slot++) {
         const target = graph.getSlot(node, slot);
         if (target === NO_NODE) continue;
         const ref = this.refOf(target);
@@ -66,13 +70,14 @@ export class HeapObjects implements DeathListener {
     const depth = heap.stackDepth;
     for (const node of inHand) heap.push(this.refOf(node));
     for (const node of nodes) {
-      const ref = heap.allocate(this.sizeBytes[node], graph.slotCount[node], this.site[node]);
+      const [sizeBytes, site] = [this.nodes.get(node, SIZE_BYTES), this.nodes.get(node, SITE)];
+      const ref = heap.allocate(sizeBytes, graph.slotCountOf(node), site);
       heap.push(ref);
       this.removed(node);
-      this.place(node, ref, this.sizeBytes[node], this.site[node]);
+      this.place(node, ref, sizeBytes, site);
     }
     for (const node of nodes) {
-      for (let slot = 0; slot < graph.slotCount[node]; slot++) {
+      for (let slot = 0; slot < graph.slotCountOf(node); slot++) {
         const target = graph.getSlot(node, slot);
         if (target !== NO_NODE) heap.store(this.refOf(node), slot, this.refOf(target), UNKNOWN_SITE);
       }

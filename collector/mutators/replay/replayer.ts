@@ -4,29 +4,13 @@ import type { TraceSink } from '../../formats/traces/trace-format';
 import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
 import { grown, IntStack } from '../../heap/int-stack';
-import { MAX_OBJECT_BYTES, MAX_SLOTS, NULL, type SiteId } from '../../heap/layout';
+import { NULL, type SiteId } from '../../heap/layout';
 import type { SiteSource } from '../../heap/sites';
-import { formatBytes } from '../../heap/units';
+import { BlockReplayer } from './block-replayer';
 import { HeapObjects } from './heap-objects';
+import { checkCount, checkShape, MAX_ENTRIES, MAX_THREADS } from './limits';
 import { NO_NODE, type Node } from './object-graph';
 import { TraceModel } from './trace-model';
-
-const MAX_THREADS = 1 << 12;
-/** For each of the shadow stack, the keyed roots and the weak references. */
-const MAX_ENTRIES = 1 << 25;
-
-function checkLimit(count: number, limit: number, what: string): void {
-  if (count > limit) throw new InputError(`The limit is ${limit.toLocaleString('en-US')} ${what}.`);
-}
-
-function checkShape(sizeBytes: number, slotCount: number): void {
-  if (sizeBytes > MAX_OBJECT_BYTES) {
-    throw new InputError(
-      `An object of ${formatBytes(sizeBytes)} is over the limit of ${formatBytes(MAX_OBJECT_BYTES)}.`,
-    );
-  }
-  checkLimit(slotCount, MAX_SLOTS, 'slots in an object');
-}
 
 /** The entries of one of the heap's tables, by the trace's keys, with the node that each holds. */
 class KeyedEntries {
@@ -36,7 +20,7 @@ class KeyedEntries {
   constructor(private readonly what: string) {}
 
   add(key: Id, index: number): void {
-    checkLimit(this.indexes.size + 1, MAX_ENTRIES, `${this.what}s`);
+    checkCount(this.indexes.size + 1, MAX_ENTRIES, `${this.what}s`);
     this.indexes.set(key, index);
     this.nodes = grown(this.nodes, index + 1);
   }
@@ -57,6 +41,7 @@ class KeyedEntries {
 
 export class Replayer implements TraceSink {
   line = 0;
+  readonly blocks: BlockReplayer;
   readonly objects: HeapObjects;
   private readonly model: TraceModel;
   private readonly stack = new IntStack();
@@ -69,6 +54,7 @@ export class Replayer implements TraceSink {
   private thread = 0;
 
   constructor(private readonly heap: Heap) {
+    this.blocks = new BlockReplayer(heap);
     this.objects = new HeapObjects(heap);
     this.model = new TraceModel(this.objects);
     this.threads.set(new Id(), this.thread);
@@ -95,7 +81,7 @@ export class Replayer implements TraceSink {
   store(object: Id, slot: number, value: Id | null, site: SiteId): void {
     const { model, objects } = this;
     const owner = model.resolve(object);
-    const slotCount = model.graph.slotCount[owner];
+    const slotCount = model.graph.slotCountOf(owner);
     if (slot >= slotCount) {
       const slots = slotCount === 0 ? 'no slots' : `slots 0 to ${slotCount - 1}`;
       throw new InputError(`Slot ${slot} is out of range: object ${object} has ${slots}.`);
@@ -103,10 +89,6 @@ export class Replayer implements TraceSink {
     const target = model.resolve(value);
     model.store(owner, slot | 0, target);
     this.heap.store(objects.refOf(owner), slot | 0, objects.refOf(target), site);
-  }
-
-  isAlive(id: Id): boolean {
-    return this.model.isAlive(this.model.named(id));
   }
 
   use(id: Id): void {
@@ -155,7 +137,7 @@ export class Replayer implements TraceSink {
 
   push(value: Id | null): void {
     const node = this.model.resolve(value);
-    checkLimit(this.stack.length + 1, MAX_ENTRIES, 'entries on the shadow stack');
+    checkCount(this.stack.length + 1, MAX_ENTRIES, 'entries on the shadow stack');
     this.stack.push(node);
     this.model.rootChanged(NO_NODE, node);
     this.heap.push(this.objects.refOf(node));
@@ -222,7 +204,7 @@ export class Replayer implements TraceSink {
     let thread = this.threads.get(id);
     if (thread === ABSENT) {
       thread = this.threads.size;
-      checkLimit(thread + 1, MAX_THREADS, 'threads');
+      checkCount(thread + 1, MAX_THREADS, 'threads');
       this.threads.set(id, thread);
     }
     if (thread !== this.thread) this.heap.switchThread((this.thread = thread));

@@ -35,7 +35,7 @@ export class TraceModel {
   add(id: Id, slotCount: number, line: number): Node {
     const namesake = this.names.find(id);
     if (namesake !== NO_NODE) {
-      if (!this.strong.isLost(namesake)) throw new InputError(`Object ${id} is allocated again while it is alive.`);
+      if (!this.strong.isLoose(namesake)) throw new InputError(`Object ${id} is allocated again while it is alive.`);
       this.names.retire(namesake, line, false);
     }
     const node = this.graph.add(slotCount);
@@ -51,7 +51,7 @@ export class TraceModel {
   }
 
   isAlive(node: Node): boolean {
-    return node !== NO_NODE && !this.strong.isLost(node);
+    return node !== NO_NODE && !this.strong.isLoose(node);
   }
 
   /** The object of this id, which must be alive. */
