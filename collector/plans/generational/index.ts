@@ -41,7 +41,7 @@ export const generationalPlans: readonly Plan[] = [
     create: (context, options) => new GenerationalCollector(context, options, { timing: 'when full' }),
     tuning,
   }),
-  definePlan({
+  definePlan<typeof INTERLEAVED_OPTIONS>({
     ...family,
     name: 'gen-interleaved',
     description: 'Generational, with the old generation marked in rounds during the copy; each scans the young one.',
@@ -49,7 +49,7 @@ export const generationalPlans: readonly Plan[] = [
     create: (context, options) => new GenerationalCollector(context, options, { ...options, timing: 'during copy' }),
     tuning: { ...tuning, tracingRate: ['thesis', 'inverse'], roundsPerNursery: [2, 8, 32] },
   }),
-  definePlan({
+  definePlan<typeof OPTIMIZED_OPTIONS>({
     ...family,
     name: 'gen-optimized',
     description: 'Generational, with the old generation marked in rounds just after the copy, when nothing is young.',
