@@ -10,9 +10,9 @@ import type { ArenaHistory, MemorySeries, PauseTable, Run, RunPart, Track } from
 const MAX_MEMORY_SAMPLES = 8192;
 
 const NEVER_LOGGED: Run['missing'] = {
-  work: 'Not logged: work is counted only when GC Lens runs the collector.',
-  cells: 'Not logged: a log does not say where objects lie.',
-  sites: 'Not logged: a log does not say which line allocated. Record an allocation trace to see that.',
+  work: 'Work is not logged: it is counted only when GC Lens runs the collector.',
+  cells: 'The places of objects are not logged.',
+  sites: 'Allocation sites are not logged. Record an allocation trace to see them.',
 };
 
 interface Source {

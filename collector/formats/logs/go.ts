@@ -60,8 +60,8 @@ class GoReader implements TextReader {
       logsPauses: true,
       growthIsAllocation: true,
       missing: {
-        reserved: 'Not logged: gctrace has no committed size.',
-        arenas: 'Not logged: gctrace says nothing of spans or arenas.',
+        reserved: 'Reserved memory is not logged by gctrace.',
+        arenas: 'Spans and arenas are not logged by gctrace.',
       },
       notes: [
         'Each cycle has two pauses. Go cuts times to about two digits, so totals run a little below its PauseTotalNs.',

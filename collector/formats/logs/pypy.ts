@@ -138,9 +138,10 @@ class PyPyReader implements TextReader {
       logsPauses: true,
       growthIsAllocation: false,
       missing: {
-        memory: 'Not logged. Record with PYPYLOG=gc:FILE; without the colon PyPy writes no sizes.',
-        reserved: 'Not logged: PyPy gives only the number of arenas, at the end of each major collection.',
-        arenas: 'Not logged: PyPy does not say how full each arena is.',
+        memory: 'Memory is not logged. Record with PYPYLOG=gc:FILE; without the colon PyPy writes no sizes.',
+        reserved:
+          'Reserved memory is not logged: PyPy gives only the number of arenas, at the end of each major collection.',
+        arenas: 'Arenas are not logged: PyPy does not say how full each is.',
       },
       notes: ['Sizes leave out the nursery.', ...(guessed ? [] : [`${rate}.`])],
       warnings: guessed ? [`${rate}, a guess from this machine. Set the tick rate of the one that recorded it.`] : [],

@@ -164,8 +164,8 @@ class QcgcReader implements BinaryReader {
       logsPauses: true,
       growthIsAllocation: false,
       missing: {
-        memory: 'Not logged: QCGC gives sizes at a sweep, and the log has none.',
-        arenas: 'Not logged: QCGC gives totals, not each arena.',
+        memory: 'Memory is not logged: QCGC gives sizes at a sweep, and the log has none.',
+        arenas: 'Arenas are not logged: QCGC gives only their totals.',
       },
       notes: [
         'Times are CPU time of the process. Sizes are of arenas less their free cells, and leave out huge blocks.',

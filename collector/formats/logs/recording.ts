@@ -102,6 +102,7 @@ export class Recording {
   /** A row for each sample. A space keeps its level until the log gives another. */
   readonly spaces = new Map<string, { allocatedBytes: Column; reservedBytes: Column }>();
 
+  private lastKind: string | undefined;
   private offsetMs = 0;
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
@@ -146,7 +147,9 @@ export class Recording {
   /** Gives the time at which the pause is taken to start. */
   pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
     const { pauses, kinds } = this;
-    let index = kinds.get(kind);
+    // Most pauses are of the same kind as the last, and comparing a name costs less than hashing it.
+    let index = kind === this.lastKind ? pauses.kind.at(pauses.kind.length - 1) : kinds.get(kind);
+    this.lastKind = kind;
     if (index === undefined) {
       const name = kinds.size < MAX_KINDS ? kind : 'other';
       kinds.set(name, (index = Math.min(kinds.size, MAX_KINDS)));

@@ -171,9 +171,9 @@ class V8Reader implements TextReader {
       growthIsAllocation: !together,
       severalHeaps: together,
       missing: {
-        memory: together ? oneAtATime : 'Not logged: the log has no collection.',
-        reserved: 'Not logged: --trace-gc-nvp has no committed size in this version. Use --trace-gc without it.',
-        arenas: together ? oneAtATime : 'Not logged. Add --trace-gc-verbose to see each space.',
+        memory: together ? oneAtATime : 'Memory is not logged until there is a collection.',
+        reserved: 'Reserved memory is not logged by --trace-gc-nvp in this version. Use --trace-gc without it.',
+        arenas: together ? oneAtATime : 'Spaces are not logged. Add --trace-gc-verbose to see them.',
       },
       notes: [
         'Steps of incremental marking are not logged one by one, and are not counted among the pauses.',

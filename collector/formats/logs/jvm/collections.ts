@@ -5,7 +5,7 @@ import { type PauseDetails, SIZE, sizeAt } from './details';
 
 /** Name, heap before, after and committed, and duration. Up to Java 11, some also give their start and end. */
 export const TIMED = new RegExp(
-  String.raw`^(.+?)(?: ${SIZE}->${SIZE}\(${SIZE}\))?(?: \([\d.,]+s, [\d.,]+s\))? (\d{1,12}[.,]\d+) ?ms$`,
+  String.raw`^([^ ]+(?: [^ ]*)*?)(?: ${SIZE}->${SIZE}\(${SIZE}\))?(?: \([\d.,]+s, [\d.,]+s\))? (\d{1,12}[.,]\d+) ?ms$`,
 );
 const [BEFORE, AFTER, COMMITTED, DURATION] = [2, 4, 6, 8];
 /** ZGC's summary. The brackets hold percentages, and only the generational collector gives a duration. */

@@ -56,6 +56,12 @@ const UNIFIED = new RegExp(
 const JAVA_8 =
   /\[(?:Full )?GC(?: pause| concurrent-| ?\(|--| ?\[| +\d+K->| ?\d+[.,]\d+: )|^CommandLine flags: .*PrintGC/m;
 
+function missingArenas(collector: string | null): string {
+  if (collector === 'G1') return 'Regions are not logged. Record with -Xlog:gc*,gc+heap+region=trace.';
+  if (/ZGC|Shenandoah/.test(collector ?? '')) return 'Regions are not logged at each pause, except by G1.';
+  return 'Generations are not logged. Record with -Xlog:gc*.';
+}
+
 class JvmReader implements TextReader {
   private readonly clock = new LogClock();
   private readonly details: PauseDetails;
@@ -65,7 +71,7 @@ class JvmReader implements TextReader {
   private decorated = false;
   /** The collection whose pause has been announced and has not ended. */
   private openPause = -1;
-  private evacuationFailures = 0;
+  private exhaustions = 0;
   private mmuMessage = '';
   /** Its time is the end of the log, and is read only when that is asked for. */
   private lastPlainLine = '';
@@ -98,7 +104,6 @@ class JvmReader implements TextReader {
       if (endMs === undefined) return 'foreign';
       if (isPause) {
         this.openPause = -1;
-        if (message.includes('(Evacuation Failure')) this.evacuationFailures++;
         this.collections.pause(id, generation, timed, endMs);
       } else this.collections.concurrent(id, generation, timed, endMs);
       return 'used';
@@ -111,7 +116,7 @@ class JvmReader implements TextReader {
       this.collections.zCycle(id, cycle, timeMs);
       return 'used';
     }
-    if (message === 'To-space exhausted') this.evacuationFailures++;
+    if (message === 'To-space exhausted') this.exhaustions++;
     else if (message.startsWith('MMU: ')) this.mmuMessage = message;
     else if (message.startsWith('Free: ')) this.fragmentation(message);
     else if (message.includes(' Stall (') && this.stall(text, match.index)) return 'used';
@@ -189,7 +194,9 @@ class JvmReader implements TextReader {
       const label = `ZGC's own MMU at ${windowMs} ms`;
       return { key: `zgcMmu${windowMs}Ms`, label, unit: 'share', value: decimal(percent) / 100 };
     });
-    const value = this.evacuationFailures;
+    // Newer versions say it in the name of the pause instead of on a line of its own.
+    const failed = [...this.recording.kinds.keys()].map((kind) => Number(kind.includes('(Evacuation Failure')));
+    const value = this.recording.pauses.kind.view().reduce((sum, kind) => sum + failed[kind], this.exhaustions);
     if (value > 0) counters.push({ key: 'evacuationFailures', label: 'Evacuation failures', unit: 'count', value });
     return counters;
   }
@@ -203,21 +210,17 @@ class JvmReader implements TextReader {
     }
     const collector = this.collectorName();
     const isZgc = collector?.endsWith('ZGC') ?? false;
-    const addDetail = 'Not logged. Record with -Xlog:gc*';
     return {
       collector,
       logsPauses: recording.pauses.kind.length > 0 || (this.collector !== undefined && !isZgc),
       growthIsAllocation: !this.collections.freesConcurrently && collector !== 'Shenandoah' && collector !== 'CMS',
       missing: {
-        pauses: `${addDetail}${isZgc ? ': under plain -Xlog:gc, ZGC prints no pauses' : ''}.`,
-        memory: 'Not logged: the JVM gives sizes when a collection ends, under -Xlog:gc, and the log has none.',
-        reserved: `${addDetail}.`,
-        arenas:
-          isZgc || collector === 'Shenandoah'
-            ? `Not logged: only G1 prints a table of regions at each pause.`
-            : `${addDetail}${collector === 'G1' ? ',gc+heap+region=trace to see each region' : ' to see each generation'}.`,
+        pauses: `Pauses are not logged${isZgc ? ' by ZGC under plain -Xlog:gc' : ''}. Record with -Xlog:gc*.`,
+        memory: 'Memory is not logged: -Xlog:gc gives it when a collection ends, and the log has none.',
+        reserved: 'Reserved memory is not logged. Record with -Xlog:gc*.',
+        arenas: missingArenas(collector),
         ...(!clock.found && {
-          time: 'Not logged, so pauses are laid end to end. Add a clock to the decorators: -Xlog:gc*:file=gc.log:time,uptime.',
+          time: 'Time is not logged, so pauses are laid end to end. Add a clock to the decorators: -Xlog:gc*:file=gc.log:time,uptime.',
         }),
       },
       notes: [
