@@ -93,7 +93,7 @@ export class Cyclone implements Collector {
   colorOf(ref: Ref): string {
     if (!this.colors.survives(ref)) return 'purple';
     if (this.isWhite(ref)) return 'white';
-    return this.tracer.grays?.view().includes(ref) ? 'gray' : 'black';
+    return this.tracer.isGray?.(ref) ? 'gray' : 'black';
   }
 
   checkInvariants(): void {

@@ -5,7 +5,7 @@ import { Cyclone } from './cyclone';
 import { CYCLONE_OPTIONS } from './options';
 
 export const cyclonePlans: readonly Plan[] = [
-  definePlan({
+  definePlan<typeof CYCLONE_OPTIONS>({
     name: 'cyclone',
     description: 'Concurrent marking; each thread sweeps its own pages lazily, as it allocates.',
     source: 'Justin Ethier, "Lazy Sweeping" (Cyclone Scheme)',

@@ -25,6 +25,7 @@ export interface Tracer {
   isDue(freePages: number): boolean;
   /** Returns when no object is gray, with the work that no turn has reported. */
   finish(): number;
+  isGray?(ref: Ref): boolean;
   dispose?(): void;
 }
 
@@ -33,6 +34,7 @@ export class Marker implements Tracer {
   markedBytes = 0;
   private black = 0;
   private white = 0;
+  private graySet?: { readonly state: string; readonly refs: Set<Ref> };
   private readonly bytes: Uint8Array;
   private readonly words: Int32Array;
 
@@ -81,5 +83,13 @@ export class Marker implements Tracer {
 
   finish(): number {
     return this.advance(Infinity);
+  }
+
+  /** Views ask this of every object, so the stack is indexed once for each state: any push or pop changes that. */
+  isGray(ref: Ref): boolean {
+    if (this.grays.length === 0) return false;
+    const state = `${this.black} ${this.markedBytes} ${this.grays.length}`;
+    if (this.graySet?.state !== state) this.graySet = { state, refs: new Set(this.grays.view()) };
+    return this.graySet.refs.has(ref);
   }
 }

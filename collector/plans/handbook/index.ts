@@ -34,14 +34,14 @@ export const handbookPlans: readonly Plan[] = [
     remedies: () => ({ 'sweep-dominates': SWEEP_LAZILY }),
     tuning: PAGE_TUNING,
   }),
-  definePlan({
+  definePlan<typeof COUNTING_OPTIONS>({
     ...COUNTING,
     name: 'refcount',
     description: 'Reference counting of slots and roots, buffered and applied in pauses. Keeps garbage cycles.',
     source: `${HANDBOOK}, algorithm 6.2`,
     create: (context, options) => new FullCounting(context, options),
   }),
-  definePlan({
+  definePlan<typeof COUNTING_OPTIONS>({
     ...COUNTING,
     name: 'refcount-deferred',
     description: 'Buffered reference counting that counts the roots only during a collection. Keeps garbage cycles.',
