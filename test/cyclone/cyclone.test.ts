@@ -74,13 +74,14 @@ describe('cyclone', () => {
 
   it('spares white objects when it sweeps during tracing', () => {
     const mirror = smallHeap({ markRate: 0.001 });
-    const [parent, child, garbage] = [1, 0, 0].map((slots) => mirror.allocate(32, slots));
+    const [parent, child, grandchild, garbage] = [1, 1, 0, 0].map((slots) => mirror.allocate(32, slots));
     mirror.push(parent);
     mirror.store(parent, 0, child);
+    mirror.store(child, 0, grandchild);
     churnUntil(mirror, 'cycle start', 2);
     expect(mirror.allocate(32, 0).ref).toBe(garbage.ref);
-    expect(mirror.heap.collector.colorOf(child.ref)).toBe('white');
-    expect(heldSerials(mirror.heap)).toContain(2);
+    expect(mirror.heap.collector.colorOf(grandchild.ref)).toBe('white');
+    expect(heldSerials(mirror.heap)).toContain(3);
   });
 
   it('keeps a white object that is moved to the stack, or read from a weak reference, during tracing', () => {
@@ -125,19 +126,17 @@ describe('cyclone', () => {
   });
 
   it('sweeps an idle page just before the colours wrap round to that of its garbage', () => {
-    const mirror = smallHeap({ freePageShare: 1 });
+    const mirror = smallHeap({ freePageShare: 0.75 });
     const garbage = mirror.allocate(32, 0);
     mirror.push(mirror.allocate(48, 0));
-    churnUntil(mirror, 'cycle end', 2);
-    expect(mirror.heap.collector.colorOf(garbage.ref)).toBe('purple');
-    for (let cycle = 0; cycle < 125; cycle++) {
+    for (let cycle = 0; cycle < 127; cycle++) {
       churnUntil(mirror, 'cycle end');
-      expect(mirror.heap.collector.holds(garbage.ref)).toBe(false);
+      expect(mirror.heap.collector.colorOf(garbage.ref)).toBe('purple');
     }
     expect(heldSerials(mirror.heap)).toContain(1);
-    churnUntil(mirror, 'cycle end', 2);
+    churnUntil(mirror, 'cycle start');
     expect(heldSerials(mirror.heap)).not.toContain(1);
-    churnUntil(mirror, 'cycle end', 140);
+    churnUntil(mirror, 'cycle end', 5);
     expect(mirror.readGraph()).toHaveLength(1);
   });
 });

@@ -14,6 +14,9 @@ import { addingTo, addTargets } from './graph';
 import type { CountingOptions } from './options';
 import { PartialTracer } from './partial-tracer';
 
+/** Few enough for a legend. */
+const COUNT_NAMES = ['count 0', 'count 1', 'count 2', 'count 3 or more'];
+
 abstract class Counting extends FixedPointCollector {
   /** Nothing refers to a new object, so it starts as a suspect. */
   readonly birthByte = MARK_BIT;
@@ -54,7 +57,7 @@ abstract class Counting extends FixedPointCollector {
   }
 
   colorOf(ref: Ref): string {
-    return `count ${this.counts.of(ref)}`;
+    return COUNT_NAMES[Math.min(this.counts.of(ref), COUNT_NAMES.length - 1)];
   }
 
   sideTables(): SideTable[] {
