@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { partialPathFor } from '../../collector/formats/atomic-file';
 import { saveRun } from '../../collector/formats/gcrun/gcrun';
 import type { RunRequest } from '../../collector/run/request';
 import { Session } from '../../extension/runs/session';
@@ -93,6 +94,17 @@ test('goes on when its file is deleted in mid-run, and says so on a re-run', asy
   session.rerun();
   await once(session, 'end');
   expect([session.error?.file, session.run?.status]).toEqual([input, 'cancelled']);
+});
+
+test.skipIf(!fs.existsSync('/dev/full'))('says that the disk is full, and keeps the file that was there', async () => {
+  const file = scratch({ 'out.gctrace': 'the recording before' });
+  fs.symlinkSync('/dev/full', partialPathFor(file('out.gctrace')));
+  const { error, run } = await finished({ ...QUEENS, recordTo: file('out.gctrace') });
+  expect((error ?? run?.errors[0])?.message).toContain('the disk is full');
+  expect([fs.readdirSync(file()), fs.readFileSync(file('out.gctrace'), 'utf8')]).toEqual([
+    ['out.gctrace'],
+    'the recording before',
+  ]);
 });
 
 test('records once, and not again on a re-run', async () => {

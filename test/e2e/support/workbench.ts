@@ -60,6 +60,16 @@ export class Workbench {
     await this.quickInput.press('Enter');
   }
 
+  /** Answers the file dialog that is about to open. */
+  async chooseFile(file: string) {
+    // The dialog fills in its first folder some time after it appears, over whatever has been typed.
+    await this.page.locator('.quick-input-list .label-name').getByText('..', { exact: true }).waitFor();
+    await retry(async () => {
+      await this.answer(file);
+      await this.quickInput.waitFor({ state: 'hidden', timeout: 3000 });
+    });
+  }
+
   /** Opens a file of the workspace by its name, in whichever editor is its default. */
   async open(name: string) {
     await this.openQuickInput();
@@ -87,6 +97,21 @@ export class Workbench {
     return this.page.locator('iframe.webview.ready:visible').nth(index).contentFrame().frameLocator('#active-frame');
   }
 
+  /** Waits until a run's page has drawn its charts, with the run in this state. */
+  async drawn(status = 'complete', view = this.webview()) {
+    await view.locator(`main[data-status=${status}]`).waitFor();
+    return view;
+  }
+
+  /** Opens a file at the top of the workspace with GC Lens, from the explorer's context menu. */
+  async openWithGcLens(name: string) {
+    await this.page.getByRole('treeitem', { name, exact: true }).click({ button: 'right' });
+    // A menu ignores a click that comes just after it has opened.
+    await this.page.getByRole('menuitem', { name: 'Open with GC Lens' }).click({ delay: 200 });
+    await this.activeTab(name).waitFor();
+    return this.webview();
+  }
+
   /** Runs a workload from the palette, and gives its page. */
   async runWorkload(name: string) {
     await this.command('GC Lens: Run Workload…');
@@ -109,6 +134,37 @@ export class Workbench {
       const position = document.getElementById('status.editor.selection')?.textContent ?? '';
       return `${file}:${/Ln (\d+)/.exec(position)?.[1]}`;
     });
+
+  /** The lines on screen that end in a mark, as `code => mark`. Made for `expect.poll`. */
+  readonly marks = () =>
+    this.page.locator('.view-line').evaluateAll((lines) =>
+      lines.flatMap((line) => {
+        const contents = [...line.querySelectorAll('span')].map((span) => getComputedStyle(span, '::after').content);
+        const mark = contents.find((content) => /^".*\w/.test(content))?.slice(1, -1);
+        return mark ? `${line.textContent?.replace(/\s+/g, ' ').trim()} => ${mark}` : [];
+      }),
+    );
+
+  /** Points at the mark of the line that holds this text, and gives the hover. */
+  async hoverMark(text: string) {
+    const hover = this.page.locator('.monaco-hover:visible', { hasText: 'Show in GC Lens' });
+    await retry(async () => {
+      await this.page.mouse.move(0, 0);
+      await this.page
+        .locator('.view-line', { hasText: text })
+        .locator('[class*=TextEditorDecorationType]')
+        .last()
+        .hover();
+      await hover.waitFor({ timeout: 3000 });
+    });
+    return hover;
+  }
+
+  /** The rows of the Problems view, which this opens, that come from GC Lens. */
+  async problems() {
+    await this.command('Problems: Focus on Problems View');
+    return this.page.locator('.markers-panel .monaco-list-row', { hasText: 'GC Lens' });
+  }
 
   notification(text: string | RegExp) {
     return this.page.locator('.notification-toast', { hasText: text }).first();

@@ -1,0 +1,114 @@
+/** Traces and logs are data, so all of this runs in Restricted Mode. */
+import fs from 'node:fs';
+import { beforeEach, expect, test } from 'vitest';
+import { packageFile } from '../../collector/package-file';
+import { openWindow } from './support/window';
+
+const sample = (name: string) => fs.readFileSync(packageFile(`samples/traces/${name}`));
+const pause = (id: number) =>
+  `[${id + 1}.000s][info][gc] GC(${id}) Pause Young (Allocation Failure) 8M->2M(18M) 5.000ms\n`;
+const trace = (file: string, name: string) =>
+  `gctrace 1\nsite 1 ${JSON.stringify(file)} 2 ${JSON.stringify(name)}\na 1 32 0 1\n`;
+const MARKUP = '<img src=x onerror=alert(1)> [x](command:workbench.action.closeWindow) **b**';
+
+const code = await openWindow({
+  restricted: true,
+  files: {
+    'wordfreq.zst': sample('wordfreq.zst'),
+    'src/wordfreq.c': sample('wordfreq.c'),
+    'windows.gctrace': trace('D:\\build\\my lib\\café.c', MARKUP),
+    'my lib/café.c': 'one\ntwo\n',
+    'other/café.c': 'another\nfile\n',
+    'missing.gctrace': trace('/ci/[x](command:y).c', 'main'),
+    'renamed.c': 'one\ntwo\n',
+    'gc.log.0': pause(0) + pause(1),
+    'gc.log': pause(2),
+    'notes.txt': 'Nothing about garbage.\n',
+    'own.workload.js': `process.getBuiltinModule('fs').writeFileSync(__dirname + '/ran', '');`,
+  },
+});
+const { page } = code;
+const sites = () => code.webview().getByRole('table', { name: 'Sites' });
+const summary = () => code.webview().getByRole('region', { name: 'Summary' });
+
+beforeEach(async () => {
+  await code.command('Notifications: Clear All Notifications');
+  await code.closeEditors();
+});
+
+test("opens a heaptrack file, whose most frequent site leads to its line in the workspace's source", async () => {
+  await code.openWithGcLens('wordfreq.zst');
+  await sites().getByRole('button', { name: 'Count' }).click();
+  await sites().locator('tbody tr:first-child', { hasText: '5,641' }).getByRole('button').click();
+  await expect.poll(code.cursor).toBe('wordfreq.c:14');
+  await expect.poll(code.marks).toContainEqual(expect.stringContaining('5,641 objects'));
+});
+
+test('re-roots a Windows path, shows markup in a hover as text, and links back to the panel', async () => {
+  await code.openAnalysis('windows.gctrace');
+  await sites().getByRole('button', { name: 'café.c:2' }).click();
+  await expect.poll(code.marks).toEqual([expect.stringMatching(/^two => 32 B in 1 object/)]);
+
+  const hover = await code.hoverMark('two');
+  expect(await hover.innerText()).toContain(MARKUP);
+  expect(await hover.locator('a, img').allInnerTexts()).toEqual(['Show in GC Lens']);
+  await hover.getByText('Show in GC Lens').click();
+  await expect.poll(code.cursor).toMatch(/^windows\.gctrace/);
+});
+
+test('offers to locate a missing file, and remembers where it was', async () => {
+  await code.openAnalysis('missing.gctrace');
+  await sites().locator('tbody').getByRole('button').click();
+  const offer = code.notification('is not on this machine');
+  await offer.waitFor();
+  expect(await offer.locator('.notification-list-item-message a').count()).toBe(0);
+  await offer.getByRole('button', { name: 'Locate File…' }).click();
+  await code.chooseFile(code.path('renamed.c'));
+  await expect.poll(code.cursor).toBe('renamed.c:2');
+
+  await code.command('View: Close Editor');
+  await sites().locator('tbody').getByRole('button').click();
+  await expect.poll(code.cursor).toBe('renamed.c:2');
+});
+
+test('replays a trace on another collector, keeps that through a reload, and highlights its text', async () => {
+  const view = await code.openAnalysis('windows.gctrace');
+  await view.getByRole('button', { name: 'Options' }).click();
+  await view.getByLabel('Collector', { exact: true }).selectOption('refcount');
+  await view.getByRole('button', { name: 'Run again', exact: true }).click();
+  const subtitle = view.getByText('refcount · gctrace');
+  await subtitle.waitFor();
+  await code.reload();
+  await subtitle.waitFor();
+
+  await code.command('GC Lens: Open as Text');
+  const tokens = page.locator('.view-line', { hasText: 'site 1' }).locator('[class^=mtk]');
+  const colours = () => tokens.evaluateAll((spans) => new Set(spans.map((span) => getComputedStyle(span).color)).size);
+  await expect.poll(colours).toBeGreaterThanOrEqual(3);
+});
+
+test('leaves a log to the text editor until asked, then reads its rotated set and follows it', async () => {
+  await code.open('gc.log');
+  await page.locator('.view-line', { hasText: 'Pause Young' }).waitFor();
+  await code.command('GC Lens: Open with GC Lens');
+  await code.notification('rotated log').getByRole('button', { name: 'Read Together' }).click();
+  await summary().getByText('15 ms').first().waitFor();
+
+  fs.appendFileSync(code.path('gc.log'), pause(3));
+  await summary().getByText('20 ms').first().waitFor();
+  await page.locator('.statusbar-item', { hasText: 'gc.log' }).waitFor();
+  fs.appendFileSync(code.path('gc.log'), pause(4));
+  await summary().getByText('25 ms').first().waitFor();
+});
+
+test('lists the formats that it reads for a file in none of them', async () => {
+  const view = await code.openWithGcLens('notes.txt');
+  await view.getByText(/no format that GC Lens knows.*heaptrack/).waitFor();
+});
+
+test('asks for trust before it runs a workload', async () => {
+  await code.command('GC Lens: Run Workload…');
+  await code.pick('own.workload.js');
+  await code.notification('needs Workspace Trust').waitFor();
+  expect([fs.existsSync(code.path('ran')), await page.locator('.tab').count()]).toEqual([false, 0]);
+});

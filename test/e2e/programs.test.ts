@@ -1,0 +1,165 @@
+import fs from 'node:fs';
+import { afterAll, beforeEach, expect, test } from 'vitest';
+import { openWindow } from './support/window';
+
+const workload = (...body: string[]) =>
+  ["import { workload } from 'gclens/workload';", 'export default workload({ run(heap) {', ...body, '} });'].join('\n');
+
+const code = await openWindow({
+  files: {
+    'pairs.workload.js': workload(
+      `process.getBuiltinModule('fs').appendFileSync(__dirname + '/runs.txt', 'ran;');`,
+      'for (let i = 0; i < 2048; i++)',
+      '  heap.allocate(4);',
+    ),
+    'endless.workload.js': workload(
+      `const fs = process.getBuiltinModule('fs');`,
+      `for (let i = 0; ; i++) if (i < 1e6) heap.allocate(1); else fs.writeFileSync(__dirname + '/beat', '');`,
+    ),
+    'failing.rkt':
+      '#lang plai/gc2/mutator\n(allocator-setup "gc.rkt" 200)\n(printf "hello ~a\\n" 42)\n(test/value=? (+ 1 1) 3)\n',
+    'plain.rkt': '#lang racket\n',
+  },
+  // The language server has no part in these tests, and would take one of two cores.
+  settings: { 'javascript.validate.enable': false, 'typescript.validate.enable': false },
+});
+const { page } = code;
+const sites = () => code.webview().getByRole('table', { name: 'Sites' });
+
+beforeEach(() => code.closeEditors());
+afterAll(() => expect(code.policyViolations).toEqual([]));
+
+test('runs gcbench from the palette, draws the three panels, and opens an arena in its own', async () => {
+  await code.runWorkload('gcbench');
+  const view = await code.drawn();
+  await view.getByRole('region', { name: 'Summary' }).getByText('15,333,863').waitFor();
+  for (const name of ['Pause timeline', /memory/i, /per arena/, /Cell map/]) {
+    await view.getByRole('figure', { name }).locator('canvas[data-drawn]').first().waitFor();
+  }
+
+  await code.command('GC Lens: Inspect Arena…');
+  await page.locator('.quick-input-list .monaco-list-row', { hasText: 'allocated' }).first().click();
+  await code.activeTab('Arena 0x').waitFor();
+  await code
+    .webview()
+    .getByRole('heading', { name: /^Arena 0x/ })
+    .first()
+    .waitFor();
+});
+
+test('runs from the CodeLens, and keeps marks and links on their lines through edits', async () => {
+  await code.open('pairs.workload.js');
+  await code.codeLens('Run with GC Lens').click();
+  await code.drawn();
+  // 2048 objects, each a 16-byte header and four 4-byte slots.
+  await expect.poll(code.marks).toEqual([expect.stringMatching(/^heap.allocate\(4\); => 64 KB in 2,048 objects/)]);
+
+  await page.locator('.view-line', { hasText: 'for (let' }).click();
+  await page.keyboard.press('Home');
+  await page.keyboard.insertText('\n\n');
+  await sites().getByRole('button', { name: 'pairs.workload.js:5' }).click();
+  await expect.poll(code.cursor).toBe('pairs.workload.js:7');
+  await page.keyboard.insertText('void ');
+  await expect.poll(code.marks).toEqual([expect.stringMatching(/^void heap.allocate\(4\); => stale: 64 KB/)]);
+
+  await code.codeLens('Run with GC Lens').click();
+  await sites().getByRole('button', { name: 'pairs.workload.js:7' }).waitFor();
+  await expect.poll(code.marks).toEqual([expect.stringMatching(/=> 64 KB/)]);
+  expect(await page.locator('.tab').count()).toBe(2);
+
+  await code.command('GC Lens: Clear Marks and Problems');
+  await expect.poll(code.marks).toEqual([]);
+});
+
+test('saves a run and its trace, and shows it after a reload without running it again', async () => {
+  fs.rmSync(code.path('runs.txt'), { force: true });
+  await code.runWorkload('pairs.workload.js');
+  await code.drawn();
+  for (const [title, name] of [
+    ['Save Run…', 'kept.gcrun'],
+    ['Record Trace of This Run…', 'kept.gctrace'],
+  ]) {
+    await code.command(`GC Lens: ${title}`);
+    await code.chooseFile(code.path(name));
+    await code.notification(`Saved ${name}`).waitFor();
+  }
+  const runs = fs.readFileSync(code.path('runs.txt'), 'utf8');
+
+  await code.reload();
+  await sites().getByText('2,048').waitFor();
+  for (const name of ['kept.gcrun', 'kept.gctrace']) {
+    await code.closeEditors();
+    await code.openAnalysis(name);
+    await sites().getByText('2,048').waitFor();
+  }
+  expect(fs.readFileSync(code.path('runs.txt'), 'utf8')).toBe(runs);
+});
+
+test('stops an endless loop on Cancel and on closing its panel, while another run goes on beside it', async () => {
+  const isLooping = async () => {
+    fs.rmSync(code.path('beat'), { force: true });
+    await page.waitForTimeout(400);
+    return fs.existsSync(code.path('beat'));
+  };
+  await code.runWorkload('endless.workload.js');
+  await code.drawn('running');
+  await code.runWorkload('pairs.workload.js');
+  await code.drawn();
+  await expect.poll(isLooping).toBe(true);
+
+  await page.locator('.statusbar-item', { hasText: 'endless' }).click();
+  await page.locator('.tab', { hasText: 'endless' }).click();
+  await code.drawn('cancelled');
+  expect(await isLooping()).toBe(false);
+
+  await code.command('GC Lens: Run Again');
+  await expect.poll(isLooping).toBe(true);
+  await code.closeEditors();
+  await expect.poll(isLooping).toBe(false);
+});
+
+test("shows a mutator's output, and its failed test in Problems", async () => {
+  await code.open('failing.rkt');
+  await code.codeLens('Run with GC Lens').click();
+  await page.locator('.part.panel .view-line', { hasText: 'hello 42' }).waitFor();
+  await (await code.problems()).filter({ hasText: 'Ln 4,' }).dblclick();
+  await expect.poll(code.cursor).toBe('failing.rkt:4');
+});
+
+test('takes the walkthrough from a run to a finding and its fix', async () => {
+  await code.command('Welcome: Open Walkthrough...');
+  await code.pick('Get Started with GC Lens');
+  await page.getByRole('button', { name: 'Run table on quad' }).click();
+  const finding = (await code.problems()).filter({ hasText: 'rescanned-object' });
+  await finding.waitFor();
+
+  await page.getByText('Try the fix').click();
+  await page.getByRole('button', { name: 'Re-run with card marking' }).click();
+  await code.webview().getByText('cardMarking=true').waitFor();
+  await code.drawn();
+  await finding.waitFor({ state: 'detached' });
+  await code.command('View: Toggle Panel Visibility');
+});
+
+test('makes a new workload that runs from the side bar, which also keeps recent runs', async () => {
+  await code.command('GC Lens: New Workload…');
+  await code.chooseFile(code.path('mine.ts'));
+  await code.activeTab('mine.workload.ts').waitFor();
+  expect(fs.existsSync(code.path('gclens.d.ts'))).toBe(true);
+
+  await page.locator('.activitybar').getByRole('tab', { name: 'GC Lens' }).click();
+  const row = page
+    .getByRole('tree', { name: 'Workloads' })
+    .getByRole('treeitem')
+    .filter({ hasText: 'mine.workload.ts' });
+  await row.hover();
+  expect(await page.getByRole('treeitem').filter({ hasText: '.rkt' }).allInnerTexts()).toEqual(['failing.rkt']);
+  await row.getByRole('button', { name: 'Run Workload…' }).click();
+  // The sum of 1 to 5000.
+  const result = (await code.drawn()).getByText(/12,?502,?500/);
+  await result.waitFor();
+
+  await code.closeEditors();
+  await page.getByRole('treeitem').filter({ hasText: 'mine ·' }).click();
+  await result.waitFor();
+});
