@@ -32,6 +32,7 @@ const LOW = 1;
 const VALUE = 2;
 const ENTRY_WORDS = 3;
 const INITIAL_ENTRIES = 256;
+const RUN_MASK = 3;
 const HALF_WORD_BITS = 16;
 
 /** Every bit of the id reaches the low bits, so aligned addresses spread as well as serial numbers do. */
@@ -40,6 +41,9 @@ export function hashOf(high: number, low: number): number {
   const again = Math.imul(mixed ^ (mixed >>> HALF_WORD_BITS), 0x85ebca6b);
   return again ^ (again >>> HALF_WORD_BITS);
 }
+
+/** Serial numbers come and go together, so a few in a row share a cache line. */
+const homeOf = (high: number, low: number): number => hashOf(high, low & ~RUN_MASK) + (low & RUN_MASK);
 
 /** Open addressing with linear probing, at most half full. Deleting leaves no tombstone, so churn costs nothing. */
 export class IdTable {
@@ -64,7 +68,7 @@ export class IdTable {
     if (value === ABSENT) return ABSENT;
     for (let entry = (hole + 1) & mask; entries[entry * ENTRY_WORDS + VALUE] !== 0; entry = (entry + 1) & mask) {
       const from = entry * ENTRY_WORDS;
-      const probes = (entry - hashOf(entries[from + HIGH], entries[from + LOW])) & mask;
+      const probes = (entry - homeOf(entries[from + HIGH], entries[from + LOW])) & mask;
       if (probes < ((entry - hole) & mask)) continue;
       for (let word = 0; word < ENTRY_WORDS; word++) entries[hole * ENTRY_WORDS + word] = entries[from + word];
       hole = entry;
@@ -77,7 +81,7 @@ export class IdTable {
   /** The entry that holds this id, or the vacant one that would. */
   private find(high: number, low: number): number {
     const { entries, mask } = this;
-    for (let entry = hashOf(high, low) & mask; ; entry = (entry + 1) & mask) {
+    for (let entry = homeOf(high, low) & mask; ; entry = (entry + 1) & mask) {
       const at = entry * ENTRY_WORDS;
       if (entries[at + VALUE] === 0 || (entries[at + LOW] === low && entries[at + HIGH] === high)) return entry;
     }
