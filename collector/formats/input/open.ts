@@ -162,7 +162,7 @@ async function* readLines(
     const pass = new Pass(path, listener);
     const splitter = new LineSplitter(path, head);
     for await (const chunk of pass.chunks(options.follow)) {
-      yield* chunk.length > 0 ? splitter.push(chunk) : [Buffer.alloc(0)];
+      yield* chunk.length > 0 ? splitter.split(chunk) : [Buffer.alloc(0)];
     }
     // Half a line could be misread as a whole one.
     const last = splitter.flush();
@@ -188,7 +188,7 @@ export async function openInput(path: string, listener: InputListener): Promise<
   return {
     path,
     head,
-    headText: Buffer.concat([...splitter.push(head), splitter.flush()]).toString(),
+    headText: Buffer.concat([splitter.push(head), splitter.flush()]).toString(),
     bytes: () => new Pass(path, once).chunks(),
     lines: (options = {}) => readLines(path, head, once, options),
   };

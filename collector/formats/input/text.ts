@@ -52,8 +52,13 @@ export class LineSplitter {
     this.endsInCr = !head.includes(LF) && head.includes(CR);
   }
 
-  /** The lines that these bytes complete. The one already under way comes apart, so that the rest need no copy. */
-  push(bytes: Uint8Array): Buffer[] {
+  /** The lines that these bytes complete. */
+  push(bytes: Uint8Array): Buffer {
+    return Buffer.concat(this.split(bytes));
+  }
+
+  /** The same with no copy of the bytes: the line that was already under way comes as a piece of its own. */
+  split(bytes: Uint8Array): Buffer[] {
     const text = this.toUtf8(bytes);
     const end = text.lastIndexOf(LF) + 1;
     const firstEnd = text.indexOf(LF) + 1;
