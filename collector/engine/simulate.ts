@@ -22,8 +22,6 @@ export interface SimulationHooks {
   tick?(allocations: number, soFar: () => Run): void;
   /** Warnings from opening and reading the input. */
   readonly warnings?: readonly string[];
-  /** False to skip the warm-up, where milliseconds do not matter. */
-  readonly warmUp?: boolean;
 }
 
 class Simulation {
@@ -43,7 +41,7 @@ class Simulation {
   ) {
     const { plan, options } = configure(request, source.mutator);
     const HeapClass = request.verify || request.recordTo !== undefined ? ObservedHeap : Heap;
-    if (hooks.warmUp !== false && !options.cacheClock) warmUp(HeapClass, plan, options);
+    if (!options.cacheClock) warmUp(HeapClass, plan, options);
     const soFar = (): Run => this.toRun('running');
     this.listener = new RunListener({
       afterPause: () => this.verifier?.afterPause(),

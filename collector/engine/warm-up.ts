@@ -13,7 +13,12 @@ const OBJECT_BYTES = 32;
 const LISTS = 61;
 const LIST_LENGTH = 37;
 
+/** Compiled code lasts as long as the thread. */
+const warm = new Set<Plan>();
+
 export function warmUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues): void {
+  if (warm.has(plan)) return;
+  warm.add(plan);
   const listener = new RunListener();
   const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: 64 * MB };
   const heap = new HeapClass(plan, small, listener);
