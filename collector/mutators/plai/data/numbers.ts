@@ -119,12 +119,21 @@ const SPECIALS = new Map([
   ['-nan.0', NaN],
 ]);
 
+/** Racket writes no exponent within these, nor above them if few zeros are needed to fill the number out. */
+const POSITIONAL = { minExponent: -4, maxExponent: 13, maxZeros: 3 };
+
 export function formatReal(value: Real, radix = 10): string {
   if (typeof value === 'bigint') return value.toString(radix);
   if (typeof value === 'object') return `${value.numerator.toString(radix)}/${value.denominator.toString(radix)}`;
   for (const [text, special] of SPECIALS) if (Object.is(value, special)) return text;
-  const text = Object.is(value, -0) ? '-0' : String(value).replace(/e-(\d)$/, 'e-0$1');
-  return /[.e]/.test(text) ? text : `${text}.0`;
+  const scientific = value.toExponential();
+  const [mantissa, power] = scientific.split('e');
+  const exponent = Number(power);
+  const paddingZeros = exponent + 1 - mantissa.replace(/\D/g, '').length;
+  if (exponent < POSITIONAL.minExponent || (exponent > POSITIONAL.maxExponent && paddingZeros > POSITIONAL.maxZeros)) {
+    return scientific;
+  }
+  return (Object.is(value, -0) ? '-0' : String(value)) + (Number.isInteger(value) ? '.0' : '');
 }
 
 const RADIXES: Readonly<Record<string, number>> = { b: 2, o: 8, d: 10, x: 16 };

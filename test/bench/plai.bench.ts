@@ -1,0 +1,56 @@
+/** Allocations a second on one stock mutator: ours, against Racket's plai/gc2 with a two-space collector. */
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { execute } from '../../collector/engine/execute';
+import { packageFile } from '../../collector/package-file';
+import { DEFAULT_COLLECTOR } from '../../collector/plans/registry';
+import { type BenchRow, median } from './bench';
+
+const SAMPLE = packageFile('samples/mutators/balanced-trees.rkt');
+const RUNS = 5;
+
+/** By CPU time from the collector's start, which leaves out Racket's start-up and compiling. */
+function racketRate() {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'gclens-'));
+  try {
+    fs.copyFileSync(SAMPLE, path.join(folder, 'mutator.rkt'));
+    fs.copyFileSync(packageFile('test/fixtures/plai/two-space.rkt'), path.join(folder, 'collector.rkt'));
+    const env = { ...process.env, GCLENS_COUNT: '1' };
+    const { stdout } = spawnSync('racket', ['mutator.rkt'], { cwd: folder, env, encoding: 'utf8' });
+    const counted = /passed\nallocations (\d+) ms (\d+)/.exec(stdout ?? '');
+    return counted ? (1000 * Number(counted[1])) / Number(counted[2]) : undefined;
+  } finally {
+    fs.rmSync(folder, { recursive: true });
+  }
+}
+
+/** By the CPU time of the whole request: loading, running and the statistics. */
+async function ownRate(collector: string) {
+  const rates: number[] = [];
+  for (let run = 0; run < RUNS; run++) {
+    const start = process.cpuUsage();
+    const { totals } = await execute({ input: SAMPLE, collector, trusted: true });
+    const { user, system } = process.cpuUsage(start);
+    if (totals.result !== "'passed") throw new Error(`The sample did not pass on ${collector}.`);
+    rates.push((1e6 * Number(totals.allocations.count)) / (user + system));
+  }
+  return median(rates);
+}
+
+export default async function (): Promise<BenchRow[]> {
+  const racket = racketRate();
+  if (racket === undefined) console.log('Racket with plai/gc2 is not installed, so the comparison is skipped.');
+  const rows: BenchRow[] = [];
+  for (const collector of [DEFAULT_COLLECTOR, 'gen-batch']) {
+    const rate = await ownRate(collector);
+    const name = `allocations a second on ${collector}`;
+    if (racket === undefined) rows.push({ name, value: rate, unit: '/s' });
+    else {
+      const detail = `${Math.round(rate)} against ${Math.round(racket)}`;
+      rows.push({ name: `${name} / plai/gc2`, value: rate / racket, unit: 'x', atLeast: 10, detail });
+    }
+  }
+  return rows;
+}

@@ -1,0 +1,120 @@
+import { describe, expect, it } from 'vitest';
+import { Heap } from '../../collector/heap/heap';
+import { loadPlaiMutator } from '../../collector/mutators/plai/load';
+import { findPlan } from '../../collector/plans/registry';
+import { mutatorFile, runSource } from './support';
+
+const BUILD = '(define (build n acc) (if (zero? n) acc (build (sub1 n) (cons n acc))))\n';
+const ROOMY = { heapBytes: 1 << 28 };
+
+/** Runs a program on a plain heap, calling `onPrint` whenever it prints. */
+async function runWatched(source: string, onPrint: (heap: Heap) => void) {
+  const heap = new Heap(findPlan());
+  const mutator = await loadPlaiMutator(mutatorFile(source), {});
+  const print = () => onPrint(heap);
+  mutator.run(heap, { print, warn: print, note: print, fail: () => expect.fail() });
+  return { heap, mutator };
+}
+
+function reachable(heap: Heap) {
+  const found = new Set<number>();
+  heap.roots.visitAll((ref) => (found.add(ref), ref));
+  for (const ref of found) {
+    for (let slot = 0; slot < heap.words[ref / 4 + 2]; slot++)
+      if (heap.load(ref, slot)) found.add(heap.load(ref, slot));
+  }
+  return found;
+}
+
+describe('roots', () => {
+  /** Whether `big`, a list of 100, is reachable when the body calls `newline`. */
+  async function keepsBig(body: string) {
+    const counts: number[] = [];
+    await runWatched(`${BUILD}(define (f big) ${body} (void))\n(f (build 100 empty))`, (heap) =>
+      counts.push(reachable(heap).size),
+    );
+    expect(counts).toHaveLength(1);
+    return counts[0] > 200;
+  }
+
+  it.each([
+    ['never used', '(newline)'],
+    ['past its last use', '(length big) (newline)'],
+    ['used only in the other branch', '(if #t (newline) (length big))'],
+    ['bound again and never used', '(let ([copy big]) (newline))'],
+    ['captured, once the closure has used it', '((λ () (length big) (newline) 0))'],
+    ['whose last use an escape skipped', '(let/ec k (k 0) (length big)) (newline)'],
+  ])('drop a variable that is %s', async (_case, body) => expect(await keepsBig(body)).toBe(false));
+
+  it.each([
+    ['used later', '(newline) (length big)'],
+    ['an operand already evaluated', '(cons big (newline))'],
+    ['captured by a live closure', '(let ([g (λ () big)]) (newline) (g))'],
+  ])('keep a variable that is %s', async (_case, body) => expect(await keepsBig(body)).toBe(true));
+
+  it('do not grow in tail calls through any form', async () => {
+    const depths = new Set<number>();
+    await runWatched(
+      `(define (a n) (newline) (cond [(zero? n) (void)] [else (let* ([m (sub1 n)]) (and #t (or #f (b m))))]))
+       (define (b n) (case 1 [(1) (when #t (let-values ([(m) n]) (begin 0 (apply a (list m)))))]))
+       (a 50)`,
+      (heap) => depths.add(heap.stackDepth),
+    );
+    expect(depths.size).toBe(1);
+  });
+});
+
+describe('depth', () => {
+  it('recurs a million deep', async () => {
+    const run = await runSource('(define (f n) (if (zero? n) n (add1 (f (sub1 n)))))\n(f 1000000)', ROOMY);
+    expect(run.totals.result).toBe('1000000');
+  });
+
+  it('stops endless recursion at the stated limit', async () => {
+    const run = await runSource('(define (f)\n(add1 (f)))\n(f)');
+    expect(run.errors).toMatchObject([{ message: expect.stringContaining('limit of 2,000,000 calls'), line: 4 }]);
+  });
+
+  it('prints and compares long and deep data', async () => {
+    const run = await runSource(
+      `${BUILD}(define (nest n acc) (if (zero? n) acc (nest (sub1 n) (list acc))))
+       (equal? (build 30000 empty) (build 30000 empty)) (equal? (nest 30000 1) (nest 30000 2)) (nest 30000 1)`,
+      ROOMY,
+    );
+    expect(run.output).toBe(`#t\n#f\n'${'('.repeat(30000)}1${')'.repeat(30000)}\n`);
+  });
+
+  it('compares, hashes and quotes data that is exponentially large as a tree', async () => {
+    const run = await runSource(`(define (dag n) (if (zero? n) 0 (let ([d (dag (sub1 n))]) (cons d d))))
+      (equal? (dag 90) (dag 90)) (= (equal-hash-code (dag 90)) (equal-hash-code (dag 90))) (add1 (dag 90))`);
+    expect(run.output).toBe('#t\n#t\n');
+    expect(run.errors[0].message).toMatch(/^add1: .{200,300}\.\.\.$/);
+  });
+});
+
+it('puts each allocation at its own line, in its function', async () => {
+  const run = await runSource('(define (pair-up x)\n  (cons x\n    (vector x)))\n(define kept (pair-up\n  7))');
+  const sites = run.sites?.filter((site) => site.count > 0).map((site) => [site.line, site.function, site.count]);
+  expect(sites?.sort()).toEqual([
+    [3, null, 1],
+    [4, 'pair-up', 1],
+    [5, 'pair-up', 1],
+    [7, null, 1],
+  ]);
+});
+
+it('labels objects in the terms of the program', async () => {
+  const source = `(define-struct p ()) (define (f) 1) (define all (vector 42 'a "s" (cons #t empty) (make-p)))`;
+  const { heap, mutator } = await runWatched(source, () => undefined);
+  expect([...reachable(heap)].map((ref) => mutator.describe?.(heap, ref)).sort()).toEqual(
+    ['λ f', 'vector', '42', "'a", '"s"', 'pair', '#t', 'empty', 'p'].sort(),
+  );
+});
+
+it('grows past the size in allocator-setup with a warning, unless that is strict', async () => {
+  const source = `${BUILD}(length (build 5000 empty))`;
+  expect((await loadPlaiMutator(mutatorFile(source), {})).heapSize).toEqual({ bytes: 16384, strict: false });
+  expect(await runSource(source)).toMatchObject({ output: '5000\n', warnings: [expect.stringContaining('grew')] });
+  const strict = await runSource(source, { args: { strict: 'true' } });
+  expect(strict.errors).toMatchObject([{ message: expect.stringContaining('Out of memory'), line: 3 }]);
+});
