@@ -50,7 +50,12 @@ interface ChoiceProps<Value> {
 }
 
 /** One of a few. It shows nothing when there is nothing to choose between. */
-export function Choice<Value extends string>({ label, choices, value, onChange }: ChoiceProps<Value>): JSX.Element | null {
+export function Choice<Value extends string>({
+  label,
+  choices,
+  value,
+  onChange,
+}: ChoiceProps<Value>): JSX.Element | null {
   if (choices.length < 2) return null;
   return (
     <div class="choice" role="group" aria-label={label} title={label}>

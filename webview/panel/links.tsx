@@ -16,9 +16,9 @@ export function placeOf({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line
 export const nameOf = (source: SourceFrame | undefined): string =>
   source ? [placeOf(source), source.function].filter(Boolean).join(' ') || 'unknown site' : '…';
 
-/** Opens a site if it has a file. The focus stays in the panel, where the reader is still exploring. */
-export function previewSite(source: NamedSite | undefined): void {
-  if (source?.file) send({ type: 'openSite', site: source.site, preserveFocus: true });
+/** Opens a site, if it has a file. */
+export function openSite(source: NamedSite | undefined, how: { frame?: number; preserveFocus?: boolean } = {}): void {
+  if (source?.file) send({ type: 'openSite', site: source.site, ...how });
 }
 
 interface LinkProps {
@@ -43,7 +43,7 @@ export function SiteLink({ source, frame }: { readonly source?: NamedSite; reado
   if (!source?.file) return <span class="site">{nameOf(source)}</span>;
   return (
     <span class="site" title={nameOf(source)}>
-      <Link title={source.file} onClick={() => send({ type: 'openSite', site: source.site, frame })}>
+      <Link title={source.file} onClick={() => openSite(source, { frame })}>
         {placeOf(source)}
       </Link>
       {source.function && <span class="muted"> {source.function}</span>}

@@ -4,7 +4,7 @@ import type { PauseDetail } from '../../../collector/analysis/queries/pauses';
 import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
 import { Button, type Fact, Facts } from '../../kit/controls';
 import { ask, send } from '../host';
-import { Link, previewSite, SiteLink } from '../links';
+import { Link, openSite, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView } from '../view';
@@ -15,7 +15,7 @@ export async function openPause(pause: number): Promise<void> {
   setView({ pause });
   const detail = await ask({ kind: 'pauseDetail', pause });
   if (detail?.logLine) send({ type: 'openLogLine', line: detail.logLine });
-  else previewSite(detail?.trigger);
+  else openSite(detail?.trigger);
 }
 
 function causesOf({ trigger, topSites, work, logLine }: PauseDetail): Fact[] {

@@ -44,7 +44,10 @@ function NoPauses(): JSX.Element {
 function PauseFigures(): JSX.Element {
   const { answer, asked } = useQuery({ kind: 'pauseStatistics', unit: usePauseUnit(), ...useSelection() });
   const selected = useView('pause');
-  const figure = (label: string, value?: number | null): Fact => ({ label, value: formatValue(value, asked?.unit ?? 'ms') });
+  const figure = (label: string, value?: number | null): Fact => ({
+    label,
+    value: formatValue(value, asked?.unit ?? 'ms'),
+  });
   const pause = selected ?? answer?.longest ?? -1;
   return (
     <>

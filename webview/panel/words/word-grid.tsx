@@ -7,7 +7,7 @@ import { Button } from '../../kit/controls';
 import { Legend } from '../../kit/figure';
 import { cssColor } from '../../kit/palette';
 import { colorLegend } from '../arenas/cell-colors';
-import { nameOf, previewSite, useSiteNames } from '../links';
+import { nameOf, openSite, useSiteNames } from '../links';
 
 const WORD_BYTES = 4;
 const PAGE_PIECES = 200;
@@ -84,7 +84,7 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
             id={`object-${address}`}
             class="address"
             title={`${object.color}, from ${nameOf(sourceOf(object.site))}`}
-            onClick={() => previewSite(sourceOf(object.site))}
+            onClick={() => openSite(sourceOf(object.site))}
           >
             {address.toString(16)}
           </button>

@@ -5,7 +5,7 @@ import { formatCount } from '../../../collector/analysis/statistics/format';
 import type { HeapPoint } from '../../../collector/run/inspection';
 import { Button, Notice, Section } from '../../kit/controls';
 import { inspect } from '../host';
-import { previewSite, SiteLink, useSiteNames } from '../links';
+import { openSite, SiteLink, useSiteNames } from '../links';
 import { useLoaded } from '../loading';
 import { Failure } from '../missing';
 import { useCanInspect, useRun } from '../run-context';
@@ -19,7 +19,7 @@ function Words({ point }: { readonly point: HeapPoint }): JSX.Element {
   // Only a step moves the source editor. Opening or restoring the panel does not.
   const stepped = useRef(false);
   useEffect(() => {
-    if (stepped.current) previewSite(source);
+    if (stepped.current) openSite(source, { preserveFocus: true });
   }, [result, source]);
 
   const [allocationCount, pauseCount] = [totals.allocations.count ?? 0, pauses?.count ?? 0];
