@@ -129,8 +129,11 @@ export class QuadCollector implements Collector {
   private allocateAtLimit(pool: Pool, blockBytes: number): Ref {
     const { cycle } = this;
     const search = (): Ref => {
-      while (pool.canRefill && !pool.bins.canServe(blockBytes)) cycle.refill(pool, blockBytes, UNBOUNDED);
-      return pool.scavenge(blockBytes) || pool.grow(blockBytes);
+      for (;;) {
+        const ref = pool.allocate(blockBytes, this.arenas.prefersBump, true);
+        if (ref !== NULL || !pool.canRefill) return ref || pool.scavenge(blockBytes) || pool.grow(blockBytes);
+        cycle.refill(pool, blockBytes, UNBOUNDED);
+      }
     };
     const ref = search();
     if (ref !== NULL) return ref;

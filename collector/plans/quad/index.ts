@@ -95,7 +95,7 @@ export const quadPlans: readonly Plan[] = [
     tuning: {
       arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
       stepWork: [4096, 16384, 65536],
-      youngBytes: [MB, 4 * MB, 16 * MB],
+      youngBytes: [2 * MB, 8 * MB, 32 * MB],
       heapGrowth: [1.25, 1.5, 2, 3],
       sizeClasses: [false, true],
     },

@@ -138,14 +138,15 @@ export const QUAD_OPTIONS = {
   },
   youngBytes: {
     type: 'bytes',
-    default: 4 * MB,
+    default: 8 * MB,
     min: 256,
     max: GB,
-    description: 'With the pacer: the least allocation between two cycles.',
+    description:
+      'With the pacer: allocation before a minor cycle, and the least growth of the heap before a major one.',
   },
   heapGrowth: {
     type: 'number',
-    default: 1.5,
+    default: 2,
     min: 1,
     max: 16,
     description: 'With the pacer: a major collection is due when the heap is this many times what the last one left.',

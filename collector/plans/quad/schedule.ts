@@ -84,10 +84,11 @@ export class Pacer implements Schedule {
 
   /** The allocation from the end of one marking to the start of the next. */
   private allowanceBytes(): number {
-    const { isOn, liveBytes, majorDueBytes } = this.generations;
-    const wanted = isOn ? liveBytes * YOUNG_SHARE_OF_LIVE : majorDueBytes - liveBytes;
+    const { isMinor, liveBytes, majorDueBytes } = this.generations;
+    const youngBytes = Math.max(this.options.youngBytes, liveBytes * YOUNG_SHARE_OF_LIVE);
+    // A major cycle waits only for the heap to reach its due size: old garbage is not kept for a whole further round.
+    const wanted = isMinor ? youngBytes : majorDueBytes - liveBytes;
     // Half of what the heap limit leaves is kept for what is allocated during the cycle.
-    const room = Math.max(this.intervalBytes, (this.limitBytes - liveBytes) / 2);
-    return Math.min(room, Math.max(this.options.youngBytes, wanted));
+    return Math.max(this.intervalBytes, Math.min(wanted, (this.limitBytes - liveBytes) / 2));
   }
 }

@@ -1,7 +1,9 @@
 /**
- * Brings the holes of swept arenas into a pool's bins: at once, as the thesis does, or only when they are needed.
- * Invariant: the holes of an arena below its `filedUpTo` have been filed, and an arena with others is waiting here.
+ * Finds the holes of swept arenas for a pool. It files them in the bins: at once, as the thesis does, or only when
+ * they are needed. In a size class any hole will do, so there it hands them out straight from the bitmap, after Ueno,
+ * Ohori and Otomo. Invariant: an arena with holes from its `filedUpTo` on is waiting here; those below are in the bins.
  */
+import { type Address, NULL } from '../../heap/layout';
 import type { Bins } from './bins';
 import { SPAN_SHIFT } from './bitmaps';
 import type { ArenaParts } from './policy';
@@ -10,14 +12,19 @@ import type { Arena } from './supply';
 /** Dense-first order need not be exact, and buckets keep it constant-time. */
 const DENSITY_BUCKETS = 8;
 
-export class HoleFiler {
+export class HoleFinder {
   waitingCount = 0;
+  /** The size of the hole that `takeNext` gave last. */
+  takenBytes = 0;
   /** Densest first. */
   private readonly buckets = Array.from({ length: DENSITY_BUCKETS }, (): Arena[] => []);
+  /** The waiting arena that is being searched. */
+  private current: Arena | undefined;
 
   constructor(
     private readonly parts: ArenaParts,
     private readonly bins: Bins,
+    private readonly skipsBins: boolean,
   ) {}
 
   /** Takes an arena that has just been swept. Like `fileMore`, returns its work: words read and holes filed. */
@@ -25,29 +32,50 @@ export class HoleFiler {
     const { policy, bitmaps } = this.parts;
     arena.filedUpTo = arena.freeBytes === 0 ? arena.end : arena.address + bitmaps.metadataBytes;
     if (arena.freeBytes === 0) return 0;
-    if (!policy.lazyBins && !policy.denseFirst) return this.file(arena, bitmaps.bitmapWords);
+    if (!this.skipsBins && !policy.lazyBins && !policy.denseFirst) return this.file(arena, bitmaps.bitmapWords);
     this.buckets[policy.denseFirst ? (arena.freeBytes * DENSITY_BUCKETS) >> bitmaps.arenaShift : 0].push(arena);
     this.waitingCount++;
-    return 0;
+    // `takeNext` runs outside any pause, so the words that it may read are charged here.
+    return this.skipsBins ? bitmaps.bitmapWords : 0;
   }
 
   /** Files the next waiting arena, or with lazy bins a bounded part of it. */
   fileMore(): number {
     const { policy, bitmaps } = this.parts;
-    const bucket = this.buckets.find((arenas) => arenas.length > 0);
-    if (!bucket) return 0;
-    const arena = bucket[bucket.length - 1];
+    const arena = this.nextArena();
+    if (!arena) return 0;
     const work = this.file(arena, policy.lazyBins ? policy.binScanWords : bitmaps.bitmapWords);
-    if (arena.filedUpTo === arena.end) {
-      bucket.pop();
-      this.waitingCount--;
-    }
+    if (arena.filedUpTo === arena.end) this.finishArena();
     return work;
+  }
+
+  /** The next hole of the waiting arenas, which is then the caller's, or `NULL`. */
+  takeNext(): Address {
+    const { bitmaps } = this.parts;
+    for (let arena = this.nextArena(); arena; arena = this.nextArena()) {
+      const hole = bitmaps.nextHole(arena.filedUpTo, arena.end);
+      arena.filedUpTo = hole < arena.end ? bitmaps.blockEnd(hole) : arena.end;
+      if (arena.filedUpTo === arena.end) this.finishArena();
+      this.takenBytes = arena.filedUpTo - hole;
+      if (hole < arena.end) return hole;
+    }
+    return NULL;
   }
 
   clear(): void {
     for (const bucket of this.buckets) bucket.length = 0;
+    this.current = undefined;
     this.waitingCount = 0;
+  }
+
+  private nextArena(): Arena | undefined {
+    if (this.waitingCount === 0) return undefined;
+    return (this.current ??= this.buckets.find((arenas) => arenas.length > 0)?.pop());
+  }
+
+  private finishArena(): void {
+    this.current = undefined;
+    this.waitingCount--;
   }
 
   private file(arena: Arena, maxWords: number): number {

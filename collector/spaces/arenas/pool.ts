@@ -5,7 +5,7 @@
 import { type Address, CELL_SHIFT, NULL, type Ref } from '../../heap/layout';
 import { BIN_COUNT, Bins } from './bins';
 import { BumpRegion } from './bump-region';
-import { HoleFiler } from './holes';
+import { HoleFinder } from './holes';
 import type { ArenaParts } from './policy';
 import type { Arena } from './supply';
 
@@ -16,13 +16,15 @@ const EVERY_ENTRY = 1 << 29;
 export class Pool {
   readonly bins = new Bins();
   readonly region: BumpRegion;
-  private readonly filer: HoleFiler;
+  private readonly holes: HoleFinder;
   private swept: Arena[] = [];
   private unswept: Arena[] = [];
   private keepsMarks = false;
   /** How many larger bins a request may split a hole from before lazy bins look for a better fit. */
   private reach = 1;
   private readonly bumpHoleBytes: number;
+  /** Among blocks of one size every hole fits a whole number of them, so bumping through each in turn wastes none. */
+  private readonly bumpsEveryHole: boolean;
 
   /** `classBytes` is the one size of its blocks, or 0 if they are mixed. */
   constructor(
@@ -32,14 +34,14 @@ export class Pool {
     classBytes: number,
   ) {
     this.region = new BumpRegion(parts, lane);
-    this.filer = new HoleFiler(parts, this.bins);
-    // Among blocks of one size, every hole fits a whole number of them, so bump allocation wastes none.
+    this.bumpsEveryHole = classBytes > 0 && parts.policy.allocator !== 'fit';
+    this.holes = new HoleFinder(parts, this.bins, this.bumpsEveryHole);
     this.bumpHoleBytes = classBytes || parts.policy.bumpHoleCells << CELL_SHIFT;
   }
 
   /** Whether there may be holes that are not in the bins yet. */
   get canRefill(): boolean {
-    return this.filer.waitingCount > 0 || this.unswept.length > 0;
+    return this.holes.waitingCount > 0 || this.unswept.length > 0;
   }
 
   /** Places a block in the space at hand, or gives `NULL`. `refilled` says that there is no point in holding out. */
@@ -49,6 +51,7 @@ export class Pool {
     const ref = region.allocate(blockBytes);
     if (ref !== NULL) return ref;
     region.close(bins);
+    if (this.bumpsEveryHole) return this.bumpNextHole(blockBytes);
     const mayWait = !refilled && this.canRefill;
     if (prefersBump) {
       const hole = bins.take(Math.max(blockBytes, this.bumpHoleBytes), BIN_COUNT, PROBES);
@@ -90,8 +93,8 @@ export class Pool {
     const emptyBefore = supply.emptyCount;
     let work = 0;
     do {
-      work += this.filer.waitingCount > 0 ? this.filer.fileMore() : this.sweep(1);
-    } while (work < budget && this.canRefill && supply.emptyCount === emptyBefore && !this.bins.canServe(blockBytes));
+      work += this.holes.waitingCount > 0 ? this.holes.fileMore() : this.sweep(1);
+    } while (work < budget && this.canRefill && supply.emptyCount === emptyBefore && !this.canServe(blockBytes));
     return work;
   }
 
@@ -99,7 +102,7 @@ export class Pool {
   startSweep(keepMarks: boolean): void {
     this.region.close(this.bins);
     this.bins.clear();
-    this.filer.clear();
+    this.holes.clear();
     this.keepsMarks = keepMarks;
     [this.swept, this.unswept] = [this.unswept, this.swept];
     for (const arena of this.unswept) arena.isSwept = false;
@@ -133,7 +136,21 @@ export class Pool {
     totals.survivingBytes += bitmaps.usableBytes - arena.freeBytes;
     if (arena.freeBytes < arena.holeCount * this.bumpHoleBytes) totals.scatteredBytes += arena.freeBytes;
     this.swept.push(arena);
-    return work + this.filer.offer(arena);
+    return work + this.holes.offer(arena);
+  }
+
+  private canServe(blockBytes: number): boolean {
+    return this.bumpsEveryHole ? this.holes.waitingCount > 0 : this.bins.canServe(blockBytes);
+  }
+
+  private bumpNextHole(blockBytes: number): Ref {
+    const { holes } = this;
+    for (let hole = holes.takeNext(); hole !== NULL; hole = holes.takeNext()) {
+      if (holes.takenBytes >= blockBytes) return this.bump(hole, holes.takenBytes, blockBytes);
+      // The end of an arena, too short for one more block.
+      this.bins.add(hole, holes.takenBytes);
+    }
+    return NULL;
   }
 
   private bump(hole: Address, holeBytes: number, blockBytes: number): Ref {
