@@ -16,7 +16,7 @@ const MIN_GROWTH_SHARE = 1 / 8;
 
 interface Sizing {
   readonly initialBytes: number;
-  /** What a sweep should leave free, at the least. */
+  /** The room that a copy needs before it starts, which the cycle cannot count on. */
   readonly headroomBytes: number;
   readonly growthFactor: number;
 }
@@ -78,11 +78,8 @@ export class OldGeneration {
     events.sweepStarting();
     events.phaseEnded('weak', context.updateWeak(relocate, 'all'));
     const work = this.table.retain(isLive) + space.sweep(releaseEmptyArenas);
-    const wantedBytes = Math.max(
-      sizing.initialBytes,
-      marker.tracedBytes * sizing.growthFactor,
-      space.allocatedBytes() + sizing.headroomBytes,
-    );
+    const neededBytes = Math.max(marker.tracedBytes * sizing.growthFactor, space.allocatedBytes());
+    const wantedBytes = Math.max(sizing.initialBytes, neededBytes + sizing.headroomBytes);
     if (wantedBytes > space.sizeBytes && !releaseEmptyArenas) this.grow(wantedBytes - space.sizeBytes, 1);
     events.phaseEnded('sweep', work);
     events.sweepFinished();

@@ -30,7 +30,7 @@ export const SIZE_OPTIONS = {
     default: 3,
     min: 1.1,
     max: 16,
-    description: 'After a sweep, the old generation grows to this many times its live data.',
+    description: 'After a sweep, the old generation grows to this many times its live data, plus one young space.',
   },
 } as const satisfies OptionTable;
 
