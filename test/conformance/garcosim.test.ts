@@ -1,24 +1,19 @@
 /** Every collector against the figures of GarCoSim's own simulator. */
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { simulate } from '../../collector/engine/simulate';
-import { type MutatorSource, openSource } from '../../collector/engine/source';
 import { PLANS } from '../../collector/plans/registry';
 import { hasShared, sharedFile } from '../support/shared';
-
-const QUIET = { warn: () => undefined, progress: () => undefined };
+import { runCold } from './run-cold';
 
 describe.skipIf(!hasShared).each(PLANS)('$name', (plan) => {
   it.each(['cycle', 'thousand', 'gen50k'])("gives the figures of GarCoSim's %s.trace", async (trace) => {
     const file = `garcosim/${trace}.trace`;
     const { tool, counted } = JSON.parse(fs.readFileSync(sharedFile('data/traces/expected.json'), 'utf8')).files[file];
-    const request = {
+    const { errors, totals } = await runCold({
       input: sharedFile(`data/traces/${file}`),
       collector: plan.name,
       options: plan.collectsCycles ? {} : { partialTracing: true },
-    };
-    const source = (await openSource(request, QUIET)) as MutatorSource;
-    const { errors, totals } = await simulate(source, request, { warmUp: false });
+    });
     expect(errors).toEqual([]);
     expect(totals.allocations).toEqual({ count: tool.objectsAllocated, bytes: counted.bytesAllocated });
     expect(totals.live).toEqual({ objects: tool.liveObjects, bytes: tool.liveBytes });

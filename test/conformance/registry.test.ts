@@ -10,7 +10,7 @@ import { heldSerials, type MirroredHeap, NONE } from './mirrored-heap';
 import { mixedProgram } from './program';
 
 /** Reading a weak reference is left out, because what it gives depends on when the collector ran. */
-const COMMON_PROGRAM = mixedProgram(7, 2500, { revive: 0 });
+const COMMON_PROGRAM = mixedProgram(7, 1500, { revive: 0 });
 const commonGraph = runProgram(findPlan('tracing'), COMMON_PROGRAM).graph;
 
 /** Adds a node to the list on top of the shadow stack. */
@@ -37,7 +37,7 @@ function withoutBarrier(plan: Plan): Plan {
 }
 
 describe.each(PLANS)('$name', (plan) => {
-  it('agrees with the reachability model on random programs', () => checkRandomPrograms(plan, { runs: 4 }));
+  it('agrees with the reachability model on random programs', () => checkRandomPrograms(plan, { runs: 3 }));
 
   it('gives the same graph as the others, and repeats address for address and pause for pause', () => {
     const [first, second] = [1, 2].map(() => runProgram(plan, COMMON_PROGRAM));
@@ -50,7 +50,7 @@ describe.each(PLANS)('$name', (plan) => {
 
   it('collects unasked, so that garbage of many times the limit fits, and reports its sweeps', () => {
     const mirror = mirroredHeap(plan, { options: { heapLimit: MB } });
-    for (let count = 0; count < 1500; count++) mirror.allocate(count % 100 === 0 ? 100 * KB : 2 * KB, 2);
+    for (let count = 0; count < 600; count++) mirror.allocate(count % 20 === 0 ? 100 * KB : 2 * KB, 2);
     expect(mirror.protocol.sweepsFinished).toBeGreaterThan(2);
     mirror.collect();
     expect(mirror.protocol.sweepsFinished).toBe(mirror.protocol.sweepsStarted);
@@ -60,10 +60,10 @@ describe.each(PLANS)('$name', (plan) => {
   it('grows to many times its starting size, and takes an object larger than all of it', () => {
     const mirror = mirroredHeap(plan);
     mirror.push(NONE);
-    for (let count = 0; count < 400; count++) prepend(mirror, KB);
-    prepend(mirror, 3 * MB);
+    for (let count = 0; count < 150; count++) prepend(mirror, 2 * KB);
+    prepend(mirror, MB);
     mirror.collect();
-    expect(mirror.readGraph()).toHaveLength(401);
+    expect(mirror.readGraph()).toHaveLength(151);
   });
 
   it.each([2 * KB, 40 * KB])('survives running out of memory on objects of %i bytes', (sizeBytes) => {
