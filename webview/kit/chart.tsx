@@ -11,7 +11,8 @@ import { type AxisSpec, FONT_SIZE_PX, scaleOptions } from './scales';
 
 Chart.register(Filler, LinearScale, LineController, LineElement, LogarithmicScale, PointElement);
 
-export const PADDING_RIGHT_PX = 12;
+/** Room for half of the last tick's label. */
+export const PADDING_RIGHT_PX = 24;
 const PADDING_TOP_PX = 8;
 const FILL_ALPHA = 0.18;
 const TOOLTIP_GAP_PX = 14;

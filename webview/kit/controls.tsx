@@ -82,6 +82,23 @@ export function Notice({ kind, children }: NoticeProps): JSX.Element {
   );
 }
 
+const NOTICES_SHOWN = 3;
+
+/** All but the first few are folded away, so that they do not push the charts off the page. */
+export function Notices({ notices }: { readonly notices: readonly JSX.Element[] }): JSX.Element {
+  return (
+    <>
+      {notices.slice(0, NOTICES_SHOWN)}
+      {notices.length > NOTICES_SHOWN && (
+        <details>
+          <summary>{notices.length - NOTICES_SHOWN} more</summary>
+          <div class="stack">{notices.slice(NOTICES_SHOWN)}</div>
+        </details>
+      )}
+    </>
+  );
+}
+
 interface SectionProps {
   readonly title: string;
   /** False where it opens with a figure, whose title says the same. */

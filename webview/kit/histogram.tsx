@@ -6,6 +6,7 @@ import type { Bin } from '../../collector/analysis/statistics/histogram';
 import { ChartCanvas, type Drawing } from './chart';
 import { Figure } from './figure';
 import { series } from './palette';
+import { HEADROOM } from './scales';
 import { Table } from './table';
 
 /** A bin with one member must show beside one with a million. */
@@ -31,7 +32,7 @@ export function Histogram({ title, bins, measure, unit, counted, heightPx }: His
     const ticks = edges.map((edge, value) => ({ value, label: formatShort(edge, unit) }));
     return {
       x: { title: measure, unit, max: Math.max(1, bins.length), ticks },
-      y: { title: counted, unit: 'count', max: 1.08 * Math.max(1, ...bins.map(({ count }) => count)) },
+      y: { title: counted, unit: 'count', max: HEADROOM * Math.max(1, ...bins.map(({ count }) => count)) },
       paint({ context, theme, x, y }) {
         context.fillStyle = theme.color(series(0));
         bins.forEach(({ count }, bin) => {

@@ -5,7 +5,9 @@ import { GB, KB, MB } from '../../collector/heap/units';
 import { GRID, MUTED, type Theme } from './palette';
 
 export const FONT_SIZE_PX = 11;
-const TICK_SPACING_PX = { horizontal: 90, vertical: 34 };
+/** Room above the highest value, for markers and labels. */
+export const HEADROOM = 1.16;
+const TICK_SPACING_PX = { horizontal: 80, vertical: 26 };
 const SECOND_MS = 1000;
 const CLOCK_STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400].map(
   (seconds) => seconds * SECOND_MS,
@@ -108,7 +110,7 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     offset: false,
     min: spec.min ?? 0,
     max: spec.max,
-    grace: spec.max === undefined ? '8%' : 0,
+
     reverse: spec.reverse,
     stacked: spec.stacked,
     title: { display: spec.title !== '', text: spec.title, color, font, padding: 0 },
@@ -119,8 +121,11 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
       font,
       autoSkip: horizontal && spec.ticks !== undefined,
       maxRotation: 0,
-      align: horizontal ? 'inner' : 'center',
+      autoSkipPadding: 10,
       callback: (value: unknown) => ticks.find((tick) => tick.value === value)?.label,
+    },
+    afterDataLimits(scale: Scale) {
+      if (spec.max === undefined) scale.max *= HEADROOM;
     },
     afterBuildTicks(scale: Scale) {
       const lengthPx = horizontal ? scale.chart.width : scale.chart.height;

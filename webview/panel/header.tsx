@@ -4,14 +4,11 @@ import { useState } from 'preact/hooks';
 import type { Overview } from '../../collector/analysis/queries/overview';
 import type { Progress } from '../../collector/run/request';
 import type { Problem } from '../../collector/run/run';
-import { Button, Notice } from '../kit/controls';
+import { Button, Notice, Notices } from '../kit/controls';
 import type { PanelState } from '../protocol';
 import { send } from './host';
 import { Link, placeOf } from './links';
 import { OptionsForm } from './options-form';
-
-/** More than this many warnings or notes are folded away, so that they do not push the charts off the page. */
-const NOTICES_SHOWN = 3;
 
 interface HeaderProps {
   readonly state: PanelState;
@@ -28,20 +25,6 @@ function ProblemNotice({ problem, index }: { readonly problem: Problem; readonly
         </Link>
       )}
     </Notice>
-  );
-}
-
-function Notices({ notices }: { readonly notices: readonly JSX.Element[] }): JSX.Element {
-  return (
-    <>
-      {notices.slice(0, NOTICES_SHOWN)}
-      {notices.length > NOTICES_SHOWN && (
-        <details>
-          <summary>{notices.length - NOTICES_SHOWN} more</summary>
-          <div class="stack">{notices.slice(NOTICES_SHOWN)}</div>
-        </details>
-      )}
-    </>
   );
 }
 
@@ -146,7 +129,6 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
           notices={[
             ...run.warnings.map((text) => <Notice kind="warning">{text}</Notice>),
             ...(run.missing.time ? [<Notice kind="warning">Time: {run.missing.time}</Notice>] : []),
-            ...run.notes.map((text) => <Notice kind="info">{text}</Notice>),
           ]}
         />
       )}

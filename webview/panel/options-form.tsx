@@ -174,38 +174,40 @@ function Form({ state, run }: Parameters<typeof OptionsForm>[0]): JSX.Element {
           {plan.description} <span class="muted">{plan.source}</span>
         </p>
       )}
-      <Fields legend="Run">
-        <Field name="Starting heap size" spec={HEAP_SIZE} value={heapSize} fallback="" onChange={setHeapSize} />
-        <Field
-          name="Verify"
-          spec={VERIFY}
-          value={verify || undefined}
-          fallback={false}
-          onChange={(value) => setVerify(value === true)}
-        />
-        {Object.entries(run.input.args ?? {}).map(([name, value]) => (
+      <div class="stack option-groups">
+        <Fields legend="Run">
+          <Field name="Starting heap size" spec={HEAP_SIZE} value={heapSize} fallback="" onChange={setHeapSize} />
           <Field
-            name={name}
-            value={args[name]}
-            fallback={value}
-            onChange={(given) =>
-              setArgs(withValue(args, name, given ?? (typeof value === 'boolean' ? value : undefined)))
-            }
+            name="Verify"
+            spec={VERIFY}
+            value={verify || undefined}
+            fallback={false}
+            onChange={(value) => setVerify(value === true)}
           />
-        ))}
-      </Fields>
-      <Fields legend="Collector">
-        {specs.map(([name, spec]) => (
-          <Field
-            key={name}
-            name={name}
-            spec={spec}
-            value={options[name]}
-            fallback={(request.options?.[name] === undefined ? implied?.[name] : undefined) ?? spec.default}
-            onChange={(value) => setOptions(withValue(options, name, value))}
-          />
-        ))}
-      </Fields>
+          {Object.entries(run.input.args ?? {}).map(([name, value]) => (
+            <Field
+              name={name}
+              value={args[name]}
+              fallback={value}
+              onChange={(given) =>
+                setArgs(withValue(args, name, given ?? (typeof value === 'boolean' ? value : undefined)))
+              }
+            />
+          ))}
+        </Fields>
+        <Fields legend="Collector">
+          {specs.map(([name, spec]) => (
+            <Field
+              key={name}
+              name={name}
+              spec={spec}
+              value={options[name]}
+              fallback={(request.options?.[name] === undefined ? implied?.[name] : undefined) ?? spec.default}
+              onChange={(value) => setOptions(withValue(options, name, value))}
+            />
+          ))}
+        </Fields>
+      </div>
     </form>
   );
 }

@@ -4,7 +4,7 @@ import type { Overview } from '../../collector/analysis/queries/overview';
 import { formatValue, plural, type Unit } from '../../collector/analysis/statistics/format';
 import type { Remedy } from '../../collector/heap/plan';
 import type { RunPart } from '../../collector/run/run';
-import { Button, type Fact, Facts, Icon, Section } from '../kit/controls';
+import { Button, type Fact, Facts, Icon, Notice, Notices, Section } from '../kit/controls';
 import { useStore } from '../kit/store';
 import { panelState, send } from './host';
 import { SiteLink } from './links';
@@ -114,6 +114,15 @@ export function Summary(): JSX.Element {
     <section aria-label="Summary">
       <Facts look="tiles" facts={tilesOf(run)} />
       {extras.length > 0 && <Facts look="row" facts={extras} />}
+      {run.notes.length > 0 && (
+        <div class="stack notes">
+          <Notices
+            notices={run.notes.map((note) => (
+              <Notice kind="info">{note}</Notice>
+            ))}
+          />
+        </div>
+      )}
     </section>
   );
 }

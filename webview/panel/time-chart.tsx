@@ -16,6 +16,7 @@ import { fitted, panBy, ZOOM_STEP, zoomBy } from './zoom';
 const AXIS_WIDTH_PX = 76;
 const PAGE_MARGINS_PX = 32;
 const COLUMN_PX = 3;
+const LEAST_COLUMNS = 64;
 const DRAG_THRESHOLD_PX = 4;
 const WHEEL_PX_PER_DOUBLING = 200;
 const KEY_PAN_SHARE = 0.2;
@@ -31,7 +32,7 @@ export function useViewport(): Viewport {
   const zoom = useView('zoom');
   const plotPx = useStore(pageWidthPx, (width) => width) - PAGE_MARGINS_PX - AXIS_WIDTH_PX - PADDING_RIGHT_PX;
   const span = useMemo(() => fitted(zoom, extent), [zoom, extent]);
-  return { axis, span, columns: Math.max(1, Math.floor(plotPx / COLUMN_PX)) };
+  return { axis, span, columns: Math.max(LEAST_COLUMNS, Math.floor(plotPx / COLUMN_PX)) };
 }
 
 const percent = (share: number): string => `${100 * share}%`;
@@ -51,25 +52,21 @@ function Overlay({ span }: { readonly span: Span }): JSX.Element {
   );
 }
 
-function paintBands(
-  { context, theme, area, x }: Plot,
-  bands: readonly (Span & { name: string })[],
-  labelled: boolean,
-): void {
+function paintBands({ context, theme, area, x }: Plot, bands: readonly (Span & { name: string })[]): void {
   context.textBaseline = 'top';
   bands.forEach(({ name, from, to }, index) => {
     const [left, right] = [Math.max(area.left, x(from)), Math.min(area.right, x(to))];
     if (!(right - left >= 1)) return;
     context.fillStyle = theme.color(faded(TEXT, index % 2 === 0 ? 0.07 : 0.025));
     context.fillRect(left, area.top, right - left, area.height);
-    if (!labelled || context.measureText(name).width > right - left - 2 * BAND_LABEL_PADDING_PX) return;
+    if (context.measureText(name).width > right - left - 2 * BAND_LABEL_PADDING_PX) return;
     context.fillStyle = theme.color(MUTED);
     context.fillText(name, left + BAND_LABEL_PADDING_PX, area.top + 2);
   });
 }
 
 export type TimeDrawing = Omit<Drawing, 'x'> & {
-  /** The chart is full to the top, and has no room for the names of phases. */
+  /** The chart fills its plot, and the bands of named phases would get in its way. */
   readonly crowded?: boolean;
 };
 
@@ -94,7 +91,7 @@ export function TimeChart({
         y: { ...drawing.y, widthPx: AXIS_WIDTH_PX },
         lines: drawing.lines,
         paint(plot) {
-          paintBands(plot, bands, !drawing.crowded);
+          if (!drawing.crowded) paintBands(plot, bands);
           drawing.paint?.(plot);
         },
       }

@@ -114,26 +114,45 @@ function cellsOfRow(cells: CellMap, row: number): CellMap {
   };
 }
 
-/** The arena with the most free bytes outside its largest hole; among equals, the one that holds the most. */
-export function mostScatteredRow({ freeBytes, largestFreeBytes = freeBytes, allocatedBytes }: ArenaSnapshot): number {
-  const scattered = (row: number): number => freeBytes[row] - largestFreeBytes[row] || 0;
-  let best = freeBytes.length > 0 ? 0 : -1;
-  for (let row = 1; row < freeBytes.length; row++) {
-    if ((scattered(row) - scattered(best) || allocatedBytes[row] - allocatedBytes[best]) > 0) best = row;
-  }
-  return best;
+/** The index of the candidate that does best on each merit in turn, the first among equals; -1 if there is none. */
+function best(merits: readonly (readonly number[])[]): number {
+  const beats = (a: readonly number[], b: readonly number[]): boolean =>
+    (a.map((merit, index) => merit - b[index]).find(Boolean) ?? 0) > 0;
+  return merits.reduce(
+    (leader, candidate, index) => (leader < 0 || beats(candidate, merits[leader]) ? index : leader),
+    -1,
+  );
 }
 
-/** The snapshot to open on: the latest with the most arenas, of those that have the wanted arena and a cell map. */
-function openingSnapshot(snapshots: readonly ArenaSnapshot[], holding: number | undefined): number {
-  const merit = ({ address, cells }: ArenaSnapshot): number[] => [
-    Number(holding === undefined ? address.length > 0 : address.includes(holding)),
-    Number(cells !== undefined),
-    address.length,
-  ];
-  const merits = snapshots.map(merit);
-  const beats = (a: number[], b: number[]): boolean => (a[0] - b[0] || a[1] - b[1] || a[2] - b[2]) > 0;
-  return merits.reduce((best, candidate, index) => (beats(merits[best], candidate) ? best : index), 0);
+/** The free bytes outside the arena's largest hole. */
+const scatteredBytes = ({ freeBytes, largestFreeBytes = freeBytes }: ArenaSnapshot, row: number): number =>
+  freeBytes[row] - largestFreeBytes[row] || 0;
+
+/** The arena to open on: the most scattered, and among equals one that is neither full nor empty. */
+export function mostScatteredRow(snapshot: ArenaSnapshot): number {
+  const { freeBytes, allocatedBytes } = snapshot;
+  return best(
+    Array.from(freeBytes, (free, row) => [scatteredBytes(snapshot, row), Math.min(free, allocatedBytes[row])]),
+  );
+}
+
+/** The snapshot to open on: one with a cell map, and the most to show. */
+function openingSnapshot({ arenas = NO_ARENAS, findings }: Run, holding: number | undefined): number {
+  // The final collection is no part of the run, but it lays bare the survivors that pin arenas.
+  const pinned = findings.some(({ kind }) => kind === 'pinned-arenas');
+  return best(
+    arenas.snapshots.map((snapshot, index) => {
+      const { address, cells, label } = snapshot;
+      return [
+        Number(holding === undefined ? address.length > 0 : address.includes(holding)),
+        Number(cells !== undefined),
+        Number(pinned || label !== 'after final collection'),
+        cells ? address.reduce((sum, _, row) => sum + scatteredBytes(snapshot, row), 0) : 0,
+        address.length,
+        index,
+      ];
+    }),
+  );
 }
 
 export interface StoredArenas {
@@ -167,7 +186,7 @@ export function storedArenas(
   if (snapshots.length === 0) return null;
   const pauses = snapshots.map((snapshot) => snapshot.pause);
   const latestBy = (limit: number): number => firstAtLeast(pauses, pauses[Math.max(0, firstAbove(pauses, limit) - 1)]);
-  const wanted = chosen ?? (pause === undefined ? openingSnapshot(snapshots, holding) : latestBy(pause));
+  const wanted = chosen ?? (pause === undefined ? openingSnapshot(run, holding) : latestBy(pause));
   const index = Math.max(0, Math.min(wanted, snapshots.length - 1));
   const snapshot = snapshots[index];
   if (!snapshot.cells) return { index, spaceNames, snapshot };

@@ -5,7 +5,7 @@ import { ARENA_METRICS } from '../../../collector/analysis/statistics/arena-usag
 import { formatValue } from '../../../collector/analysis/statistics/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
-import { faded, series, TEXT } from '../../kit/palette';
+import { series, TEXT } from '../../kit/palette';
 import { setView } from '../view';
 import { useArenaNames } from './arena-list';
 import { METRICS, useArenaMetric } from './metric';
@@ -29,13 +29,15 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
       paint({ context, theme, area, x, y }) {
         const step = x(1) - x(0);
         const width = step >= LEAST_GAPPED_WIDTH_PX ? step - 1 : Math.max(1, step);
-        context.fillStyle = theme.color(faded(TEXT, 0.2));
-        context.fillRect(x(chosen), area.top, width, area.height);
+
         snapshot.space.forEach((space, row) => {
           const height = Math.max(LEAST_HEIGHT_PX, y(0) - y(valueOf(row) || 0));
           context.fillStyle = theme.color(series(space));
           context.fillRect(x(row), y(0) - height, width, height);
         });
+        context.strokeStyle = theme.color(TEXT);
+        context.setLineDash([3, 2]);
+        context.strokeRect(Math.round(x(chosen)) - 0.5, area.top + 0.5, Math.round(width) + 1, area.height);
       },
     }),
     [snapshot, chosen, metric],

@@ -16,14 +16,12 @@ import type { ShownHeap } from './shown-heap';
 /** A log's regions and spaces have no addresses. */
 export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number) => string {
   const isLog = useRun().input.kind === 'log';
+  const mixed = snapshot.space.some((space) => space !== snapshot.space[0]);
   return (row) => {
     const space = spaceNames[snapshot.space[row]];
-    if (!isLog) return `${formatAddress(snapshot.address[row])} ${space}`;
-    const [first, last] = [
-      snapshot.space.indexOf(snapshot.space[row]),
-      snapshot.space.lastIndexOf(snapshot.space[row]),
-    ];
-    return first === last ? space : `${space} ${row - first + 1}`;
+    if (!isLog) return formatAddress(snapshot.address[row]) + (mixed ? ` (${space})` : '');
+    const alone = snapshot.space.indexOf(snapshot.space[row]) === snapshot.space.lastIndexOf(snapshot.space[row]);
+    return alone ? space : `${formatCount(row)} (${space})`;
   };
 }
 

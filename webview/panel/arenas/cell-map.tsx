@@ -30,8 +30,8 @@ const MAX_ROWS = 128;
 const ROW_TICKS = 4;
 /** Below this, a line between objects or rows would hide more than it shows. */
 const LEAST_DIVIDED_PX = 5;
-/** A lone survivor is a pixel or two, and must still be easy to point at. */
-const LEAST_WIDTH_PX = 2;
+/** In an arena with few extents, a lone survivor is drawn large enough to see. In any, it is easy to point at. */
+const SPARSE = { extents: 500, leastPx: 4 };
 const REACH_PX = 4;
 const METADATA = faded(TEXT, 0.25);
 const FREE = faded(TEXT, 0.06);
@@ -99,9 +99,14 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
       y: { title: 'Offset in arena', unit: 'bytes', max: rows, reverse: true, ticks: ticksUpTo(rows, rowBytes) },
       paint(plot) {
         const { context, theme, area, x } = plot;
-        const fill = (from: number, to: number, gapPx = 0): void =>
+        const fill = (from: number, to: number, gapPx = 0, leastPx = 1): void =>
           forEachRect(plot, rowBytes, from, to, (left, top, width, height) =>
-            context.fillRect(left, top, Math.max(LEAST_WIDTH_PX, width - gapPx), height),
+            context.fillRect(
+              left,
+              top,
+              Math.max(leastPx, width - gapPx),
+              width < leastPx ? Math.max(leastPx, height) : height,
+            ),
           );
         context.clearRect(area.left, area.top, area.width, area.height);
         context.fillStyle = theme.color(free);
@@ -111,7 +116,8 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
         for (const extent of extents) {
           const [from, to, blockBytes] = [cells.address[extent] - base, endOf(extent) - base, cells.blockBytes[extent]];
           context.fillStyle = theme.color(coloring.paintOf(extent));
-          if (x(blockBytes) - x(0) < LEAST_DIVIDED_PX) fill(from, to);
+          if (x(blockBytes) - x(0) < LEAST_DIVIDED_PX)
+            fill(from, to, 0, extents.length <= SPARSE.extents ? SPARSE.leastPx : 1);
           else for (let object = from; object < to; object += blockBytes) fill(object, object + blockBytes, 1);
         }
         const chosen = selected === undefined ? undefined : extentAt(selected);
@@ -211,7 +217,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
   if (metadataBytes(snapshot, row) > 0) legend.push({ label: 'metadata', paint: METADATA });
   return (
     <>
-      <Figure title={`Cell map of ${useArenaNames(heap)(row)}`} legend={legend} controls={controls} table={table}>
+      <Figure title={`Cells of arena ${useArenaNames(heap)(row)}`} legend={legend} controls={controls} table={table}>
         <ChartCanvas label="Cell map" heightPx={alone ? 430 : 302} drawing={drawing} hitAt={hitAt} />
       </Figure>
       <Facts

@@ -2,7 +2,7 @@
 import { mostScatteredRow, type StoredArenas } from '../../../collector/analysis/queries/arenas';
 import type { HeapPoint, Inspections } from '../../../collector/run/inspection';
 import type { ArenaSnapshot } from '../../../collector/run/run';
-import { inspect } from '../host';
+import { inspect, panelState } from '../host';
 import { useLoaded, useQuery } from '../loading';
 import { useCanInspect, useRun } from '../run-context';
 import { useView } from '../view';
@@ -10,7 +10,7 @@ import { useView } from '../view';
 export interface ShownHeap extends StoredArenas {
   /** The chosen arena's row; -1 if there is none. */
   readonly row: number;
-  /** Where a re-run finds this heap; absent if none can. */
+  /** Where a re-run finds this heap's objects; absent if none can. */
   readonly point?: HeapPoint;
   /** A re-run is under way, and the heap on show is not yet the one asked for. */
   readonly rerunning: boolean;
@@ -39,7 +39,8 @@ async function exactHeap({
 
 /** With `only`, no other arena stands in for that one while it is not in use. */
 export function useShownHeap(only: number | undefined): ShownHeap | undefined {
-  const { status } = useRun();
+  const { status, collector } = useRun();
+  const moving = panelState.value?.collectors.find(({ name }) => name === collector?.name)?.moving ?? true;
   const canInspect = useCanInspect();
   const choice = useView('heap');
   const chosenArena = useView('arena');
@@ -55,13 +56,16 @@ export function useShownHeap(only: number | undefined): ShownHeap | undefined {
   );
   if (!stored.answer) return undefined;
 
+  // What survives a collector that moves nothing was at the same address before the final collection.
+  const survivorsPoint =
+    !moving && stored.answer.snapshot.label === 'after final collection' ? ({ end: true } as const) : undefined;
   const shown = exact.answer ? { ...exact.answer, index: stored.answer.index } : stored.answer;
   const asked = exact.answer ? exact.asked?.arena : stored.asked?.cellsOf;
   const row = shown.snapshot.address.indexOf(asked ?? NaN);
   return {
     ...shown,
     row: row < 0 && only === undefined ? mostScatteredRow(shown.snapshot) : row,
-    point: exact.answer ? exact.asked?.point : canInspect ? storedPoint : undefined,
+    point: exact.answer ? exact.asked?.point : canInspect ? (storedPoint ?? survivorsPoint) : undefined,
     rerunning: exact.pending,
     pending: exact.pending || stored.pending,
     error: exact.error,

@@ -7,6 +7,7 @@ import type { Hit, Pointer } from '../../kit/chart';
 import { Choice } from '../../kit/controls';
 import { Figure, type LegendEntry } from '../../kit/figure';
 import { NEUTRAL, series, TEXT } from '../../kit/palette';
+import { HEADROOM } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
@@ -17,8 +18,6 @@ import { barAt, barOf, LEAST_HEIGHT_PX } from './bars';
 import { openPause } from './pause-card';
 import { Tracks } from './tracks';
 
-/** Room above the longest pause, for its marker and the names of phases. */
-const HEADROOM = 1.18;
 const MARKER_PX = 5;
 /** Less of a pause than this outside every phase is rounding. */
 const LEAST_OTHER_SHARE = 0.02;

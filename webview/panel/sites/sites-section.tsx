@@ -27,7 +27,7 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
   { key: 'work', label: 'Work', unit: 'work', hint: 'Collector work spent on its objects' },
   {
     key: 'barrierSlowPaths',
-    label: 'Slow barriers',
+    label: 'Slow paths',
     unit: 'count',
     hint: 'Its stores that took the write barrier’s slow path',
   },

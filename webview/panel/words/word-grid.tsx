@@ -6,10 +6,12 @@ import type { HeapWord, ObjectInfo, WordView } from '../../../collector/run/insp
 import { Button } from '../../kit/controls';
 import { Legend } from '../../kit/figure';
 import { cssColor } from '../../kit/palette';
+import { rowNumbers } from '../../kit/table';
 import { colorLegend } from '../arenas/cell-colors';
 import { nameOf, openSite, useSiteNames } from '../links';
 
 const WORD_BYTES = 4;
+const WORDS_PER_CELL = 4;
 const PAGE_PIECES = 200;
 const WORDS_SHOWN_OF_AN_OBJECT = 32;
 const ENTRIES_SHOWN = 64;
@@ -60,7 +62,7 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
       onPointerLeave={() => setTarget(undefined)}
       onClick={() => document.getElementById(`object-${address}`)?.focus()}
     >
-      {address === 0 ? 'null' : `→${address.toString(16)}`}
+      {address === 0 ? 'null' : address.toString(16)}
     </span>
   );
   const wordOf = ({ role, value, text }: HeapWord, address: number): JSX.Element => {
@@ -72,39 +74,69 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
       </span>
     );
   };
-  const pieceOf = ({ address, words, object }: Piece): JSX.Element => {
-    if (words[0].role === 'free') return <span class="piece free">{formatCount(words.length)} free</span>;
-    const paint = legend.find(({ label }) => label === object?.color)?.paint;
-    const marks = ['piece', address === target && 'target', object?.serial === newest && 'newest'];
-    return (
-      <span class={marks.filter(Boolean).join(' ')} style={{ borderBottomColor: paint && cssColor(paint) }}>
-        {object ? (
-          <button
-            type="button"
-            id={`object-${address}`}
-            class="address"
-            title={`${object.color}, from ${nameOf(sourceOf(object.site))}`}
-            onClick={() => openSite(sourceOf(object.site))}
-          >
-            {address.toString(16)}
-          </button>
-        ) : (
-          <span class="address">moved</span>
-        )}
-        {words.slice(0, WORDS_SHOWN_OF_AN_OBJECT).map((word, index) => wordOf(word, address + index * WORD_BYTES))}
-        {words.length > WORDS_SHOWN_OF_AN_OBJECT && (
-          <span class="word">+{formatCount(words.length - WORDS_SHOWN_OF_AN_OBJECT)}</span>
-        )}
-      </span>
-    );
+  const cellsOf = ({ address, words, object }: Piece): JSX.Element | JSX.Element[] => {
+    if (!object) {
+      const [{ role, value }] = words;
+      return (
+        <span class="heap-cell">
+          <span>{role === 'forward' && 'moved to'}</span>
+          {role === 'forward' ? (
+            pointer(value, 'forward whole', ROLE_NAMES.forward)
+          ) : (
+            <span class="word free whole">{plural(words.length, 'free word')}</span>
+          )}
+        </span>
+      );
+    }
+    const paint = legend.find(({ label }) => label === object.color)?.paint;
+    const source = sourceOf(object.site);
+    const shown = Math.min(words.length, WORDS_SHOWN_OF_AN_OBJECT);
+    return rowNumbers(Math.ceil(shown / WORDS_PER_CELL)).map((cell) => {
+      const [start, end] = [cell * WORDS_PER_CELL, (cell + 1) * WORDS_PER_CELL];
+      const marks = [
+        'heap-cell',
+        cell === 0 && 'first',
+        address === target && 'target',
+        object.serial === newest && 'newest',
+      ];
+      return (
+        <span class={marks.filter(Boolean).join(' ')} style={{ borderBottomColor: paint && cssColor(paint) }}>
+          {cell === 0 ? (
+            <button
+              type="button"
+              id={`object-${address}`}
+              title={`From ${nameOf(source)}`}
+              onClick={() => openSite(source)}
+            >
+              {address.toString(16)} <b>{object.label}</b> {object.color}
+            </button>
+          ) : (
+            <span>{end >= shown && words.length > shown && `then ${plural(words.length - shown, 'more word')}`}</span>
+          )}
+          {words.slice(start, end).map((word, index) => wordOf(word, address + (start + index) * WORD_BYTES))}
+        </span>
+      );
+    });
   };
 
   return (
     <div class="stack" role="group" aria-label="Heap words">
+      {tables.map(({ name, entries }) => (
+        <div class="side-table" role="group" aria-label={name}>
+          <h3>{name}</h3>
+          {entries.length === 0 && <span class="muted">empty</span>}
+          {entries.length > ENTRIES_SHOWN && (
+            <span class="muted">
+              the last {ENTRIES_SHOWN} of {formatCount(entries.length)}
+            </span>
+          )}
+          {entries.slice(-ENTRIES_SHOWN).map((address) => pointer(address, 'reference'))}
+        </div>
+      ))}
       <div class="bar">
         <Legend entries={legend} />
         <span class="muted">
-          An object is its address in hex, then tag, size, reference count, serial, references and data.
+          An object is its tag, size, number of slots and serial, then its references (in hex) and data.
         </span>
       </div>
       {arenas.map((arena) => {
@@ -114,32 +146,15 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
             <h3>
               {arena.space}{' '}
               <span class="muted">
-                at {formatAddress(arena.address)}, {plural(arena.objects.length, 'object')}
+                at {formatAddress(arena.address)}: {plural(arena.objects.length, 'object')},{' '}
+                {plural(arena.words.length + arena.omittedWords, 'word')}
               </span>
             </h3>
-            <div class="words">
-              {pieces.slice(0, limit).map(pieceOf)}
-              {pieces.length > limit ? (
-                <Button look="toolbar" label="Show more" onClick={() => setLimit(4 * limit)} />
-              ) : (
-                arena.omittedWords > 0 && <span class="piece free">{plural(arena.omittedWords, 'more word')}</span>
-              )}
-            </div>
+            <div class="words">{pieces.slice(0, limit).flatMap(cellsOf)}</div>
+            {pieces.length > limit && <Button look="toolbar" label="Show more" onClick={() => setLimit(4 * limit)} />}
           </div>
         );
       })}
-      {tables.map(({ name, entries }) => (
-        <div class="words" role="group" aria-label={name}>
-          <h3>{name}</h3>
-          {entries.length === 0 && <span class="muted">empty</span>}
-          {entries.length > ENTRIES_SHOWN && (
-            <span class="muted">
-              the last {ENTRIES_SHOWN} of {formatCount(entries.length)}
-            </span>
-          )}
-          {entries.slice(-ENTRIES_SHOWN).map((address) => pointer(address, 'reference entry'))}
-        </div>
-      ))}
     </div>
   );
 }
