@@ -18,9 +18,11 @@ function racketRate() {
     fs.copyFileSync(SAMPLE, path.join(folder, 'mutator.rkt'));
     fs.copyFileSync(packageFile('test/fixtures/plai/two-space.rkt'), path.join(folder, 'collector.rkt'));
     const env = { ...process.env, GCLENS_COUNT: '1' };
-    const { stdout } = spawnSync('racket', ['mutator.rkt'], { cwd: folder, env, encoding: 'utf8' });
-    const counted = /passed\nallocations (\d+) ms (\d+)/.exec(stdout ?? '');
-    return counted ? (1000 * Number(counted[1])) / Number(counted[2]) : undefined;
+    const { stdout, stderr, error } = spawnSync('racket', ['mutator.rkt'], { cwd: folder, env, encoding: 'utf8' });
+    if (error || stderr.includes('collection not found')) return undefined;
+    const counted = /passed\nallocations (\d+) ms (\d+)/.exec(stdout);
+    if (!counted) throw new Error(`The sample did not pass in Racket: ${stdout}${stderr}`);
+    return (1000 * Number(counted[1])) / Number(counted[2]);
   } finally {
     fs.rmSync(folder, { recursive: true });
   }

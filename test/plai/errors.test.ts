@@ -77,7 +77,7 @@ describe('tests', () => {
 
   it('fail at their lines, and the program goes on', async () => {
     const run = await runSource(source);
-    expect(run).toMatchObject({ status: 'failed', output: "'kept\n" });
+    expect(run.output).toBe("'kept\n");
     expect(run.errors).toMatchObject([
       { line: 4, message: "Test failed: (cons 1 2) gave '(1 . 2), expected '(1 . 3)" },
       { line: 5, message: expect.stringContaining('not at the location') },
@@ -86,7 +86,8 @@ describe('tests', () => {
   });
 
   it('stop the program under halt-on-errors', async () => {
-    expect(await runSource(`(halt-on-errors #t) ${source}`)).toMatchObject({ output: '', errors: [{ line: 4 }] });
+    const { output, errors } = await runSource(`(halt-on-errors #t) ${source}`);
+    expect({ output, errors }).toMatchObject({ output: '', errors: [{ line: 4 }] });
   });
 
   it("give exit status 1, and --json keeps the program's output apart", () => {

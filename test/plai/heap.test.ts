@@ -1,20 +1,15 @@
 import { describe, expect, it } from 'vitest';
-import { Heap } from '../../collector/heap/heap';
+import { execute } from '../../collector/engine/execute';
+import type { Heap } from '../../collector/heap/heap';
 import { loadPlaiMutator } from '../../collector/mutators/plai/load';
-import { findPlan } from '../../collector/plans/registry';
 import { mutatorFile, runSource } from './support';
 
 const BUILD = '(define (build n acc) (if (zero? n) acc (build (sub1 n) (cons n acc))))\n';
 const ROOMY = { heapBytes: 1 << 28 };
 
-/** Runs a program on a plain heap, calling `onPrint` whenever it prints. */
-async function runWatched(source: string, onPrint: (heap: Heap) => void) {
-  const heap = new Heap(findPlan());
-  const mutator = await loadPlaiMutator(mutatorFile(source), {});
-  const print = () => onPrint(heap);
-  mutator.run(heap, { print, warn: print, note: print, fail: () => expect.fail() });
-  return { heap, mutator };
-}
+const runWatched = (source: string, onPrint: (heap: Heap) => void) => runSource(source, { onPrint });
+const runInEngine = (source: string, args = {}) =>
+  execute({ input: mutatorFile(source), trusted: true, args, collector: 'gen-batch' });
 
 function reachable(heap: Heap) {
   const found = new Set<number>();
@@ -67,7 +62,7 @@ describe('roots', () => {
 describe('depth', () => {
   it('recurs a million deep', async () => {
     const run = await runSource('(define (f n) (if (zero? n) n (add1 (f (sub1 n)))))\n(f 1000000)', ROOMY);
-    expect(run.totals.result).toBe('1000000');
+    expect(run.result).toBe('1000000');
   });
 
   it('stops endless recursion at the stated limit', async () => {
@@ -93,7 +88,7 @@ describe('depth', () => {
 });
 
 it('puts each allocation at its own line, in its function', async () => {
-  const run = await runSource('(define (pair-up x)\n  (cons x\n    (vector x)))\n(define kept (pair-up\n  7))');
+  const run = await runInEngine('(define (pair-up x)\n  (cons x\n    (vector x)))\n(define kept (pair-up\n  7))');
   const sites = run.sites?.filter((site) => site.count > 0).map((site) => [site.line, site.function, site.count]);
   expect(sites?.sort()).toEqual([
     [3, null, 1],
@@ -105,7 +100,7 @@ it('puts each allocation at its own line, in its function', async () => {
 
 it('labels objects in the terms of the program', async () => {
   const source = `(define-struct p ()) (define (f) 1) (define all (vector 42 'a "s" (cons #t empty) (make-p)))`;
-  const { heap, mutator } = await runWatched(source, () => undefined);
+  const { heap, mutator } = await runSource(source);
   expect([...reachable(heap)].map((ref) => mutator.describe?.(heap, ref)).sort()).toEqual(
     ['λ f', 'vector', '42', "'a", '"s"', 'pair', '#t', 'empty', 'p'].sort(),
   );
@@ -114,7 +109,10 @@ it('labels objects in the terms of the program', async () => {
 it('grows past the size in allocator-setup with a warning, unless that is strict', async () => {
   const source = `${BUILD}(length (build 5000 empty))`;
   expect((await loadPlaiMutator(mutatorFile(source), {})).heapSize).toEqual({ bytes: 16384, strict: false });
-  expect(await runSource(source)).toMatchObject({ output: '5000\n', warnings: [expect.stringContaining('grew')] });
-  const strict = await runSource(source, { args: { strict: 'true' } });
+  expect(await runInEngine(source)).toMatchObject({
+    totals: { result: '5000' },
+    warnings: [expect.stringContaining('grew')],
+  });
+  const strict = await runInEngine(source, { strict: 'true' });
   expect(strict.errors).toMatchObject([{ message: expect.stringContaining('Out of memory'), line: 3 }]);
 });

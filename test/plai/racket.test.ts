@@ -27,8 +27,8 @@ it.each(PLANS.map((plan, index) => [SAMPLES[index % SAMPLES.length], plan.name])
   async (name, collector) => {
     const run = await runFile(packageFile(`samples/mutators/${name}.rkt`), { collector });
     expect(run.output).toBe(racketOutput(name));
-    expect(run.totals.result).toBe("'passed");
-    expect(run.totals.pauses.count).toBeGreaterThan(0);
+    expect(run.result).toBe("'passed");
+    expect(run.pauses).toBeGreaterThan(0);
   },
 );
 
