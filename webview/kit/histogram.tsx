@@ -11,6 +11,8 @@ import { Table } from './table';
 
 /** A bin with one member must show beside one with a million. */
 const LEAST_HEIGHT_PX = 2;
+/** A lone bin should look like a bar, not fill the chart. */
+const LEAST_BINS = 5;
 
 interface HistogramProps {
   readonly title: string;
@@ -31,7 +33,7 @@ export function Histogram({ title, bins, measure, unit, counted, heightPx }: His
     const edges = [...bins.map(({ from }) => from), ...bins.slice(-1).map(({ to }) => to)];
     const ticks = edges.map((edge, value) => ({ value, label: formatShort(edge, unit) }));
     return {
-      x: { title: measure, unit, max: Math.max(1, bins.length), ticks },
+      x: { title: measure, unit, max: Math.max(LEAST_BINS, bins.length), ticks },
       y: { title: counted, unit: 'count', max: HEADROOM * Math.max(1, ...bins.map(({ count }) => count)) },
       paint({ context, theme, x, y }) {
         context.fillStyle = theme.color(series(0));

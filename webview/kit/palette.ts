@@ -8,7 +8,11 @@ export interface Paint {
 }
 
 export const SERIES_COUNT = 8;
-export const series = (index: number): Paint => ({ variable: `--series-${index % SERIES_COUNT}` });
+/** Past the last colour they come round again, paler. */
+export const series = (index: number): Paint => ({
+  variable: `--series-${index % SERIES_COUNT}`,
+  alpha: index < SERIES_COUNT ? 1 : 0.5,
+});
 export const faded = (paint: Paint, alpha: number): Paint => ({ ...paint, alpha });
 
 export const TEXT: Paint = { variable: '--text' };

@@ -15,6 +15,7 @@ export function AxisBar(): JSX.Element {
   const zoom = useView('zoom');
   const range = useView('range');
 
+  const units = pauses?.count ? pauses.units : [];
   const axes: [AxisChoice, string][] = [['time', 'Time']];
   if (startedAtMs !== undefined) axes.push(['wall', 'Wall clock']);
   if (extents.bytes) axes.push(['bytes', 'Bytes allocated']);
@@ -36,10 +37,10 @@ export function AxisBar(): JSX.Element {
         value={spec.epochMs === undefined ? axis : 'wall'}
         onChange={(choice) => void switchTo(choice)}
       />
-      {pauses && pauses.units.length > 1 && <span class="muted">Pauses in</span>}
+      {units.length > 1 && <span class="muted">Pauses in</span>}
       <Choice
         label="Pauses in"
-        choices={(pauses?.units ?? []).map((unit) => [unit, PAUSE_UNIT_NAMES[unit]])}
+        choices={units.map((unit) => [unit, PAUSE_UNIT_NAMES[unit]])}
         value={usePauseUnit()}
         onChange={(pauseUnit) => setView({ pauseUnit })}
       />

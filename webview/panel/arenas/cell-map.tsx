@@ -13,7 +13,7 @@ import type { CellMap as Cells } from '../../../collector/run/run';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
 import { Button, Choice, Facts } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
-import { faded, series, TEXT } from '../../kit/palette';
+import { BACKGROUND, faded, series, TEXT } from '../../kit/palette';
 import type { Tick } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
 import { send } from '../host';
@@ -122,15 +122,18 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
         }
         const chosen = selected === undefined ? undefined : extentAt(selected);
         if (selected === undefined || chosen === undefined) return;
-        context.strokeStyle = theme.color(TEXT);
-        context.lineWidth = 2;
-        forEachRect(
-          plot,
-          rowBytes,
-          selected - base,
-          selected - base + cells.blockBytes[chosen],
-          (left, top, width, height) => context.strokeRect(left - 2, top - 2, width + 4, height + 4),
-        );
+        const offset = selected - base;
+        // Two rings, of which one stands out from any colour.
+        for (const [paint, widthPx] of [
+          [BACKGROUND, 5],
+          [TEXT, 2],
+        ] as const) {
+          context.strokeStyle = theme.color(paint);
+          context.lineWidth = widthPx;
+          forEachRect(plot, rowBytes, offset, offset + cells.blockBytes[chosen], (left, top, width, height) =>
+            context.strokeRect(left - 3, top - 3, width + 6, height + 6),
+          );
+        }
       },
     };
   }, [coloring, selected]);

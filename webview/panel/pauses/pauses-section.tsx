@@ -32,7 +32,7 @@ function NoPauses(): JSX.Element {
           <Button
             look="primary"
             icon="debug-rerun"
-            label={`Re-run with a ${formatBytes(heapBytes)} heap`}
+            label={`Re-run with a heap of ${formatBytes(heapBytes)}`}
             onClick={() => send({ type: 'rerun', changes: { heapBytes } })}
           />
         </div>

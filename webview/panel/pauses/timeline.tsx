@@ -6,7 +6,7 @@ import { formatCount, formatValue } from '../../../collector/analysis/statistics
 import type { Hit, Pointer } from '../../kit/chart';
 import { Choice } from '../../kit/controls';
 import { Figure, type LegendEntry } from '../../kit/figure';
-import { NEUTRAL, series, TEXT } from '../../kit/palette';
+import { NEUTRAL, series, SERIES_COUNT, TEXT } from '../../kit/palette';
 import { HEADROOM } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
 import { useQuery } from '../loading';
@@ -27,17 +27,25 @@ interface Layer extends LegendEntry {
   readonly length: Float64Array;
 }
 
+/** A log's kinds end in their causes, as in `Full (System.gc())`. These are dropped if there are too few colours. */
+function kindGroups(names: readonly string[]): readonly string[] {
+  const shorter = names.map((name) => (name.includes(' (') ? name.slice(0, name.lastIndexOf(' (')) : name));
+  const done = new Set(names).size <= SERIES_COUNT || shorter.every((name, kind) => name === names[kind]);
+  return done ? names : kindGroups(shorter);
+}
+
 function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase' | 'kind'): Layer[] {
   const other = length.map((whole, row) => {
     const rest = phases.reduce((left, phase) => left - (phase.length[row] || 0), whole);
     return rest > LEAST_OTHER_SHARE * whole ? rest : 0;
   });
+  const groups = kindGroups(kindNames);
   const layers =
     by === 'kind'
-      ? kindNames.map((label, index) => ({
+      ? [...new Set(groups)].map((label, index) => ({
           label,
           paint: series(index),
-          length: length.map((whole, row) => (kind[row] === index ? whole : 0)),
+          length: length.map((whole, row) => (groups[kind[row]] === label ? whole : 0)),
         }))
       : [
           ...phases.map(({ name, length: part }, index) => ({ label: name, paint: series(index), length: part })),

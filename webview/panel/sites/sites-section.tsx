@@ -108,7 +108,7 @@ function Sites(): JSX.Element {
       </span>
     </>
   );
-  const shownSite = selected ?? page?.rows.at(0)?.site;
+  const shownSite = selected ?? (page?.rows.find(({ file }) => file) ?? page?.rows.at(0))?.site;
   return (
     <Section title="Sites" controls={controls}>
       <div class="stack" ref={body}>
