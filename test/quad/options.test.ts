@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { OptionValues } from '../../collector/heap/options';
-import { KB } from '../../collector/heap/units';
+import { KB, MB } from '../../collector/heap/units';
 import { quadPlans } from '../../collector/plans/quad/index';
 import { QUAD_OPTIONS } from '../../collector/plans/quad/options';
 import { runProgram } from '../conformance/harness';
@@ -14,6 +14,7 @@ const switches = Object.entries(QUAD_OPTIONS).flatMap(([name, { type }]) => (typ
 const combinations: fc.Arbitrary<OptionValues> = fc.noBias(
   fc.record({
     ...Object.fromEntries(switches.map((name) => [name, fc.boolean()])),
+    heapLimit: fc.constantFrom(2 * MB, 64 * MB),
     allocator: fc.constantFrom(...QUAD_OPTIONS.allocator.choices),
     hugeThreshold: fc.constantFrom(256, 1000, 16 * KB),
     bumpHoleCells: fc.constantFrom(1, 8, 256),

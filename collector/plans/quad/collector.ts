@@ -1,7 +1,6 @@
 /** The quad-colour collector: its parts put together, the two fast paths, and the allocator's slow path. */
 import type { Collector, CollectorContext, Counter, SideTable, Space } from '../../heap/collector';
 import { HEAP_START, NULL, type Ref, type SiteId } from '../../heap/layout';
-import { KB } from '../../heap/units';
 import { ArenaSpace } from '../../spaces/arenas/arena-space';
 import type { Pool } from '../../spaces/arenas/pool';
 import { HugeBlocks } from '../../spaces/huge-blocks';
@@ -12,22 +11,14 @@ import { Cycle, type QuadParts, UNBOUNDED } from './cycle';
 import { Generations } from './generations';
 import { checkInvariants } from './invariants';
 import { Marker } from './marker';
-import { MIN_ARENA_BYTES, type QuadOptions } from './options';
+import type { QuadOptions } from './options';
 import { RootScanner } from './root-scanner';
-import { FixedSchedule, Pacer, type Schedule, stepIntervalBytes } from './schedule';
-
-/** Small enough that a window, once zeroed, is still in the first-level cache when it is used. */
-const MAX_WINDOW_BYTES = 16 * KB;
-const MIN_WINDOWS_PER_STEP = 2;
-const MIN_ARENAS_IN_LIMIT = 8;
+import { FixedSchedule, Pacer, type Schedule } from './schedule';
+import { windowBytesFor } from './sizing';
 
 function assemble(context: CollectorContext, options: QuadOptions): QuadParts {
   const { memory, roots } = context;
-  let { arenaSize } = options;
-  while (arenaSize > MIN_ARENA_BYTES && arenaSize * MIN_ARENAS_IN_LIMIT > memory.limitBytes) arenaSize >>= 1;
-  // No window has room for a huge block, so the fast path need not test for one.
-  const largest = Math.min(MAX_WINDOW_BYTES, options.hugeThreshold, stepIntervalBytes(options) / MIN_WINDOWS_PER_STEP);
-  const arenas = new ArenaSpace(memory, { ...options, arenaSize, windowBytes: 1 << Math.log2(largest) });
+  const arenas = new ArenaSpace(memory, { ...options, windowBytes: windowBytesFor(options) });
   const huge = new HugeBlocks(memory);
   const colors = new Colors(memory.bytes, arenas, huge, options.tricolor);
   const marker = new Marker(context, arenas, huge, colors, options);

@@ -3,6 +3,7 @@ import { definePlan, definePreset, type FindingKind, type Plan, type Remedy } fr
 import { KB, MB } from '../../heap/units';
 import { QuadCollector } from './collector';
 import { MIN_ARENA_BYTES, QUAD_OPTIONS, type QuadOptions } from './options';
+import { fittedToLimit, sizedFor } from './sizing';
 
 /** Each finding's cure, offered unless the run had all of it already. */
 const REMEDIES: readonly (Remedy & { readonly finding: FindingKind; readonly options: Partial<QuadOptions> })[] = [
@@ -22,20 +23,6 @@ function remedies(options: QuadOptions): Partial<Record<FindingKind, Remedy>> {
   return Object.fromEntries(untried.map(({ finding, ...remedy }) => [finding, remedy]));
 }
 
-/** The thesis's proportions, scaled down: a collection for each heapful, in ten steps. */
-function sizedFor(heapBytes: number): Partial<QuadOptions> {
-  const { stepBytes, stepsPerCollection, stepWork, youngBytes, arenaSize } = QUAD_OPTIONS;
-  const within = ({ min, max }: { min: number; max: number }, value: number): number =>
-    Math.min(max, Math.max(min, Math.floor(value)));
-  const interval = within(stepBytes, heapBytes / stepsPerCollection.default);
-  return {
-    arenaSize: within(arenaSize, 2 ** Math.floor(Math.log2(interval))),
-    stepBytes: interval,
-    stepWork: within(stepWork, stepWork.default * Math.min(1, interval / stepBytes.default)),
-    youngBytes: within(youngBytes, heapBytes / 2),
-  };
-}
-
 const quad = definePlan({
   name: 'quad',
   description: 'Non-moving, incremental mark and sweep with four colours and bitmap arenas, as the thesis measured it.',
@@ -45,7 +32,7 @@ const quad = definePlan({
   moving: false,
   collectsCycles: true,
   options: QUAD_OPTIONS,
-  create: (context, options) => new QuadCollector(context, options),
+  create: (context, options) => new QuadCollector(context, fittedToLimit(options, context.memory.limitBytes)),
   sizedFor,
   remedies,
   tuning: {

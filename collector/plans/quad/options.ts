@@ -18,7 +18,7 @@ export const QUAD_OPTIONS = {
     min: MIN_ARENA_BYTES,
     max: MB,
     powerOfTwo: true,
-    description: 'Size of an arena. Under a small heap limit it is halved, down to 64 KB, until eight arenas fit.',
+    description: 'Size of an arena. A heap limit that would hold only a few makes them smaller.',
   },
   hugeThreshold: {
     type: 'bytes',

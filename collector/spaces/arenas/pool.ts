@@ -12,6 +12,8 @@ import type { Arena } from './supply';
 /** How deep an ordinary request looks into a bin of mixed sizes. */
 const PROBES = 8;
 const EVERY_ENTRY = 1 << 29;
+/** A refill that could not sweep and search a few arenas would find nothing, and the heap would grow at each. */
+const MIN_REFILL_BITMAPS = 4;
 
 export class Pool {
   readonly bins = new Bins();
@@ -89,12 +91,13 @@ export class Pool {
 
   /** Files holes and sweeps arenas until the request can be met or the budget is spent. Returns the work done. */
   refill(blockBytes: number, budget: number): number {
-    const { supply } = this.parts;
+    const { supply, bitmaps } = this.parts;
+    const limit = Math.max(budget, MIN_REFILL_BITMAPS * bitmaps.bitmapWords);
     const emptyBefore = supply.emptyCount;
     let work = 0;
     do {
       work += this.holes.waitingCount > 0 ? this.holes.fileMore() : this.sweep(1);
-    } while (work < budget && this.canRefill && supply.emptyCount === emptyBefore && !this.canServe(blockBytes));
+    } while (work < limit && this.canRefill && supply.emptyCount === emptyBefore && !this.canServe(blockBytes));
     return work;
   }
 

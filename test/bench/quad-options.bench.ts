@@ -1,0 +1,46 @@
+/** What each remedy contributes: switched on alone in quad, and switched the other way in quad-tuned. */
+import type { OptionValues } from '../../collector/heap/options';
+import { MB } from '../../collector/heap/units';
+import { findPlan } from '../../collector/plans/registry';
+import type { BenchRow } from './bench';
+import { gclens, type Outcome } from './collectors/programs';
+
+const REMEDIES: OptionValues = {
+  storeBuffer: true,
+  grayQueue: true,
+  leafArenas: true,
+  lazyBins: true,
+  allocator: 'adaptive',
+  autoGenerational: true,
+  lazySweep: true,
+  cardMarking: true,
+  sliceObjects: true,
+  sliceRoots: true,
+  sizeClasses: true,
+  denseFirst: true,
+  releaseArenas: true,
+  pacer: true,
+};
+
+const describe = ({ pauses, memory, elapsedMs }: Outcome) =>
+  `longest pause ${pauses.maxWork}, peak ${(memory.peakReservedBytes / MB).toFixed(1)} MB, ${Math.round(elapsedMs)} ms`;
+
+function rowsFor(collector: string, options: OptionValues = {}): BenchRow[] {
+  const changes = Object.entries(options).map(([name, value]) => ` ${name}=${value}`);
+  return ['gcbench', 'table'].map((workload) => {
+    const outcome = gclens(workload, collector, options)();
+    const name = `${collector}${changes.join('')} on ${workload}`;
+    return { name, value: outcome.pauses.totalWork / 1e6, unit: 'M work', detail: describe(outcome) };
+  });
+}
+
+export default async function quadOptions(): Promise<BenchRow[]> {
+  const thesis = findPlan('quad').options;
+  return ['quad', 'quad-tuned'].flatMap((collector) => [
+    ...rowsFor(collector),
+    ...Object.entries(REMEDIES).flatMap(([name, on]) => {
+      const isOn = findPlan(collector).options[name].default === on;
+      return rowsFor(collector, { [name]: isOn ? thesis[name].default : on });
+    }),
+  ]);
+}
