@@ -9,6 +9,8 @@ const SPARSE_SHARE = 0.25;
 export interface Pinning {
   readonly arenas: number;
   readonly freeBytes: number;
+  /** The part of those that the program did not go on to fill. The rest was no waste. */
+  readonly idleBytes: number;
   readonly survivorBytes: number;
   /** The whole heap's, at the time. */
   readonly reservedBytes: number;
@@ -18,19 +20,18 @@ export interface Pinning {
 export const NO_PINNING: Pinning = {
   arenas: 0,
   freeBytes: 0,
+  idleBytes: 0,
   survivorBytes: 0,
   reservedBytes: 0,
   bytesBySite: new Map(),
 };
 
-/** The worse of `worst` and the heap as it stands, just after a sweep. Objects are read only if that is the heap. */
-export function worsePinning(worst: Pinning, heap: Heap, arenas: readonly SurveyedArena[]): Pinning {
+/** Call it just after a sweep. */
+export function measurePinning(heap: Heap, arenas: readonly SurveyedArena[]): Pinning {
   const sparse = arenas.filter(
     ({ usage }) => usage.allocatedBytes > 0 && usage.allocatedBytes < SPARSE_SHARE * usage.sizeBytes,
   );
   const freeBytes = sparse.reduce((sum, { usage }) => sum + usage.freeBytes, 0);
-  if (freeBytes <= worst.freeBytes) return worst;
-
   const bytesBySite = new Map<SiteId, number>();
   for (const arena of sparse) {
     const pinnedPerByte = arena.usage.freeBytes / arena.usage.allocatedBytes;
@@ -42,6 +43,7 @@ export function worsePinning(worst: Pinning, heap: Heap, arenas: readonly Survey
   return {
     arenas: sparse.length,
     freeBytes,
+    idleBytes: freeBytes,
     survivorBytes: sparse.reduce((sum, { usage }) => sum + usage.allocatedBytes, 0),
     reservedBytes: arenas.reduce((sum, { usage }) => sum + usage.sizeBytes, 0),
     bytesBySite,

@@ -1,6 +1,7 @@
 /** The worker's side of time travel: repeats a run, and blocks inside it at each point that it is asked about. */
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { Inspector } from '../analysis/inspection/inspector';
+import { UNHEARD } from '../formats/input/open';
 import { InputError } from '../heap/errors';
 import { SILENT } from '../heap/events';
 import { Heap } from '../heap/heap';
@@ -23,7 +24,7 @@ function nextQuestion({ port, doorbell }: StepJob): Question {
 
 /** Never returns: the thread is ended from outside. */
 export async function serveSteps(job: StepJob, post: (message: WorkerMessage) => void): Promise<void> {
-  const source = await openSource(job.request, { progress: ignore, warn: ignore });
+  const source = await openSource(job.request, UNHEARD);
   if (!('mutator' in source) || source.input.fingerprint !== job.fingerprint) {
     throw new InputError('The input has changed since this run. Run it again to see the exact heap.');
   }

@@ -242,7 +242,7 @@ export interface Site extends SiteSource {
   readonly rescanWork: number;
   readonly promotedBytes: number;
   readonly cyclicBytes: number;
-  /** Its share of the free bytes of sparse arenas, in the census in which they were largest. */
+  /** Its share of the free bytes of sparse arenas, after the sweep that left most of them unused. */
   readonly pinnedBytes: number;
 }
 

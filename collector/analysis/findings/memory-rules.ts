@@ -6,13 +6,13 @@ import { type Rule, topSites } from './rule';
 /** A line is named when it has this share of a finding's bytes. */
 const LINE_SHARE = 0.2;
 
-/** Any heap has a few sparse arenas. It takes this many, holding this share of the peak reserved memory. */
+/** Any heap has a few sparse arenas. It takes this many, leaving this share of the peak reserved memory idle. */
 const PINNED_ARENAS = 8;
 const PINNED_SHARE = 0.5;
 
 export const pinnedArenas: Rule = (facts) => {
-  const { arenas, freeBytes, survivorBytes, reservedBytes } = facts.pinning;
-  if (arenas < PINNED_ARENAS || freeBytes < PINNED_SHARE * (facts.totals.memory.peakReservedBytes ?? 0)) return [];
+  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = facts.pinning;
+  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (facts.totals.memory.peakReservedBytes ?? 0)) return [];
   return topSites(facts, (site) => site.pinnedBytes, LINE_SHARE * freeBytes).map(({ id, amount }) => ({
     site: id,
     message: `A few survivors from this line keep ${formatBytes(amount)} of nearly empty arenas reserved.`,

@@ -2,7 +2,7 @@
 import type { Heap } from '../../heap/heap';
 import type { ArenaHistory, ArenaSnapshot } from '../../run/run';
 import { mapCells, snapshotOf, type SurveyedArena, surveyArenas } from '../arena-survey';
-import { NO_PINNING, type Pinning, worsePinning } from '../pinning';
+import { measurePinning, NO_PINNING, type Pinning } from '../pinning';
 import { Mean } from './mean';
 
 const SNAPSHOT_BUDGET = 256;
@@ -19,7 +19,10 @@ const sum = (column: Float64Array): number => column.reduce((total, value) => to
 export class ArenaLog {
   readonly fragmentation = new Mean();
   readonly arenaFragmentation = new Mean();
+  /** The one that left most idle. */
   pinning: Pinning = NO_PINNING;
+  /** The last sweep's, until it is known how much of it was filled again. */
+  private latestPinning: Pinning = NO_PINNING;
   private snapshots: ArenaSnapshot[] = [];
   private sweeps = 0;
   /** One sweep in this many is kept. */
@@ -33,7 +36,7 @@ export class ArenaLog {
   afterSweep(timeMs: number, pause: number): void {
     const arenas = surveyArenas(this.heap);
     this.measureFragmentation(arenas);
-    this.measurePinning(arenas);
+    this.notePinning(arenas);
 
     const reservedBytes = arenas.reduce((total, { usage }) => total + usage.sizeBytes, 0);
     const isPeak = reservedBytes > this.peakReservedBytes;
@@ -51,13 +54,21 @@ export class ArenaLog {
     if (this.snapshots.length >= SNAPSHOT_BUDGET) this.thin();
   }
 
+  /** Call it when the heap is at its fullest, just before a sweep, with the reserved bytes still unused. */
+  settlePinning(unusedBytes: number): void {
+    const idleBytes = Math.min(this.latestPinning.freeBytes, unusedBytes);
+    if (idleBytes > this.pinning.idleBytes) this.pinning = { ...this.latestPinning, idleBytes };
+    this.latestPinning = NO_PINNING;
+  }
+
   atEnd(timeMs: number, pause: number): void {
     this.keep(surveyArenas(this.heap), { timeMs, pause, label: 'end of run' }, true);
   }
 
   afterFinalCollection(timeMs: number, pause: number): void {
     const arenas = surveyArenas(this.heap);
-    this.measurePinning(arenas);
+    this.notePinning(arenas);
+    this.settlePinning(Infinity);
     this.keep(arenas, { timeMs, pause, label: 'after final collection' }, true);
   }
 
@@ -91,8 +102,8 @@ export class ArenaLog {
   }
 
   /** A moving collector's half-empty spaces are its reserve, which no object pins. */
-  private measurePinning(arenas: readonly SurveyedArena[]): void {
-    if (!this.heap.plan.moving) this.pinning = worsePinning(this.pinning, this.heap, arenas);
+  private notePinning(arenas: readonly SurveyedArena[]): void {
+    if (!this.heap.plan.moving) this.latestPinning = measurePinning(this.heap, arenas);
   }
 
   /** Keeps every other snapshot, those with cells, and the one with the most reserved. */

@@ -32,6 +32,8 @@ export class MemoryLog {
   peakLiveBytes = 0;
   /** Allocated over reserved at the latest sample; NaN for an empty heap. */
   utilization = NaN;
+  /** Reserved less allocated at the latest sample. */
+  unusedBytes = 0;
   private readonly timeMs = new Column();
   private readonly clockBytes = new Column();
   private readonly total = new Levels();
@@ -62,6 +64,7 @@ export class MemoryLog {
     this.timeMs.push(timeMs);
     this.clockBytes.push(this.heap.requestedBytes);
     this.utilization = allocatedBytes / reservedBytes;
+    this.unusedBytes = reservedBytes - allocatedBytes;
     this.peakAllocatedBytes = Math.max(this.peakAllocatedBytes, allocatedBytes);
     this.peakReservedBytes = Math.max(this.peakReservedBytes, reservedBytes);
     this.peakLiveBytes = Math.max(this.peakLiveBytes, liveBytes);

@@ -98,6 +98,7 @@ export class RunListener implements HeapListener {
     this.measure(() => {
       this.memory.sample(this.watch.nowMs());
       this.utilization.add(this.memory.utilization);
+      this.arenas.settlePinning(this.memory.unusedBytes);
     });
   }
 
