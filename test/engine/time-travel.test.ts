@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { openTimeTravel } from '../../collector/engine/client';
+import { execute } from '../../collector/engine/execute';
+import { workloadFile } from '../support/run';
+
+async function travel(request) {
+  const run = await execute({ trusted: true, ...request });
+  const traveller = openTimeTravel(run);
+  onTestFinished(() => traveller.dispose());
+  return { run, ...traveller };
+}
+
+const CHAIN = [
+  'const a = heap.allocate(3); heap.addRoot(a);',
+  'heap.store(a, 2, heap.allocate(1));',
+  'const c = heap.boxNumber(1); heap.store(heap.load(a, 2), 0, c);',
+  'heap.allocate(0, 100);',
+];
+
+describe('time travel', () => {
+  it('finds the arenas that the run saw after each sweep, going forward and back', async () => {
+    const { run, inspect } = await travel({
+      input: 'table',
+      args: { rows: 20 },
+      collector: 'quad',
+      heapBytes: 256 << 10,
+    });
+    const swept = run.arenas.snapshots.filter(({ label }) => label === 'after sweep');
+    expect(swept.length).toBeGreaterThan(2);
+    for (const seen of [swept[1], swept[2], swept[0]]) {
+      const { answer, at } = await inspect({ pause: seen.pause }, { kind: 'arenas' });
+      expect(at.pauses).toBe(seen.pause + 1);
+      expect([answer.snapshot.address, answer.snapshot.allocatedBytes]).toEqual([seen.address, seen.allocatedBytes]);
+    }
+  });
+
+  it('says why an object is alive, and that garbage is not', async () => {
+    const { run, inspect } = await travel({ input: workloadFile(...CHAIN), collector: 'quad' });
+    const [arena] = run.arenas.snapshots[0].address;
+    const { cells } = (await inspect({ end: true }, { kind: 'arenas', cellsOf: arena })).answer.snapshot;
+    expect([...cells.site].map((site) => run.sites[site].line)).toEqual([3, 4, 5, 6]);
+    expect([...cells.age]).toEqual([3, 2, 1, 0]);
+
+    const { path } = (await inspect({ end: true }, { kind: 'object', address: cells.address[2] + 20 })).answer;
+    expect(path.root).toBe('root table');
+    expect(path.steps.map(({ serial, slot }) => [serial, slot])).toEqual([
+      [1, 2],
+      [2, 0],
+      [3, -1],
+    ]);
+    expect((await inspect({ end: true }, { kind: 'object', address: cells.address[3] })).answer.path).toBeNull();
+    expect((await inspect({ end: true }, { kind: 'object', address: cells.address[3] + 4096 })).answer).toBeNull();
+  });
+
+  it('steps by allocation through the words of a small heap', async () => {
+    const { run, inspect } = await travel({ input: workloadFile(...CHAIN), collector: 'gen-batch', heapBytes: 8192 });
+    const { answer, at } = await inspect({ allocation: 3 }, { kind: 'words' });
+    expect(run.sites[at.site].line).toBe(5);
+    const { objects, words } = answer.arenas.find((arena) => arena.objects.length > 0);
+    expect(objects).toHaveLength(3);
+    expect(words.slice(0, 7).map(({ text }) => text)).toEqual([
+      'object',
+      '32',
+      '3',
+      '1',
+      'null',
+      'null',
+      String(objects[1].address),
+    ]);
+  });
+
+  it('refuses once the input has changed', async () => {
+    const input = workloadFile(...CHAIN);
+    const { inspect } = await travel({ input });
+    fs.appendFileSync(input, '\n');
+    await expect(inspect({ end: true }, { kind: 'arenas' })).rejects.toThrow('The input has changed');
+  });
+});
