@@ -17,7 +17,9 @@ export interface Setup {
 
 /** The caller disposes of its heap. */
 export function mirroredHeap(plan: Plan, { options, heapBytes = 16 * KB, listener }: Setup = {}) {
-  return new MirroredHeap(plan, resolvePlanOptions(plan, { heapLimit: 64 * MB, ...options }, heapBytes), listener);
+  // Reserving much address space for each of many heaps sends the host into collections of its own.
+  const heapLimit = Math.max(6 * MB, 16 * heapBytes);
+  return new MirroredHeap(plan, resolvePlanOptions(plan, { heapLimit, ...options }, heapBytes), listener);
 }
 
 /** Runs one program and a last full collection. Throws at the first difference from the model. */

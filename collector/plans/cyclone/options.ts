@@ -4,6 +4,8 @@ import { MAX_UNSWEPT_CYCLES } from './colors';
 
 export const CYCLONE_OPTIONS = {
   ...PAGE_OPTIONS,
+  // A cycle starts well before the heap is full, so it needs more room than a collector that stops the world.
+  growthFactor: { ...PAGE_OPTIONS.growthFactor, default: 3 },
   freePageShare: {
     type: 'number',
     default: 0.25,
