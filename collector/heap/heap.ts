@@ -7,16 +7,30 @@
 import { CacheClock } from './cache-clock';
 import type { Collector } from './collector';
 import { type HeapListener, SILENT } from './events';
-import * as layout from './layout';
-import type { Address, Ref, SiteId } from './layout';
+import {
+  type Address,
+  blockBytesFor,
+  dataOffsetFor,
+  DOUBLE_SHIFT,
+  HEADER_WORDS,
+  HEAP_START,
+  NULL,
+  type Ref,
+  SAMPLED_FLAG,
+  SERIAL_WORD,
+  SITE_SHIFT,
+  type SiteId,
+  SIZE_WORD,
+  SLOT_COUNT_WORD,
+  slotCountOf,
+  WORD_SHIFT,
+} from './layout';
 import { Memory } from './memory';
 import type { OptionValues, ValuesOf } from './options';
 import { type HEAP_OPTIONS, type Plan, resolvePlanOptions } from './plan';
 import { Roots } from './roots';
 import { SiteTable, UNKNOWN_SITE } from './sites';
 import { type FateListener, type Relocate, type WeakScope, WeakTable } from './weak-table';
-
-const { NULL, WORD_SHIFT, DOUBLE_SHIFT, HEADER_WORDS, SIZE_WORD, SLOT_COUNT_WORD, SERIAL_WORD, SITE_SHIFT } = layout;
 
 export class Heap {
   /** Every option of the plan, resolved. */
@@ -67,7 +81,7 @@ export class Heap {
   allocate(sizeBytes: number, slotCount: number, site: SiteId): Ref {
     const { collector, words, sites } = this;
     this.allocatingSite = site;
-    const ref = collector.allocate(layout.blockBytesFor(sizeBytes, slotCount), slotCount);
+    const ref = collector.allocate(blockBytesFor(sizeBytes, slotCount), slotCount);
     const header = ref >> WORD_SHIFT;
     words[header] = (site << SITE_SHIFT) | collector.birthByte;
     words[header + SIZE_WORD] = sizeBytes;
@@ -82,7 +96,7 @@ export class Heap {
   /** An immortal object outside the collector's spaces. It is in no total, and never triggers a collection. */
   allocatePrebuilt(sizeBytes: number, slotCount: number, site: SiteId): Ref {
     const { prebuilt } = this.roots;
-    const ref = prebuilt.allocate(layout.blockBytesFor(sizeBytes, slotCount));
+    const ref = prebuilt.allocate(blockBytesFor(sizeBytes, slotCount));
     this.words.set([site << SITE_SHIFT, sizeBytes, slotCount, -prebuilt.count], ref >> WORD_SHIFT);
     return ref;
   }
@@ -97,7 +111,7 @@ export class Heap {
 
   /** Where the object's raw data starts. Valid for as long as the reference is. */
   dataAddress(object: Ref): Address {
-    return object + layout.dataOffsetFor(layout.slotCountOf(this.words, object));
+    return object + dataOffsetFor(slotCountOf(this.words, object));
   }
 
   readByte(object: Ref, index: number): number {
@@ -181,7 +195,7 @@ export class Heap {
   /** The object, or `NULL` once a collection has found it dead. */
   getWeak(index: number): Ref {
     const ref = this.weaks.get(index);
-    if (ref >= layout.HEAP_START) this.collector.weakRead?.(ref);
+    if (ref >= HEAP_START) this.collector.weakRead?.(ref);
     return ref;
   }
 
@@ -207,7 +221,7 @@ export class Heap {
 
   /** For inputs that know when an object dies, such as a `free`. It makes lifetimes exact and frees nothing. */
   noteDeath(ref: Ref): void {
-    if (this.words[ref >> WORD_SHIFT] & layout.SAMPLED_FLAG) this.listener.sampleDied(ref);
+    if (this.words[ref >> WORD_SHIFT] & SAMPLED_FLAG) this.listener.sampleDied(ref);
   }
 
   /** A weak table for tools, such as replay's map from ids to objects. Keeping it up to date is on neither clock. */

@@ -22,42 +22,44 @@ function tooLarge(): InputError {
   return new InputError(`An object may have at most ${MAX_SLOTS} slots and ${MAX_OBJECT_BYTES} bytes.`);
 }
 
+/**
+ * The frequent operations are closures, not methods. V8 compiles a closure that has one instance with its `this` as a
+ * constant, and so with the heap, the collector and their typed arrays: no chain of loads is left on a fast path.
+ */
 export class DirectHeap implements WorkloadHeap {
   /** The site of the call about to be made, which instrumented code sets. */
   site: SiteId = UNKNOWN_SITE;
 
   constructor(private readonly heap: Heap) {}
 
-  allocate(slots: number, dataBytes = 0): Ref {
+  readonly allocate = (slots: number, dataBytes = 0): Ref => {
     // The one check: an argument such as gcbench's `array` must not overflow the address arithmetic.
     if (slots > MAX_SLOTS || dataBytes > MAX_OBJECT_BYTES) throw tooLarge();
     return this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
-  }
+  };
 
   allocatePrebuilt(slots: number, dataBytes = 0): Ref {
     return this.heap.allocatePrebuilt(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
   }
 
-  boxNumber(value: number): Ref {
+  readonly boxNumber = (value: number): Ref => {
     const box = this.heap.allocate(NUMBER_BOX_BYTES, 0, this.site);
     this.heap.writeFloat(box, 0, value);
     return box as Ref;
-  }
+  };
 
-  unboxNumber(box: Ref): number {
-    return this.heap.readFloat(box, 0);
-  }
+  readonly unboxNumber = (box: Ref): number => this.heap.readFloat(box, 0);
 
-  boxString(text: string): Ref {
+  readonly boxString = (text: string): Ref => {
     const { heap } = this;
     const length = Buffer.byteLength(text);
     const encoded = length === text.length ? undefined : Buffer.from(text);
     const box = heap.allocate(HEADER_BYTES + length, 0, this.site);
     for (let i = 0; i < length; i++) heap.writeByte(box, i, encoded ? encoded[i] : text.charCodeAt(i));
     return box as Ref;
-  }
+  };
 
-  unboxString(box: Ref): string {
+  readonly unboxString = (box: Ref): string => {
     const { heap } = this;
     const length = this.dataBytes(box);
     let text = '';
@@ -68,75 +70,43 @@ export class DirectHeap implements WorkloadHeap {
     }
     if (text.length === length) return text;
     return Buffer.from(Uint8Array.from({ length }, (_, i) => heap.readByte(box, i))).toString();
-  }
+  };
 
-  load(object: Ref, slot: number): Ref {
-    return this.heap.load(object, slot) as Ref;
-  }
+  readonly load = (object: Ref, slot: number): Ref => this.heap.load(object, slot) as Ref;
 
-  store(object: Ref, slot: number, value: Ref): void {
-    this.heap.store(object, slot, value, this.site);
-  }
+  readonly store = (object: Ref, slot: number, value: Ref): void => this.heap.store(object, slot, value, this.site);
 
-  slotCount(object: Ref): number {
-    return slotCountOf(this.heap.words, object);
-  }
+  readonly slotCount = (object: Ref): number => slotCountOf(this.heap.words, object);
 
-  dataBytes(object: Ref): number {
-    return sizeOf(this.heap.words, object) - dataOffsetFor(this.slotCount(object));
-  }
+  readonly dataBytes = (object: Ref): number => sizeOf(this.heap.words, object) - dataOffsetFor(this.slotCount(object));
 
-  readByte(object: Ref, index: number): number {
-    return this.heap.readByte(object, index);
-  }
+  readonly readByte = (object: Ref, index: number): number => this.heap.readByte(object, index);
 
-  writeByte(object: Ref, index: number, value: number): void {
-    this.heap.writeByte(object, index, value);
-  }
+  readonly writeByte = (object: Ref, index: number, value: number): void => this.heap.writeByte(object, index, value);
 
-  readInt(object: Ref, index: number): number {
-    return this.heap.readInt(object, index);
-  }
+  readonly readInt = (object: Ref, index: number): number => this.heap.readInt(object, index);
 
-  writeInt(object: Ref, index: number, value: number): void {
-    this.heap.writeInt(object, index, value);
-  }
+  readonly writeInt = (object: Ref, index: number, value: number): void => this.heap.writeInt(object, index, value);
 
-  readFloat(object: Ref, index: number): number {
-    return this.heap.readFloat(object, index);
-  }
+  readonly readFloat = (object: Ref, index: number): number => this.heap.readFloat(object, index);
 
-  writeFloat(object: Ref, index: number, value: number): void {
-    this.heap.writeFloat(object, index, value);
-  }
+  readonly writeFloat = (object: Ref, index: number, value: number): void => this.heap.writeFloat(object, index, value);
 
-  push(ref: Ref): number {
-    return this.heap.push(ref);
-  }
+  readonly push = (ref: Ref): number => this.heap.push(ref);
 
-  pop(): Ref {
-    return this.heap.pop() as Ref;
-  }
+  readonly pop = (): Ref => this.heap.pop() as Ref;
 
-  getStack(index: number): Ref {
-    return this.heap.getStack(index) as Ref;
-  }
+  readonly getStack = (index: number): Ref => this.heap.getStack(index) as Ref;
 
-  setStack(index: number, ref: Ref): void {
-    this.heap.setStack(index, ref);
-  }
+  readonly setStack = (index: number, ref: Ref): void => this.heap.setStack(index, ref);
 
   addRoot(ref: Ref): number {
     return this.heap.addRoot(ref);
   }
 
-  getRoot(index: number): Ref {
-    return this.heap.getRoot(index) as Ref;
-  }
+  readonly getRoot = (index: number): Ref => this.heap.getRoot(index) as Ref;
 
-  setRoot(index: number, ref: Ref): void {
-    this.heap.setRoot(index, ref);
-  }
+  readonly setRoot = (index: number, ref: Ref): void => this.heap.setRoot(index, ref);
 
   removeRoot(index: number): void {
     this.heap.removeRoot(index);
