@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { execute } from '../../collector/engine/execute';
 import type { Heap } from '../../collector/heap/heap';
 import { loadPlaiMutator } from '../../collector/mutators/plai/load';
+import { gclens } from '../support/run';
 import { mutatorFile, runSource } from './support';
 
 const BUILD = '(define (build n acc) (if (zero? n) acc (build (sub1 n) (cons n acc))))\n';
@@ -60,14 +61,23 @@ describe('roots', () => {
 });
 
 describe('depth', () => {
-  it('recurs a million deep', async () => {
-    const run = await runSource('(define (f n) (if (zero? n) n (add1 (f (sub1 n)))))\n(f 1000000)', ROOMY);
-    expect(run.result).toBe('1000000');
+  it('recurs a million deep on a small heap', () => {
+    const file = mutatorFile('(define (f n) (if (zero? n) n (add1 (f (sub1 n)))))\n(f 1000000)');
+    expect(gclens('run', file, '--json', '--collector', 'gen-batch').json.result).toBe('1000000');
   });
 
-  it('stops endless recursion at the stated limit', async () => {
-    const run = await runSource('(define (f)\n(add1 (f)))\n(f)');
-    expect(run.errors).toMatchObject([{ message: expect.stringContaining('limit of 2,000,000 calls'), line: 4 }]);
+  it('stops endless recursion at the stated limit', () => {
+    const { stderr } = gclens('run', mutatorFile('(define (f)\n(add1 (f)))\n(f)'), '--collector', 'gen-batch');
+    expect(stderr).toMatch(/main\.rkt:4: .*limit of 2,000,000 calls/);
+  });
+
+  it('keeps the values of frames that were moved to the heap, through returns and escapes', async () => {
+    const run = await runSource(
+      `(define (sum n bottom) (if (zero? n) (bottom) (+ n (sum (sub1 n) bottom))))
+       (sum 12000 (λ () (let/ec k (sum 12000 (λ () (k 7))))))`,
+      { collector: 'gen-batch', heapBytes: 1 << 18 },
+    );
+    expect(run.result).toBe(String((12000 * 12001) / 2 + 7));
   });
 
   it('prints and compares long and deep data', async () => {

@@ -12,12 +12,13 @@ import { excerpt, show } from './data/printer';
 import { type Signature, Tag, type Values } from './data/values';
 import { type Instruction, Op } from './instruction';
 import { Call, type Primitive } from './primitives/call';
+import { SPILL_THRESHOLD, StackSegments } from './stack-segments';
 import type { Literal, Origin } from './syntax/core';
 import { TestHarness } from './test-harness';
 
 const MAX_CALL_DEPTH = 2_000_000;
 
-/** The extent of a `let/ec` or a test: what to restore when control jumps out of it. */
+/** The extent of a `let/ec` or a test: what to restore when control jumps out of it. Places count spilled entries. */
 interface Extent {
   readonly entered: Instruction;
   /** The serial number of the escape continuation; 0 for a test. */
@@ -42,11 +43,12 @@ export class Machine {
   private readonly heap: Heap;
   private readonly call: Call;
   private readonly tests: TestHarness;
+  private readonly segments: StackSegments;
   /** By origin. */
   private readonly sites: SiteId[];
   /** Each global's index in the root table. */
   private readonly globals: number[];
-  /** For each call under way, where it returns to and its caller's frame. */
+  /** For each call under way, where it returns to and its caller's frame, spilled entries counted. */
   private readonly returns: Instruction[] = [];
   private readonly frames: number[] = [];
   private readonly extents: Extent[] = [];
@@ -63,6 +65,7 @@ export class Machine {
   ) {
     const { heap } = values;
     this.heap = heap;
+    this.segments = new StackSegments(values);
     this.tests = new TestHarness(values, host);
     this.call = new Call(values, { print: (text) => host.print(text), tests: this.tests, folder });
     this.sites = program.origins.map((origin) => heap.sites.declare(origin));
@@ -196,11 +199,12 @@ export class Machine {
         }
         case Op.Call:
           this.enter(instruction);
+          if (this.frame >= SPILL_THRESHOLD) this.frame -= this.segments.spill();
           next = this.apply(heap.stackDepth - count - 1, next);
           break;
         case Op.Return:
           this.replaceFrom(this.frame, heap.getStack(heap.stackDepth - 1));
-          this.frame = this.frames.pop() as number;
+          this.resume(this.frames.pop() as number, this.frame + this.segments.spilled + 1);
           next = this.returns.pop() as Instruction;
           break;
         case Op.EnterEscape: {
@@ -307,7 +311,7 @@ export class Machine {
         throw new ProgramError(`recursion is deeper than the limit of ${MAX_CALL_DEPTH.toLocaleString('en')} calls`);
       }
       this.returns.push(next);
-      this.frames.push(this.frame);
+      this.frames.push(this.frame + this.segments.spilled);
       this.frame = callee;
       heap.setStack(callee, NULL);
     }
@@ -316,16 +320,22 @@ export class Machine {
   }
 
   private beginExtent(entered: Instruction, serial: number): void {
-    const { frame, heap, returns } = this;
-    this.extents.push({ entered, serial, frame, stackDepth: heap.stackDepth, callDepth: returns.length });
+    const { spilled } = this.segments;
+    const [frame, stackDepth] = [this.frame + spilled, this.heap.stackDepth + spilled];
+    this.extents.push({ entered, serial, frame, stackDepth, callDepth: this.returns.length });
+  }
+
+  /** Goes back to an earlier frame. Both places count spilled entries. */
+  private resume(frame: number, stackDepth: number): void {
+    this.segments.restore(frame, stackDepth);
+    this.frame = frame - this.segments.spilled;
   }
 
   private unwind(index: number): Instruction {
     const { entered, frame, stackDepth, callDepth } = this.extents[index];
     this.extents.length = index;
     this.returns.length = this.frames.length = callDepth;
-    this.frame = frame;
-    this.popTo(stackDepth);
+    this.resume(frame, stackDepth);
     return entered.alternative;
   }
 

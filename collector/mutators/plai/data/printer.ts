@@ -169,6 +169,7 @@ const KIND_LABELS: Partial<Record<Tag, string>> = {
   [Tag.Box]: 'box',
   [Tag.Cell]: 'variable',
   [Tag.Values]: 'values',
+  [Tag.Frames]: 'frames',
   [Tag.Escape]: 'escape',
   [Tag.Empty]: 'empty',
 };

@@ -34,6 +34,8 @@ export enum Tag {
   Cell,
   /** Carries the results of `values` to their receiver. */
   Values,
+  /** A segment of a deep stack. */
+  Frames,
 }
 
 export const FIRST = 0;
