@@ -1,16 +1,18 @@
 /** The extension's entry point: builds its parts and hands each what it needs. */
 import * as vscode from 'vscode';
-import { registerAnalysisEditor } from './panels/analysis-editor';
+import { openFile, registerAnalysisEditor } from './panels/analysis-editor';
 import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
 import { showActivity } from './runs/activity';
 import { registerRunCommands } from './runs/commands';
 import { RecentRuns } from './runs/recent';
 import { Sessions } from './runs/sessions';
+import type { Services } from './services';
 import { registerSideBar } from './side-bar';
 import { SourceLinks } from './source/links';
 import { Locator } from './source/locator';
 import { SourceMarks } from './source/marks';
 import { registerWorkloadCommands } from './workloads/commands';
+import { pickProgram } from './workloads/programs';
 
 export function activate(context: vscode.ExtensionContext): void {
   const output = vscode.window.createOutputChannel('GC Lens');
@@ -18,6 +20,15 @@ export function activate(context: vscode.ExtensionContext): void {
   const sessions = new Sessions(context.workspaceState, recent);
   const links = new SourceLinks(new Locator(context.workspaceState));
   const panels = new RunPanels(sessions, links);
+  const services: Services = {
+    context,
+    output,
+    currentRun: () => sessions.current?.run,
+    showRun: (request) => void panels.show(sessions.start(request)),
+    openFile,
+    openSource: (location) => links.open(location),
+    pickInput: pickProgram,
+  };
 
   context.subscriptions.push(
     sessions,

@@ -2,6 +2,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { writeFileAtomically } from '../collector/formats/atomic-file';
 import { UsageError } from '../collector/heap/errors';
 
 export function workspaceRoots(): string[] {
@@ -25,4 +26,10 @@ export async function askSavePath(name: string, filters: Record<string, string[]
   const defaultUri = vscode.Uri.file(path.join(folder, name.replace(/[\\/:*?"<>|]/g, '-')));
   const uri = await vscode.window.showSaveDialog({ defaultUri, filters });
   return uri && diskPath(uri);
+}
+
+/** Asks where to save a picture, and writes it. `name` has no extension. */
+export async function saveImage(name: string, png: Uint8Array): Promise<void> {
+  const file = await askSavePath(`${name}.png`, { 'PNG image': ['png'] });
+  if (file !== undefined) writeFileAtomically(file, png);
 }

@@ -2,15 +2,15 @@
 import * as vscode from 'vscode';
 import { answerQuery } from '../../collector/analysis/queries/answer';
 import { formatAddress } from '../../collector/analysis/statistics/format';
-import { writeFileAtomically } from '../../collector/formats/atomic-file';
 import { UsageError } from '../../collector/heap/errors';
 import { describePlans } from '../../collector/plans/registry';
 import type { FromPanel, PanelRequest, ToPanel } from '../../webview/protocol';
 import { showFailure } from '../feedback';
-import { askSavePath } from '../files';
+import { saveImage } from '../files';
 import { shortName, titleOf } from '../runs/describe';
 import type { Session } from '../runs/session';
 import type { SourceLinks } from '../source/links';
+import { saveSources } from '../workloads/programs';
 import { loadPage, respond } from './page';
 
 /** What a panel keeps across a reload of the window. */
@@ -96,6 +96,7 @@ export class RunPanel {
       case 'openLogLine':
         return links.open({ file: session.origin.input, line: message.line }, { beside });
       case 'rerun':
+        await saveSources(session.origin.input);
         return session.rerun(message.changes);
       case 'cancel':
         return session.cancel();
@@ -103,10 +104,8 @@ export class RunPanel {
         return vscode.commands.executeCommand('gclens.inspectArena', message.address);
       case 'command':
         return vscode.commands.executeCommand(COMMANDS[message.command], session.run);
-      case 'saveImage': {
-        const file = await askSavePath(message.name.replace(/(\.png)?$/, '.png'), { 'PNG image': ['png'] });
-        return file === undefined ? undefined : writeFileAtomically(file, message.png);
-      }
+      case 'saveImage':
+        return saveImage(message.name, message.png);
     }
   }
 }

@@ -1,6 +1,7 @@
 /** The open panels. Invariant: a session lives exactly as long as some panel shows it. */
 import * as vscode from 'vscode';
 import { packageFile } from '../../collector/package-file';
+import type { FromPanel } from '../../webview/protocol';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import type { SourceLinks } from '../source/links';
@@ -27,16 +28,17 @@ export class RunPanels implements vscode.WebviewPanelSerializer<{ restore?: stri
 
   /** Fills a panel that VS Code has made. */
   attach(host: vscode.WebviewPanel, session: Session, onlyArena?: number): RunPanel {
+    const makeCurrent = (): void => this.sessions.makeCurrent(session);
+    host.onDidChangeViewState(() => host.active && makeCurrent());
+    // Commands act on the current session, and a click can arrive before the news that its panel is active.
+    host.webview.onDidReceiveMessage(({ type }: FromPanel) => type !== 'request' && type !== 'ready' && makeCurrent());
     const panel = new RunPanel(host, session, this.links, onlyArena);
     this.panels.add(panel);
-    const noteUse = (): void => void (host.active && this.sessions.makeCurrent(session));
-    host.onDidChangeViewState(noteUse);
-    host.webview.onDidReceiveMessage(noteUse);
     host.onDidDispose(() => {
       this.panels.delete(panel);
       if (![...this.panels].some((other) => other.session === session)) this.sessions.close(session);
     });
-    this.sessions.makeCurrent(session);
+    makeCurrent();
     return panel;
   }
 

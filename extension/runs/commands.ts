@@ -11,6 +11,7 @@ import { askSavePath } from '../files';
 import { openFile } from '../panels/analysis-editor';
 import type { RunPanels } from '../panels/run-panels';
 import { inert } from '../text';
+import { saveSources } from '../workloads/programs';
 import { shortName } from './describe';
 import type { Session } from './session';
 import type { Sessions } from './sessions';
@@ -75,7 +76,11 @@ export function registerRunCommands(sessions: Sessions, panels: RunPanels): vsco
     throw new UsageError('This run has no result yet.');
   };
   return [
-    command('gclens.runAgain', () => current().rerun()),
+    command('gclens.runAgain', async () => {
+      const session = current();
+      await saveSources(session.origin.input);
+      session.rerun();
+    }),
     command('gclens.cancel', (id?: unknown) => (sessions.all.find((each) => each.id === id) ?? current()).cancel()),
     command('gclens.saveRun', () => save(runOf(current()))),
     command('gclens.recordTrace', () => record(current())),

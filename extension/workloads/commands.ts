@@ -4,34 +4,19 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { writeFileAtomically } from '../../collector/formats/atomic-file';
 import { packageFile } from '../../collector/package-file';
-import { describePlans } from '../../collector/plans/registry';
 import type { RunRequest } from '../../collector/run/request';
 import { command } from '../feedback';
 import { askSavePath, diskPath } from '../files';
 import type { RunPanels } from '../panels/run-panels';
 import type { Sessions } from '../runs/sessions';
-import { allowToRun, isBuiltin, requireTrust, SCRIPT } from '../runs/trust';
-import { MUTATOR_GLOB, MUTATOR_LANG, pickProgram, WORKLOAD_GLOB } from './programs';
+import { allowToRun, isBuiltin, requireTrust } from '../runs/trust';
+import { MUTATOR_GLOB, MUTATOR_LANG, pickCollector, pickProgram, saveSources, WORKLOAD_GLOB } from './programs';
 
 const TYPES_FILE = 'gclens.d.ts';
 const WORKLOAD_START = /^export default\b|^module\.exports\b/m;
 
 /** A file from a menu or a CodeLens, a row of the side bar, the argument of a link or key binding, or nothing. */
 type Target = vscode.Uri | Pick<RunRequest, 'input' | 'collector' | 'options' | 'args'> | undefined;
-
-async function pickCollector(): Promise<string | undefined> {
-  const items = describePlans().map(({ name, description }) => ({ label: name, detail: description }));
-  return (await vscode.window.showQuickPick(items, { placeHolder: 'The collector', matchOnDetail: true }))?.label;
-}
-
-/** The engine reads the disk, so the program and whatever it may import from its folder are saved first. */
-async function saveSources(file: string): Promise<void> {
-  const folder = path.dirname(file) + path.sep;
-  const unsaved = vscode.workspace.textDocuments.filter(
-    ({ isDirty, fileName }) => isDirty && SCRIPT.test(fileName) && fileName.startsWith(folder),
-  );
-  await Promise.all(unsaved.map((document) => document.save()));
-}
 
 async function newWorkload(): Promise<void> {
   const chosen = await askSavePath('my.workload.ts', { Workload: ['ts'] });

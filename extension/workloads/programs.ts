@@ -3,7 +3,9 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
+import { describePlans } from '../../collector/plans/registry';
 import { activeFile, diskPath } from '../files';
+import { allowToRun, SCRIPT } from '../runs/trust';
 import { inert } from '../text';
 
 export const WORKLOAD_GLOB = '**/*.workload.{ts,js,mts,mjs,cts,cjs}';
@@ -64,7 +66,24 @@ export async function pickProgram(): Promise<string | undefined> {
   ]);
   const placeHolder = 'The workload or plai mutator to run';
   const item = await vscode.window.showQuickPick(items, { placeHolder, matchOnDescription: true });
-  if (!item || item.input !== undefined) return item?.input;
+  if (!item) return undefined;
   const filters = { 'Workloads and mutators': ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs', 'rkt'] };
-  return (await vscode.window.showOpenDialog({ filters, openLabel: 'Run' }))?.map(diskPath)[0];
+  const input = item.input ?? (await vscode.window.showOpenDialog({ filters, openLabel: 'Run' }))?.map(diskPath)[0];
+  if (input !== undefined) allowToRun(input);
+  return input;
+}
+
+export async function pickCollector(): Promise<string | undefined> {
+  const items = describePlans().map(({ name, description }) => ({ label: name, detail: description }));
+  return (await vscode.window.showQuickPick(items, { placeHolder: 'The collector', matchOnDetail: true }))?.label;
+}
+
+/** The engine reads the disk, so the program and whatever it may import from its folder are saved first. */
+export async function saveSources(file: string): Promise<void> {
+  if (!SCRIPT.test(file)) return;
+  const folder = path.dirname(file) + path.sep;
+  const unsaved = vscode.workspace.textDocuments.filter(
+    ({ isDirty, fileName }) => isDirty && SCRIPT.test(fileName) && fileName.startsWith(folder),
+  );
+  await Promise.all(unsaved.map((document) => document.save()));
 }
