@@ -50,7 +50,7 @@ export default defineConfig(
     'webview/**',
     { regex: '^node:|^vscode$|/extension/', message: 'The webview runs in a browser.' },
     {
-      regex: '/collector/(?!run/|analysis/(statistics|queries)/|heap/(options|units)$)',
+      regex: '/collector/(?!run/|lab/model/|analysis/(statistics|queries)/|heap/(options|units)$)',
       allowTypeImports: true,
       message: 'The webview knows Runs and pure statistics, never collectors or formats.',
     },

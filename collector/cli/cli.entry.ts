@@ -5,6 +5,11 @@ import { version } from '../../package.json';
 import { toProblem } from '../engine/failures';
 import { UsageError } from '../heap/errors';
 import { addCollectorsCommand } from './collectors';
+import { addCheckCommand } from './lab/check';
+import { addCompareCommand } from './lab/compare';
+import { addExperimentCommand } from './lab/experiment';
+import { addExportCommand } from './lab/export';
+import { addTuneCommand } from './lab/tune';
 import { addRunCommands } from './run';
 import { EXIT_BAD_INPUT, EXIT_BAD_USAGE, reportProblem } from './terminal';
 
@@ -16,6 +21,11 @@ const program = new Command('gclens')
   .exitOverride();
 
 addRunCommands(program);
+addCompareCommand(program);
+addExperimentCommand(program);
+addTuneCommand(program);
+addCheckCommand(program);
+addExportCommand(program);
 addCollectorsCommand(program);
 
 // A reader such as `head` may leave early.

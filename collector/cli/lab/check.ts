@@ -1,0 +1,107 @@
+/** `gclens check`. */
+import path from 'node:path';
+import type { Command } from 'commander';
+import { formatCount, formatValue } from '../../analysis/statistics/format';
+import { summarize } from '../../analysis/summary';
+import { saveRun } from '../../formats/gcrun/gcrun';
+import { InputError, UsageError } from '../../heap/errors';
+import type { OptionValues } from '../../heap/options';
+import { type Check, checkLimits, limitsFrom, parseLimit, parseShare } from '../../lab/budgets';
+import { isRecorded } from '../../lab/inputs';
+import { formatChange } from '../../lab/model/change';
+import type { RunRequest } from '../../run/request';
+import type { Run } from '../../run/run';
+import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
+import { formatTable, printJson, printText } from '../terminal';
+import { outputPath, reportOutcome, runOne } from './supervise';
+
+interface Flags extends RequestFlags {
+  readonly max?: OptionValues;
+  readonly min?: OptionValues;
+  readonly baseline?: string;
+  readonly tolerance: string;
+  readonly out?: string;
+}
+
+/** The baseline's settings, under those on the command line. Its input is never taken: a file must not choose code. */
+function likeBaseline(request: RunRequest, { input, request: saved }: Run): RunRequest {
+  if (input.kind === 'log') return request;
+  const collector = request.collector ?? saved.collector;
+  return {
+    ...request,
+    collector,
+    options: { ...(collector === saved.collector && saved.options), ...request.options },
+    args: { ...saved.args, ...request.args },
+    heapBytes: request.heapBytes ?? saved.heapBytes,
+  };
+}
+
+/** In full: rounded, a figure just over its limit would read as equal to it. */
+function exactly(value: number | null, { unit }: Check): string {
+  return unit === 'bytes' && value !== null ? `${formatCount(value)} B` : formatValue(value, unit);
+}
+
+function formatCheck(check: Check): string[] {
+  const { passed, metric, value, bound, limit, baseline } = check;
+  const change = formatChange(value ?? undefined, baseline) || 'no change';
+  return [
+    passed ? 'ok' : 'FAIL',
+    metric,
+    exactly(value, check),
+    `${bound === 'max' ? 'at most' : 'at least'} ${exactly(limit, check)}`,
+    value === null ? 'this run does not give it' : baseline === undefined ? '' : `${change} from the baseline`,
+  ];
+}
+
+async function readBaseline(file: string): Promise<Run> {
+  if (await isRecorded(file)) return runOne({ input: file });
+  throw new InputError('A baseline must be a saved run or a log that can be read. Make one with --out.', { file });
+}
+
+async function check(input: string, flags: Flags): Promise<void> {
+  const limits = (['max', 'min'] as const).flatMap((bound) =>
+    Object.entries(flags[bound] ?? {}).map(([metric, text]) => parseLimit(metric, bound, String(text))),
+  );
+  const tolerance = parseShare(flags.tolerance);
+  if (!(flags.tolerance.endsWith('%') ? tolerance >= 0 : tolerance < 1)) {
+    throw new UsageError(`Write the tolerance as a share, such as 5% or 0.05, not "${flags.tolerance}".`);
+  }
+  let request = requestFor(input, flags);
+  const baselineFile = flags.baseline === undefined ? undefined : path.resolve(flags.baseline);
+  const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input, baselineFile ?? '']);
+  if (baselineFile !== undefined) {
+    const baseline = await readBaseline(baselineFile);
+    limits.push(...limitsFrom(baseline, baselineFile, tolerance));
+    if (!(await isRecorded(request.input))) request = likeBaseline(request, baseline);
+  }
+  if (limits.length === 0) throw new UsageError('There is nothing to check. Give --max, --min or --baseline.');
+
+  const run = await runOne(request);
+  const checks = checkLimits(run, limits);
+  const failed = checks.filter(({ passed }) => !passed).map(({ metric }) => metric);
+  const errors = [
+    ...run.errors,
+    ...(run.status === 'complete' ? [] : [{ message: 'The run did not finish, so its figures prove nothing.' }]),
+    ...(failed.length > 0 ? [{ message: `Over budget: ${failed.join(', ')}.` }] : []),
+  ];
+  if (flags.json) printJson({ passed: errors.length === 0, checks, summary: summarize(run) });
+  else printText(formatTable(checks.map(formatCheck), [2]));
+  const flaky = checks
+    .filter(({ timed }) => timed && run.input.kind !== 'log')
+    .map(({ metric }) => `${metric} is a measured time, so this check can flake. Work is the same on every run.`);
+  reportOutcome({ errors, warnings: [...run.warnings, ...flaky] });
+  if (out !== undefined) await saveRun(run, out);
+}
+
+export function addCheckCommand(program: Command): void {
+  addRequestFlags(program.command('check'))
+    .description('fail if a run exceeds its limits, or regresses against a saved run')
+    .argument('<input>', 'a workload, a mutator, a trace, a log or a saved run')
+    .option('--max <metric=limit>', 'an upper limit, such as pauses.maxWork=50000 (repeatable)', assignments)
+    .option('--min <metric=limit>', 'a lower limit, such as memory.meanUtilization=60% (repeatable)', assignments)
+    .option('--baseline <file.gcrun>', 'a saved run, whose settings are used and whose work and bytes are limits')
+    .option('--tolerance <share>', 'how far a figure may rise above the baseline', '5%')
+    .option('--arg <name=value>', 'set an argument of the workload (repeatable)', assignments)
+    .option('--out <file.gcrun>', 'save the run')
+    .action(check);
+}

@@ -1,0 +1,39 @@
+/** `gclens export`. */
+import { type Command, Option } from 'commander';
+import { UsageError } from '../../heap/errors';
+import { exportRun, formatOfFile, RUN_FORMATS, type RunFormat, writePieces } from '../../lab/export/export';
+import { RUN_TABLES, type RunTable } from '../../lab/export/sheets';
+import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
+import { outputPath, reportOutcome, runOne } from './supervise';
+
+interface Flags extends RequestFlags {
+  readonly out?: string;
+  readonly format?: RunFormat;
+  readonly table?: RunTable;
+}
+
+function formatOf({ format, json, out }: Flags): RunFormat {
+  if (format ?? json) return format ?? 'json';
+  if (out === undefined) throw new UsageError('Give --out FILE, or --format to write to standard output.');
+  return formatOfFile(out, RUN_FORMATS);
+}
+
+export function addExportCommand(program: Command): void {
+  addRequestFlags(program.command('export'))
+    .description('write a run as CSV, JSON, an HTML report, or trace events for Perfetto')
+    .argument('<input>', 'a saved run, a log, a trace, a workload or a mutator')
+    .option('--out <file>', 'a .csv, .json, .html or .trace.json file; standard output if absent')
+    .addOption(new Option('--format <name>', "the format, if not that of the file's ending").choices(RUN_FORMATS))
+    .addOption(new Option('--table <name>', 'which table a CSV file holds; by default the pauses').choices(RUN_TABLES))
+    .option('--arg <name=value>', 'set an argument of the workload (repeatable)', assignments)
+    .action(async (input: string, flags: Flags) => {
+      const [request, format] = [requestFor(input, flags), formatOf(flags)];
+      if (flags.table && format !== 'csv') throw new UsageError('--table is for CSV.');
+      const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input]);
+      const run = await runOne(request);
+      reportOutcome(run);
+      const pieces = exportRun(run, format, flags.table);
+      if (out !== undefined) writePieces(out, pieces);
+      else for (const piece of pieces) process.stdout.write(piece);
+    });
+}

@@ -1,0 +1,67 @@
+/** What the commands of many runs share: progress, interruption, and where their results go. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError, UsageError } from '../../heap/errors';
+import { exportResult, formatOfFile, RESULT_FORMATS, writePieces } from '../../lab/export/export';
+import type { LabResult } from '../../lab/model/results';
+import { Batch, type Supervisor } from '../../lab/pool';
+import type { RunRequest } from '../../run/request';
+import type { Run } from '../../run/run';
+import { EXIT_BAD_INPUT, reportProblem, showProgress } from '../terminal';
+
+export const OUT_FLAG = ['--out <file>', 'also write the result as .html, .csv or .json'] as const;
+
+/** An interrupted job still gives what it has, and the command then fails. */
+export async function supervise<Result>(job: (supervisor: Supervisor) => Promise<Result>): Promise<Result> {
+  const controller = new AbortController();
+  const interrupt = (): void => controller.abort();
+  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+  try {
+    return await job({
+      authorize: (request) => ({ ...request, workspaceRoots: [process.cwd()], trusted: true }),
+      signal: controller.signal,
+      onProgress: ({ text }) => showProgress(text),
+    });
+  } finally {
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+    showProgress('');
+    if (controller.signal.aborted) {
+      reportProblem({ message: 'Interrupted: only the runs that had finished are shown.' }, 'warning');
+      process.exitCode = EXIT_BAD_INPUT;
+    }
+  }
+}
+
+export async function runOne(request: RunRequest): Promise<Run> {
+  const label = path.basename(request.input);
+  const outcome = await supervise((supervisor) => new Batch(supervisor, 1).run(request, label, { timed: true }));
+  if (outcome && !outcome.refusal) return outcome.run;
+  throw outcome?.refusal ?? new InputError('Interrupted.');
+}
+
+/** A failure makes the command fail. Among several runs, `label` says which one it was. */
+export function reportOutcome({ errors, warnings }: Pick<Run, 'errors' | 'warnings'>, label = ''): void {
+  const prefix = label && `${label}: `;
+  for (const message of warnings) reportProblem({ message: prefix + message }, 'warning');
+  for (const problem of errors) reportProblem({ ...problem, message: prefix + problem.message });
+  if (errors.length > 0) process.exitCode = EXIT_BAD_INPUT;
+}
+
+/** Checked before anything is run, so that no long job ends with nowhere to go. */
+export function outputPath(out: string, inputs: readonly string[]): string {
+  const file = path.resolve(out);
+  const real = (name: string): string => (fs.existsSync(name) ? fs.realpathSync(name) : name);
+  if (inputs.map(real).includes(real(file))) throw new UsageError(`${file} is an input, and would be overwritten.`);
+  if (fs.existsSync(path.dirname(file))) return file;
+  throw new InputError('Cannot write the file: its folder does not exist.', { file });
+}
+
+export function resultWriter(out: string | undefined, inputs: readonly string[]): (result: LabResult) => void {
+  if (out === undefined) return () => undefined;
+  const [format, file] = [formatOfFile(out, RESULT_FORMATS), outputPath(out, inputs)];
+  return (result) => writePieces(file, exportResult(result, format));
+}
+
+/** The indexes of `count` columns that follow `first` others. */
+export const columnsAfter = (first: number, count: number): number[] =>
+  Array.from({ length: count }, (_, index) => first + index);

@@ -1,0 +1,32 @@
+/** What can be told of an input before it is run. */
+import path from 'node:path';
+import { openInput, UNHEARD } from '../formats/input/open';
+import { detectFormat } from '../formats/registry';
+
+const PROGRAM_FILE = /\.([cm]?[jt]s|rkt)$/i;
+
+/** Whether it is a log or a saved run, which no other collector can repeat. A file that cannot be read is not. */
+export async function isRecorded(input: string): Promise<boolean> {
+  if (!path.isAbsolute(input) || PROGRAM_FILE.test(input)) return false;
+  try {
+    return detectFormat(await openInput(input, UNHEARD)).kind !== 'trace';
+  } catch {
+    // Running it reports the same failure, in its place among the others.
+    return false;
+  }
+}
+
+/** The file's name, without the endings of programs. */
+export const nameOfInput = (input: string): string => path.basename(input).replace(/\.(workload\.\w+|rkt)$/, '');
+
+/** Their names, with as much of their folders as tells them apart. */
+export function labelInputs(inputs: readonly string[]): string[] {
+  const tail = (input: string, depth: number): string =>
+    [...input.split(path.sep).slice(-depth, -1), nameOfInput(input)].join('/');
+  return inputs.map((input) => {
+    const clashes = (depth: number): boolean =>
+      inputs.some((other) => other !== input && tail(other, depth) === tail(input, depth));
+    for (let depth = 1; depth <= input.split(path.sep).length; depth++) if (!clashes(depth)) return tail(input, depth);
+    return input;
+  });
+}

@@ -1,0 +1,124 @@
+/**
+ * The figures of a Run under the names that experiments, budgets and exports use. A name that the summary also has is
+ * its path there. A figure that the input cannot give is absent.
+ */
+import { pauseStatistics } from '../../analysis/queries/pauses';
+import type { Unit } from '../../analysis/statistics/format';
+import { percentiles, sumAndMax } from '../../analysis/statistics/percentiles';
+import type { Run } from '../../run/run';
+
+export interface Metric {
+  readonly key: string;
+  readonly label: string;
+  readonly unit: Unit;
+  /** Absent where neither more nor less is a gain in itself. */
+  readonly better?: 'lower' | 'higher';
+  /** Read from a real clock, so that it differs from run to run. */
+  readonly timed?: boolean;
+  /** A phase or a counter, which only some collectors have. */
+  readonly detail?: boolean;
+}
+
+export type Figures = Readonly<Record<string, number | undefined>>;
+
+interface Gauge extends Metric {
+  read(run: Run): number | null | undefined;
+}
+
+function gauge(key: string, label: string, unit: Unit, read: Gauge['read'], traits: Partial<Metric> = {}): Gauge {
+  return { key, label, unit, better: 'lower', timed: unit === 'ms', ...traits, read };
+}
+
+function collectorWork({ totals, tracks }: Run): number | null {
+  const concurrent = tracks.reduce((sum, { work }) => sum + (work ? sumAndMax(work).sum : 0), 0);
+  return totals.pauses.totalWork === null ? null : totals.pauses.totalWork + concurrent;
+}
+
+const throughput = (run: Run): number | null =>
+  run.pauses ? pauseStatistics(run, { axis: 'time', unit: 'ms' }).throughput : null;
+
+const pauses = (name: keyof Run['totals']['pauses'], label: string, unit: Unit, traits?: Partial<Metric>): Gauge =>
+  gauge(`pauses.${name}`, label, unit, ({ totals }) => totals.pauses[name], traits);
+const memory = (name: keyof Run['totals']['memory'], label: string, unit: Unit, traits?: Partial<Metric>): Gauge =>
+  gauge(`memory.${name}`, label, unit, ({ totals }) => totals.memory[name], traits);
+
+const GAUGES: readonly Gauge[] = [
+  pauses('maxMs', 'Longest pause', 'ms'),
+  pauses('p99Ms', 'p99 pause', 'ms'),
+  pauses('p50Ms', 'Median pause', 'ms'),
+  pauses('totalMs', 'Total pause', 'ms'),
+  gauge('elapsedMs', 'Run time', 'ms', ({ totals }) => totals.elapsedMs),
+  gauge('throughput', 'Mutator share of the time', 'share', throughput, { better: 'higher', timed: true }),
+  pauses('count', 'Pauses', 'count', { better: undefined }),
+  pauses('maxWork', 'Longest pause, in work', 'work'),
+  pauses('totalWork', 'Total pause, in work', 'work'),
+  gauge('collectorWork', 'All work, concurrent too', 'work', collectorWork),
+  pauses('maxCycles', 'Longest pause, in cycles', 'cycles'),
+  pauses('totalCycles', 'Total pause, in cycles', 'cycles'),
+  gauge('elapsedCycles', 'Run time, in cycles', 'cycles', ({ totals }) => totals.elapsedCycles),
+  memory('peakReservedBytes', 'Peak reserved', 'bytes'),
+  memory('peakAllocatedBytes', 'Peak allocated', 'bytes'),
+  memory('peakLiveBytes', 'Most left by a collection', 'bytes'),
+  memory('meanUtilization', 'Utilization', 'share', { better: 'higher' }),
+  memory('meanFragmentation', 'Fragmentation, heap-wide', 'share'),
+  memory('meanArenaFragmentation', 'Fragmentation, per arena', 'share'),
+  gauge('allocations.count', 'Objects allocated', 'count', ({ totals }) => totals.allocations.count),
+  gauge('allocations.bytes', 'Bytes allocated', 'bytes', ({ totals }) => totals.allocations.bytes),
+  gauge('live.objects', 'Objects live at the end', 'count', ({ totals }) => totals.live.objects),
+  gauge('live.bytes', 'Bytes live at the end', 'bytes', ({ totals }) => totals.live.bytes),
+];
+
+/** Those that do not depend on the collector. */
+export const COMMON_METRICS: readonly Metric[] = GAUGES.map(({ read: _, ...metric }) => metric);
+
+/** The names of those that do. */
+export const DETAIL_METRIC = /^(phases\..+\.(total|max)(Work|Ms)|counters\..+|perPause\..+\.p50)$/;
+
+function detailGauges({ pauses: table, counters }: Run): Gauge[] {
+  const detail = { detail: true, better: undefined };
+  return [
+    ...(table?.phases ?? []).flatMap(({ name, ms, work }) =>
+      (
+        [
+          ['Work', 'work', work, ', in work'],
+          ['Ms', 'ms', ms, ''],
+        ] as const
+      ).flatMap(([suffix, unit, column, words]) => {
+        if (!column) return [];
+        const { sum, max } = sumAndMax(column);
+        return [
+          gauge(`phases.${name}.total${suffix}`, `Total ${name}${words}`, unit, () => sum, detail),
+          gauge(`phases.${name}.max${suffix}`, `Longest ${name}${words}`, unit, () => max, detail),
+        ];
+      }),
+    ),
+    ...counters.map(({ key, label, unit, value }) => gauge(`counters.${key}`, label, unit, () => value, detail)),
+    ...(table?.counters ?? []).map(({ key, label, unit, values }) =>
+      gauge(`perPause.${key}.p50`, `${label}, median of the pauses`, unit, () => percentiles(values, [0.5])[0], detail),
+    ),
+  ];
+}
+
+export interface Measurement {
+  /** Those that have a figure. */
+  readonly metrics: readonly Metric[];
+  readonly figures: Figures;
+}
+
+/** Without `timed`, what was read from a real clock is left out. */
+export function measure(run: Run, { timed = true } = {}): Measurement {
+  const known = [...GAUGES, ...detailGauges(run)].flatMap(({ read, ...metric }) => {
+    const value = metric.timed && !timed ? null : read(run);
+    return typeof value === 'number' && Number.isFinite(value) ? [{ metric, value }] : [];
+  });
+  return {
+    metrics: known.map(({ metric }) => metric),
+    figures: Object.fromEntries(known.map(({ metric, value }) => [metric.key, value])),
+  };
+}
+
+/** Each metric once: the common ones in their own order, then the rest as they were met. */
+export function mergeMetrics(measurements: readonly Pick<Measurement, 'metrics'>[]): Metric[] {
+  const met = new Map(measurements.flatMap(({ metrics }) => metrics.map((metric) => [metric.key, metric] as const)));
+  return [...COMMON_METRICS.filter(({ key }) => met.has(key)), ...[...met.values()].filter(({ detail }) => detail)];
+}

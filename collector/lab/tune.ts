@@ -1,0 +1,150 @@
+/**
+ * Searches a collector's options for a goal. It is a best-first search: from the best settings whose neighbours are
+ * untried, it tries every other value of one option at a time. With a goal in work, it always takes the same path.
+ */
+import { UsageError } from '../heap/errors';
+import { formatOption, type OptionValue, type OptionValues } from '../heap/options';
+import { resolvePlanOptions } from '../heap/plan';
+import { parseBytes } from '../heap/units';
+import { findPlan } from '../plans/registry';
+import type { RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+import { isRecorded, nameOfInput } from './inputs';
+import { describeChanges } from './model/describe';
+import { COMMON_METRICS, measure, type Metric } from './model/metrics';
+import type { Goal, Score, Trial, Tuning } from './model/results';
+import { Batch, type Supervisor } from './pool';
+
+export const DEFAULT_TUNING_RUNS = 32;
+
+const PAUSE_SCALES: Readonly<Record<string, number>> = { us: 0.001, µs: 0.001, ms: 1, s: 1000 };
+
+/** `2ms`, `500us`, or `20000work`. A bare number would be a guess. */
+export function parsePauseGoal(text: string): NonNullable<Goal['pause']> {
+  const [, amount, unit] = /^(\d*\.?\d+)\s*(us|µs|ms|s|work)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (!(Number(amount) > 0)) throw new UsageError('Write a pause goal with its unit: 2ms, 500us or 20000work.');
+  return unit === 'work' ? { max: Number(amount), unit } : { max: Number(amount) * PAUSE_SCALES[unit], unit: 'ms' };
+}
+
+export function parseMemoryLimit(text: string): number {
+  if (parseBytes(text) > 0) return parseBytes(text);
+  throw new UsageError('Write a memory limit as a size, such as 64MB.');
+}
+
+type Attempt = Pick<Trial, 'request' | 'changes' | 'score' | 'errors'>;
+
+function metricsFor({ pause }: Goal): Tuning['metrics'] {
+  const find = (key: string): Metric => COMMON_METRICS.find((metric) => metric.key === key) as Metric;
+  const timed = pause?.unit === 'ms';
+  return {
+    pause: find(timed ? 'pauses.maxMs' : 'pauses.maxWork'),
+    reservedBytes: find('memory.peakReservedBytes'),
+    cost: find(timed ? 'elapsedMs' : 'collectorWork'),
+  };
+}
+
+function scoreOf(run: Run, metrics: Tuning['metrics']): Score | undefined {
+  if (run.status !== 'complete') return undefined;
+  const { figures } = measure(run);
+  const read = ({ key }: Metric): number => figures[key] ?? 0;
+  return { pause: read(metrics.pause), reservedBytes: read(metrics.reservedBytes), cost: read(metrics.cost) };
+}
+
+/** The product of the factors by which the limits are passed: 1 if the goal is met. */
+function overshoot({ pause, reservedBytes }: Score, goal: Goal): number {
+  const over = (value: number, limit = Infinity): number => Math.max(1, value / limit);
+  return over(pause, goal.pause?.max) * over(reservedBytes, goal.maxReservedBytes);
+}
+
+function dominates(a: Score, b: Score): boolean {
+  const gains = [b.pause - a.pause, b.reservedBytes - a.reservedBytes, b.cost - a.cost];
+  return gains.every((gain) => gain >= 0) && gains.some((gain) => gain > 0);
+}
+
+/** Best first, failures last; of equals, the one tried first, which changes fewer options. */
+function ranked(attempts: readonly Attempt[], goal: Goal): Attempt[] {
+  return attempts.toSorted(({ score: a }, { score: b }) => {
+    if (!a || !b) return Number(!a) - Number(!b);
+    const order = overshoot(a, goal) - overshoot(b, goal);
+    return order || a.cost - b.cost || a.pause - b.pause || a.reservedBytes - b.reservedBytes;
+  });
+}
+
+export interface TuningJob {
+  readonly request: RunRequest;
+  readonly goal: Goal;
+  readonly maxRuns?: number;
+}
+
+export async function tune(
+  { request, goal, maxRuns = DEFAULT_TUNING_RUNS }: TuningJob,
+  supervisor: Supervisor,
+  onUpdate?: (soFar: () => Tuning) => void,
+): Promise<Tuning> {
+  if (!goal.pause && !goal.maxReservedBytes) throw new UsageError('Give a pause goal, a memory limit, or both.');
+  if (await isRecorded(request.input)) throw new UsageError('A log or a saved run cannot be run with other options.');
+  const plan = findPlan(request.collector);
+  const start = resolvePlanOptions(plan, request.options, request.heapBytes);
+  const choices = Object.entries(plan.tuning).map(([name, values = []]) => {
+    const asText = (value: OptionValue): string => formatOption(plan.options[name], value);
+    return { name, first: asText(start[name]), values: [...new Set([start[name], ...values].map(asText))] };
+  });
+  const settingCount = choices.reduce((product, { values }) => product * values.length, 1);
+  const metrics = metricsFor(goal);
+  const batch = new Batch(supervisor, Math.min(maxRuns, settingCount));
+  const attempts: Attempt[] = [];
+
+  const soFar = (): Tuning => {
+    const scores = attempts.flatMap(({ score }) => score ?? []);
+    const trials = attempts.map(({ score, ...attempt }) => ({
+      ...attempt,
+      score,
+      meetsGoal: !!score && overshoot(score, goal) === 1,
+      onFront: !!score && !scores.some((other) => dominates(other, score)),
+    }));
+    const best = scores.length > 0 ? attempts.indexOf(ranked(attempts, goal)[0]) : undefined;
+    const title = `${nameOfInput(request.input)} on ${plan.name}`;
+    return { kind: 'tuning', title, goal, metrics, trials, best, settingCount };
+  };
+
+  /** Always in the order of `choices`, so that equal settings are equal as text. */
+  const neighboursOf = (changes: OptionValues): OptionValues[] =>
+    choices.flatMap(({ name: changed, values }) =>
+      values.map((value) =>
+        Object.fromEntries(
+          choices.flatMap(({ name, first }) => {
+            const chosen = name === changed ? value : (changes[name] ?? first);
+            return chosen === first ? [] : [[name, chosen]];
+          }),
+        ),
+      ),
+    );
+
+  const nextRound = (): OptionValues[] => {
+    const tried = new Set(attempts.map(({ changes }) => describeChanges(changes)));
+    for (const { changes } of ranked(attempts, goal)) {
+      const untried = neighboursOf(changes).filter((each) => !tried.has(describeChanges(each)));
+      if (untried.length > 0) return untried.slice(0, maxRuns - attempts.length);
+    }
+    return [];
+  };
+
+  const attempt = async (changes: OptionValues): Promise<Attempt | undefined> => {
+    const changed = { ...request, collector: plan.name, options: { ...request.options, ...changes } };
+    const outcome = await batch.run(changed, describeChanges(changes), { timed: goal.pause?.unit === 'ms' });
+    // No option cures an input that cannot be opened.
+    if (outcome?.refusal && attempts.length === 0) throw outcome.refusal;
+    return outcome && { request: changed, changes, score: scoreOf(outcome.run, metrics), errors: outcome.run.errors };
+  };
+
+  for (let round: OptionValues[] = [{}]; round.length > 0 && !batch.cancelled; round = nextRound()) {
+    // They run side by side, and are taken in order.
+    for (const pending of round.map(attempt)) {
+      const done = await pending;
+      if (!done) continue;
+      attempts.push(done);
+      onUpdate?.(soFar);
+    }
+  }
+  return soFar();
+}
