@@ -7,8 +7,10 @@ import {
   type Address,
   blockBytesOf,
   CELL_BYTES,
+  forwardingAddressOf,
   forwardTo,
   HEADER_BYTES,
+  isForwarded,
   NULL,
   type Ref,
   WORD_SHIFT,
@@ -31,6 +33,11 @@ export function moveObject(words: Int32Array, from: Ref, to: Ref, blockBytes: nu
   if (count >= BULK_COPY_WORDS) words.copyWithin(target, source, source + count);
   else for (let word = 0; word < count; word++) words[target + word] = words[source + word];
   forwardTo(words, from, to);
+}
+
+/** Where an object of an evacuated space went, or `NULL` if it was left behind. */
+export function survivorOf(words: Int32Array, ref: Ref): Ref {
+  return isForwarded(words, ref) ? forwardingAddressOf(words, ref) : NULL;
 }
 
 export class CopySpace implements Space {

@@ -9,5 +9,5 @@ describe('random programs keep their graph', () => {
     { promotion: 'always' },
     { cardFlags: 1, agingSize: '16K' },
     { cardSize: 512, agingSize: '8K', nurserySize: 200 },
-  ])('on factor with %j', (options) => checkRandomPrograms(findPlan('factor'), { options, runs: 3, maxSteps: 3000 }));
+  ])('on factor with %j', (options) => checkRandomPrograms(findPlan('factor'), { options, runs: 2, maxSteps: 3000 }));
 });

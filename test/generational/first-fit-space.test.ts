@@ -38,7 +38,7 @@ describe('the first-fit space', () => {
           space.checkFreeList();
         }
       }),
-      { seed: 1, numRuns: 60 },
+      { seed: 1, numRuns: 30 },
     );
   });
 

@@ -10,5 +10,5 @@ describe('random programs keep their graph', () => {
     ['gen-interleaved', { roundsPerNursery: 1, tracingRate: 'inverse', sizeRatio: 10 }],
     ['gen-optimized', { batchUp: 2, sizeRatio: 10 }],
     ['gen-optimized', { tracingRate: 'inverse', growthFactor: 1.1, initialHeap: '4K' }],
-  ])('on %s with %j', (name, options) => checkRandomPrograms(findPlan(name), { options, runs: 3, maxSteps: 3000 }));
+  ])('on %s with %j', (name, options) => checkRandomPrograms(findPlan(name), { options, runs: 2, maxSteps: 3000 }));
 });

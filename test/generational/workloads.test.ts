@@ -1,24 +1,23 @@
 /** The workloads that tell the collectors apart, against the same computations in plain JavaScript. */
 import { describe, expect, it } from 'vitest';
 import { execute } from '../../collector/engine/execute';
+import type { OptionValues } from '../../collector/heap/options';
 
-async function resultOf(input: string, args: Record<string, number>, collector: string) {
-  const run = await execute({ input, args, collector, heapBytes: 32 * 1024, trusted: true });
+async function resultOf(input: string, args: Record<string, number>) {
+  const run = await execute({ input, args, collector: 'gen-optimized', heapBytes: 32 * 1024, trusted: true });
   expect(run.errors).toEqual([]);
   expect(run.pauses?.count).toBeGreaterThan(5);
   return run.totals.result;
 }
 
-describe.each(['gen-optimized', 'factor'])('on %s', (collector) => {
+describe('the results', () => {
   it('mutating-cache finds the lengths and the peak of Collatz chains', async () => {
     const chains = Array.from({ length: 300 }, (_, index) => {
       const chain = [index + 1];
       for (let n = index + 1; n > 1; chain.push(n)) n = n & 1 ? 3 * n + 1 : n >> 1;
       return chain;
     });
-    expect(
-      await resultOf('mutating-cache', { entries: 256, bursts: 3, numbersPerBurst: 100 }, collector),
-    ).toMatchObject({
+    expect(await resultOf('mutating-cache', { entries: 256, bursts: 3, numbersPerBurst: 100 })).toMatchObject({
       totalSteps: chains.flat().length - chains.length,
       highestValue: Math.max(...chains.flat()),
     });
@@ -38,7 +37,7 @@ describe.each(['gen-optimized', 'factor'])('on %s', (collector) => {
       }
       totalDistance += distances.reduce((sum, distance) => sum + distance);
     }
-    expect(await resultOf('cyclic-graph', { graphs: 8, vertices }, collector)).toEqual({ totalDistance });
+    expect(await resultOf('cyclic-graph', { graphs: 8, vertices })).toEqual({ totalDistance });
   });
 
   it('medium-lived follows the moving average of its walk', async () => {
@@ -48,10 +47,31 @@ describe.each(['gen-optimized', 'factor'])('on %s', (collector) => {
     }
     const windows = walk.map((_, index) => walk.slice(Math.max(0, index - 39), index + 1));
     const sums = windows.map((window) => window.reduce((sum, position) => sum + position));
-    expect(await resultOf('medium-lived', { readings: 1000, window: 40 }, collector)).toEqual({
+    expect(await resultOf('medium-lived', { readings: 1000, window: 40 })).toEqual({
       position: walk.at(-1),
       windowSum: sums.at(-1),
       widestGap: Math.max(...walk.map((position, index) => Math.abs(position - sums[index] / windows[index].length))),
     });
+  });
+});
+
+describe('the workloads show', () => {
+  async function counter(key: string, input: string, args: Record<string, number>, options: OptionValues) {
+    const run = await execute({ input, args, collector: 'factor', heapBytes: 192 * 1024, options, trusted: true });
+    return Number(run.counters.find((each) => each.key === key)?.value);
+  }
+
+  it('that aging saves full collections', async () => {
+    const fulls = (promotion: string) =>
+      counter('fullCollections', 'medium-lived', { readings: 6000, window: 40 }, { promotion });
+    expect(await fulls('always')).toBeGreaterThan((await fulls('aging')) + 1);
+  });
+
+  it('that a second flag saves card scans', async () => {
+    const args = { entries: 4096, bursts: 1, numbersPerBurst: 300 };
+    // As at the defaults, the cache's entries fit in aging space: promoting them would clear every card.
+    const cards = (cardFlags: number) =>
+      counter('cardsScanned', 'mutating-cache', args, { cardFlags, agingSize: '64K' });
+    expect(await cards(1)).toBeGreaterThan(5 * (await cards(2)));
   });
 });

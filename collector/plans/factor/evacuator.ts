@@ -6,7 +6,7 @@
 import type { CollectorContext } from '../../heap/collector';
 import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
-import type { CopySpace } from '../../spaces/copy-space';
+import { type CopySpace, survivorOf } from '../../spaces/copy-space';
 
 const { NULL, HEAP_START, WORD_SHIFT } = layout;
 
@@ -38,10 +38,7 @@ export class Evacuator {
   readonly forward = (ref: Ref): Ref => (this.isCondemned(ref) ? this.evacuate(ref) : ref);
 
   /** For weak references, once copying is over. */
-  readonly relocate = (ref: Ref): Ref => {
-    if (!this.isCondemned(ref)) return ref;
-    return layout.isForwarded(this.words, ref) ? layout.forwardingAddressOf(this.words, ref) : NULL;
-  };
+  readonly relocate = (ref: Ref): Ref => (this.isCondemned(ref) ? survivorOf(this.words, ref) : ref);
 
   /** Returns whether any of the slots now refers to the destination. */
   forwardSlots(firstWord: number, endWord: number): boolean {

@@ -15,7 +15,7 @@ function laterPromotion({ generations, promotion, agingSize }: FactorOptions): R
 const factor = definePlan({
   name: 'factor',
   description: 'Generational copying with an aging space, and cards that tell nursery from aging references.',
-  source: 'The Factor blog, "Garbage collector improvements" (2007)',
+  source: 'Slava Pestov, "Garbage collector improvements" (2007)',
   moving: true,
   collectsCycles: true,
   options: FACTOR_OPTIONS,

@@ -8,7 +8,7 @@ import { IntStack } from '../../heap/int-stack';
 import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
 import type { WeakScope } from '../../heap/weak-table';
-import { CopySpace, moveObject } from '../../spaces/copy-space';
+import { CopySpace, moveObject, survivorOf } from '../../spaces/copy-space';
 import { BLACK } from '../../spaces/first-fit-space';
 import { RememberedRoots } from '../../spaces/remembered-roots';
 import { forEachSlotIn } from '../../spaces/walk';
@@ -74,10 +74,7 @@ export class YoungGeneration {
 
   private readonly forward = (ref: Ref): Ref => (this.isCondemned(ref) ? this.evacuate(ref) : ref);
 
-  private readonly relocate = (ref: Ref): Ref => {
-    if (!this.isCondemned(ref)) return ref;
-    return layout.isForwarded(this.words, ref) ? layout.forwardingAddressOf(this.words, ref) : NULL;
-  };
+  private readonly relocate = (ref: Ref): Ref => (this.isCondemned(ref) ? survivorOf(this.words, ref) : ref);
 
   private isCondemned(ref: Ref): boolean {
     return ref >= this.fromStart && ref < this.fromEnd;
