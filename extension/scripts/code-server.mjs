@@ -24,6 +24,12 @@ const cache = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.
 const home = path.join(cache, `code-server-${CODE_SERVER_VERSION}`);
 const node = path.join(home, 'node_modules', nodePackage, 'bin/node');
 
+/**
+ * Runs its arguments, and ends its own process group, extension hosts and all, when they end or its input closes.
+ * The input closes however the process that started it ends, so not even a killed one leaves a server behind.
+ */
+const TETHER = '{ "$@"; kill -s KILL 0; } </dev/null & read -r _; kill -s KILL 0';
+
 const OFFLINE_SETTINGS = {
   'telemetry.telemetryLevel': 'off',
   'update.mode': 'none',
@@ -134,21 +140,16 @@ export function installExtension(profile, vsix) {
 /**
  * @param {Profile} profile
  * @param {{ port?: number, workspaceTrust?: boolean }} [options] Without `workspaceTrust`, every folder is trusted.
- * @returns {Promise<{ url: string, stop(): void }>} The server also stops when this process exits.
+ * @returns {Promise<{ url: string, stop(): void }>} The server also stops when this process ends.
  */
 export function startCodeServer(profile, { port = 0, workspaceTrust = false } = {}) {
   const { args, env } = prepare(profile);
   const off = ['telemetry', 'update-check', 'getting-started-override', 'proxy'];
   if (!workspaceTrust) off.push('workspace-trust');
   const flags = ['--bind-addr', `127.0.0.1:${port}`, ...off.map((feature) => `--disable-${feature}`)];
-  // In a process group of its own, so that its extension hosts end with it.
-  const server = spawn(node, [...args, ...flags], { env: { ...process.env, ...env }, detached: true });
-
-  const stop = () => {
-    process.off('exit', stop);
-    if (server.pid && server.exitCode === null && server.signalCode === null) process.kill(-server.pid, 'SIGKILL');
-  };
-  process.on('exit', stop);
+  const options = { env: { ...process.env, ...env }, detached: true };
+  const server = spawn('sh', ['-c', TETHER, 'sh', node, ...args, ...flags], options);
+  const stop = () => void server.stdin.destroy();
 
   return new Promise((resolve, reject) => {
     let log = '';
@@ -160,6 +161,6 @@ export function startCodeServer(profile, { port = 0, workspaceTrust = false } = 
       });
     }
     server.on('error', reject);
-    server.on('exit', () => reject(new ScriptError(`The embedded VS Code did not start:\n${log}`)));
+    server.on('close', () => reject(new ScriptError(`The embedded VS Code did not start:\n${log}`)));
   });
 }

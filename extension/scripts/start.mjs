@@ -28,7 +28,6 @@ async function openInEmbeddedEditor() {
   const password = randomBytes(12).toString('hex');
   const profile = { data: path.join(folder, 'data'), extensions: path.join(folder, 'extensions'), password };
   await installExtension(profile, vsix);
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit());
   // The browser keeps the window's layout by address, so the same port is worth a try.
   const { url } = await startCodeServer(profile, { port: USUAL_PORT }).catch(() => startCodeServer(profile));
   console.log(`

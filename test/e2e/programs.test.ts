@@ -14,7 +14,10 @@ const code = await openWindow({
     ),
     'endless.workload.js': workload(
       `const fs = process.getBuiltinModule('fs');`,
-      `for (let i = 0; ; i++) if (i < 1e6) heap.allocate(1); else fs.writeFileSync(__dirname + '/beat', '');`,
+      'for (let i = 0; i < 1e6; i++) heap.allocate(1);',
+      // It naps, to leave the cores to the browser, but never comes back to the heap or the event loop.
+      'const nap = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);',
+      `for (;; nap()) fs.writeFileSync(__dirname + '/../beat', '');`,
     ),
     'failing.rkt':
       '#lang plai/gc2/mutator\n(allocator-setup "gc.rkt" 200)\n(printf "hello ~a\\n" 42)\n(test/value=? (+ 1 1) 3)\n',
@@ -97,9 +100,9 @@ test('saves a run and its trace, and shows it after a reload without running it 
 
 test('stops an endless loop on Cancel and on closing its panel, while another run goes on beside it', async () => {
   const isLooping = async () => {
-    fs.rmSync(code.path('beat'), { force: true });
+    fs.rmSync(code.path('../beat'), { force: true });
     await page.waitForTimeout(400);
-    return fs.existsSync(code.path('beat'));
+    return fs.existsSync(code.path('../beat'));
   };
   await code.runWorkload('endless.workload.js');
   await code.drawn('running');
