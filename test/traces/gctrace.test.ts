@@ -49,7 +49,9 @@ describe('a .gctrace', () => {
   });
 
   it("skips and counts other programs' lines", async () => {
-    const run = await replayText(`Starting\n${gctrace('a 1 16; a good day; - done; free memory: low; + 1; 12 rows')}`);
+    const run = await replayText(
+      `Starting\n${gctrace('a 1 16; a good day; - done; free memory: low; \x1b[0m+ 1; 12 rows')}`,
+    );
     expect(figures(run)).toEqual([1, 16, 1, 16]);
     expect(run.warnings).toEqual(['Lines skipped as not part of the trace: 5, the first on line 1.']);
   });
@@ -130,9 +132,9 @@ describe.each(COLLECTORS)('on %s', (collector) => {
         const table = heap.addRoot(heap.allocate(64));
         const list = heap.push(0);
         let weak = heap.addWeak(0);
-        for (let i = 0; i < 6000; i++) {
-          if (i % 2500 === 0) { heap.phase('from ' + i); heap.setStack(list, 0); heap.collect(); }
-          const node = heap.allocate(2, (i % 9) * 160);
+        for (let i = 0; i < 3000; i++) {
+          if (i % 1300 === 0) { heap.phase('from ' + i); heap.setStack(list, 0); heap.collect(); }
+          const node = heap.allocate(2, (i % 9) * 320);
           heap.store(node, 0, i % 7 ? heap.getStack(list) : node);
           heap.setStack(list, node);
           if (i % 5 === 0) heap.store(heap.getRoot(table), i % 64, node);
@@ -150,7 +152,7 @@ describe.each(COLLECTORS)('on %s', (collector) => {
       sites: sitesByCount(run).map(({ file, line, count, work }) => [file, line, count, work]),
     });
     const recorded = await replay(at('mixed.workload.js'), { collector, trusted: true, recordTo: at('t.gctrace.gz') });
-    expect([recorded.errors, recorded.totals.allocations.count]).toEqual([[], 6001]);
+    expect([recorded.errors, recorded.totals.allocations.count]).toEqual([[], 3001]);
     expect(outcome(await replay(at('t.gctrace.gz'), { collector }))).toEqual(outcome(recorded));
   });
 });

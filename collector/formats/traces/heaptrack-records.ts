@@ -25,8 +25,7 @@ const NUMERIC_RECORDS = new Set([NODE, KIND, CODE, VERSION]);
 export const isHeaptrack = (input: InputFile): boolean =>
   /^[ \t]*v [\da-f]+ [\da-f]+[ \t]*$/m.test(input.headText) && /^[ \t]*[XxImst] /m.test(input.headText);
 
-export const isRaw = (input: InputFile): boolean =>
-  /^[ \t]*(x \S|m (1 )?-[ \t]*$|\+( [\da-f]+){3})/m.test(input.headText);
+export const isRaw = (input: InputFile): boolean => /^[ \t]*(m (1 )?-[ \t]*$|\+( [\da-f]+){3})/m.test(input.headText);
 
 export interface HeaptrackEvents {
   /** In an interpreted file the address is made up: the kind of allocation, and how many of it are live. */

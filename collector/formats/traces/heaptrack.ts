@@ -5,14 +5,17 @@
 import path from 'node:path';
 import { InputError } from '../../heap/errors';
 import type { SiteId } from '../../heap/layout';
-import type { InputFile } from '../format';
+import type { InputFile, InputListener } from '../format';
 import { openInput, UNHEARD } from '../input/open';
 import { Blocks } from './blocks';
 import { HeaptrackRecords, isHeaptrack, isRaw } from './heaptrack-records';
-import { scanLines } from './scan-lines';
+import { passBetween, scanLines } from './scan-lines';
 import { isLocalFile, SourceFinder } from './source-finder';
 import { StackSites } from './stack-sites';
 import type { TraceContext, TraceFormat } from './trace-format';
+
+/** How much of the progress bar goes on comparing twins. */
+const SURVEY_SHARE = 0.4;
 
 interface Twins {
   readonly twinPath: string;
@@ -20,22 +23,23 @@ interface Twins {
   readonly stacks: HeaptrackRecords;
 }
 
-async function survey(file: string): Promise<HeaptrackRecords> {
-  const input = await openInput(file, UNHEARD);
+async function survey(file: string, { progress }: InputListener): Promise<HeaptrackRecords> {
+  const input = await openInput(file, { ...UNHEARD, progress });
   const records = new HeaptrackRecords(isRaw(input));
   await scanLines(input, records, UNHEARD);
   return records;
 }
 
 /** Throws unless the two files hold the same stack nodes and the same allocations, in the same order. */
-async function join(input: InputFile, twinPath: string): Promise<Twins> {
+async function join(input: InputFile, twinPath: string, listener: InputListener): Promise<Twins> {
   const refusal = (reason: string): InputError =>
     new InputError(`This file cannot be joined to ${path.basename(input.path)}: ${reason}.`, { file: twinPath });
   const twin = await openInput(twinPath, UNHEARD);
   if (!isHeaptrack(twin) || isRaw(twin) === isRaw(input)) {
     throw refusal('that takes one raw and one interpreted heaptrack file');
   }
-  const [own, other] = [await survey(input.path), await survey(twinPath)];
+  const own = await survey(input.path, passBetween(0, SURVEY_SHARE / 2, listener));
+  const other = await survey(twinPath, passBetween(SURVEY_SHARE / 2, SURVEY_SHARE, listener));
   if (own.allocationCount !== other.allocationCount || own.digest !== other.digest) {
     throw refusal('they are not of the same run, or one is cut short');
   }
@@ -43,16 +47,17 @@ async function join(input: InputFile, twinPath: string): Promise<Twins> {
 }
 
 /** A twin that was asked for must match. One that merely lies beside the file, `NAME.raw.zst` by `NAME.zst`, may not. */
-async function findTwin(input: InputFile, companions: readonly string[]): Promise<Twins | undefined> {
+async function findTwin(input: InputFile, { request, listener }: TraceContext): Promise<Twins | undefined> {
+  const { companions = [] } = request;
   if (companions.length > 1) {
     throw new InputError('A heaptrack file can be joined to one other only, its twin.', { file: input.path });
   }
-  if (companions.length === 1) return join(input, companions[0]);
+  if (companions.length === 1) return join(input, companions[0], listener);
   const stem = input.path.replace(/(\.raw)?(\.zst|\.gz)?$/, isRaw(input) ? '' : '.raw');
   for (const candidate of [`${stem}.zst`, `${stem}.gz`, stem]) {
     if (candidate === input.path || !isLocalFile(candidate)) continue;
     try {
-      return await join(input, candidate);
+      return await join(input, candidate, listener);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }
@@ -70,9 +75,11 @@ function noteFor(raw: boolean, twins: Twins | undefined): string {
 
 async function read(input: InputFile, context: TraceContext): Promise<void> {
   const { sink, request, listener, note } = context;
-  const twins = await findTwin(input, request.companions ?? []);
+  const twins = await findTwin(input, context);
   note(noteFor(isRaw(input), twins));
-  const replayed = twins && !isRaw(input) ? await openInput(twins.twinPath, listener) : input;
+  const replayed = twins
+    ? await openInput(isRaw(input) ? input.path : twins.twinPath, passBetween(SURVEY_SHARE, 1, listener))
+    : input;
   const blocks = new Blocks(context);
   const stackSites = new StackSites(sink, new SourceFinder(input.path, request.workspaceRoots));
   const sitesByNode: (SiteId | undefined)[] = [];

@@ -2,12 +2,12 @@
 import path from 'node:path';
 import type { SiteId } from '../../heap/layout';
 import { type SourceFrame, UNKNOWN_SITE } from '../../heap/sites';
-import type { InputFile } from '../format';
+import type { InputFile, InputListener } from '../format';
 import { openInput, UNHEARD } from '../input/open';
 import { addr2line } from './addr2line';
 import { Blocks } from './blocks';
 import { ABSENT, Id, IdTable } from './id';
-import { type LineReader, scanLines } from './scan-lines';
+import { type LineReader, passBetween, scanLines } from './scan-lines';
 import { codeOf, LF, type Scanner, SPACE } from './scanner';
 import { isLocalFile, SourceFinder } from './source-finder';
 import { StackSites } from './stack-sites';
@@ -17,6 +17,9 @@ const START = /^[ \t]*(= Start[ \t]*$|@ .*\] [+>] 0x[\da-f]+ (0x[\da-f]+|0)[ \t]
 /** `module:(symbol+offset)[address]`, of which only the address is always there. */
 const CALLER = /^(?:(.*):)?(?:\(([^()]*)\))?\[(0x[\da-f]{1,16})\]$/i;
 const [CALLED_FROM, MALLOC, FREE, REALLOC_FROM, REALLOC_TO, REALLOC_FAILED, CLOSE] = [...'@+-<>!]'].map(codeOf);
+
+/** How much of the progress bar goes on collecting callers. */
+const FIRST_PASS_SHARE = 0.3;
 
 interface MtraceEvents {
   /** `caller` indexes the reader's `callers`, or is `ABSENT`. */
@@ -97,10 +100,14 @@ class MtraceReader implements LineReader {
 }
 
 /** The frames of each caller whose binary is at hand. A first pass collects them, so that each binary is read once. */
-async function resolveCallers(input: InputFile, sources: SourceFinder): Promise<Map<string, SourceFrame[]>> {
+async function resolveCallers(
+  input: InputFile,
+  sources: SourceFinder,
+  { progress }: InputListener,
+): Promise<Map<string, SourceFrame[]>> {
   const reader = new MtraceReader();
   // The replay that follows stops at the same fault, and reports it with all that came before.
-  await scanLines(await openInput(input.path, UNHEARD), reader, UNHEARD).catch(() => undefined);
+  await scanLines(await openInput(input.path, { ...UNHEARD, progress }), reader, UNHEARD).catch(() => undefined);
   const byBinary = new Map<string, Map<string, bigint>>();
   for (const caller of reader.callers) {
     const [, module, , address] = CALLER.exec(caller) ?? [];
@@ -124,9 +131,11 @@ function unresolvedFrame(caller: string): SourceFrame {
 }
 
 async function read(input: InputFile, context: TraceContext): Promise<void> {
-  const { sink, request, note } = context;
+  const { sink, request, listener, note } = context;
   const sources = new SourceFinder(input.path, request.workspaceRoots);
-  const resolved = request.trusted ? await resolveCallers(input, sources) : undefined;
+  const resolved = request.trusted
+    ? await resolveCallers(input, sources, passBetween(0, FIRST_PASS_SHARE, listener))
+    : undefined;
   note('mtrace records one caller for each block, so a wrapper around malloc hides the sites behind it.');
   if (!resolved) note('Source lines come from running addr2line, which needs a trusted workspace.');
   const blocks = new Blocks(context);
@@ -140,7 +149,7 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
     },
     freed: (address) => blocks.free(address),
   });
-  await blocks.scan(input, reader);
+  await blocks.scan(resolved ? await openInput(input.path, passBetween(FIRST_PASS_SHARE, 1, listener)) : input, reader);
   if (resolved && reader.callers.some((caller) => !resolved.has(caller))) {
     note('Some callers have no source line. That takes addr2line, and their binary, built with -g, beside the trace.');
   }

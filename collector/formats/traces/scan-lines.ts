@@ -3,9 +3,20 @@ import { InputError } from '../../heap/errors';
 import type { InputFile, InputListener } from '../format';
 import { LF, MalformedLine, Scanner } from './scanner';
 
+const ESCAPE = 0x1b;
+const COLOR_CODE = new RegExp(`${String.fromCharCode(ESCAPE)}\\[[\\d;]*[mK]`, 'g');
+
 export interface LineReader {
   /** Reads a line that is not blank, from its first byte that is not. False means that another program wrote it. */
   readLine(scanner: Scanner): boolean;
+}
+
+/** For one of several passes, which fills this part of the progress bar. */
+export function passBetween(from: number, to: number, listener: InputListener): InputListener {
+  return {
+    progress: (share) => listener.progress(from + share * (to - from)),
+    warn: (message) => listener.warn(message),
+  };
 }
 
 /** Something odd that may happen on many lines, and gets one warning. */
@@ -24,6 +35,11 @@ export class Oddity {
     const where = this.count === 1 ? 'on' : 'the first on';
     listener.warn(`${this.what}: ${this.count.toLocaleString('en-US')}, ${where} line ${this.firstLine}.`);
   }
+}
+
+/** A program that shares its output with the trace can leave a terminal's colour code in front of an event. */
+function withoutColors(text: Buffer): Buffer {
+  return text.includes(ESCAPE) ? Buffer.from(text.toString('latin1').replaceAll(COLOR_CODE, ''), 'latin1') : text;
 }
 
 function scanChunk(scanner: Scanner, reader: LineReader, position: { line: number }, foreign: Oddity): void {
@@ -49,7 +65,7 @@ export async function scanLines(
   try {
     for await (const chunk of input.lines()) {
       scanner.unterminated = chunk.at(-1) !== LF;
-      scanner.bytes = scanner.unterminated ? Buffer.concat([chunk, Buffer.of(LF)]) : chunk;
+      scanner.bytes = withoutColors(scanner.unterminated ? Buffer.concat([chunk, Buffer.of(LF)]) : chunk);
       scanChunk(scanner, reader, position, foreign);
     }
     return scanner.unterminated;
