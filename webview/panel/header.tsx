@@ -93,7 +93,7 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
         {hasActions && (
           <span class="tools">
             {isLog ? (
-              (canRerun || run.input.format !== 'gcrun') && <LogControls state={state} run={run} />
+              canRerun && <LogControls state={state} run={run} />
             ) : (
               <Button
                 look="toolbar"

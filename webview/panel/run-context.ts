@@ -17,7 +17,7 @@ export const useRun = (): Overview => useContext(RunContext);
 /** Whether the exact heap can be had, by running the input again. */
 export function useCanInspect(): boolean {
   const { input, status } = useRun();
-  const canRerun = useStore(panelState, (state) => state?.cannotRerun === undefined);
+  const canRerun = useStore(panelState, (state) => state?.cannotRerun === undefined && !state?.progress);
   return canRerun && input.kind !== 'log' && status !== 'running';
 }
 

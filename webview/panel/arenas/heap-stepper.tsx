@@ -22,15 +22,16 @@ export function HeapStepper({ heap }: { readonly heap: ShownHeap }): JSX.Element
   const choice = useView('heap');
   const [playing, setPlaying] = useState(false);
   const byPause = useCanInspect() && !!pauses?.count;
-  const atEnd = heap.point && 'end' in heap.point;
 
-  // By pause, one more step after the last pause leads to the end of the run.
-  const last = byPause ? (pauses?.count ?? 0) : (arenas?.snapshotCount ?? 1) - 1;
-  const storedStep = atEnd || heap.snapshot.label === 'after final collection' ? last : heap.snapshot.pause;
-  const step = byPause ? (choice && 'pause' in choice ? choice.pause : storedStep) : heap.index;
+  // The steps are the pauses, where there are exact heaps to show, and then the stored snapshots that remain.
+  const pauseSteps = byPause ? (pauses?.count ?? 0) : 0;
+  const firstSnapshot = byPause ? (arenas?.endSnapshot ?? 0) : 0;
+  const last = pauseSteps + (arenas?.snapshotCount ?? 1) - 1 - firstSnapshot;
+  const storedStep = heap.index < firstSnapshot ? heap.snapshot.pause : pauseSteps + heap.index - firstSnapshot;
+  const step = byPause && choice && 'pause' in choice ? choice.pause : storedStep;
   const goTo = (next: number): void => {
-    if (byPause && next < last) setView({ heap: { pause: next }, pause: next, object: undefined });
-    else setView({ heap: { snapshot: byPause ? (arenas?.endSnapshot ?? 0) : next }, object: undefined });
+    if (next < pauseSteps) setView({ heap: { pause: next }, pause: next, object: undefined });
+    else setView({ heap: { snapshot: firstSnapshot + next - pauseSteps }, object: undefined });
   };
 
   useEffect(() => {

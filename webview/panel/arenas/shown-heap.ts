@@ -47,27 +47,32 @@ export function useShownHeap(only: number | undefined): ShownHeap | undefined {
   const arena = only ?? chosenArena;
   const stored = useQuery({ kind: 'storedArenas', ...choice, cellsOf: arena, holding: only });
 
-  const atPause = choice && 'pause' in choice ? choice : undefined;
-  const storedPoint = stored.answer ? pointOf(stored.answer.snapshot, status === 'complete') : undefined;
-  const point = canInspect ? (atPause ?? storedPoint) : undefined;
-  const exact = useLoaded(
-    point && (atPause || !stored.answer?.snapshot.cells) ? { point, arena } : undefined,
-    exactHeap,
-  );
+  const storedPoint = canInspect && stored.answer ? pointOf(stored.answer.snapshot, status === 'complete') : undefined;
+  const atPause = canInspect && choice && 'pause' in choice ? choice : undefined;
+  // A re-run is costly, so it goes by the snapshot that has come, and not by one that stood in for a pause.
+  const lacksCells = storedPoint && !stored.answer?.snapshot.cells && stored.asked && !('pause' in stored.asked);
+  const wanted = atPause
+    ? { point: atPause, arena }
+    : lacksCells
+      ? { point: storedPoint, arena: stored.asked?.cellsOf }
+      : undefined;
+  const exact = useLoaded(wanted, exactHeap);
   if (!stored.answer) return undefined;
 
+  const progress = { rerunning: exact.pending, pending: exact.pending || stored.pending, error: exact.error };
+  const rowIn = (snapshot: ArenaSnapshot, address = NaN): number =>
+    only !== undefined || snapshot.address.includes(address)
+      ? snapshot.address.indexOf(address)
+      : mostScatteredRow(snapshot);
+  const { index, snapshot } = stored.answer;
+  // While stepping, the exact heap before stays on show. For a chosen snapshot, its stored figures come first.
+  if (exact.answer && exact.asked && (atPause || JSON.stringify(exact.asked.point) === JSON.stringify(storedPoint))) {
+    const { point } = exact.asked;
+    const found = 'end' in point ? { ...exact.answer.snapshot, label: snapshot.label } : exact.answer.snapshot;
+    return { ...exact.answer, snapshot: found, index, row: rowIn(found, exact.asked.arena), point, ...progress };
+  }
   // What survives a collector that moves nothing was at the same address before the final collection.
-  const survivorsPoint =
-    !moving && stored.answer.snapshot.label === 'after final collection' ? ({ end: true } as const) : undefined;
-  const shown = exact.answer ? { ...exact.answer, index: stored.answer.index } : stored.answer;
-  const asked = exact.answer ? exact.asked?.arena : stored.asked?.cellsOf;
-  const row = shown.snapshot.address.indexOf(asked ?? NaN);
-  return {
-    ...shown,
-    row: row < 0 && only === undefined ? mostScatteredRow(shown.snapshot) : row,
-    point: exact.answer ? exact.asked?.point : canInspect ? (storedPoint ?? survivorsPoint) : undefined,
-    rerunning: exact.pending,
-    pending: exact.pending || stored.pending,
-    error: exact.error,
-  };
+  const survivorsStayed = canInspect && !moving && snapshot.label === 'after final collection';
+  const point = survivorsStayed ? ({ end: true } as const) : storedPoint;
+  return { ...stored.answer, row: rowIn(snapshot, stored.asked?.cellsOf), point, ...progress };
 }
