@@ -1,6 +1,7 @@
 /** A Run as the one JSON summary that scripts read. Keys are only ever added. */
 import type { OptionValues } from '../heap/options';
 import type { Finding, Problem, Run, Site, Totals } from '../run/run';
+import { sum } from './sum';
 
 export interface Summary extends Totals {
   readonly input: string;
@@ -31,8 +32,6 @@ export interface Summary extends Totals {
   readonly missing: Run['missing'];
 }
 
-const total = (column: Float64Array): number => column.reduce((sum, value) => sum + value, 0);
-
 export function summarize(run: Run): Summary {
   return {
     input: run.input.name,
@@ -60,8 +59,8 @@ export function summarize(run: Run): Summary {
     tracks: run.tracks.map(({ name, durationMs, work }) => ({
       name,
       count: durationMs.length,
-      totalMs: total(durationMs),
-      totalWork: work ? total(work) : null,
+      totalMs: sum(durationMs),
+      totalWork: work ? sum(work) : null,
     })),
     findings: run.findings.map(({ kind, file, line, message }) => ({ kind, file, line, message })),
     errors: run.errors,

@@ -1,6 +1,8 @@
 /** Findings about memory that is held for nothing. */
 import { formatBytes, KB } from '../../heap/units';
+import type { Site } from '../../run/run';
 import { formatCount, formatShare } from '../statistics/format';
+import { sum } from '../sum';
 import { type Rule, topSites } from './rule';
 
 /** A line is named when it has this share of a finding's bytes. */
@@ -48,9 +50,9 @@ const GROWN_OBJECTS = 100;
 
 export const growingLiveSet: Rule = (facts) => {
   const liveBytes = facts.totals.live.bytes ?? 0;
-  const growth = (site: (typeof facts.sites)[number], id: number): number => {
+  const growth = (site: Site, id: number): number => {
     const periods = facts.survivorsByBirth?.get(id) ?? [];
-    const sampled = periods.reduce((total, bytes) => total + bytes, 0);
+    const sampled = sum(periods);
     const steady = sampled > 0 && periods.every((bytes) => bytes >= PERIOD_SHARE * sampled);
     return steady && (site.liveObjects ?? 0) >= GROWN_OBJECTS
       ? (site.liveBytes ?? 0) - (facts.heldCyclicBytes?.[id] ?? 0)

@@ -1,12 +1,13 @@
 /** What a finding's rule is given and what it gives. Rules read work and bytes, never time, so findings repeat. */
 import type { SiteId } from '../../heap/layout';
 import type { FindingKind, Remedy } from '../../heap/plan';
-import type { Finding, PauseTable, Site, Totals } from '../../run/run';
+import type { Finding, PauseTable, Site, Totals, Track } from '../../run/run';
 import type { Pinning } from '../pinning';
 
 export interface Facts {
   readonly totals: Omit<Totals, 'result'>;
   readonly pauses: PauseTable;
+  readonly tracks: readonly Track[];
   readonly sites: readonly Site[];
   readonly pinning: Pinning;
   /** These two need the final collection. */

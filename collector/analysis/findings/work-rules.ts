@@ -1,6 +1,8 @@
 /** Findings about where the collector's work went. */
 import { formatBytes } from '../../heap/units';
+import type { Site } from '../../run/run';
 import { formatCount, formatShare } from '../statistics/format';
+import { sum } from '../sum';
 import { type Rule, topSites } from './rule';
 
 /** A store line is blamed when its rescans are this share of all pause work, and each is of a large object. */
@@ -24,7 +26,10 @@ export const rescannedObject: Rule = (facts) => {
     }));
 };
 
-/** Sweeping dominates when it is this share of all pause work and of the longest pause, unless that one is trifling. */
+/**
+ * Sweeping dominates when it is this share of the collector's work, concurrent marking included, and of the longest
+ * pause, unless that one is trifling.
+ */
 const SWEEP_SHARE = 0.5;
 const TRIFLING_WORK = 10_000;
 
@@ -33,15 +38,16 @@ export const sweepDominates: Rule = (facts) => {
   const { totalWork, maxWork } = facts.totals.pauses;
   const sweep = phases.find(({ name }) => name === 'sweep')?.work;
   if (!work || !sweep || !totalWork || !maxWork) return [];
-  const sweepWork = sweep.reduce((total, value) => total + value, 0);
+  const sweepWork = sum(sweep);
+  const allWork = totalWork + sum(facts.tracks.map((track) => sum(track.work ?? [])));
   const inLongest = sweep[work.indexOf(maxWork)];
-  if (sweepWork < SWEEP_SHARE * totalWork || inLongest < Math.max(TRIFLING_WORK, SWEEP_SHARE * maxWork)) return [];
+  if (sweepWork < SWEEP_SHARE * allWork || inLongest < Math.max(TRIFLING_WORK, SWEEP_SHARE * maxWork)) return [];
   return topSites(facts, (site) => site.bytes, 0)
     .slice(0, 1)
     .map(({ id, site }) => ({
       site: id,
       message:
-        `Sweeping is ${formatShare(sweepWork / totalWork)} of the pauses' work: they grow with the heap, ` +
+        `Sweeping is ${formatShare(sweepWork / allWork)} of the collector's work, so pauses grow with the heap, ` +
         'however little is alive. This line allocates the most of what is swept.',
       evidence: {
         'Sweep work': formatCount(sweepWork),
@@ -57,15 +63,9 @@ const LINE_SHARE = 0.2;
 
 export const prematurePromotion: Rule = (facts) => {
   // Without the final collection, nothing is known to have died.
-  const diedOld = ({
-    promotedBytes,
-    liveBytes = Infinity,
-    bytes,
-    count,
-    liveObjects = 0,
-  }: (typeof facts.sites)[number]): number =>
+  const diedOld = ({ promotedBytes, liveBytes = Infinity, bytes, count, liveObjects = 0 }: Site): number =>
     count > liveObjects ? Math.max(0, Math.min(promotedBytes, bytes) - liveBytes) : 0;
-  const wastedBytes = facts.sites.reduce((total, site) => total + diedOld(site), 0);
+  const wastedBytes = sum(facts.sites.map(diedOld));
   const { allocations, memory } = facts.totals;
   // One large structure that lives long and then dies belongs in the old generation; turnover does not.
   if (wastedBytes < Math.max(WASTED_SHARE * (allocations.bytes ?? 0), memory.peakLiveBytes ?? 0)) return [];

@@ -3,6 +3,7 @@ import type { Heap } from '../../heap/heap';
 import type { ArenaHistory, ArenaSnapshot } from '../../run/run';
 import { mapCells, snapshotOf, type SurveyedArena, surveyArenas } from '../arena-survey';
 import { measurePinning, NO_PINNING, type Pinning } from '../pinning';
+import { sum } from '../sum';
 import { Mean } from './mean';
 
 const SNAPSHOT_BUDGET = 256;
@@ -13,8 +14,6 @@ const EXTENT_BUDGET = 400_000;
 const ALLOCATION_PER_MAPPED_BYTE = 16;
 
 type Occasion = Pick<ArenaSnapshot, 'timeMs' | 'pause' | 'label'>;
-
-const sum = (column: Float64Array): number => column.reduce((total, value) => total + value, 0);
 
 export class ArenaLog {
   readonly fragmentation = new Mean();

@@ -6,6 +6,7 @@ import type { Moment, NamedPhase, Run, Site, Totals } from '../../run/run';
 import { type Census, takeCensus } from '../census';
 import { findingsOf } from '../findings/findings';
 import { pauseTotals } from '../statistics/pause-totals';
+import { sum } from '../sum';
 import { ArenaLog } from './arena-log';
 import { Mean } from './mean';
 import { MemoryLog } from './memory-log';
@@ -30,8 +31,6 @@ export interface ListenerHooks {
   /** Now and then, at a point where `measurements` may be called. */
   tick?(): void;
 }
-
-const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
 
 export class RunListener implements HeapListener {
   // A heap needs its listener first, so these wait for `start`.
