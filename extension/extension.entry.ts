@@ -1,5 +1,6 @@
 /** The extension's entry point: builds its parts and hands each what it needs. */
 import * as vscode from 'vscode';
+import { registerLab } from './lab/index';
 import { openFile, registerAnalysisEditor } from './panels/analysis-editor';
 import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
 import { showActivity } from './runs/activity';
@@ -40,5 +41,6 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerWorkloadCommands(sessions, panels),
     ...registerRunCommands(sessions, panels),
     ...registerSideBar(sessions, panels, recent),
+    ...registerLab(services),
   );
 }
