@@ -1,8 +1,10 @@
 /** The panel on 1,000,000 pauses and 2,000 arenas, in Chromium without a GPU. Queries cross from Node, as in VS Code. */
+import { pathToFileURL } from 'node:url';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { answerQuery, type Query } from '../../collector/analysis/queries/answer';
+import { packageFile } from '../../collector/package-file';
 import type { Run } from '../../collector/run/run';
-import { ensureChromium } from '../../extension/scripts/chromium.mjs';
+
 import { syntheticRun } from '../queries/synthetic';
 import { type BenchRow, median } from './bench';
 import { openPanel } from './panel-page';
@@ -81,6 +83,8 @@ function slowestQuery(run: Run): BenchRow {
 }
 
 export default async function (): Promise<BenchRow[]> {
+  // An ES module that finds its own folder, and so cannot be bundled.
+  const { ensureChromium } = await import(pathToFileURL(packageFile('extension/scripts/chromium.mjs')).href);
   const browser = await chromium.launch({ executablePath: await ensureChromium(), args: ['--disable-gpu'] });
   try {
     const [tiny, huge] = [[] as number[], [] as number[]];

@@ -7,15 +7,13 @@ import type { Run } from '../../collector/run/run';
 import { ARENA_BYTES, BYTES_PER_MS, pauseTable, site, SPIKE_MS, syntheticRun } from './synthetic';
 
 const SEEDED = { seed: 5, numRuns: 40 };
-const { run, spike } = syntheticRun({ pauses: 20_000, arenas: 10, snapshots: 12, samples: 3000 });
+const { run, spike } = syntheticRun({ pauses: 10_000, arenas: 10, snapshots: 12, samples: 3000 });
 const { pauses, memory, arenas } = run as Required<Run>;
 const whole = answerQuery(run, { kind: 'overview' }).extents.time;
-const spans = fc
-  .tuple(fc.nat(1000), fc.integer({ min: 1, max: 1000 }))
-  .map(([start, width]) => ({
-    from: (whole.to * start) / 1001,
-    to: (whole.to * Math.min(1001, start + width)) / 1001,
-  }));
+const spans = fc.tuple(fc.nat(1000), fc.integer({ min: 1, max: 1000 })).map(([start, width]) => ({
+  from: (whole.to * start) / 1001,
+  to: (whole.to * Math.min(1001, start + width)) / 1001,
+}));
 const sum = (values: Iterable<number>) => [...values].reduce((total, value) => total + value, 0);
 const pausesIn = ({ from, to }: typeof whole) =>
   [...pauses.startMs.keys()].filter((pause) => pauses.startMs[pause] >= from && pauses.startMs[pause] <= to);
@@ -38,12 +36,13 @@ describe('the timeline', () => {
       fc.property(spans, (span) => {
         const shown = answerQuery(run, { kind: 'timeline', axis: 'time', span, unit: 'ms', columns: 7 });
         const width = (span.to - span.from) / 7;
+        const inView = pausesIn(span);
         for (let column = 0; column < 7; column++) {
-          const inColumn = pausesIn({ from: span.from + column * width, to: span.from + (column + 1) * width });
+          const inColumn = inView.filter((pause) => Math.floor((pauses.startMs[pause] - span.from) / width) === column);
           const longest = inColumn.sort((a, b) => pauses.durationMs[b] - pauses.durationMs[a]).slice(0, 1);
           expect([...shown.pause]).toEqual(expect.arrayContaining(longest));
         }
-        expect(shown.inView).toBe(pausesIn(span).length);
+        expect(shown.inView).toBe(inView.length);
       }),
       SEEDED,
     );
@@ -75,14 +74,14 @@ describe('pause statistics', () => {
         const work = pausesIn(span)
           .map((pause) => pauses.work?.[pause] ?? NaN)
           .sort((a, b) => a - b);
-        const rank = (thousandths: number) => work[Math.ceil((thousandths * work.length) / 1000) - 1];
+        const rank = (thousandths: number) => work[Math.ceil((thousandths * work.length) / 1000) - 1] ?? null;
         const pausedMs = sum(
           pauses.startMs.map((start, pause) =>
             Math.max(0, Math.min(span.to, start + pauses.durationMs[pause]) - Math.max(span.from, start)),
           ),
         );
         expect(answerQuery(run, { kind: 'pauseStatistics', axis: 'time', span, unit: 'work' })).toMatchObject({
-          ...{ count: work.length, total: sum(work), max: work.at(-1) },
+          ...{ count: work.length, total: sum(work), max: rank(1000) },
           ...{ p50: rank(500), p90: rank(900), p99: rank(990), p999: rank(999) },
           throughput: expect.closeTo(1 - pausedMs / (span.to - span.from), 9),
         });

@@ -58,7 +58,7 @@ describe('pause totals', () => {
 
 describe('minimum mutator utilization', () => {
   test('equals the worst of every window, also where pauses overlap or the span cuts them', () => {
-    const pauses = fc.array(fc.tuple(fc.nat(12), fc.nat(6)), { maxLength: 120, size: 'max' });
+    const pauses = fc.array(fc.tuple(fc.nat(12), fc.nat(6)), { maxLength: 250, size: 'max' });
     fc.assert(
       fc.property(pauses, fc.nat(), fc.nat(), fc.nat(), (steps, a, b, c) => {
         let now = 0;
@@ -67,7 +67,7 @@ describe('minimum mutator utilization', () => {
         steps.forEach(([, length], index) => paused.fill(1, starts[index], starts[index] + length));
         const from = a % (paused.length - 1);
         const to = from + 1 + (b % (paused.length - from));
-        const windowMs = 1 + (c % (to - from));
+        const windowMs = 1 + (c % Math.min(to - from, c % 3 === 0 ? Infinity : 60));
         const pausedIn = (start: number) => paused.slice(start, start + windowMs).reduce((sum, ms) => sum + ms);
         const most = Math.max(
           ...Array.from({ length: to - from - windowMs + 1 }, (_, shift) => pausedIn(from + shift)),

@@ -116,24 +116,29 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   const canvas = useRef<HTMLCanvasElement>(null);
   const chart = useRef<Chart<'line'> | undefined>(undefined);
   const paint = useRef<((chart: Chart) => void) | undefined>(undefined);
+  const wanted = useRef({ drawing, theme });
+  const frame = useRef<number | undefined>(undefined);
   const [hover, setHover] = useState<{ hit: Hit; left: number; top: number }>();
 
-  useLayoutEffect(() => () => chart.current?.destroy(), []);
+  const draw = (): void => {
+    frame.current = undefined;
+    const { drawing, theme } = wanted.current;
+    if (!drawing || !canvas.current) return;
+    paint.current = (self) => paintMarks(self, drawing, theme);
+    const data = { datasets: (drawing.lines ?? []).map((line, index) => datasetOf(line, index, drawing, theme)) };
+    const options = optionsOf(drawing, theme);
+    if (chart.current) {
+      Object.assign(chart.current, { data, options }).update('none');
+    } else {
+      const marks = { id: 'marks', beforeDatasetsDraw: (self: Chart) => paint.current?.(self) };
+      chart.current = new Chart(canvas.current, { type: 'line', data, options, plugins: [marks] });
+    }
+  };
   useLayoutEffect(() => {
-    const frame = requestAnimationFrame(() => {
-      if (!drawing || !canvas.current) return;
-      paint.current = (self) => paintMarks(self, drawing, theme);
-      const data = { datasets: (drawing.lines ?? []).map((line, index) => datasetOf(line, index, drawing, theme)) };
-      const options = optionsOf(drawing, theme);
-      if (chart.current) {
-        Object.assign(chart.current, { data, options }).update('none');
-      } else {
-        const marks = { id: 'marks', beforeDatasetsDraw: (self: Chart) => paint.current?.(self) };
-        chart.current = new Chart(canvas.current, { type: 'line', data, options, plugins: [marks] });
-      }
-    });
-    return () => cancelAnimationFrame(frame);
+    wanted.current = { drawing, theme };
+    frame.current ??= requestAnimationFrame(draw);
   }, [drawing, theme]);
+  useLayoutEffect(() => () => chart.current?.destroy(), []);
 
   const hitBy = ({ offsetX, offsetY }: MouseEvent): Hit | undefined => {
     if (!chart.current) return undefined;

@@ -32,8 +32,18 @@ function request<Result>(asked: PanelRequest): Promise<Result> {
   });
 }
 
-export const ask = <Asked extends Query>(query: Asked): Promise<Answer<Asked['kind']>> =>
-  request({ type: 'query', query });
+const underWay = new Map<string, Promise<unknown>>();
+
+/** Those who ask the same at the same time share one answer. */
+export function ask<Asked extends Query>(query: Asked): Promise<Answer<Asked['kind']>> {
+  const key = JSON.stringify(query);
+  if (!underWay.has(key))
+    underWay.set(
+      key,
+      request({ type: 'query', query }).finally(() => underWay.delete(key)),
+    );
+  return underWay.get(key) as Promise<Answer<Asked['kind']>>;
+}
 
 export function inspect<Kind extends InspectionKind>(
   point: HeapPoint,

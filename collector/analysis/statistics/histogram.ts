@@ -1,4 +1,5 @@
 /** Histograms on a logarithmic scale, which is where pause lengths and block sizes spread out. */
+import { firstAbove } from './search';
 
 export interface Bin {
   /** Included. */
@@ -19,19 +20,26 @@ const EDGES = Float64Array.from([
   Infinity,
 ]);
 
+const HIGH_HALF = 1;
+const EXPONENT_SHIFT = 20;
+const EXPONENT_BIAS = 1023;
+/** The bin of each power of two. Edges are at least twofold apart, so a value is in that of its exponent, or the next. */
+const BIN_OF_EXPONENT = Uint8Array.from(
+  { length: 2 * EXPONENT_BIAS + 1 },
+  (_, exponent) => firstAbove(EDGES, 2 ** (exponent - EXPONENT_BIAS)) - 1,
+);
+
 /** Bins with round edges, from the lowest that holds a value to the highest. Zeros join the lowest; NaN is left out. */
 export function roundHistogram(values: Float64Array): Bin[] {
   const counts = new Float64Array(EDGES.length - 1);
   let zeros = 0;
-  // Neighbouring pauses are mostly alike, so walking from the last bin beats a search.
-  let bin = 0;
+  const halves = new Uint32Array(values.buffer, values.byteOffset, 2 * values.length);
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
     if (value === 0) zeros++;
     if (!(value > 0 && value < Infinity)) continue;
-    while (value < EDGES[bin]) bin--;
-    while (value >= EDGES[bin + 1]) bin++;
-    counts[bin]++;
+    const bin = BIN_OF_EXPONENT[halves[2 * index + HIGH_HALF] >>> EXPONENT_SHIFT];
+    counts[bin + +(value >= EDGES[bin + 1])]++;
   }
   const bins = trimmed(Array.from(counts, (count, index) => ({ from: EDGES[index], to: EDGES[index + 1], count })));
   if (zeros > 0) bins[0] = { from: 0, to: bins[0]?.to ?? 1, count: zeros + (bins[0]?.count ?? 0) };

@@ -4,6 +4,7 @@
  * A window that starts between pauses loses nothing by sliding on to the next one, and a window that starts inside a
  * pause loses nothing by sliding back to its start. So only the starts of pauses and the two ends need to be tried.
  */
+import { sumAndMax } from './percentiles';
 import { firstAbove, indexesIn, type Span } from './search';
 
 export interface WorstWindow {
@@ -13,13 +14,21 @@ export interface WorstWindow {
   readonly utilization: number;
 }
 
-/** Runs of starts no longer than this are tried one by one; longer ones are first bounded, and often ruled out. */
-const SCAN_LENGTH = 16;
+/** Starts are bounded a block at a time, and only the blocks that might hold the worst window are tried one by one. */
+const BLOCK_SHIFT = 5;
 
 /** The time spent in pauses, as a function of time. Pauses that overlap, as rounded ones in a log can, count once. */
 export class PausedTime {
   /** Entry `i` is the time paused before pause `i` starts; one more entry holds the total. */
   private readonly pausedBefore: Float64Array;
+  /** The share of all time that is paused. */
+  private readonly rate: number;
+  /**
+   * The least and the most, in each block, by which the time paused so far is ahead of that steady rate. A window holds
+   * its steady share plus the lead at its end less the lead at its start, which bounds it closely even in an even run.
+   */
+  private readonly leastLead: Float64Array;
+  private readonly mostLead: Float64Array;
 
   /** `startMs` must not decrease. */
   constructor(
@@ -36,6 +45,18 @@ export class PausedTime {
       const until = index + 1 < count && startMs[index + 1] < endMs ? startMs[index + 1] : endMs;
       pausedBefore[index + 1] = pausedBefore[index] + (until - start);
     }
+
+    const rate = (this.rate = pausedBefore[count] / (endMs - startMs[0]) || 0);
+    const blocks = ((count - 1) >> BLOCK_SHIFT) + 1;
+    const leastLead = (this.leastLead = new Float64Array(blocks).fill(Infinity));
+    const mostLead = (this.mostLead = new Float64Array(blocks).fill(-Infinity));
+    for (let index = 0; index < count; index++) {
+      const block = index >> BLOCK_SHIFT;
+      const atStart = pausedBefore[index] - rate * startMs[index];
+      const atEnd = atStart + (1 - rate) * (pausedBefore[index + 1] - pausedBefore[index]);
+      leastLead[block] = Math.min(leastLead[block], atStart);
+      mostLead[block] = Math.max(mostLead[block], atEnd);
+    }
   }
 
   within({ from, to }: Span): number {
@@ -45,37 +66,57 @@ export class PausedTime {
   /** `windowMs` must be positive, and no longer than the span. */
   worstWindow(windowMs: number, span: Span): WorstWindow {
     const { startMs, pausedBefore } = this;
-    let worstStartMs = span.from;
-    let mostMs = -1;
-    const consider = (from: number, pausedMs: number): void => {
-      if (pausedMs <= mostMs) return;
-      mostMs = pausedMs;
-      worstStartMs = from;
-    };
     const lastFrom = Math.max(span.from, span.to - windowMs);
-    for (const from of [span.from, lastFrom]) consider(from, this.within({ from, to: from + windowMs }));
+    const [first, last] = [span.from, lastFrom].map((from) => ({
+      from,
+      pausedMs: this.within({ from, to: from + windowMs }),
+    }));
+    const worst = last.pausedMs > first.pausedMs ? last : first;
 
-    const bound = (start: number, end: number): number =>
-      Math.min(windowMs, this.until(startMs[end - 1] + windowMs) - pausedBefore[start]);
-    const search = (start: number, end: number): void => {
-      if (end - start <= SCAN_LENGTH) {
-        let last = firstAbove(startMs, startMs[start] + windowMs) - 1;
-        for (let index = start; index < end; index++) {
-          const to = startMs[index] + windowMs;
-          while (last + 1 < startMs.length && startMs[last + 1] <= to) last++;
-          consider(startMs[index], this.untilFrom(last, to) - pausedBefore[index]);
-        }
-        return;
+    const [start, end] = indexesIn(startMs, { from: span.from, to: lastFrom });
+    const tryBlock = (block: number): void => {
+      const [from, to] = [Math.max(start, block << BLOCK_SHIFT), Math.min(end, (block + 1) << BLOCK_SHIFT)];
+      let reached = firstAbove(startMs, startMs[from] + windowMs) - 1;
+      for (let index = from; index < to; index++) {
+        const endMs = startMs[index] + windowMs;
+        while (reached + 1 < startMs.length && startMs[reached + 1] <= endMs) reached++;
+        const pausedMs = this.untilFrom(reached, endMs) - pausedBefore[index];
+        if (pausedMs <= worst.pausedMs) continue;
+        worst.from = startMs[index];
+        worst.pausedMs = pausedMs;
       }
-      const middle = (start + end) >>> 1;
-      const [early, late] = [bound(start, middle), bound(middle, end)];
-      // The more promising half goes first, so that it may rule out the other.
-      if (late > early && late > mostMs) search(middle, end);
-      if (early > mostMs) search(start, middle);
-      if (late <= early && late > mostMs) search(middle, end);
     };
-    search(...indexesIn(startMs, { from: span.from, to: lastFrom }));
-    return { windowMs, startMs: worstStartMs, utilization: Math.max(0, 1 - mostMs / windowMs) };
+    if (start < end) {
+      const firstBlock = start >> BLOCK_SHIFT;
+      const bounds = this.bounds(windowMs, firstBlock, (end - 1) >> BLOCK_SHIFT);
+      // The most promising block goes first, so that it may rule out the others.
+      tryBlock(firstBlock + bounds.indexOf(sumAndMax(bounds).max));
+      for (let block = 0; block < bounds.length; block++)
+        if (bounds[block] > worst.pausedMs) tryBlock(firstBlock + block);
+    }
+    return { windowMs, startMs: worst.from, utilization: Math.max(0, 1 - worst.pausedMs / windowMs) };
+  }
+
+  /** For each of these blocks, no less than the time paused in any window that starts with one of its pauses. */
+  private bounds(windowMs: number, firstBlock: number, lastBlock: number): Float64Array {
+    const { startMs, pausedBefore, leastLead, mostLead } = this;
+    const bounds = new Float64Array(lastBlock - firstBlock + 1);
+    const endOf = (block: number): number => Math.min(startMs.length, (block + 1) << BLOCK_SHIFT);
+    const startsBy = (block: number, timeMs: number): boolean =>
+      block < mostLead.length && startMs[block << BLOCK_SHIFT] <= timeMs;
+    // The windows of a block end in the blocks from `nearest` to `farthest`.
+    for (let block = firstBlock, nearest = firstBlock; block <= lastBlock; block++) {
+      while (startsBy(nearest + 1, startMs[block << BLOCK_SHIFT] + windowMs)) nearest++;
+      let farthest = nearest;
+      let lead = mostLead[nearest];
+      while (startsBy(farthest + 1, startMs[endOf(block) - 1] + windowMs)) lead = Math.max(lead, mostLead[++farthest]);
+      const touchedMs = pausedBefore[endOf(farthest)] - pausedBefore[block << BLOCK_SHIFT];
+      bounds[block - firstBlock] = Math.max(
+        0,
+        Math.min(windowMs, touchedMs, this.rate * windowMs + lead - leastLead[block]),
+      );
+    }
+    return bounds;
   }
 
   private until(timeMs: number): number {

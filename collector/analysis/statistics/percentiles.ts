@@ -1,7 +1,7 @@
 /** Exact order statistics in linear time. NaN stands for a value that was not logged, and takes no part. */
 
 /** A copy of the values that are known. */
-export function knownValues(values: Float64Array): Float64Array {
+function knownValues(values: Float64Array): Float64Array {
   const known = new Float64Array(values.length);
   let count = 0;
   for (let index = 0; index < values.length; index++) {
@@ -10,25 +10,30 @@ export function knownValues(values: Float64Array): Float64Array {
   return known.subarray(0, count);
 }
 
-/** Hoare's selection: moves the value of this rank into place, with none larger before it and none smaller after. */
-function placeRank(values: Float64Array, rank: number, low: number): void {
-  let high = values.length - 1;
-  while (low < high) {
+/**
+ * Moves the values below the pivot, or with `orEqual` also those equal to it, to the front of a range, and gives where
+ * they end. It swaps every value, since a branch on random data costs more than the swap.
+ */
+function partition(values: Float64Array, start: number, end: number, pivot: number, orEqual: boolean): number {
+  let front = start;
+  for (let index = start; index < end; index++) {
+    const value = values[index];
+    values[index] = values[front];
+    values[front] = value;
+    front += orEqual ? +(value <= pivot) : +(value < pivot);
+  }
+  return front;
+}
+
+/** Quickselect: moves the value of this rank into place, with none larger before it and none smaller after. */
+function placeRank(values: Float64Array, rank: number, start: number): void {
+  let end = values.length;
+  while (start <= rank) {
     // A random pivot keeps a sawtooth from taking quadratic time. The result does not depend on it.
-    const pivot = values[low + Math.floor(Math.random() * (high - low + 1))];
-    let left = low;
-    let right = high;
-    while (left <= right) {
-      while (values[left] < pivot) left++;
-      while (values[right] > pivot) right--;
-      if (left > right) break;
-      const swapped = values[left];
-      values[left++] = values[right];
-      values[right--] = swapped;
-    }
-    if (rank <= right) high = right;
-    else if (rank >= left) low = left;
-    else return;
+    const pivot = values[start + Math.floor(Math.random() * (end - start))];
+    const below = partition(values, start, end, pivot, false);
+    if (rank < below) end = below;
+    else start = below > start ? below : partition(values, start, end, pivot, true);
   }
 }
 
