@@ -94,7 +94,7 @@ async function measure(file: string, format: string, sizeBytes: number) {
     atLeast: 2,
     detail: `${lines} lines in ${seconds.toFixed(1)} s, ${((user + system) / 1e6).toFixed(1)} s of CPU`,
   };
-  return { rate, seconds, peakBytes, longestSilenceMs };
+  return { rate, seconds, peakBytes, heapBytes: run.totals.memory.peakReservedBytes ?? 0, longestSilenceMs };
 }
 
 async function millisecondsToCancel(file: string) {
@@ -129,7 +129,9 @@ export default async function replayBench(): Promise<BenchRow[]> {
         value: large.peakBytes / small.peakBytes,
         unit: 'x',
         atMost: 1.5,
-        detail: `${megabytes(large.peakBytes)} against ${megabytes(small.peakBytes)}`,
+        detail:
+          `${megabytes(large.peakBytes)} against ${megabytes(small.peakBytes)}, of which the collector reserved ` +
+          `${megabytes(large.heapBytes)} and ${megabytes(small.heapBytes)}`,
       },
       { name: 'longest wait for progress', value: large.longestSilenceMs, unit: 'ms', atMost: 1000 },
       { name: 'time to cancel', value: await millisecondsToCancel(file), unit: 'ms', atMost: 1000 },

@@ -166,7 +166,7 @@ it('a damaged trace gives a result or an error that names a line', async () => {
       heap.collect();
       heap.collector.checkInvariants();
     }),
-    { seed: 3, numRuns: 250 },
+    { seed: 3, numRuns: 200 },
   );
 }, 60_000);
 

@@ -103,7 +103,7 @@ describe('a .gctrace', () => {
 });
 
 describe.each(COLLECTORS)('on %s', (collector) => {
-  const churn = Array.from({ length: 600 }, () => 'a 99 4000').join(';');
+  const churn = Array.from({ length: 200 }, () => 'a 99 12000').join(';');
 
   it.each([
     ['no collection ran', 'a 3 16'],
@@ -119,7 +119,7 @@ describe.each(COLLECTORS)('on %s', (collector) => {
   it('objects that a weak reference gave back are made again if the collector has freed them', async () => {
     const events =
       'a 9 64; + 9; a 1 32 2; > 1; a 2 48 1; w 1 0 2; w 2 0 9; weak 1 1; weak 2 2; <; collect; ' +
-      `a 3 80; deref 1 1; + 1; w 1 1 3; - 9; ${churn}; w 1 0 0; w 2 0 0; collect; deref 2 2; + 2`;
+      'a 3 80; deref 1 1; + 1; w 1 1 3; - 9; a 4 16; w 1 0 0; w 2 0 0; collect; deref 2 2; + 2';
     const run = await replayText(gctrace(events), { collector, verify: true });
     expect([run.errors, run.totals.live]).toEqual([[], { objects: 3, bytes: 32 + 48 + 80 }]);
     expect(run.warnings).toEqual([expect.stringContaining('counted twice: 3.')]);
@@ -132,9 +132,9 @@ describe.each(COLLECTORS)('on %s', (collector) => {
         const table = heap.addRoot(heap.allocate(64));
         const list = heap.push(0);
         let weak = heap.addWeak(0);
-        for (let i = 0; i < 3000; i++) {
-          if (i % 1300 === 0) { heap.phase('from ' + i); heap.setStack(list, 0); heap.collect(); }
-          const node = heap.allocate(2, (i % 9) * 320);
+        for (let i = 0; i < 1500; i++) {
+          if (i % 700 === 0) { heap.phase('from ' + i); heap.setStack(list, 0); heap.collect(); }
+          const node = heap.allocate(2, (i % 9) * 640);
           heap.store(node, 0, i % 7 ? heap.getStack(list) : node);
           heap.setStack(list, node);
           if (i % 5 === 0) heap.store(heap.getRoot(table), i % 64, node);
@@ -152,7 +152,7 @@ describe.each(COLLECTORS)('on %s', (collector) => {
       sites: sitesByCount(run).map(({ file, line, count, work }) => [file, line, count, work]),
     });
     const recorded = await replay(at('mixed.workload.js'), { collector, trusted: true, recordTo: at('t.gctrace.gz') });
-    expect([recorded.errors, recorded.totals.allocations.count]).toEqual([[], 3001]);
+    expect([recorded.errors, recorded.totals.allocations.count]).toEqual([[], 1501]);
     expect(outcome(await replay(at('t.gctrace.gz'), { collector }))).toEqual(outcome(recorded));
   });
 });

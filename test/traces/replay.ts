@@ -9,7 +9,8 @@ import { scratch } from '../support/scratch';
 export async function replay(input: string, rest: Partial<RunRequest> = {}) {
   const warnings: string[] = [];
   const listener: InputListener = { progress: () => undefined, warn: (message) => void warnings.push(message) };
-  const request = { input, ...rest };
+  // Reserving the default gigabyte takes longer than most of these runs.
+  const request = { input, options: { heapLimit: '24M' }, ...rest };
   return simulate((await openSource(request, listener)) as MutatorSource, request, { warnings, warmUp: false });
 }
 
