@@ -19,14 +19,16 @@ function survivalOf(sites: LineSites): number | undefined {
   return measured > 0 ? total(sites, ({ survival, count }) => (survival ?? 0) * count) / measured : undefined;
 }
 
-/** Empty for a line that has nothing to report. */
+/** Short enough for a half-width editor. Empty for a line that has nothing to report. */
 export function markText(sites: LineSites): string {
   const count = total(sites, (site) => site.count);
   const slowPaths = total(sites, (site) => site.barrierSlowPaths);
   if (count === 0) return slowPaths > 0 ? plural(slowPaths, 'barrier slow path') : '';
-  const allocated = `${formatBytes(total(sites, (site) => site.bytes))} in ${plural(count, 'object')}`;
+  const bytes = formatBytes(total(sites, (site) => site.bytes));
   const survival = survivalOf(sites);
-  return survival === undefined ? allocated : `${allocated}, ${formatShare(survival)} survive`;
+  return survival === undefined
+    ? `${bytes} in ${plural(count, 'object')}`
+    : `${bytes}, ${formatShare(survival)} survive`;
 }
 
 /** As Markdown. */

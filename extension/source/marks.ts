@@ -1,16 +1,15 @@
 /** Shows the current run in the source: figures at the ends of lines, and findings and errors in Problems. */
 import * as vscode from 'vscode';
-import type { Problem, Run, Site } from '../../collector/run/run';
+import type { Run, Site } from '../../collector/run/run';
 import { command, showFailure } from '../feedback';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import type { SourceLinks } from './links';
 import { hoverText, markText, REVEAL_COMMAND } from './mark-text';
 import { baseNameOf } from './paths';
-import type { Position } from './source-file';
+import { problemsOf } from './problems';
 
 const REFRESH_DELAY_MS = 100;
-const END_OF_LINE = Number.MAX_SAFE_INTEGER;
 
 /** The sites of a Run by file, then by line, then by id. */
 type SiteIndex = Map<string, Map<number, Map<number, Site>>>;
@@ -73,7 +72,7 @@ export class SourceMarks implements vscode.Disposable {
     const session = this.cleared ? undefined : this.sessions.current;
     const editors = vscode.window.visibleTextEditors;
     const marks = await Promise.all(editors.map(({ document }) => (session ? this.marksIn(document, session) : [])));
-    const problems = session ? await this.problemsOf(session) : [];
+    const problems = session ? await problemsOf(session, this.links) : [];
     if (refresh !== this.refreshes) return;
     editors.forEach((editor, index) => editor.setDecorations(this.style, marks[index]));
     this.problems.clear();
@@ -102,42 +101,5 @@ export class SourceMarks implements vscode.Disposable {
       }
     }
     return marks;
-  }
-
-  private async problemsOf(session: Session): Promise<[vscode.Uri, vscode.Diagnostic[]][]> {
-    const { Error: ERROR, Warning: WARNING } = vscode.DiagnosticSeverity;
-    const entries: [vscode.Uri, vscode.Diagnostic[]][] = [];
-    const add = (
-      uri: vscode.Uri,
-      at: Position,
-      text: string,
-      severity: vscode.DiagnosticSeverity,
-      code?: string,
-    ): void => {
-      const document = vscode.workspace.textDocuments.find((each) => each.uri.toString() === uri.toString());
-      const indent =
-        document && at.line < document.lineCount ? document.lineAt(at.line).firstNonWhitespaceCharacterIndex : 0;
-      const range = new vscode.Range(at.line, indent, at.line, END_OF_LINE);
-      const diagnostic = new vscode.Diagnostic(range, at.stale ? `${text} (Stale. ${at.stale})` : text, severity);
-      entries.push([uri, [Object.assign(diagnostic, { source: 'GC Lens', code })]]);
-    };
-    const addFromRun = async (
-      { file, line = 1, message }: Problem,
-      severity: vscode.DiagnosticSeverity,
-      code?: string,
-    ): Promise<void> => {
-      const source = file === undefined ? undefined : await this.links.sourceFile(session, file);
-      if (source) add(source.uri, source.position(line), message, severity, code);
-    };
-
-    const { run, error } = session;
-    if (error?.file !== undefined && error.line !== undefined) {
-      add(vscode.Uri.file(error.file), { line: Math.max(0, error.line - 1) }, error.message, ERROR);
-    }
-    for (const problem of run?.errors ?? []) await addFromRun(problem, ERROR);
-    for (const { file, line, message, kind } of run?.findings ?? []) {
-      await addFromRun({ file: file ?? undefined, line: line ?? undefined, message }, WARNING, kind);
-    }
-    return entries;
   }
 }

@@ -14,6 +14,10 @@ export interface Position {
   readonly stale?: string;
 }
 
+export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
+  return vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
+}
+
 export class SourceFile {
   private aligned: { document: vscode.TextDocument; version: number; lines: Alignment[] } | undefined;
 
@@ -48,7 +52,7 @@ export class SourceFile {
   }
 
   private alignments(): Alignment[] | undefined {
-    const document = vscode.workspace.textDocuments.find(({ uri }) => uri.toString() === this.uri.toString());
+    const document = openDocument(this.uri);
     if (!document || this.text === undefined) return undefined;
     if (this.aligned?.document !== document || this.aligned.version !== document.version) {
       this.aligned = { document, version: document.version, lines: alignLines(this.text, document.getText()) };

@@ -41,13 +41,13 @@ test("opens a heaptrack file, whose most frequent site leads to its line in the 
   await sites().getByRole('button', { name: 'Count' }).click();
   await sites().locator('tbody tr:first-child', { hasText: '5,641' }).getByRole('button').click();
   await expect.poll(code.cursor).toBe('wordfreq.c:14');
-  await expect.poll(code.marks).toContainEqual(expect.stringContaining('5,641 objects'));
+  await expect.poll(code.marks).toContainEqual(expect.stringMatching(/malloc.* => [\d.]+ KB/));
 });
 
 test('re-roots a Windows path, shows markup in a hover as text, and links back to the panel', async () => {
   await code.openAnalysis('windows.gctrace');
   await sites().getByRole('button', { name: 'café.c:2' }).click();
-  await expect.poll(code.marks).toEqual([expect.stringMatching(/^two => 32 B in 1 object/)]);
+  await expect.poll(code.marks).toEqual([expect.stringMatching(/^two => 32 B/)]);
 
   const hover = await code.hoverMark('two');
   expect(await hover.innerText()).toContain(MARKUP);

@@ -15,7 +15,6 @@ const code = await openWindow({
     'editor.stickyScroll.enabled': false,
     'window.commandCenter': false,
     'window.title': 'GC Lens',
-    'typescript.validate.enable': false,
   },
 });
 await code.page.setViewportSize({ width: 1800, height: 1050 });

@@ -26,6 +26,9 @@ const STEADY_SETTINGS = {
   'workbench.reduceMotion': 'on',
   'workbench.tips.enabled': false,
   'editor.minimap.enabled': false,
+  // The full language server has no part in these tests, and would take one of two cores.
+  'typescript.tsserver.useSyntaxServer': 'always',
+  'editor.cursorBlinking': 'solid',
   'files.autoSave': 'off',
   'security.workspace.trust.startupPrompt': 'never',
 };
@@ -59,7 +62,7 @@ export async function openWindow({ files = {}, settings, restricted = false }: W
   try {
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
     page.setDefaultTimeout(60_000);
-    const workbench = new Workbench(page, folder, path.join(data, 'User/settings.json'));
+    const workbench = new Workbench(page, folder);
     await page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);
     await workbench.ready();
     afterEach(async ({ task }) => {

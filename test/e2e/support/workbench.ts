@@ -1,5 +1,4 @@
 /** Drives one window of a real VS Code as a user would. Every action waits for what it needs. */
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Page } from 'playwright-core';
 import { root } from '../../../extension/scripts/shell.mjs';
@@ -7,7 +6,7 @@ import { root } from '../../../extension/scripts/shell.mjs';
 export const THEMES = {
   dark: { name: 'Dark Modern', className: 'vs-dark' },
   light: { name: 'Light Modern', className: 'vs' },
-  'high-contrast': { name: 'Default High Contrast', className: 'hc-black' },
+  'high-contrast': { name: 'Dark High Contrast', className: 'hc-black' },
 };
 
 export class Workbench {
@@ -17,7 +16,6 @@ export class Workbench {
   constructor(
     readonly page: Page,
     private readonly folder: string,
-    private readonly settingsFile: string,
   ) {
     page.on('console', (message) => {
       if (/Content Security Policy/.test(message.text())) this.policyViolations.push(message.text());
@@ -179,14 +177,9 @@ export class Workbench {
     await this.page.locator('.tab').first().waitFor({ state: 'detached' });
   }
 
-  /** Changes user settings. VS Code notices shortly after. */
-  configure(settings: Record<string, unknown>) {
-    const before = JSON.parse(fs.readFileSync(this.settingsFile, 'utf8'));
-    fs.writeFileSync(this.settingsFile, JSON.stringify({ ...before, ...settings }));
-  }
-
   async setTheme(theme: keyof typeof THEMES) {
-    this.configure({ 'workbench.colorTheme': THEMES[theme].name });
+    await this.command('Preferences: Color Theme');
+    await this.pick(THEMES[theme].name);
     await this.page.locator(`.monaco-workbench.${THEMES[theme].className}`).waitFor();
   }
 
