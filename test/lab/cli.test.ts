@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { packageFile } from '../../collector/package-file';
+import { gclens } from '../support/run';
+import { scratch } from '../support/scratch';
+import { RING } from './support';
+
+const LOG = packageFile('samples/logs/go-gctrace.log');
+
+describe('compare', () => {
+  test('gives an array of summaries in the order asked for, with a failed run among them', () => {
+    const flags = ['--arg', 'slots=20000', '--collectors', 'tracing,factor', '--set', 'heapLimit=2MB', '--json'];
+    const { json, status, stderr } = gclens('compare', RING, ...flags);
+    expect(json).toMatchObject([
+      { collector: 'tracing', status: 'complete', result: 20_000, allocations: { count: 20_001 } },
+      { collector: 'factor', status: 'failed' },
+    ]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/ring\.workload\.js:\d+: error: factor: /)]);
+  });
+
+  test.each([
+    [[RING], /only one run/],
+    [[RING, '--collectors', 'quad,g1'], /Unknown collector "g1"/],
+    [[RING, '--vary', 'stepWork=1,64'], /stepWork must be/],
+    [[RING, '--collectors', 'quad,factor', '--out', 'a.xls'], /must end in one of/],
+    [[LOG, '--collectors', 'quad,factor'], /cannot be put on another collector/],
+  ])('refuses case %# before it runs anything', (args, message) => {
+    expect(gclens('compare', ...args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
+  });
+});
+
+describe('check', () => {
+  test("takes a baseline's settings, passes on the same run, and fails on a regression", () => {
+    const saved = scratch()('base.gcrun');
+    const settings = ['--collector', 'quad', '--heap', '128K', '--arg', 'count=9000'];
+    expect(gclens('check', RING, ...settings, '--max', 'allocations.count=9001', '--out', saved).status).toBe(0);
+    expect(gclens('check', RING, '--baseline', saved, '--tolerance', '0').status).toBe(0);
+    const { status, json } = gclens('check', RING, '--baseline', saved, '--arg', 'count=10000', '--json');
+    expect([status, json.passed, json.summary.collector]).toEqual([1, false, 'quad']);
+    expect(json.checks).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({ metric: 'allocations.bytes', baseline: 360_400, value: 400_400, passed: false }),
+        expect.objectContaining({ metric: 'live.bytes', passed: true }),
+      ]),
+    );
+  });
+
+  test('fails on a figure that the input does not give', () => {
+    const { status, stdout } = gclens('check', LOG, '--max', 'pauses.maxWork=1e9', '--min', 'pauses.count=1');
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/^FAIL .*does not give it\nok +pauses\.count/)]);
+  });
+
+  test.each([
+    [[], /nothing to check/],
+    [['--max', 'pause=1'], /Unknown metric/],
+    [['--max', 'pauses.maxWork=64K'], /must be a number/],
+    [['--min', 'memory.meanUtilization=60'], /must be a share/],
+    [['--tolerance', '5'], /such as 5%/],
+  ])('refuses %j', (flags, message) => {
+    expect(gclens('check', RING, ...flags)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+  });
+});
+
+test('export never overwrites its input', () => {
+  const file = scratch({ 'gc.csv': fs.readFileSync(LOG) })('gc.csv');
+  expect(gclens('export', file, '--out', file).status).toBe(2);
+  expect(fs.readFileSync(file)).toEqual(fs.readFileSync(LOG));
+});
+
+describe('the examples of docs/comparing.md', () => {
+  const page = fs.readFileSync(packageFile('docs/comparing.md'), 'utf8');
+
+  test('run, in order', () => {
+    const path = scratch({ 'heap.experiment.json': /```json\n([^`]*)/.exec(page)?.[1] ?? '' });
+    const placed = (word: string) =>
+      word.startsWith('samples/')
+        ? packageFile(word)
+        : /^[\w.]+\.(gcrun|html|csv|json)$/.test(word)
+          ? path(word)
+          : word;
+    const commands = page.match(/(?<=^gclens ).*/gm) ?? [];
+    expect(commands.length).toBeGreaterThan(5);
+    for (const command of commands) {
+      const { status, stderr } = gclens(...command.split(' ').map(placed));
+      expect({ command, status, stderr }).toEqual({ command, status: 0, stderr: expect.not.stringMatching(/error/) });
+    }
+    expect(fs.readFileSync(path('heap.csv'), 'utf8').trim().split('\r\n')).toHaveLength(1 + 2);
+  });
+});

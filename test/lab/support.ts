@@ -1,0 +1,15 @@
+import { vi } from 'vitest';
+import * as client from '../../collector/engine/client';
+import { execute } from '../../collector/engine/execute';
+import type { Supervisor } from '../../collector/lab/pool';
+import { packageFile } from '../../collector/package-file';
+
+/** Allocates `count` objects of 40 bytes on line 9, and keeps the last `slots`. */
+export const RING = packageFile('test/fixtures/lab/ring.workload.js');
+
+export const TRUSTING: Supervisor = { authorize: (request) => ({ ...request, trusted: true }) };
+
+/** Makes the pool's runs on this thread, where the collectors are compiled once. The command line's tests use workers. */
+export function runInProcess() {
+  vi.spyOn(client, 'startRun').mockImplementation((request) => ({ result: execute(request), cancel() {} }));
+}
