@@ -1,27 +1,24 @@
 /**
- * A non-moving mark-sweep space: a first-fit free list, rebuilt by a sweep that coalesces in one pass.
+ * A non-moving mark-sweep space: a first-fit free list, rebuilt by a sweep that coalesces, and can stop and go on.
  * An object's colour is its collector byte. A hole has a header like an object's, so an arena can be walked.
  *
- * Invariant: the list holds exactly the holes, in the order of the walk. Between sweeps holes only shrink, so the
- * search for a size can resume where the last one ended and still find the first fit.
+ * Invariant: `holes` lists exactly the holes that the sweep has passed, and `unsweptHoles` those that it has yet to
+ * reach. Between sweeps it has passed them all.
  */
 import type { ArenaUsage, Space } from '../heap/collector';
 import { VerificationError } from '../heap/errors';
-import { IntStack } from '../heap/int-stack';
 import * as layout from '../heap/layout';
 import type { Address, Ref } from '../heap/layout';
 import type { Memory } from '../heap/memory';
+import { FreeList, NO_HOLE } from './free-list';
 
-const { NULL, CELL_SHIFT, WORD_SHIFT, SIZE_WORD, SLOT_COUNT_WORD, blockBytesOf } = layout;
+const { NULL, WORD_SHIFT, SIZE_WORD, SLOT_COUNT_WORD, blockBytesOf } = layout;
 
 /** None is 0, the byte of a prebuilt object. */
 export const WHITE = 1;
 export const GRAY = 2;
 export const BLACK = 3;
 const FREE = 4;
-
-/** Larger requests share the resume point of this size. */
-const MAX_RESUMED_CELLS = 64;
 
 interface Arena {
   readonly start: Address;
@@ -31,17 +28,14 @@ interface Arena {
 
 export class FirstFitSpace implements Space {
   sizeBytes = 0;
-  /** Free-list entries looked at by allocation, ever. */
-  holesExamined = 0;
   private usedBytes = 0;
   private survivorBytes = 0;
-  private arenas: Arena[] = [];
-  /** The free list, as three columns. A hole that is used up stays in it, empty, until the next sweep. */
-  private readonly holeStarts = new IntStack();
-  private readonly holeEnds = new IntStack();
-  private readonly holeArenas = new IntStack();
-  /** By size in cells: no hole before this one is large enough. */
-  private readonly resumeAt = new Int32Array(MAX_RESUMED_CELLS + 1);
+  private readonly arenas: Arena[] = [];
+  private holes = new FreeList();
+  private unsweptHoles = new FreeList();
+  /** The next block to sweep, or `NULL` between sweeps, and the index of its arena. */
+  private cursor: Address = NULL;
+  private cursorArena = 0;
 
   constructor(
     readonly name: string,
@@ -52,25 +46,23 @@ export class FirstFitSpace implements Space {
     return this.sizeBytes - this.usedBytes;
   }
 
-  /** The front of the first hole that is large enough, not zeroed, or `NULL`. */
-  allocate(blockBytes: number): Ref {
-    const { items: starts, length } = this.holeStarts;
-    const ends = this.holeEnds.items;
-    const cells = blockBytes >> CELL_SHIFT;
-    const first = this.resumeAt[Math.min(cells, MAX_RESUMED_CELLS)];
-    let hole = first;
-    while (hole < length && ends[hole] - starts[hole] < blockBytes) hole++;
-    if (cells <= MAX_RESUMED_CELLS) this.resumeAt[cells] = hole;
-    this.holesExamined += hole - first;
-    if (hole === length) return NULL;
+  get isSweeping(): boolean {
+    return this.cursor !== NULL;
+  }
 
-    this.holesExamined++;
-    const ref = starts[hole];
-    starts[hole] = ref + blockBytes;
-    if (ref + blockBytes < ends[hole]) this.writeHole(ref + blockBytes, ends[hole]);
-    this.arenas[this.holeArenas.items[hole]].allocatedBytes += blockBytes;
-    this.usedBytes += blockBytes;
-    return ref;
+  /** Free-list entries looked at by allocation, ever. */
+  get holesExamined(): number {
+    return this.holes.examined + this.unsweptHoles.examined;
+  }
+
+  /** The front of the first swept hole that is large enough, not zeroed, or `NULL`. */
+  allocate(blockBytes: number): Ref {
+    return this.takeFrom(this.holes, blockBytes);
+  }
+
+  /** Likewise, ahead of the sweep under way, which will free the object unless it is black. */
+  allocateUnswept(blockBytes: number): Ref {
+    return this.takeFrom(this.unsweptHoles, blockBytes);
   }
 
   /** Adds an arena of whole cells at the end of the list. Returns whether memory had one. */
@@ -80,34 +72,63 @@ export class FirstFitSpace implements Space {
     const end = (start + sizeBytes) | 0;
     this.arenas.push({ start, end, allocatedBytes: 0 });
     this.sizeBytes += end - start;
-    this.addHole(start, end, this.arenas.length - 1);
+    this.addHole(this.isSweeping ? this.unsweptHoles : this.holes, start, end, this.arenas.length - 1);
     return true;
   }
 
+  startSweep(): void {
+    [this.holes, this.unsweptHoles] = [this.unsweptHoles, this.holes];
+    this.enterArena(0);
+  }
+
   /**
-   * Frees white objects, whitens the rest and joins neighbouring holes. Returns the number of blocks visited.
-   * Arenas left empty can be given back to memory, which lets a large object have their room in one piece.
+   * Frees white objects, whitens the rest and joins neighbouring holes, until it has passed objects of this many bytes.
+   * Returns the number of blocks visited. Without a budget, arenas left empty can be given back to memory, which lets a
+   * large object have their room in one piece.
    */
-  sweep(releaseEmpty: boolean): number {
-    const swept = this.arenas;
-    this.arenas = [];
-    this.holeStarts.length = this.holeEnds.length = this.holeArenas.length = 0;
-    this.resumeAt.fill(0);
-    this.usedBytes = 0;
+  sweep(budgetBytes: number, releaseEmpty = false): number {
+    const { words, bytes } = this.memory;
+    const { holes } = this;
+    let sweptBytes = 0;
     let blocks = 0;
-    for (const arena of swept) {
-      blocks += this.sweepArena(arena, this.arenas.length);
-      this.usedBytes += arena.allocatedBytes;
-      if (releaseEmpty && arena.allocatedBytes === 0) this.releaseLast(arena);
-      else this.arenas.push(arena);
+    while (this.isSweeping && sweptBytes < budgetBytes) {
+      const index = this.cursorArena;
+      const arena = this.arenas[index];
+      let ref = this.cursor;
+      let holeStart = holes.reopen(ref, index);
+      let deadBytes = 0;
+      for (; ref < arena.end && sweptBytes < budgetBytes; blocks++) {
+        const blockBytes = blockBytesOf(words, ref);
+        if (bytes[ref] !== FREE) sweptBytes += blockBytes;
+        if (bytes[ref] === BLACK) {
+          bytes[ref] = WHITE;
+          if (holeStart < ref) this.addHole(holes, holeStart, ref, index);
+          holeStart = ref + blockBytes;
+        } else if (bytes[ref] !== FREE) {
+          // Even inside a hole, so that `holds` can tell a dangling reference.
+          bytes[ref] = FREE;
+          deadBytes += blockBytes;
+        }
+        ref += blockBytes;
+      }
+      arena.allocatedBytes -= deadBytes;
+      this.usedBytes -= deadBytes;
+      this.cursor = ref;
+      const isReleased = releaseEmpty && arena.allocatedBytes === 0;
+      if (isReleased) this.release(index);
+      else if (holeStart < ref) this.addHole(holes, holeStart, ref, index);
+      if (ref === arena.end) this.enterArena(isReleased ? index : index + 1);
     }
-    this.survivorBytes = this.usedBytes;
+    this.unsweptHoles.dropBefore(this.cursor, this.isSweeping ? this.cursorArena : Infinity);
+    this.survivorBytes = this.isSweeping ? Math.min(this.survivorBytes, this.usedBytes) : this.usedBytes;
     return blocks;
   }
 
   holds(ref: Ref): boolean {
     const color = this.memory.bytes[ref];
-    return color >= WHITE && color <= BLACK && this.arenas.some(({ start, end }) => ref >= start && ref < end);
+    const arena = this.arenas.findIndex(({ start, end }) => ref >= start && ref < end);
+    const isUnswept = this.isSweeping && (arena - this.cursorArena || ref - this.cursor) >= 0;
+    return arena >= 0 && color >= (isUnswept ? BLACK : WHITE) && color <= BLACK;
   }
 
   reservedBytes(): number {
@@ -123,13 +144,10 @@ export class FirstFitSpace implements Space {
   }
 
   forEachArena(visit: (arena: ArenaUsage) => void): void {
-    const { holeStarts, holeEnds, holeArenas } = this;
-    let hole = 0;
+    const largest = this.arenas.map(() => 0);
+    this.forEachHole((_start, sizeBytes, arena) => (largest[arena] = Math.max(largest[arena], sizeBytes)));
     this.arenas.forEach(({ start, end, allocatedBytes }, index) => {
-      let largestFreeBytes = 0;
-      for (; hole < holeArenas.length && holeArenas.items[hole] === index; hole++) {
-        largestFreeBytes = Math.max(largestFreeBytes, holeEnds.items[hole] - holeStarts.items[hole]);
-      }
+      const largestFreeBytes = largest[index];
       if (allocatedBytes === 0) return;
       const sizeBytes = end - start;
       visit({ address: start, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes, largestFreeBytes });
@@ -150,8 +168,7 @@ export class FirstFitSpace implements Space {
   checkFreeList(): void {
     const { words, bytes } = this.memory;
     let listedBytes = 0;
-    this.holeStarts.view().forEach((start, hole) => {
-      const sizeBytes = this.holeEnds.items[hole] - start;
+    this.forEachHole((start, sizeBytes) => {
       if (sizeBytes > 0 && (bytes[start] !== FREE || blockBytesOf(words, start) !== sizeBytes)) {
         throw new VerificationError(`The free list has a hole of ${sizeBytes} bytes at ${start}; the heap has not.`);
       }
@@ -162,42 +179,37 @@ export class FirstFitSpace implements Space {
     }
   }
 
-  private sweepArena(arena: Arena, index: number): number {
-    const { words, bytes } = this.memory;
-    const { start, end } = arena;
-    let holeStart = start;
-    let liveBytes = 0;
-    let blocks = 0;
-    for (let ref = start; ref < end; blocks++) {
-      const next = ref + blockBytesOf(words, ref);
-      if (bytes[ref] === BLACK) {
-        bytes[ref] = WHITE;
-        liveBytes += next - ref;
-        if (holeStart < ref) this.addHole(holeStart, ref, index);
-        holeStart = next;
-      } else {
-        // Even inside a hole, so that `holds` can tell a dangling reference.
-        bytes[ref] = FREE;
-      }
-      ref = next;
-    }
-    if (holeStart < end) this.addHole(holeStart, end, index);
-    arena.allocatedBytes = liveBytes;
-    return blocks;
+  private takeFrom(list: FreeList, blockBytes: number): Ref {
+    const hole = list.find(blockBytes);
+    if (hole === NO_HOLE) return NULL;
+    const ref = list.starts.items[hole];
+    const end = list.ends.items[hole];
+    list.starts.items[hole] = ref + blockBytes;
+    if (ref + blockBytes < end) this.writeHole(ref + blockBytes, end);
+    this.arenas[list.arenas.items[hole]].allocatedBytes += blockBytes;
+    this.usedBytes += blockBytes;
+    return ref;
   }
 
-  /** The arena is empty, and was the last to be swept: it is the list's last hole. */
-  private releaseLast({ start, end }: Arena): void {
-    for (const column of [this.holeStarts, this.holeEnds, this.holeArenas]) column.pop();
+  private enterArena(index: number): void {
+    this.cursorArena = index;
+    this.cursor = this.arenas.at(index)?.start ?? NULL;
+  }
+
+  private release(index: number): void {
+    const [{ start, end }] = this.arenas.splice(index, 1);
     this.memory.release(start, end - start);
     this.sizeBytes -= end - start;
   }
 
-  private addHole(start: Address, end: Address, arena: number): void {
+  private forEachHole(visit: Parameters<FreeList['forEach']>[0]): void {
+    this.holes.forEach(visit);
+    this.unsweptHoles.forEach(visit);
+  }
+
+  private addHole(list: FreeList, start: Address, end: Address, arena: number): void {
     this.writeHole(start, end);
-    this.holeStarts.push(start);
-    this.holeEnds.push(end);
-    this.holeArenas.push(arena);
+    list.push(start, end, arena);
   }
 
   private writeHole(start: Address, end: Address): void {

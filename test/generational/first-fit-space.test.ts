@@ -15,15 +15,19 @@ function arena() {
     if (ref !== NULL) memory.words.set([color, cells * CELL_BYTES, 0], ref >> WORD_SHIFT);
     return ref;
   };
-  return { memory, space, place };
+  const sweep = (releaseEmpty = false) => {
+    space.startSweep();
+    return space.sweep(Infinity, releaseEmpty);
+  };
+  return { memory, space, place, sweep };
 }
 
 describe('the first-fit space', () => {
-  it('takes the lowest run of free cells that fits, across sweeps', () => {
+  it('takes the lowest run of free cells that fits, across sweeps in steps of any size', () => {
     const request = fc.tuple(fc.oneof(fc.integer({ min: 1, max: 5 }), fc.integer({ min: 60, max: 70 })), fc.boolean());
     const rounds = fc.array(fc.array(request, { maxLength: 40, size: 'max' }), { maxLength: 5 });
     fc.assert(
-      fc.property(rounds, (requests) => {
+      fc.property(rounds, fc.integer({ min: 1, max: 100 }), (requests, stepCells) => {
         const { space, place } = arena();
         // A character a cell: free, to die at the next sweep, or to survive it once.
         let map = '.'.repeat(CELLS);
@@ -33,9 +37,8 @@ describe('the first-fit space', () => {
             expect(place(cells, survives ? BLACK : WHITE)).toBe(at < 0 ? NULL : HEAP_START + at * CELL_BYTES);
             if (at >= 0) map = map.slice(0, at) + (survives ? 'b' : 'w').repeat(cells) + map.slice(at + cells);
           }
-          space.sweep(false);
+          for (space.startSweep(); space.isSweeping; space.checkFreeList()) space.sweep(stepCells * CELL_BYTES);
           map = map.replaceAll('w', '.').replaceAll('b', 'w');
-          space.checkFreeList();
         }
       }),
       { seed: 1, numRuns: 30 },
@@ -43,17 +46,27 @@ describe('the first-fit space', () => {
   });
 
   it('visits each block once in a sweep, and a joined hole as one block in the next', () => {
-    const { space, place } = arena();
+    const { space, place, sweep } = arena();
     const refs = [WHITE, WHITE, WHITE, BLACK].map((color) => place(2, color));
-    expect(space.sweep(false)).toBe(5);
+    expect(sweep()).toBe(5);
     expect(refs.map((ref) => space.holds(ref))).toEqual([false, false, false, true]);
-    expect(space.sweep(false)).toBe(3);
+    expect(sweep()).toBe(3);
+  });
+
+  it('allocates on both sides of a sweep under way, and holds nothing that awaits freeing', () => {
+    const { space, place } = arena();
+    const refs = [WHITE, BLACK, WHITE, BLACK].map((color) => place(2, color));
+    space.startSweep();
+    expect(space.sweep(4 * CELL_BYTES)).toBe(2);
+    expect(refs.map((ref) => space.holds(ref))).toEqual([false, true, false, true]);
+    expect([place(2, WHITE), place(2, WHITE)]).toEqual([refs[0], NULL]);
+    expect(space.allocateUnswept(2 * CELL_BYTES)).toBe(HEAP_START + 8 * CELL_BYTES);
   });
 
   it('gives an empty arena back when asked', () => {
-    const { memory, space, place } = arena();
+    const { memory, space, place, sweep } = arena();
     place(2, WHITE);
-    space.sweep(true);
+    sweep(true);
     expect([memory.takenBytes, space.sizeBytes, place(1, WHITE)]).toEqual([0, 0, NULL]);
   });
 });

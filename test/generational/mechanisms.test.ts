@@ -110,23 +110,31 @@ describe('marking', () => {
     const majors = phases.filter((_, index) => pauses[index].kind === 'major');
     expect(majors.length).toBeGreaterThan(0);
     expect(phases.filter((list) => list.includes('mark'))).toEqual(majors);
-    for (const list of majors) expect(list).toMatch(/^roots,young scan,mark,weak,sweep,roots,table,copy/);
+    for (const list of majors) expect(list).toMatch(/^roots,young scan,mark,weak,(sweep,)+roots,table,copy/);
   });
 
   it('scans the young generation in the middle of the copy in gen-interleaved', () => {
-    const { phases } = churn('gen-interleaved');
+    const { phases } = churn('gen-interleaved', { sweep: 'one-pass' });
     expect(phases.filter((list) => /copy,roots,young scan,mark,.*copy/.test(list)).length).toBeGreaterThan(40);
   });
 
   it('follows the copy in gen-optimized, and finishes cycles without a young scan or a major pause', () => {
-    const { phases, pauses, count } = churn('gen-optimized');
+    const { phases, pauses, count } = churn('gen-optimized', { sweep: 'one-pass' });
     for (const list of phases) expect(list).toMatch(/^roots,table,copy,weak,roots,mark/);
     expect(new Set(pauses.map(({ kind }) => kind))).toEqual(new Set(['minor']));
     expect(count('oldCycles')).toBeGreaterThan(3);
   });
 
+  it.each(['gen-interleaved', 'gen-optimized'])('takes turns with a sweep that is spread over pauses: %s', (name) => {
+    const { pauses, count } = churn(name);
+    expect(count('oldCycles')).toBeGreaterThan(2);
+    // A step passes a young space's worth and what was promoted: at most 2 KB each, in blocks of 32 bytes.
+    expect(Math.max(...pauses.map((pause) => workOf(pause, 'sweep')))).toBeLessThanOrEqual(128);
+    expect(pauses.filter((pause) => workOf(pause, 'sweep') > 0 && workOf(pause, 'mark') > 0)).toEqual([]);
+  });
+
   it('runs after every other copy with batch-up', () => {
-    const { phases } = churn('gen-optimized', { batchUp: 2, initialHeap: '44K', sizeRatio: 10 });
+    const { phases } = churn('gen-optimized', { sweep: 'one-pass', batchUp: 2, initialHeap: '44K', sizeRatio: 10 });
     expect(phases.map((list) => list.includes('mark'))).toEqual(phases.map((_, index) => index % 2 === 1));
   });
 

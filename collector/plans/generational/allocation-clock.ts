@@ -12,14 +12,23 @@ export class AllocationClock {
 
   /** The bytes that the round now starting should trace. */
   takeBudget(): number {
-    const budgetBytes = this.pendingBytes * this.rate;
+    return this.takePending() * this.rate;
+  }
+
+  takePending(): number {
+    const { pendingBytes } = this;
     this.pendingBytes = 0;
-    return budgetBytes;
+    return pendingBytes;
   }
 
   /** Called after each cycle, with M and L. */
   adjust(sizeBytes: number, liveBytes: number): void {
     const rate = Math.max(sizeBytes - liveBytes, CELL_BYTES) / (2 * Math.max(liveBytes, CELL_BYTES));
     this.rate = this.formula === 'thesis' ? rate : 1 / rate;
+  }
+
+  /** Raises the rate, if need be, to one that traces this many bytes before that many more have entered. */
+  keepUp(traceBytes: number, roomBytes: number): void {
+    this.rate = Math.max(this.rate, traceBytes / Math.max(roomBytes, CELL_BYTES));
   }
 }

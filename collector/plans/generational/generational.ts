@@ -93,7 +93,8 @@ export class GenerationalCollector implements Collector {
   colorOf(ref: Ref): string {
     if (ref < HEAP_START) return 'prebuilt';
     if (this.nursery.contains(ref)) return 'young';
-    return this.old.space.holds(ref) ? COLOR_NAMES[this.bytes[ref]] : 'free';
+    if (this.old.space.holds(ref)) return COLOR_NAMES[this.bytes[ref]];
+    return this.old.space.isSweeping && this.bytes[ref] === WHITE ? 'condemned' : 'free';
   }
 
   checkInvariants(): void {
@@ -115,7 +116,7 @@ export class GenerationalCollector implements Collector {
       if (nursery.contains(this.words[slotWord])) return;
       table.add(object, slotWord);
       if (table.isFull) nursery.limit = nursery.top;
-    } else if (this.bytes[object] !== BLACK || !this.old.marker.shade(value)) {
+    } else if (this.bytes[object] !== BLACK || !this.old.isMarking || !this.old.marker.shade(value)) {
       return;
     }
     this.context.sites.barrierSlowPaths[site]++;
@@ -158,27 +159,36 @@ export class GenerationalCollector implements Collector {
     const { nursery, young, old, schedule } = this;
     if (young.hasSurvivors) return this.collectAll(false);
     const { events } = this.context;
-    const isMajor = oldIsFull || old.ranOut || old.space.freeBytes < nursery.allocatedBytes();
+    const lacksRoom = (): boolean => old.space.freeBytes < nursery.allocatedBytes();
+    const isMajor = oldIsFull || old.ranOut || (lacksRoom() && !old.space.isSweeping);
     events.pauseStarted(isMajor ? 'major' : 'minor');
     if (this.table.isFull) this.overflows++;
-    if (isMajor) {
-      old.trace(Infinity, nursery.start, nursery.top);
-      old.sweep();
-    }
+    if (isMajor) old.finishCycle(nursery.start, nursery.top);
+    while (old.space.isSweeping && lacksRoom()) old.sweep(nursery.sizeBytes);
     const roundsBefore = old.rounds;
     const roundBytes = schedule.timing === 'during copy' ? Math.ceil(nursery.sizeBytes / schedule.roundsPerNursery) : 0;
-    young.copy(isMajor ? 'all' : 'recent', roundBytes);
+    young.copy(isMajor ? 'all' : 'recent', old.isMarking ? roundBytes : 0);
     this.copies++;
-    if (old.clock && !young.hasSurvivors) {
-      // Rounds during the copy cannot sweep, so one that finished the marking is followed by a closing round here.
-      const isDue =
-        schedule.timing === 'after copy'
-          ? this.copies % schedule.batchUp === 0 && old.clock.pendingBytes > 0
-          : (old.rounds > roundsBefore && old.marker.isDrained) || old.clock.pendingBytes >= roundBytes;
-      if (isDue && old.trace(old.clock.takeBudget())) old.sweep();
-    }
+    if (!young.hasSurvivors) this.advanceCycle(roundBytes, old.rounds > roundsBefore);
     events.pauseEnded();
     if (young.hasSurvivors) this.collectAll(false);
+  }
+
+  /** The old generation's share of a pause, once the copy has left nothing young. */
+  private advanceCycle(roundBytes: number, tracedDuringCopy: boolean): void {
+    const { old, schedule } = this;
+    const { clock } = old;
+    if (!clock) return;
+    // Whatever was promoted into its path, the sweep gains a young space's worth.
+    if (old.space.isSweeping) return old.sweep(clock.takePending() + this.nursery.sizeBytes);
+    // Rounds during the copy cannot start the sweep, so one that finished the marking is followed by a closing round.
+    const isDue =
+      schedule.timing === 'after copy'
+        ? this.copies % schedule.batchUp === 0 && clock.pendingBytes > 0
+        : (tracedDuringCopy && old.marker.isDrained) || clock.pendingBytes >= roundBytes;
+    if (!isDue || !old.trace(clock.takeBudget())) return;
+    old.startSweep();
+    if (!old.sweepsInSteps) old.sweep(Infinity);
   }
 
   /** Drops the cycle under way and traces through both generations, so that no dead object keeps another. */
@@ -186,6 +196,7 @@ export class GenerationalCollector implements Collector {
     const { old, bytes } = this;
     const { events } = this.context;
     events.pauseStarted('full');
+    if (old.space.isSweeping) old.sweep(Infinity);
     let whitened = 0;
     for (const space of old.clock ? this.spaces : [this.nursery]) {
       forEachObjectIn(space, (object) => {
@@ -195,8 +206,7 @@ export class GenerationalCollector implements Collector {
     }
     old.marker.restart();
     events.phaseEnded('whiten', whitened);
-    old.trace(Infinity);
-    old.sweep(releaseEmptyArenas);
+    old.finishCycle(NULL, NULL, releaseEmptyArenas);
     this.young.copy('all');
     this.copies++;
     events.pauseEnded();

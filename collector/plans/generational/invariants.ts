@@ -27,7 +27,9 @@ export function checkGenerations(
     if (young.space.contains(ref) && !listed.has(slotWord)) {
       fail(`The old object at ${object} refers to the young one at ${ref}, but is not in the indirection table.`);
     }
-    if (bytes[object] === BLACK && isWhite(ref)) fail(`The black object at ${object} refers to a white one at ${ref}.`);
+    if (old.isMarking && bytes[object] === BLACK && isWhite(ref)) {
+      fail(`The black object at ${object} refers to a white one at ${ref}.`);
+    }
   });
   for (const object of table.objects.view()) {
     if (!old.space.holds(object)) fail(`The indirection table lists the freed object at ${object}.`);

@@ -1,6 +1,6 @@
 /**
  * The mark-sweep generation: its tracing rounds, its sweep and its growth.
- * Invariant: when incremental, a cycle is always under way, and objects enter black.
+ * Invariant: when incremental, a cycle is always under way. Objects enter black, except behind its sweep.
  */
 import type { CollectorContext } from '../../heap/collector';
 import { type Address, NULL, type Ref } from '../../heap/layout';
@@ -26,11 +26,15 @@ export class OldGeneration {
   readonly marker: Marker;
   /** Absent in the batch collector. */
   readonly clock: AllocationClock | undefined;
-  readonly birthColor: number;
+  readonly sweepsInSteps: boolean;
+  /** The colour for the block that was last allocated. */
+  birthColor = WHITE;
   rounds = 0;
   cycles = 0;
   /** It has had to grow since the last sweep, for want of a hole that fits. */
   ranOut = false;
+  /** What the last marking traced. */
+  private liveBytes = 0;
 
   constructor(
     private readonly context: CollectorContext,
@@ -42,12 +46,19 @@ export class OldGeneration {
     this.space.grow(sizing.initialBytes);
     this.marker = new Marker(context);
     this.clock = schedule.timing === 'when full' ? undefined : new AllocationClock(schedule.tracingRate);
-    this.birthColor = this.clock ? BLACK : WHITE;
+    this.sweepsInSteps = schedule.timing !== 'when full' && schedule.sweep === 'incremental';
+  }
+
+  /** Whether marking is under way between pauses, so that black objects must not come to refer to white ones. */
+  get isMarking(): boolean {
+    return this.clock !== undefined && !this.space.isSweeping;
   }
 
   /** A block that is not zeroed, or `NULL` if no hole fits. */
   allocate(blockBytes: number): Ref {
-    const ref = this.space.allocate(blockBytes);
+    let ref = this.space.allocate(blockBytes);
+    this.birthColor = this.isMarking || ref === NULL ? BLACK : WHITE;
+    if (ref === NULL) ref = this.space.allocateUnswept(blockBytes);
     if (this.clock && ref !== NULL) this.clock.pendingBytes += blockBytes;
     return ref;
   }
@@ -69,24 +80,44 @@ export class OldGeneration {
     return marker.isDrained;
   }
 
-  /** Ends a cycle whose marking is complete, and starts the next. */
-  sweep(releaseEmptyArenas = false): void {
-    const { context, space, marker, sizing } = this;
+  /** Condemns what a complete marking has left white. */
+  startSweep(): void {
+    const { context, marker } = this;
     const { events, memory } = context;
     const isLive = (ref: Ref): boolean => memory.bytes[ref] !== WHITE;
     const relocate = (ref: Ref): Ref => (isLive(ref) ? ref : NULL);
     events.sweepStarting();
     events.phaseEnded('weak', context.updateWeak(relocate, 'all'));
-    const work = this.table.retain(isLive) + space.sweep(releaseEmptyArenas);
-    const neededBytes = Math.max(marker.tracedBytes * sizing.growthFactor, space.allocatedBytes());
+    events.phaseEnded('sweep', this.table.retain(isLive));
+    this.liveBytes = marker.tracedBytes;
+    marker.restart();
+    this.space.startSweep();
+  }
+
+  /** Goes on with the sweep. Its end is that of the cycle, and the start of the next. */
+  sweep(budgetBytes: number, releaseEmptyArenas = false): void {
+    const { space, sizing, liveBytes } = this;
+    const { events } = this.context;
+    events.phaseEnded('sweep', space.sweep(budgetBytes, releaseEmptyArenas));
+    if (space.isSweeping) return;
+    const neededBytes = Math.max(liveBytes * sizing.growthFactor, space.allocatedBytes());
     const wantedBytes = Math.max(sizing.initialBytes, neededBytes + sizing.headroomBytes);
     if (wantedBytes > space.sizeBytes && !releaseEmptyArenas) this.grow(wantedBytes - space.sizeBytes, 1);
-    events.phaseEnded('sweep', work);
     events.sweepFinished();
-    this.clock?.adjust(space.sizeBytes, marker.tracedBytes);
-    marker.restart();
+    this.clock?.adjust(space.sizeBytes, liveBytes);
+    // The formula counts on room that was used up while the sweep went on.
+    if (this.sweepsInSteps) this.clock?.keepUp(space.allocatedBytes(), space.freeBytes - sizing.headroomBytes);
     this.ranOut = false;
     this.cycles++;
+  }
+
+  /** Runs the cycle to its end, with the young objects in this range as roots. */
+  finishCycle(youngStart: Address, youngEnd: Address, releaseEmptyArenas = false): void {
+    if (!this.space.isSweeping) {
+      this.trace(Infinity, youngStart, youngEnd);
+      this.startSweep();
+    }
+    this.sweep(Infinity, releaseEmptyArenas);
   }
 
   /** Adds an arena of the size wanted or, near the heap limit, of no less than the size needed. */

@@ -43,6 +43,12 @@ const CLOCK_OPTIONS = {
       'Bytes traced for each byte promoted, with M the old generation and L its live data: (M - L) / 2L as in the ' +
       'thesis, or its inverse, the slowest rate that keeps up.',
   },
+  sweep: {
+    type: 'choice',
+    default: 'incremental',
+    choices: ['incremental', 'one-pass'],
+    description: 'Sweep a little after each copy, or, as in the thesis, all in the pause that finishes marking.',
+  },
 } as const satisfies OptionTable;
 
 export const INTERLEAVED_OPTIONS = {
@@ -70,10 +76,11 @@ export const OPTIMIZED_OPTIONS = {
 } as const satisfies OptionTable;
 
 export type SizeOptions = ValuesOf<typeof SIZE_OPTIONS>;
-export type TracingRate = ValuesOf<typeof CLOCK_OPTIONS>['tracingRate'];
+type ClockOptions = ValuesOf<typeof CLOCK_OPTIONS>;
+export type TracingRate = ClockOptions['tracingRate'];
 
 /** When the old generation is traced: all that the three collectors differ in. */
 export type Schedule =
   | { readonly timing: 'when full' }
-  | { readonly timing: 'during copy'; readonly tracingRate: TracingRate; readonly roundsPerNursery: number }
-  | { readonly timing: 'after copy'; readonly tracingRate: TracingRate; readonly batchUp: number };
+  | (ClockOptions & { readonly timing: 'during copy'; readonly roundsPerNursery: number })
+  | (ClockOptions & { readonly timing: 'after copy'; readonly batchUp: number });

@@ -9,7 +9,6 @@ import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
 import type { WeakScope } from '../../heap/weak-table';
 import { CopySpace, moveObject, survivorOf } from '../../spaces/copy-space';
-import { BLACK } from '../../spaces/first-fit-space';
 import { RememberedRoots } from '../../spaces/remembered-roots';
 import { forEachSlotIn } from '../../spaces/walk';
 import type { IndirectionTable } from './indirection-table';
@@ -94,7 +93,7 @@ export class YoungGeneration {
   private scanCopies(): void {
     const { words, unscanned } = this;
     const { sites } = this.context;
-    const { marker, birthColor } = this.old;
+    const { marker, isMarking } = this.old;
     while (unscanned.length > 0) {
       const object = unscanned.pop();
       const first = layout.firstSlotWord(object);
@@ -102,7 +101,7 @@ export class YoungGeneration {
       for (let word = first; word < first + slotCount; word++) {
         const ref = words[word];
         if (this.isCondemned(ref)) words[word] = this.evacuate(ref);
-        else if (birthColor === BLACK) marker.shade(ref);
+        else if (isMarking) marker.shade(ref);
       }
       const work = (layout.blockBytesOf(words, object) >> WORD_SHIFT) + slotCount;
       sites.charge(layout.siteOf(words, object), work);
