@@ -5,13 +5,11 @@ const MIN_DEPTH = 4;
 const MAX_DEPTH = 16;
 const ARRAY_LENGTH = 500_000;
 
-class Node {
-  constructor(left, right) {
-    this.left = left;
-    this.right = right;
-    this.i = 0;
-    this.j = 0;
-  }
+function Node(left, right) {
+  this.left = left;
+  this.right = right;
+  this.i = 0;
+  this.j = 0;
 }
 
 const treeSize = (depth) => 2 ** (depth + 1) - 1;
