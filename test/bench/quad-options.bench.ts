@@ -1,26 +1,16 @@
 /** What each remedy contributes: switched on alone in quad, and switched the other way in quad-tuned. */
 import type { OptionValues } from '../../collector/heap/options';
 import { MB } from '../../collector/heap/units';
+import { QUAD_OPTIONS } from '../../collector/plans/quad/options';
 import { findPlan } from '../../collector/plans/registry';
 import type { BenchRow } from './bench';
 import { gclens, type Outcome } from './collectors/programs';
 
-const REMEDIES: OptionValues = {
-  storeBuffer: true,
-  grayQueue: true,
-  leafArenas: true,
-  lazyBins: true,
-  allocator: 'adaptive',
-  autoGenerational: true,
-  lazySweep: true,
-  cardMarking: true,
-  sliceObjects: true,
-  sliceRoots: true,
-  sizeClasses: true,
-  denseFirst: true,
-  releaseArenas: true,
-  pacer: true,
-};
+/** Every switch but the thesis's own two. */
+const SWITCHES = Object.entries(QUAD_OPTIONS).filter(
+  ([name, { type }]) => type === 'boolean' && name !== 'generational' && name !== 'tricolor',
+);
+const REMEDIES: OptionValues = { ...Object.fromEntries(SWITCHES.map(([name]) => [name, true])), allocator: 'adaptive' };
 
 const describe = ({ pauses, memory, elapsedMs }: Outcome) =>
   `longest pause ${pauses.maxWork}, peak ${(memory.peakReservedBytes / MB).toFixed(1)} MB, ${Math.round(elapsedMs)} ms`;

@@ -202,6 +202,17 @@ describe('each remedy, alone', () => {
     expect(paced).toBeLessThan(STEP_LIMIT);
   });
 
+  it.each([false, true])(
+    'the pacer ends a cycle whose huge block is dirtied all the time (sliced: %s)',
+    (sliceObjects) => {
+      const { heap, node, work, counter } = quadHeap({ ...SMALL, pacer: true, sliceObjects });
+      const list = heap.allocate(0, SLOTS, 0);
+      heap.push(list);
+      while (counter('majorCollections') !== 2) heap.store(list, 0, node(), 0);
+      expect(work('mark').reduce((sum, step) => sum + step)).toBeLessThan(10 * SLOTS);
+    },
+  );
+
   it('the pacer bounds the heap of a program that outruns it', () => {
     const { heap, parts, keepList } = quadHeap({ ...SMALL, pacer: true, workPerKB: 1 });
     keepList(MB);

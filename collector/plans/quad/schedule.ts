@@ -77,9 +77,12 @@ export class Pacer implements Schedule {
     this.nextStepAt += this.intervalBytes;
     if (now > this.overdueAt) {
       this.budget = Math.min(UNBOUNDED, 2 * this.budget);
-      this.overdueAt = now + options.youngBytes;
+      // A cycle that is behind only on its debt gets time to pay; one that does not converge doubles at every step.
+      this.overdueAt = now + Math.min(options.youngBytes, now - this.nextStepAt);
     }
     cycle.step(this.budget, true);
+    // If the program dirties such an object between every two steps, smaller ones would never get past it.
+    if (cycle.stepMarkWork > 2 * this.budget) this.budget = Math.min(UNBOUNDED, 2 * cycle.stepMarkWork);
   }
 
   /** The allocation from the end of one marking to the start of the next. */
