@@ -10,6 +10,7 @@ import { addCompareCommand } from './lab/compare';
 import { addExperimentCommand } from './lab/experiment';
 import { addExportCommand } from './lab/export';
 import { addTuneCommand } from './lab/tune';
+import { addRecordCommand } from './record';
 import { addRunCommands } from './run';
 import { EXIT_BAD_INPUT, EXIT_BAD_USAGE, reportProblem } from './terminal';
 
@@ -21,6 +22,7 @@ const program = new Command('gclens')
   .exitOverride();
 
 addRunCommands(program);
+addRecordCommand(program);
 addCompareCommand(program);
 addExperimentCommand(program);
 addTuneCommand(program);

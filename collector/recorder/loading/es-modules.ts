@@ -1,0 +1,27 @@
+/** The steps of the hooks for `import`, which are synchronous on newer versions of Node, and not on older ones. */
+import fs from 'node:fs';
+import type { LoadFnOutput } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import type { Compiler } from './compiler';
+import { isTypeScript, stripTypes, typeScriptSpelling } from './typescript';
+
+/** Empty for what is not a file. */
+const fileOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
+
+export const respell = (specifier: string, parentUrl?: string): string => typeScriptSpelling(specifier, fileOf(parentUrl));
+
+/** Loads TypeScript, and gives nothing for other files. CommonJS is left to the hooks of `require`. */
+export function loadTypeScript(url: string): LoadFnOutput | undefined {
+  const file = fileOf(url);
+  if (!isTypeScript(file)) return undefined;
+  const { code, format } = stripTypes(fs.readFileSync(file, 'utf8'), file);
+  return { format, source: format === 'module' ? code : undefined, shortCircuit: true };
+}
+
+export function compileLoaded(compiler: Compiler, url: string, loaded: LoadFnOutput): LoadFnOutput {
+  const { format, source } = loaded;
+  const file = fileOf(url);
+  if (format !== 'module' || !source || !file) return loaded;
+  const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
+  return { ...loaded, source: compiler.compile(text, file, format) };
+}

@@ -1,0 +1,196 @@
+/**
+ * Keeps the trace's objects like the program's, by looking at an object after the program has changed it.
+ * Invariant: looking runs none of the program's code. No getter is called, and no proxy is entered.
+ */
+import { PREBUILT, USE } from '../protocol';
+import { Elements, Table } from './backing';
+import type { EventLog } from './event-log';
+import { attachShadow, shadowOf } from './identity';
+import * as safe from './intrinsics';
+import { isObject } from './intrinsics';
+import * as layout from './layout';
+import { type Key, Shadow } from './shadow';
+
+const OBJECT_PROTOTYPE = Object.prototype;
+
+type Properties = Record<Key, unknown>;
+
+/** An adopted object whose contents are yet to be read. */
+interface Unread {
+  readonly object: object;
+  readonly shadow: Shadow;
+  readonly keys: readonly Key[];
+  next: Unread | undefined;
+}
+
+const NO_KEYS: readonly Key[] = [];
+
+/** The value of an own data property. */
+const dataAt = (object: object, key: Key | number): unknown => safe.getOwnPropertyDescriptor(object, key)?.value;
+
+function enumerableKeys(object: object): Key[] {
+  const keys: Key[] = safe.keys(object);
+  const symbols = safe.getOwnPropertySymbols(object);
+  for (let at = 0; at < symbols.length; at++) keys[keys.length] = symbols[at];
+  return keys;
+}
+
+export class Mirror {
+  /** A list rather than recursion, since adopted structures can be deep. Empty between probes. */
+  private unread: Unread | undefined = undefined;
+
+  constructor(private readonly log: EventLog) {}
+
+  /** The shadow of an object that the program is using. If it is new, it is adopted at this site with all that it holds. */
+  meet(object: object, site: number): Shadow {
+    const shadow = shadowOf(object);
+    if (shadow === undefined) return this.adopt(object, site, true);
+    const { log } = this;
+    if (shadow.usedAt !== log.clock) {
+      log.write(USE, 0, shadow.id, 0, 0);
+      shadow.usedAt = log.clock;
+    }
+    return shadow;
+  }
+
+  adopt(object: object, site: number, mayBeUnfinished: boolean): Shadow {
+    const shadow = this.allocate(object, site, mayBeUnfinished);
+    this.readAdopted(site);
+    return shadow;
+  }
+
+  /** Every probe that has called `idOf` ends with this. */
+  readAdopted(site: number): void {
+    for (let item = this.unread; item !== undefined; item = this.unread) {
+      const { object, shadow, keys } = item;
+      this.unread = item.next;
+      this.readProperties(object, shadow, keys, site);
+      if (shadow.elements !== undefined) this.readElements(object as unknown[], shadow, 0, site, true);
+      if (shadow.table !== undefined) this.readTable(object, shadow.table, site);
+    }
+  }
+
+  /** 0 for a primitive. */
+  idOf(value: unknown, site: number): number {
+    return isObject(value) ? (shadowOf(value) ?? this.allocate(value, site, false)).id : 0;
+  }
+
+  /** For what Node holds to the end. What it holds already is left out. */
+  addPrebuilt(object: unknown): void {
+    if (!isObject(object) || shadowOf(object) !== undefined) return;
+    attachShadow(object, new Shadow(this.log.allocate(layout.OBJECT_BYTES, layout.FIRST_FIELD_SLOT, 0, PREBUILT), 0));
+  }
+
+  /** A new object that has only data properties, with string keys. */
+  addLiteral(object: object, site: number): void {
+    const keys = safe.keys(object);
+    const shadow = this.create(object, layout.OBJECT_BYTES, keys.length || layout.EMPTY_LITERAL_FIELDS, site);
+    for (let at = 0; at < keys.length; at++) {
+      shadow.put(this.log, keys[at], this.idOf((object as Properties)[keys[at]], site), site);
+    }
+  }
+
+  /** A new array, which has had no time to get accessors. */
+  addArray(array: unknown[], site: number): void {
+    const shadow = this.create(array, layout.CONTAINER_BYTES, 0, site);
+    if (array.length > layout.MAX_DENSE_LENGTH) return;
+    const elements = (shadow.elements = new Elements(this.log, shadow.id));
+    elements.resize(array.length, site, true);
+    for (let index = 0; index < array.length; index++) elements.put(index, this.idOf(array[index], site), site);
+  }
+
+  addFunction(closure: object, fieldCount: number, site: number): Shadow {
+    return this.create(closure, layout.FUNCTION_BYTES, fieldCount, site);
+  }
+
+  /** One property, which may have been set, left as it was, or deleted. */
+  readProperty(object: object, shadow: Shadow, key: Key, site: number): void {
+    const property = safe.getOwnPropertyDescriptor(object, key);
+    if (property === undefined) shadow.remove(this.log, key, site);
+    else shadow.put(this.log, key, this.idOf(property.value, site), site);
+  }
+
+  /** All of an object that a built-in may have changed. */
+  readAll(object: object, shadow: Shadow, site: number): void {
+    if (shadow.elements !== undefined) this.readElements(object as unknown[], shadow, 0, site);
+    else this.readProperties(object, shadow, enumerableKeys(object), site);
+  }
+
+  /** The length, and the elements from `first` on. Those past the length last seen are always read. */
+  readElements(array: unknown[], shadow: Shadow, first: number, site: number, isBirth = false): void {
+    const elements = shadow.elements as Elements;
+    if (array.length > layout.MAX_DENSE_LENGTH) {
+      shadow.elements = undefined;
+      return;
+    }
+    const start = safe.min(first, elements.length);
+    elements.resize(array.length, site, isBirth);
+    for (let index = start; index < array.length; index++) this.readElement(array, elements, index, site);
+  }
+
+  readElement(array: unknown[], elements: Elements, index: number, site: number): void {
+    elements.put(index, this.idOf(dataAt(array, index), site), site);
+  }
+
+  /** One key of a Map or a Set. If the sizes then differ, unseen code has been at it, and all of it is read again. */
+  readEntry(collection: object, table: Table, key: unknown, site: number): void {
+    const isMap = table.width > 1;
+    if ((isMap ? safe.mapHas : safe.setHas)(collection, key)) {
+      this.putEntry(table, key, isMap ? safe.mapGet(collection, key) : undefined, site);
+    } else table.delete(isObject(key) ? (shadowOf(key) ?? table) : key, site);
+    if (table.size !== (isMap ? safe.mapSize : safe.setSize)(collection)) this.readTable(collection, table, site);
+  }
+
+  readTable(collection: object, table: Table, site: number): void {
+    const isMap = table.width > 1;
+    table.reset((isMap ? safe.mapSize : safe.setSize)(collection), site);
+    (isMap ? safe.mapForEach : safe.setForEach)(collection, (value, key) => this.putEntry(table, key, value, site));
+  }
+
+  private putEntry(table: Table, key: unknown, value: unknown, site: number): void {
+    const keyId = this.idOf(key, site);
+    table.put(isObject(key) ? shadowOf(key) : key, keyId, this.idOf(value, site), site);
+  }
+
+  private readProperties(object: object, shadow: Shadow, keys: readonly Key[], site: number): void {
+    for (let at = 0; at < keys.length; at++) this.readProperty(object, shadow, keys[at], site);
+  }
+
+  private create(object: object, headerBytes: number, fieldCount: number, site: number): Shadow {
+    const fields = fieldCount > layout.MAX_FAST_PROPERTIES ? 0 : fieldCount;
+    const sizeBytes = headerBytes + fields * layout.FIELD_BYTES;
+    const shadow = new Shadow(this.log.allocate(sizeBytes, layout.FIRST_FIELD_SLOT + fields, site), fields);
+    attachShadow(object, shadow);
+    return shadow;
+  }
+
+  /** Gives an unknown object its place in the trace, and leaves its contents to `readAdopted`. */
+  private allocate(object: object, site: number, mayBeUnfinished: boolean): Shadow {
+    const isProxy = safe.isProxy(object);
+    if (!isProxy && typeof object === 'function') return this.addFunction(object, 0, site);
+    const prototype: unknown = isProxy ? null : safe.getPrototypeOf(object);
+    const isPlain = prototype === OBJECT_PROTOTYPE;
+    if (isProxy || (!isPlain && isExotic(object, prototype))) {
+      const opaque = this.create(object, layout.CONTAINER_BYTES, 0, site);
+      opaque.isOpaque = true;
+      return opaque;
+    }
+
+    const isArray = safe.isArray(object);
+    const width = isPlain || isArray ? 0 : safe.isMap(object) ? 2 : safe.isSet(object) ? 1 : 0;
+    const keys = isArray ? NO_KEYS : enumerableKeys(object);
+    const fieldCount = keys.length || (isPlain ? layout.EMPTY_LITERAL_FIELDS : 0);
+    const shadow = this.create(object, isArray || width ? layout.CONTAINER_BYTES : layout.OBJECT_BYTES, fieldCount, site);
+    shadow.isOpen = mayBeUnfinished && !isPlain && prototype !== null && keys.length <= layout.MAX_FAST_PROPERTIES;
+    if (isArray) shadow.elements = new Elements(this.log, shadow.id);
+    if (width) shadow.table = new Table(this.log, shadow.id, width);
+    if (isArray || width || keys.length > 0) this.unread = { object, shadow, keys, next: this.unread };
+    return shadow;
+  }
+}
+
+/** Listing the properties of these is endless, or can throw. */
+function isExotic(object: object, prototype: unknown): boolean {
+  if (prototype === null) return safe.isModuleNamespaceObject(object);
+  return safe.isView(object) || (prototype === String.prototype && safe.isStringObject(object));
+}
