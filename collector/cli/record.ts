@@ -41,7 +41,9 @@ async function record([node, ...args]: string[], { out, include = [], exclude = 
     const { child, ended } = recording.start({ stdio: 'inherit' });
     passSignalsTo(child);
     const { status, signal } = await ended;
-    const { objects, warnings } = await recording.save((share) => showProgress(`${formatShare(share)}  writing the trace`));
+    const { objects, warnings } = await recording.save((share) =>
+      showProgress(`${formatShare(share)}  writing the trace`),
+    );
     for (const warning of warnings) reportProblem(warning, 'warning');
     showProgress('');
     if (process.stderr.isTTY) process.stderr.write(`Recorded ${formatCount(objects)} objects in ${out}.\n`);

@@ -62,7 +62,10 @@ export class Recording {
     this.settings = { logFile, catalogueFile, include, exclude, folder };
   }
 
-  start({ env = process.env, stdio }: Pick<SpawnOptions, 'env' | 'stdio'>): { child: ChildProcess; ended: Promise<Ending> } {
+  start({ env = process.env, stdio }: Pick<SpawnOptions, 'env' | 'stdio'>): {
+    child: ChildProcess;
+    ended: Promise<Ending>;
+  } {
     const { node, args, folder } = this.request;
     const child = spawn(node, [`--require=${packageFile('dist/recorder.js')}`, ...args], {
       cwd: folder,
@@ -87,11 +90,15 @@ export class Recording {
   async save(onShare: OnShare): Promise<{ objects: number; warnings: Problem[] }> {
     const { logFile, catalogueFile } = this.settings;
     if (!fs.existsSync(catalogueFile)) {
-      throw new InputError('Node ended before it ran a program, so there is no trace. Recording needs Node 20.19 or later.');
+      throw new InputError(
+        'Node ended before it ran a program, so there is no trace. Recording needs Node 20.19 or later.',
+      );
     }
     const { frames, warnings } = readCatalogue(catalogueFile);
     if (frames.size === 0 && warnings.length === 0) {
-      throw new InputError('No file of the program was instrumented, so there is no trace. Dependencies must be included by pattern.');
+      throw new InputError(
+        'No file of the program was instrumented, so there is no trace. Dependencies must be included by pattern.',
+      );
     }
     const writer = new GctraceWriter(this.request.out);
     try {

@@ -18,7 +18,8 @@ interface Frame {
 const temporary = (index: number): string => `${PROBES}${index}`;
 const temporariesOf = ({ most }: Frame): string => Array.from({ length: most }, (_, at) => temporary(at)).join();
 
-export const probeCall = (probe: keyof Probes, ...args: (string | number)[]): string => `${PROBES}.${probe}(${args.join()})`;
+export const probeCall = (probe: keyof Probes, ...args: (string | number)[]): string =>
+  `${PROBES}.${probe}(${args.join()})`;
 
 export class Editor {
   private readonly text: MagicString;

@@ -151,7 +151,11 @@ export class Operations {
   }
 
   /** The probe for a call that may change an object, and the operands that it needs. */
-  private writeBy(node: CallExpression, callee: MemberExpression, take: () => string): [keyof Probes, ...Saved[]] | undefined {
+  private writeBy(
+    node: CallExpression,
+    callee: MemberExpression,
+    take: () => string,
+  ): [keyof Probes, ...Saved[]] | undefined {
     const { object } = callee;
     const name = memberName(callee) ?? '';
     const spreadAt = node.arguments.findIndex(({ type }) => type === 'SpreadElement');
@@ -164,7 +168,12 @@ export class Operations {
     const isKeyed = builtIns.KEYED_MUTATORS.has(name);
     if (!isKeyed && !builtIns.MUTATORS.has(name)) return undefined;
     if (canShortCircuit(object) && !callee.optional) return undefined;
-    return ['called', this.save(object, take), { text: quoted(name) }, isKeyed && first ? this.save(first, take, true) : NOTHING];
+    return [
+      'called',
+      this.save(object, take),
+      { text: quoted(name) },
+      isKeyed && first ? this.save(first, take, true) : NOTHING,
+    ];
   }
 
   private saveMember(member: MemberExpression, take: () => string): { object: Saved; key: Saved } {

@@ -90,7 +90,8 @@ export function analyzeScopes(program: Program): Scopes {
       else declare(node.id, enclosing(path), node.end);
       for (const parameter of node.params) declare(parameter, closure, node.body.start);
     },
-    Class: (node, _, path) => declare(node.id, node.type === 'ClassExpression' ? (node as AnyNode) : enclosing(path), node.end),
+    Class: (node, _, path) =>
+      declare(node.id, node.type === 'ClassExpression' ? (node as AnyNode) : enclosing(path), node.end),
     CatchClause: (node) => declare(node.param, node, node.body.start),
     Identifier: (node, _, path) => refer(node, path, false),
     AssignmentExpression: (node, _, path) => write(node.left, path),

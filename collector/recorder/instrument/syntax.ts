@@ -18,7 +18,8 @@ export function staticName(key: AnyNode, isComputed: boolean): string | undefine
   return key.type === 'Identifier' && !isComputed ? key.name : undefined;
 }
 
-export const memberName = ({ property, computed }: MemberExpression): string | undefined => staticName(property, computed);
+export const memberName = ({ property, computed }: MemberExpression): string | undefined =>
+  staticName(property, computed);
 
 /** What a member access or a call is applied to. */
 export function previousLink(node: AnyNode): AnyNode | undefined {

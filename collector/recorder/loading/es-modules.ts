@@ -8,7 +8,8 @@ import { isTypeScript, stripTypes, typeScriptSpelling } from './typescript';
 /** Empty for what is not a file. */
 const fileOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
 
-export const respell = (specifier: string, parentUrl?: string): string => typeScriptSpelling(specifier, fileOf(parentUrl));
+export const respell = (specifier: string, parentUrl?: string): string =>
+  typeScriptSpelling(specifier, fileOf(parentUrl));
 
 /** Loads TypeScript, and gives nothing for other files. CommonJS is left to the hooks of `require`. */
 export function loadTypeScript(url: string): LoadFnOutput | undefined {

@@ -22,12 +22,17 @@ export function locator(file: string, source: string): Locate {
     if (original.source === null) return { file, line };
     // Bundlers write addresses such as webpack://app/src/a.js, whose tail the editor can find in the workspace.
     const { source: name } = original;
-    return { file: name.startsWith('file:') ? fileURLToPath(name) : name.replace(/^\w+:\/\/[^/]*\//, ''), line: original.line };
+    return {
+      file: name.startsWith('file:') ? fileURLToPath(name) : name.replace(/^\w+:\/\/[^/]*\//, ''),
+      line: original.line,
+    };
   };
 }
 
 function decodeDataUrl(address: string): string {
   const comma = address.indexOf(',');
   const data = address.slice(comma + 1);
-  return address.slice(0, comma).endsWith(';base64') ? Buffer.from(data, 'base64').toString() : decodeURIComponent(data);
+  return address.slice(0, comma).endsWith(';base64')
+    ? Buffer.from(data, 'base64').toString()
+    : decodeURIComponent(data);
 }

@@ -41,7 +41,8 @@ export class Backing {
     this.slotCount = slotCount;
     this.refs = NO_REFS;
     this.log.write(STORE, site, this.owner, this.ownerSlot, this.id);
-    for (let slot = first; slot < old.length && slot - first < slotCount; slot++) this.set(slot - first, old[slot], site);
+    for (let slot = first; slot < old.length && slot - first < slotCount; slot++)
+      this.set(slot - first, old[slot], site);
   }
 }
 

@@ -52,7 +52,7 @@ export class EventLog {
     const bytes = this.length * Int32Array.BYTES_PER_ELEMENT;
     if (this.clock > MAX_OBJECTS) this.descriptor = undefined;
     try {
-      for (let done = 0; this.descriptor !== undefined && done < bytes; ) {
+      for (let done = 0; this.descriptor !== undefined && done < bytes;) {
         done += writeSync(this.descriptor, this.words, done, bytes - done);
       }
     } catch (error) {

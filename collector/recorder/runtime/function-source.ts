@@ -8,7 +8,7 @@ const slice = uncurry(String.prototype.slice);
 function withoutInsertions(text: string): string {
   let source = '';
   let at = 0;
-  for (let start; (start = indexOf(text, INSERTION_START, at)) >= 0; ) {
+  for (let start; (start = indexOf(text, INSERTION_START, at)) >= 0;) {
     const end = indexOf(text, INSERTION_END, start);
     if (end < 0) break;
     source += slice(text, at, start);

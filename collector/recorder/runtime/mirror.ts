@@ -180,7 +180,12 @@ export class Mirror {
     const width = isPlain || isArray ? 0 : safe.isMap(object) ? 2 : safe.isSet(object) ? 1 : 0;
     const keys = isArray ? NO_KEYS : enumerableKeys(object);
     const fieldCount = keys.length || (isPlain ? layout.EMPTY_LITERAL_FIELDS : 0);
-    const shadow = this.create(object, isArray || width ? layout.CONTAINER_BYTES : layout.OBJECT_BYTES, fieldCount, site);
+    const shadow = this.create(
+      object,
+      isArray || width ? layout.CONTAINER_BYTES : layout.OBJECT_BYTES,
+      fieldCount,
+      site,
+    );
     shadow.isOpen = mayBeUnfinished && !isPlain && prototype !== null && keys.length <= layout.MAX_FAST_PROPERTIES;
     if (isArray) shadow.elements = new Elements(this.log, shadow.id);
     if (width) shadow.table = new Table(this.log, shadow.id, width);

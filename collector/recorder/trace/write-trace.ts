@@ -6,7 +6,18 @@ import fs from 'node:fs';
 import type { GctraceWriter } from '../../formats/traces/gctrace-writer';
 import { grown } from '../../heap/int-stack';
 import type { SourceFrame } from '../../heap/sites';
-import { ALLOCATE, CLAIM, EVENT_WORDS, EXIT, OPERATION_BITS, OPERATION_MASK, PREBUILT, ROOT, STORE, WIDEN } from '../protocol';
+import {
+  ALLOCATE,
+  CLAIM,
+  EVENT_WORDS,
+  EXIT,
+  OPERATION_BITS,
+  OPERATION_MASK,
+  PREBUILT,
+  ROOT,
+  STORE,
+  WIDEN,
+} from '../protocol';
 import { FIELD_BYTES } from '../runtime/layout';
 import { Rooting } from './rooting';
 
@@ -29,7 +40,7 @@ async function readLog(file: string, pass: Pass, onShare: OnShare): Promise<void
   try {
     const { size } = await handle.stat();
     const words = new Int32Array(CHUNK_EVENTS * EVENT_WORDS);
-    for (let position = 0; ; ) {
+    for (let position = 0; ;) {
       const { bytesRead } = await handle.read(words, 0, words.byteLength, position);
       const events = Math.floor(bytesRead / EVENT_BYTES);
       if (events === 0) return;
