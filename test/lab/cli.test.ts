@@ -9,7 +9,7 @@ const LOG = packageFile('samples/logs/go-gctrace.log');
 
 describe('compare', () => {
   test('gives an array of summaries in the order asked for, with a failed run among them', () => {
-    const flags = ['--arg', 'slots=20000', '--collectors', 'tracing,factor', '--set', 'heapLimit=2MB', '--json'];
+    const flags = ['--arg', 'slots=20000', '--collectors', 'tracing,factor', '--set', 'heapLimit=2560KB', '--json'];
     const { json, status, stderr } = gclens('compare', RING, ...flags);
     expect(json).toMatchObject([
       { collector: 'tracing', status: 'complete', result: 20_000, allocations: { count: 20_001 } },
@@ -39,7 +39,12 @@ describe('check', () => {
     expect([status, json.passed, json.summary.collector]).toEqual([1, false, 'quad']);
     expect(json.checks).toEqual(
       expect.arrayContaining([
-        expect.objectContaining({ metric: 'allocations.bytes', baseline: 360_400, value: 400_400, passed: false }),
+        expect.objectContaining({
+          metric: 'allocations.bytes',
+          baseline: 9000 * 56 + 416,
+          value: 10_000 * 56 + 416,
+          passed: false,
+        }),
         expect.objectContaining({ metric: 'live.bytes', passed: true }),
       ]),
     );

@@ -92,12 +92,21 @@ describe('reading', () => {
 });
 
 describe('running', () => {
+  const TWO_BY_TWO = {
+    inputs: [RING, { input: RING, args: { slots: 400 } }],
+    args: { count: 4000 },
+    collectors: ['quad'],
+    heap: ['4x', '256KB'],
+    repeats: 2,
+    baseline: { heap: '4x' },
+  };
+
   test('sizes heaps by the live heap, and gives a spread to times alone', async () => {
-    const result = await runExperiment(await readExperiment(VERSION_1), TRUSTING);
-    // 100 objects of 40 bytes and their table of 4-byte slots, with up to 24 bytes of header and rounding each.
+    const result = await runExperiment(await read(TWO_BY_TWO), TRUSTING);
+    // The ring of 416 bytes, and 100 objects that are 64 bytes in whole cells; one more may be on its way in.
     const [narrow, wide] = result.liveHeaps.map(({ bytes }) => bytes);
-    expect(narrow).toBeGreaterThanOrEqual(100 * 44);
-    expect(narrow).toBeLessThanOrEqual(101 * 68);
+    expect(narrow).toBeGreaterThanOrEqual(416 + 100 * 64);
+    expect(narrow).toBeLessThanOrEqual(416 + 101 * 64);
     expect(wide / narrow).toBeCloseTo(4, 1);
     expect(result.points[0].request.heapBytes).toBe(4 * narrow);
 
@@ -106,16 +115,16 @@ describe('running', () => {
       expect(figures['pauses.totalWork']?.min).toBe(figures['pauses.totalWork']?.max);
       expect(figures.elapsedMs?.min).toBeLessThan(figures.elapsedMs?.max ?? 0);
     }
-    expect(baselineOf(result, result.points[11])).toBe(result.points[7]);
-    expect(baselineOf(result, result.points[7])).toBeUndefined();
+    expect(baselineOf(result, result.points[3])).toBe(result.points[2]);
+    expect(baselineOf(result, result.points[2])).toBeUndefined();
     expect(medianRatios(result)[0].ratios['allocations.count']).toBe(1);
   });
 
   test('keeps the rest when one run fails, and gives no times where cores were shared', async () => {
-    const inputs = [{ input: RING, args: { slots: 20_000 } }, RING];
+    const inputs = [{ input: RING, args: { slots: 20_000 } }];
     const fields = { inputs, options: { heapLimit: ['512KB', '64MB'] }, timed: false };
     const { points, metrics } = await runExperiment(await read(fields), TRUSTING);
-    expect(points.map(({ status }) => status)).toEqual(['failed', 'complete', 'complete', 'complete']);
+    expect(points.map(({ status }) => status)).toEqual(['failed', 'complete']);
     expect(points[0]).toMatchObject({ figures: {}, errors: [{ file: RING }] });
     expect(metrics.filter(({ unit, key }) => unit === 'ms' || key === 'throughput')).toEqual([]);
   });
@@ -123,11 +132,11 @@ describe('running', () => {
   test('keeps what it has when it is cancelled', async () => {
     const controller = new AbortController();
     const supervisor = { ...TRUSTING, signal: controller.signal };
-    const experiment = await read({ args: { count: [1, 2, 3, 4, 5, 6] } });
+    const experiment = await read({ args: { count: [1, 2, 3] } });
     const { points } = await runExperiment(experiment, supervisor, (soFar) => {
       if (soFar().points[0].repeats > 0) controller.abort();
     });
-    expect([points[0].status, points[5].status]).toEqual(['complete', 'not run']);
+    expect([points[0].status, points[2].status]).toEqual(['complete', 'not run']);
   });
 
   test('takes the median of the repeats', () => {

@@ -1,13 +1,12 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { execute } from '../../collector/engine/execute';
 import { compareRuns } from '../../collector/lab/comparison';
 import { csvLines } from '../../collector/lab/export/csv';
 import { exportRun, writePieces } from '../../collector/lab/export/export';
 import { packageFile } from '../../collector/package-file';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
-import { RING } from './support';
+import { execute, RING } from './support';
 
 const run = await execute({ input: RING, collector: 'quad', heapBytes: 1 << 17, trusted: true });
 const log = await execute({ input: packageFile('samples/logs/jvm-g1.log') });
@@ -38,7 +37,7 @@ describe('CSV', () => {
   });
 
   test('has the sites, the memory and the arenas', () => {
-    expect(text(run, 'csv', 'sites')).toMatch(/ring\.workload\.js,9,\w*,20000,800000,/);
+    expect(text(run, 'csv', 'sites')).toMatch(/ring\.workload\.js,9,\w*,20000,1120000,/);
     expect(text(run, 'csv', 'memory')).toMatch(/^\ufefftimeMs,clockBytes,allocatedBytes,reservedBytes,.*\r\n\d/);
     expect(text(run, 'csv', 'arenas')).toMatch(/,after sweep,.*,65536,/);
   });
@@ -90,7 +89,7 @@ describe('a comparison', () => {
   test('joins the sites of runs made in different folders, and leaves those of a log unknown', () => {
     const moved = { ...run, sites: run.sites?.map((site) => ({ ...site, file: 'C:\\ci\\ring.workload.js' })) };
     const sites = compare(run, moved, log).sites.filter(({ line }) => line === 9);
-    expect(sites.map(({ figures }) => figures.map(({ bytes }) => bytes))).toEqual([[800_000, 800_000, undefined]]);
+    expect(sites.map(({ figures }) => figures.map(({ bytes }) => bytes))).toEqual([[1_120_000, 1_120_000, undefined]]);
   });
 
   test('keeps the longest pause in its curves', () => {

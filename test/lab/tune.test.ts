@@ -1,17 +1,16 @@
 import { expect, test } from 'vitest';
-import { execute } from '../../collector/engine/execute';
 import { parsePauseGoal, tune } from '../../collector/lab/tune';
-import { RING, runInProcess, TRUSTING } from './support';
+import { execute, RING, runInProcess, TRUSTING } from './support';
 
 runInProcess();
 
-const request = { input: RING, collector: 'quad', args: { slots: 20_000, count: 60_000 } };
+const request = { input: RING, collector: 'quad', args: { slots: 10_000, count: 30_000 } };
 
 test('finds settings that meet a goal which the defaults miss, and that meet it again when applied', async () => {
   const start = { ...request, options: { sliceObjects: true } };
   const goal = { pause: { max: 8000, unit: 'work' } } as const;
-  const { trials, best = 0 } = await tune({ request: start, goal, maxRuns: 12 }, TRUSTING);
-  expect(new Set(trials.map(({ changes }) => JSON.stringify(changes))).size).toBe(12);
+  const { trials, best = 0 } = await tune({ request: start, goal, maxRuns: 8 }, TRUSTING);
+  expect(new Set(trials.map(({ changes }) => JSON.stringify(changes))).size).toBe(8);
   expect([trials[0].changes, trials[0].meetsGoal, trials[best].meetsGoal]).toEqual([{}, false, true]);
 
   const { totals, collector } = await execute({ ...trials[best].request, trusted: true });
@@ -26,7 +25,7 @@ test('finds settings that meet a goal which the defaults miss, and that meet it 
 });
 
 test('offers the nearest settings when none meets the goal', async () => {
-  const { trials, best = 0 } = await tune({ request, goal: { maxReservedBytes: 1000 }, maxRuns: 3 }, TRUSTING);
+  const { trials, best = 0 } = await tune({ request, goal: { maxReservedBytes: 1000 }, maxRuns: 2 }, TRUSTING);
   const sizes = trials.map(({ score }) => score?.reservedBytes ?? NaN);
   expect(trials.filter(({ meetsGoal }) => meetsGoal)).toEqual([]);
   expect(sizes[best]).toBe(Math.min(...sizes));

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import type { SourceFrame } from '../../collector/heap/sites';
 import { verdictOn } from '../../collector/lab/model/change';
+import { groupBy } from '../../collector/lab/model/group';
 import type { Metric } from '../../collector/lab/model/metrics';
 import type { Run } from '../../collector/run/run';
 import type { Plot } from '../kit/chart';
@@ -90,7 +91,7 @@ type Labelled = { readonly label: string } & Partial<Pick<Run, 'errors' | 'warni
 export function Messages({ from }: { readonly from: readonly Labelled[] }): JSX.Element {
   const notices = (kind: 'error' | 'warning' | 'info', problemsOf: (run: Labelled) => Run['errors']): JSX.Element[] => {
     const all = from.flatMap((run) => problemsOf(run).map((problem) => ({ ...problem, label: run.label })));
-    return [...Map.groupBy(all, ({ file, line, message }) => `${file}:${line}:${message}`).values()].map((alike) => {
+    return [...groupBy(all, ({ file, line, message }) => `${file}:${line}:${message}`).values()].map((alike) => {
       const more = alike.length > 1 ? ` and ${alike.length - 1} more` : '';
       return (
         <Notice kind={kind}>

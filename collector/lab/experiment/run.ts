@@ -2,6 +2,7 @@
 import type { RunRequest } from '../../run/request';
 import type { Problem, Run } from '../../run/run';
 import type { Case } from '../design';
+import { groupBy } from '../model/group';
 import { type Figures, measure, mergeMetrics, type Metric } from '../model/metrics';
 import { describeLevels, spreadOf, varied } from '../model/ratios';
 import type { ExperimentPoint, ExperimentResult } from '../model/results';
@@ -44,12 +45,8 @@ class Tally {
 /** The tallies whose heap is a multiple of the live heap, by the input and arguments that they share. */
 function awaitingLiveHeap({ factors }: Experiment, tallies: readonly Tally[]): Map<string, Tally[]> {
   const ofProgram = factors.filter(({ name }) => name === 'input' || name.startsWith('args.'));
-  const groups = new Map<string, Tally[]>();
-  for (const tally of tallies.filter(({ of }) => of.liveMultiple !== undefined)) {
-    const label = describeLevels(tally.of.at, ofProgram);
-    groups.set(label, [...(groups.get(label) ?? []), tally]);
-  }
-  return groups;
+  const unsized = tallies.filter(({ of }) => of.liveMultiple !== undefined);
+  return groupBy(unsized, ({ of }) => describeLevels(of.at, ofProgram));
 }
 
 /** `onUpdate` is called after each run, with a way to get the result so far. */

@@ -58,7 +58,7 @@ const GAUGES: readonly Gauge[] = [
   gauge('elapsedCycles', 'Run time, in cycles', 'cycles', ({ totals }) => totals.elapsedCycles),
   memory('peakReservedBytes', 'Peak reserved', 'bytes'),
   memory('peakAllocatedBytes', 'Peak allocated', 'bytes'),
-  memory('peakLiveBytes', 'Most left by a collection', 'bytes'),
+  memory('peakLiveBytes', 'Most left by a collection', 'bytes', { better: undefined }),
   memory('meanUtilization', 'Utilization', 'share', { better: 'higher' }),
   memory('meanFragmentation', 'Fragmentation, heap-wide', 'share'),
   memory('meanArenaFragmentation', 'Fragmentation, per arena', 'share'),

@@ -1,5 +1,6 @@
 /** The points of an experiment against its baseline. */
 import { ratioOf } from './change';
+import { groupBy } from './group';
 import type { ExperimentPoint, ExperimentResult, Factor, Levels, Spread } from './results';
 
 /** Of at least one value. */
@@ -44,12 +45,11 @@ export function medianRatios(result: ExperimentResult): MedianRatios[] {
   const factors = varied(result.factors);
   const others = factors.filter(({ name }) => name !== 'input');
   if (others.length === factors.length || result.baseline?.input !== undefined) return [];
-  const groups = new Map<string, [ExperimentPoint, ExperimentPoint][]>();
-  for (const point of result.points) {
-    const label = describeLevels(point.at, others);
+  const paired = result.points.flatMap((point) => {
     const baseline = baselineOf(result, point);
-    if (baseline) groups.set(label, [...(groups.get(label) ?? []), [point, baseline]]);
-  }
+    return baseline ? [[point, baseline]] : [];
+  });
+  const groups = groupBy(paired, ([point]) => describeLevels(point.at, others));
   return [...groups].map(([label, pairs]) => {
     const medianOf = (key: string): number | undefined => {
       const ratios = pairs.flatMap(([a, b]) => ratioOf(a.figures[key]?.median, b.figures[key]?.median) ?? []);

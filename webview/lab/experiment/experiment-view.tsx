@@ -4,6 +4,7 @@ import { useMemo } from 'preact/hooks';
 import { formatValue } from '../../../collector/analysis/statistics/format';
 import { formatRatio, ratioOf } from '../../../collector/lab/model/change';
 import { formatSpread, shownMetrics } from '../../../collector/lab/model/describe';
+import { groupBy } from '../../../collector/lab/model/group';
 import type { Metric } from '../../../collector/lab/model/metrics';
 import {
   baselineOf,
@@ -88,7 +89,7 @@ function Points({ result, metrics }: Props): JSX.Element {
       <Table
         label="Results"
         rows={result.points}
-        columns={[{ label: 'Run', render: status }, ...factors.map(ofFactor), ...metrics.map(ofMetric)]}
+        columns={[{ label: '', render: status }, ...factors.map(ofFactor), ...metrics.map(ofMetric)]}
       />
       {result.liveHeaps.length > 0 && (
         <p class="muted">
@@ -127,7 +128,7 @@ export function ExperimentView({ result }: { readonly result: ExperimentResult }
   const chartFactors = factors.filter(({ name }) => name === 'input' && name !== across.name);
   const seriesFactors = factors.filter(({ name }) => name !== 'input' && name !== across.name);
   const seriesLabels = [...new Set(points.map(({ at }) => describeLevels(at, seriesFactors)))];
-  const charts = useMemo(() => Map.groupBy(points, ({ at }) => describeLevels(at, chartFactors)), [points, across]);
+  const charts = useMemo(() => groupBy(points, ({ at }) => describeLevels(at, chartFactors)), [points, across]);
   const tabled = metric && !shown.includes(metric) ? [metric, ...shown] : shown;
   const controls = (
     <>

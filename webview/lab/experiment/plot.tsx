@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatSpread } from '../../../collector/lab/model/describe';
+import { groupBy } from '../../../collector/lab/model/group';
 import type { Metric } from '../../../collector/lab/model/metrics';
 import { describeLevels } from '../../../collector/lab/model/ratios';
 import type { ExperimentPoint, Factor, Spread } from '../../../collector/lab/model/results';
@@ -36,7 +37,7 @@ interface Series extends Omit<Line, 'x' | 'y'> {
 }
 
 function seriesOf({ points, metric, across, seriesFactors, seriesLabels }: PlotProps): Series[] {
-  return [...Map.groupBy(points, ({ at }) => describeLevels(at, seriesFactors))].map(([label, own]) => ({
+  return [...groupBy(points, ({ at }) => describeLevels(at, seriesFactors))].map(([label, own]) => ({
     label: label || metric.label,
     ...styleOf(seriesLabels.indexOf(label)),
     // A collector without the option has the one figure at every level.
