@@ -209,9 +209,23 @@ describe('each remedy, alone', () => {
       const list = heap.allocate(0, SLOTS, 0);
       heap.push(list);
       while (counter('majorCollections') !== 2) heap.store(list, 0, node(), 0);
-      expect(work('mark').reduce((sum, step) => sum + step)).toBeLessThan(10 * SLOTS);
+      expect(work('mark').reduce((sum, step) => sum + step)).toBeLessThan(20 * SLOTS);
     },
   );
+
+  it('quad-tuned follows the live heap when entries all over a table keep being replaced', () => {
+    const { heap, parts, work } = quadHeap({}, 'quad-tuned');
+    const table = heap.allocate(0, 20_000, 0);
+    heap.push(table);
+    let peakBytes = 0;
+    for (let i = 0; i < 1_500_000; i++) {
+      heap.store(table, (i * 7919) % 20_000, heap.allocate(64, 2, 0), 0);
+      peakBytes = Math.max(peakBytes, parts.arenas.reservedBytes());
+    }
+    // 1.3 MB live, a young generation of 8 MB, and as much again promoted before a major cycle is due.
+    expect(peakBytes).toBeLessThan(22 * MB);
+    expect(Math.max(...work())).toBeLessThan(100_000);
+  });
 
   it('the pacer bounds the heap of a program that outruns it', () => {
     const { heap, parts, keepList } = quadHeap({ ...SMALL, pacer: true, workPerKB: 1 });

@@ -13,6 +13,7 @@ import type { RootScanner } from './root-scanner';
 
 export class Barrier {
   slowPaths = 0;
+  rescanWork = 0;
   /** The sequential store buffer: dark gray objects that are not on a gray stack yet. */
   readonly buffer = new IntStack();
   /** 0 without a buffer. */
@@ -38,12 +39,12 @@ export class Barrier {
     const isMarked = colors.isMarked(object);
     if (isMarked && marker.cards && colors.arenaKindOf(object) === NO_ARENA) {
       // The block stays black, so that the next store comes here too and dirties its own card.
-      if (marker.cards.dirty(object, slotWord)) sites.rescanWork[site] += marker.cards.wordsPerCard;
+      if (marker.cards.dirty(object, slotWord)) this.blame(site, marker.cards.wordsPerCard);
       return;
     }
     memory.bytes[object] = colors.grayByte;
     if (!isMarked) return;
-    sites.rescanWork[site] += slotCountOf(memory.words, object);
+    this.blame(site, slotCountOf(memory.words, object));
     if (this.bufferEntries === 0) marker.revisit(object);
     else this.append(object);
   }
@@ -54,6 +55,11 @@ export class Barrier {
     for (let at = 0; at < length; at++) this.marker.revisit(items[at]);
     this.buffer.length = 0;
     return length;
+  }
+
+  private blame(site: SiteId, slotCount: number): void {
+    this.rescanWork += slotCount;
+    this.context.sites.rescanWork[site] += slotCount;
   }
 
   private append(object: Ref): void {

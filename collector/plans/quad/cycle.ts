@@ -38,8 +38,6 @@ export class Cycle {
   hugeBytes = 0;
   /** On `clockBytes`. */
   markingEndedAt = 0;
-  /** What the last step marked. An object that is not sliced can take it far past the budget. */
-  stepMarkWork = 0;
   private readonly events: CollectorEvents;
   private readonly survivorOrNull: Relocate;
 
@@ -53,10 +51,14 @@ export class Cycle {
     return this.parts.arenas.totals.placedBytes + this.hugeBytes;
   }
 
+  /** All the slots that stores have so far handed back to the marker. */
+  get rescanWork(): number {
+    return this.parts.barrier.rescanWork;
+  }
+
   /** A bounded step of whatever is to be done next. If `mayEndMarking`, it starts the sweep once nothing is gray. */
   step(budget: number, mayEndMarking: boolean): void {
     const sweeps = this.phase === 'sweeping';
-    this.stepMarkWork = 0;
     this.events.pauseStarted(sweeps ? 'sweep' : 'incremental');
     if (sweeps) this.sweep(budget);
     else if (this.mark(budget, mayEndMarking)) this.reclaim(this.parts.options.lazySweep, false);
@@ -112,7 +114,6 @@ export class Cycle {
     const flushWork = barrier.flush();
     const markWork = flushWork + marker.drain(Math.max(1, budget - work - flushWork));
     this.events.phaseEnded('mark', markWork);
-    this.stepMarkWork = markWork;
     work += markWork;
     if (!wantsToEnd || !marker.isDone() || !rootScanner.isDone()) return false;
     if (starts) return true;

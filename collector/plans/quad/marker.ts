@@ -74,14 +74,18 @@ export class Marker {
   }
 
   isDone(): boolean {
-    return this.gray.isEmpty() && !this.hasHugeWork();
+    return this.gray.isEmpty() && !this.hasHugeWork() && !this.cards?.owners.length;
   }
 
   /** Marks until the budget is spent or nothing is left. Returns the work done. */
   drain(budget: number): number {
     let work = 0;
-    while (work < budget && !this.isDone()) {
-      work += this.hasHugeWork() ? this.scanHuge(budget - work) : this.scanObjects(budget - work);
+    while (work < budget) {
+      if (this.hasHugeWork()) work += this.scanHuge(budget - work);
+      else if (!this.gray.isEmpty()) work += this.scanObjects(budget - work);
+      // Cards come last: one that is still dirty absorbs further stores for nothing.
+      else if (this.cards?.owners.length) work += this.scanCard(this.cards);
+      else break;
     }
     return work;
   }
@@ -93,7 +97,7 @@ export class Marker {
   }
 
   private hasHugeWork(): boolean {
-    return this.slice.owner !== NULL || this.grayHuge.length > 0 || (this.cards?.owners.length ?? 0) > 0;
+    return this.slice.owner !== NULL || this.grayHuge.length > 0;
   }
 
   private scanObjects(budget: number): number {
@@ -120,10 +124,9 @@ export class Marker {
     return work;
   }
 
-  /** Scans one dirty card, or a huge block, or with slicing as much of one as the budget allows. */
+  /** Scans a huge block, or with slicing as much of one as the budget allows. */
   private scanHuge(budget: number): number {
-    const { cards, slice, words } = this;
-    if (cards && cards.owners.length > 0) return this.scanCard(cards);
+    const { slice, words } = this;
     let work = 0;
     if (slice.owner === NULL) {
       slice.owner = this.grayHuge.pop();

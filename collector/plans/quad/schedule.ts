@@ -51,6 +51,7 @@ export class Pacer implements Schedule {
   /** Past this point on the clock, the cycle has been outrun and its steps double. */
   private overdueAt = 0;
   private budget = 0;
+  private rescanWorkAtStep = 0;
   private readonly intervalBytes: number;
 
   constructor(
@@ -75,14 +76,14 @@ export class Pacer implements Schedule {
     if (now < this.nextStepAt) return;
     // A huge block runs up a debt of many steps. Later allocations pay it, one step each.
     this.nextStepAt += this.intervalBytes;
-    if (now > this.overdueAt) {
-      this.budget = Math.min(UNBOUNDED, 2 * this.budget);
-      // A cycle that is behind only on its debt gets time to pay; one that does not converge doubles at every step.
-      this.overdueAt = now + Math.min(options.youngBytes, now - this.nextStepAt);
-    }
+    const isOverdue = now > this.overdueAt;
+    // A cycle that is behind only on its debt gets time to pay; one that does not converge doubles at every step.
+    if (isOverdue) this.overdueAt = now + Math.min(options.youngBytes, now - this.nextStepAt);
+    // Marking gains on the program only while stores undo well under a step's work between two steps.
+    const isUndone = cycle.phase === 'marking' && cycle.rescanWork - this.rescanWorkAtStep > this.budget / 2;
+    if (isOverdue || isUndone) this.budget = Math.min(UNBOUNDED, 2 * this.budget);
+    this.rescanWorkAtStep = cycle.rescanWork;
     cycle.step(this.budget, true);
-    // If the program dirties such an object between every two steps, smaller ones would never get past it.
-    if (cycle.stepMarkWork > 2 * this.budget) this.budget = Math.min(UNBOUNDED, 2 * cycle.stepMarkWork);
   }
 
   /** The allocation from the end of one marking to the start of the next. */
