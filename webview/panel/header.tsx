@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Overview } from '../../collector/analysis/queries/overview';
+import { formatValue } from '../../collector/analysis/statistics/format';
 import type { Progress } from '../../collector/run/request';
 import type { Problem } from '../../collector/run/run';
 import { Button, Notice, Notices } from '../kit/controls';
@@ -81,7 +82,8 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
   const changed = Object.entries({ ...run?.request.args, ...run?.request.options });
   const subtitle = [
     run?.collector?.name,
-    run?.input.kind === 'trace' || isLog ? run.input.format : undefined,
+    isLog ? `${run.input.format} log` : run?.input.kind === 'trace' && run.input.format,
+    run?.request.heapBytes && `starting heap ${formatValue(run.request.heapBytes, 'bytes')}`,
     ...changed.map(([name, value]) => `${name}=${value}`),
     run?.request.verify && !isLog ? 'verifier on' : undefined,
   ];

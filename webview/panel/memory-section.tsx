@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { MemoryWindow } from '../../collector/analysis/queries/memory';
+import type { Overview } from '../../collector/analysis/queries/overview';
 import { formatValue, type Unit } from '../../collector/analysis/statistics/format';
 import { firstAtLeast } from '../../collector/analysis/statistics/search';
 import type { Hit, Line, Pointer } from '../kit/chart';
@@ -12,7 +13,7 @@ import type { AxisSpec } from '../kit/scales';
 import { rowNumbers, Table } from '../kit/table';
 import { useQuery } from './loading';
 import { Failure, Missing } from './missing';
-import { useAxis, useRun } from './run-context';
+import { spacePaint, useAxis, useRun } from './run-context';
 import { TimeChart, useViewport } from './time-chart';
 import { setView, useView, type View } from './view';
 
@@ -32,7 +33,7 @@ interface MemoryChart {
 const present = (lines: readonly (Omit<Line, 'y'> & { y?: Float64Array })[]): Line[] =>
   lines.flatMap(({ y, ...line }) => (y?.some(Number.isFinite) ? [{ ...line, y }] : []));
 
-function chartsOf(memory: MemoryWindow, level: Level): Record<ChartName, MemoryChart> {
+function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<ChartName, MemoryChart> {
   const { position: x, rates, spaces } = memory;
   const rate = { x: rates.position, holds: 'backward', filled: true } as const;
   return {
@@ -51,7 +52,13 @@ function chartsOf(memory: MemoryWindow, level: Level): Record<ChartName, MemoryC
       title: `${LEVELS[level]} memory by space`,
       y: { title: LEVELS[level], unit: 'bytes', stacked: true },
       lines: present(
-        spaces.map((space, index) => ({ label: space.name, paint: series(index), x, y: space[level], filled: true })),
+        spaces.map((space) => ({
+          label: space.name,
+          paint: spacePaint(run, space.name),
+          x,
+          y: space[level],
+          filled: true,
+        })),
       ),
     },
     rates: {
@@ -76,12 +83,13 @@ function chartsOf(memory: MemoryWindow, level: Level): Record<ChartName, MemoryC
 }
 
 function MemoryFigure(): JSX.Element {
+  const run = useRun();
   const { format, spec } = useAxis();
   const { answer: memory, error } = useQuery({ kind: 'memoryWindow', ...useViewport() });
   const levels = (Object.keys(LEVELS) as Level[]).filter((name) => memory?.spaces.some((space) => space[name]));
   const wanted = { level: useView('spaceLevel'), chart: useView('memoryChart') };
   const level = levels.find((name) => name === wanted.level) ?? 'allocatedBytes';
-  const charts = useMemo(() => memory && chartsOf(memory, level), [memory, level]);
+  const charts = useMemo(() => memory && chartsOf(run, memory, level), [memory, level]);
   const offered = Object.entries(charts ?? {}).filter(([, { lines }]) => lines.length > 0) as [
     ChartName,
     MemoryChart,

@@ -6,6 +6,7 @@ import type { Overview } from '../../collector/analysis/queries/overview';
 import type { PauseUnit } from '../../collector/analysis/queries/pauses';
 import { formatValue } from '../../collector/analysis/statistics/format';
 import type { Span } from '../../collector/analysis/statistics/search';
+import { type Paint, series } from '../kit/palette';
 import { type AxisSpec, timeOfDay } from '../kit/scales';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
@@ -21,6 +22,10 @@ export function useCanInspect(): boolean {
   return canRerun && input.kind !== 'log' && status !== 'running';
 }
 
+/** A space has one colour, in every chart. */
+export const spacePaint = ({ spaceNames }: Overview, name: string): Paint =>
+  series(Math.max(0, spaceNames.indexOf(name)));
+
 export const PAUSE_UNIT_NAMES = { ms: 'Time', work: 'Work', cycles: 'Cycles' } as const;
 
 export function usePauseUnit(): PauseUnit {
@@ -34,6 +39,9 @@ export interface SharedAxis {
   readonly spec: AxisSpec;
   format(position: number): string;
 }
+
+/** Unlike a length, a moment must keep its milliseconds however late it is. */
+const formatMoment = (ms: number): string => (ms < 1000 ? formatValue(ms, 'ms') : `${(ms / 1000).toFixed(3)} s`);
 
 export function useAxis(): SharedAxis {
   const { extents, startedAtMs, missing } = useRun();
@@ -50,7 +58,7 @@ export function useAxis(): SharedAxis {
       axis: 'time',
       extent: extents.time,
       spec: { title, unit: 'ms', epochMs },
-      format: (position) => (epochMs === undefined ? formatValue(position, 'ms') : timeOfDay(epochMs + position)),
+      format: (position) => (epochMs === undefined ? formatMoment(position) : timeOfDay(epochMs + position)),
     };
   }, [extents, bytes, epochMs]);
 }

@@ -33,6 +33,7 @@ export interface HeatMap {
   readonly arenasPerRow: number;
   /** The address of each row's first arena. */
   readonly rowAddress: Float64Array;
+  readonly spaceNames: readonly string[];
   readonly columns: readonly {
     readonly snapshot: number;
     readonly label: string;
@@ -42,10 +43,12 @@ export interface HeatMap {
     readonly mean: number;
     /** The mean of each row; NaN where no arena is reserved. */
     readonly values: Float32Array;
+    /** The space of each row's last arena, indexing `spaceNames`. */
+    readonly spaces: Uint8Array;
   }[];
 }
 
-type Column = Pick<HeatMap['columns'][number], 'mean' | 'values'>;
+type Column = Pick<HeatMap['columns'][number], 'mean' | 'values' | 'spaces'>;
 
 /** A column does not change with the zoom, so it is kept for each metric and height that was asked for. */
 const knownColumns = cached((_: ArenaSnapshot) => new Map<string, Column>());
@@ -57,6 +60,7 @@ function heatColumn(snapshot: ArenaSnapshot, metric: ArenaMetric, addresses: Flo
   const measure = ARENA_METRICS[metric];
   const sums = new Float32Array(Math.ceil(addresses.length / perRow));
   const counts = new Int32Array(sums.length);
+  const spaces = new Uint8Array(sums.length);
   let total = 0;
   let measured = 0;
   for (let row = 0, arena = 0; row < snapshot.address.length; row++, arena++) {
@@ -66,10 +70,11 @@ function heatColumn(snapshot: ArenaSnapshot, metric: ArenaMetric, addresses: Flo
     const heatRow = Math.floor(arena / perRow);
     sums[heatRow] += value;
     counts[heatRow]++;
+    spaces[heatRow] = snapshot.space[row];
     total += value;
     measured++;
   }
-  const column = { mean: total / measured, values: sums.map((sum, row) => sum / counts[row]) };
+  const column = { mean: total / measured, spaces, values: sums.map((sum, row) => sum / counts[row]) };
   knownColumns(snapshot).set(key, column);
   return column;
 }
@@ -96,7 +101,7 @@ export function heatMap(run: Run, query: Viewport & { readonly metric: ArenaMetr
     });
   }
   const rowAddress = addresses.filter((_, arena) => arena % arenasPerRow === 0);
-  return { arenaCount: addresses.length, arenasPerRow, rowAddress, columns };
+  return { arenaCount: addresses.length, arenasPerRow, rowAddress, spaceNames: arenas.spaceNames, columns };
 }
 
 /** The map with every arena but one emptied. */

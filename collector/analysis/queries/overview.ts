@@ -13,6 +13,8 @@ export interface Overview extends Omit<Run, LongParts> {
   readonly pauses?: { readonly count: number; readonly units: readonly PauseUnit[] };
   readonly tracks: readonly { name: string; count: number; totalMs: number; maxMs: number }[];
   readonly hasMemory: boolean;
+  /** Those of the memory series and of the arenas together. */
+  readonly spaceNames: readonly string[];
   /** `endSnapshot` is the last one before the final collection. */
   readonly arenas?: { readonly snapshotCount: number; readonly endSnapshot: number; readonly hasHoles: boolean };
   readonly hasSites: boolean;
@@ -34,6 +36,7 @@ export function overview(run: Run): Overview {
       return { name, count: durationMs.length, totalMs: sum, maxMs: max };
     }),
     hasMemory: memory !== undefined && memory.timeMs.length > 0,
+    spaceNames: [...new Set([...(memory?.spaces ?? []).map(({ name }) => name), ...(arenas?.spaceNames ?? [])])],
     arenas: arenas && {
       snapshotCount: arenas.snapshots.length,
       endSnapshot: arenas.snapshots.findLastIndex(({ label }) => label !== 'after final collection'),

@@ -5,7 +5,8 @@ import { ARENA_METRICS } from '../../../collector/analysis/statistics/arena-usag
 import { formatValue } from '../../../collector/analysis/statistics/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
-import { series, TEXT } from '../../kit/palette';
+import { TEXT } from '../../kit/palette';
+import { spacePaint, useRun } from '../run-context';
 import { setView } from '../view';
 import { useArenaNames } from './arena-list';
 import { METRICS, useArenaMetric } from './metric';
@@ -17,6 +18,8 @@ const LEAST_GAPPED_WIDTH_PX = 4;
 
 export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
   const { snapshot, spaceNames, row: chosen } = heap;
+  const run = useRun();
+  const paints = spaceNames.map((space) => spacePaint(run, space));
   const metric = useArenaMetric();
   const nameOf = useArenaNames(heap);
   const { name } = METRICS[metric];
@@ -32,7 +35,7 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
 
         snapshot.space.forEach((space, row) => {
           const height = Math.max(LEAST_HEIGHT_PX, y(0) - y(valueOf(row) || 0));
-          context.fillStyle = theme.color(series(space));
+          context.fillStyle = theme.color(paints[space]);
           context.fillRect(x(row), y(0) - height, width, height);
         });
         context.strokeStyle = theme.color(TEXT);
@@ -55,7 +58,7 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
     };
   };
   const legend = spaceNames.flatMap((label, space) =>
-    snapshot.space.includes(space) ? [{ label, paint: series(space) }] : [],
+    snapshot.space.includes(space) ? [{ label, paint: paints[space] }] : [],
   );
   return (
     <Figure title={`${name} per arena`} legend={legend}>

@@ -75,11 +75,13 @@ export function HeatMap(): JSX.Element {
     const row = Math.floor(y / data.arenasPerRow);
     const [first, last] = [row * data.arenasPerRow, Math.min(data.arenaCount, (row + 1) * data.arenasPerRow) - 1];
     const which =
-      first === last ? `Arena ${formatCount(first)}` : `Arenas ${formatCount(first)} to ${formatCount(last)}`;
+      first === last
+        ? `Arena ${formatCount(first)} (${data.spaceNames[column.spaces[row]]})`
+        : `Arenas ${formatCount(first)} to ${formatCount(last)}`;
     const value = column.values[row];
     return {
       lines: [
-        value >= 0 ? `${which}: ${formatValue(value, 'share')} ${name.toLowerCase()}` : 'Not in use',
+        value >= 0 ? `${which}: ${formatValue(value, 'share')} ${name.toLowerCase()}` : 'Empty, or not reserved',
         `${column.label}, at ${format(column.position)}`,
       ],
       activate: () => setView({ heap: { snapshot: column.snapshot }, arena: data.rowAddress[row], object: undefined }),

@@ -70,9 +70,7 @@ export function PauseCard({
           Pause {formatCount(detail.pause + 1)}
           {isLongest && ', the longest'}: {detail.kind}
         </h3>
-        <span>
-          {lengths.join(' · ')} <span class="muted">at {format(detail.position[axis])}</span>
-        </span>
+
         <span class="tools">
           {!!arenas?.snapshotCount && (
             <Button look="toolbar" label="Show heap" title="Show the arenas at this pause" onClick={showHeap} />
@@ -93,6 +91,9 @@ export function PauseCard({
           />
         </span>
       </div>
+      <p>
+        {lengths.join(' · ')} <span class="muted">at {format(detail.position[axis])}</span>
+      </p>
       <Facts
         look="row"
         facts={[

@@ -22,6 +22,9 @@ const MARKER_PX = 5;
 /** Less of a pause than this outside every phase is rounding. */
 const LEAST_OTHER_SHARE = 0.02;
 
+/** These get the colours that are easiest to tell apart, and the same ones from collector to collector. */
+const MAIN_PHASES = ['roots', 'mark', 'sweep', 'copy'];
+
 /** One colour's part of every bar. */
 interface Layer extends LegendEntry {
   readonly length: Float64Array;
@@ -39,6 +42,8 @@ function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase'
     const rest = phases.reduce((left, phase) => left - (phase.length[row] || 0), whole);
     return rest > LEAST_OTHER_SHARE * whole ? rest : 0;
   });
+  const names = phases.map(({ name }) => name);
+  const colorOrder = [...new Set([...MAIN_PHASES.filter((name) => names.includes(name)), ...names])];
   const groups = kindGroups(kindNames);
   const layers =
     by === 'kind'
@@ -48,7 +53,11 @@ function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase'
           length: length.map((whole, row) => (groups[kind[row]] === label ? whole : 0)),
         }))
       : [
-          ...phases.map(({ name, length: part }, index) => ({ label: name, paint: series(index), length: part })),
+          ...phases.map(({ name, length: part }) => ({
+            label: name,
+            paint: series(colorOrder.indexOf(name)),
+            length: part,
+          })),
           { label: 'other', paint: NEUTRAL, length: other },
         ];
   return layers.filter((layer) => layer.length.some((part) => part > 0));
@@ -83,7 +92,7 @@ export function Timeline(): JSX.Element {
           context.fillRect(left, base - height, width, height);
           let top = base;
           for (const { paint, length } of layers) {
-            if (!(length[row] > 0)) continue;
+            if (!(length[row] > 0) || paint === NEUTRAL) continue;
             const part = Math.min(top - base + height, (height * length[row]) / data.length[row]);
             context.fillStyle = theme.color(paint);
             context.fillRect(left, (top -= part), width, part);

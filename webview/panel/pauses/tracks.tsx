@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Timeline } from '../../../collector/analysis/queries/pauses';
-import { formatValue } from '../../../collector/analysis/statistics/format';
+import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
 import type { Hit, Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
 import { series, TEXT } from '../../kit/palette';
@@ -36,7 +36,12 @@ export function Tracks({ tracks }: { readonly tracks?: Timeline['tracks'] }): JS
           tracks.forEach((track, lane) => {
             const longest = track.length.reduce((most, length) => (length > most ? length : most), 0);
             context.fillStyle = theme.color(TEXT);
-            context.fillText(track.name, area.left + 4, y(lane) + 3);
+            const { count = 0, maxMs } = totals[lane] ?? {};
+            context.fillText(
+              `${track.name}: ${formatCount(count)}, longest ${formatValue(maxMs, 'ms')}`,
+              area.left + 4,
+              y(lane) + 3,
+            );
             context.fillStyle = theme.color(series(lane));
             track.length.forEach((length, row) => {
               const [left, width] = barOf(plot, track, row);
