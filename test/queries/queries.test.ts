@@ -150,6 +150,13 @@ describe('arenas', () => {
     });
   });
 
+  test('fill a viewport between two snapshots with the earlier one', () => {
+    const from = arenas.snapshots[4].timeMs + 1;
+    const view = { axis: 'time', span: { from, to: from + 1 }, columns: 99 } as const;
+    const { columns } = answerQuery(run, { kind: 'heatMap', ...view, rows: 5, metric: 'fragmentation' });
+    expect(columns.map(({ snapshot }) => snapshot)).toEqual([4]);
+  });
+
   test('at a pause come from the last snapshot before it', () => {
     const { pause } = arenas.snapshots[4];
     const indexAt = (at: number) => answerQuery(run, { kind: 'storedArenas', pause: at })?.index;

@@ -130,7 +130,7 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
         <Notices
           notices={[
             ...run.warnings.map((text) => <Notice kind="warning">{text}</Notice>),
-            ...(run.missing.time ? [<Notice kind="warning">Time: {run.missing.time}</Notice>] : []),
+            ...(run.missing.time ? [<Notice kind="warning">{run.missing.time}</Notice>] : []),
           ]}
         />
       )}

@@ -154,7 +154,7 @@ export function MemorySection(): JSX.Element {
   return (
     <Section title="Memory" titled={!hasMemory}>
       {hasMemory ? <MemoryFigure /> : <Missing part="memory" />}
-      {hasMemory && missing.reserved && <p class="muted">Reserved memory: {missing.reserved}</p>}
+      {hasMemory && missing.reserved && <p class="muted">{missing.reserved}</p>}
     </Section>
   );
 }

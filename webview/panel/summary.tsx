@@ -56,14 +56,16 @@ function tilesOf({ totals, missing, input, status }: Overview): Fact[] {
       phrase(pauses.totalMs, 'ms', `# of ${formatValue(elapsedMs, 'ms')} paused`),
       'The share of the time that was not spent in pauses',
     ),
-    tile(
-      'Peak reserved',
-      'reserved',
-      memory.peakReservedBytes,
-      'bytes',
-      phrase(memory.peakAllocatedBytes, 'bytes', '# allocated'),
-      'The most memory that the heap held, and the most that was in blocks not yet freed',
-    ),
+    memory.peakReservedBytes === null && memory.peakAllocatedBytes !== null
+      ? tile('Peak allocated', 'memory', memory.peakAllocatedBytes, 'bytes', undefined, 'The most memory in use')
+      : tile(
+          'Peak reserved',
+          'reserved',
+          memory.peakReservedBytes,
+          'bytes',
+          phrase(memory.peakAllocatedBytes, 'bytes', '# allocated'),
+          'The most memory that the heap held, and the most that was in blocks not yet freed',
+        ),
     tile(
       'Utilization',
       'reserved',

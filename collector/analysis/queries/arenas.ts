@@ -88,9 +88,11 @@ export function heatMap(run: Run, query: Viewport & { readonly metric: ArenaMetr
   const columnOf = (index: number): number =>
     Math.floor(((positions[index] - query.span.from) / (query.span.to - query.span.from)) * query.columns);
   const columns = [];
-  // A snapshot is drawn back to the one before it, so the first one past the viewport still shows.
-  for (let index = start; index < Math.min(end + 1, positions.length); index++) {
-    if (index > start && index < end && columnOf(index) === columnOf(index - 1)) continue;
+  // A snapshot holds until the next, so the last one before the viewport shows, and the last one of each column.
+  const emptyAtEnd = end === positions.length && arenas.snapshots.at(-1)?.address.length === 0;
+  const stop = emptyAtEnd ? end - 1 : end;
+  for (let index = Math.max(0, start - 1); index < stop; index++) {
+    if (index + 1 < stop && columnOf(index) === columnOf(index + 1)) continue;
     const snapshot = arenas.snapshots[index];
     columns.push({
       snapshot: index,
@@ -148,11 +150,13 @@ function openingSnapshot({ arenas = NO_ARENAS, findings }: Run, holding: number 
   return best(
     arenas.snapshots.map((snapshot, index) => {
       const { address, cells, label } = snapshot;
+      const scattered = cells ? address.reduce((sum, _, row) => sum + scatteredBytes(snapshot, row), 0) : 0;
       return [
         Number(holding === undefined ? address.length > 0 : address.includes(holding)),
         Number(cells !== undefined),
+        Number(scattered > 0),
         Number(pinned || label !== 'after final collection'),
-        cells ? address.reduce((sum, _, row) => sum + scatteredBytes(snapshot, row), 0) : 0,
+        scattered,
         address.length,
         index,
       ];

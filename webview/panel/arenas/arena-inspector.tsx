@@ -19,8 +19,9 @@ function Cells({ heap, alone }: { readonly heap: ShownHeap; readonly alone: bool
   if (heap.row < 0) return null;
   if (cells && hasCells(heap.snapshot, heap.row)) return <CellMap heap={heap} cells={cells} alone={alone} />;
   if (heap.rerunning) return null;
-  const reason = status === 'running' ? 'It comes when the run ends.' : 'None was kept for this snapshot.';
-  return <p class="muted">Cell map: {missing.cells ?? reason}</p>;
+  const reason =
+    status === 'running' ? 'The cell map comes when the run ends.' : 'No cell map was kept for this snapshot.';
+  return <p class="muted">{missing.cells ?? reason}</p>;
 }
 
 /** With `only`, the panel of that one arena. */

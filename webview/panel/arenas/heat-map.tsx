@@ -1,4 +1,4 @@
-/** Every arena over time. A snapshot is drawn from the one before it up to the moment at which it was taken. */
+/** Every arena over time. A snapshot is drawn from the moment at which it was taken up to the next. */
 import { color as parseColor } from 'chart.js/helpers';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
@@ -17,6 +17,8 @@ import { setView } from '../view';
 import { METRICS, useArenaMetric } from './metric';
 
 const ROWS = 128;
+/** The snapshot at the very end of a run has no time after it, and borrows this much from before. */
+const LAST_COLUMN_PX = 10;
 const CHANNELS = 4;
 const OPAQUE = 255;
 /** An arena at zero must still differ from no arena. */
@@ -45,8 +47,9 @@ export function HeatMap(): JSX.Element {
   const { arenas } = useRun();
   const { format, spec } = useAxis();
   const theme = useTheme();
+  const viewport = useViewport();
   const wanted = useArenaMetric();
-  const { answer: data, asked, error } = useQuery({ kind: 'heatMap', metric: wanted, rows: ROWS, ...useViewport() });
+  const { answer: data, asked, error } = useQuery({ kind: 'heatMap', metric: wanted, rows: ROWS, ...viewport });
   const { name, paint } = METRICS[asked?.metric ?? wanted];
 
   const drawing = useMemo((): TimeDrawing | undefined => {
@@ -58,19 +61,20 @@ export function HeatMap(): JSX.Element {
       paint({ context, area, x, y }) {
         const top = y(data.rowAddress.length * data.arenasPerRow);
         context.imageSmoothingEnabled = false;
-        let left = Math.floor(area.left);
-        data.columns.forEach(({ position }, column) => {
-          const right = Math.round(Math.min(area.right, x(position)));
-          if (right <= left) return;
-          context.drawImage(image, column, 0, 1, image.height, left, top, right - left, y(0) - top);
-          left = right;
-        });
+        let right = Math.ceil(area.right);
+        for (let column = data.columns.length - 1; column >= 0; column--) {
+          const latestPx = column === data.columns.length - 1 ? area.right - LAST_COLUMN_PX : right;
+          const left = Math.round(Math.max(area.left, Math.min(latestPx, x(data.columns[column].position))));
+          if (left < right) context.drawImage(image, column, 0, 1, image.height, left, top, right - left, y(0) - top);
+          right = left;
+        }
       },
     };
   }, [data, theme]);
 
-  const hitAt = ({ x, y }: Pointer): Hit | undefined => {
-    const column = data?.columns.find(({ position }) => position >= x);
+  const hitAt = ({ x, y, xPerPixel }: Pointer): Hit | undefined => {
+    const atEnd = x > viewport.span.to - LAST_COLUMN_PX * xPerPixel;
+    const column = data?.columns.findLast(({ position }) => atEnd || position <= x);
     if (!data || !column) return undefined;
     const row = Math.floor(y / data.arenasPerRow);
     const [first, last] = [row * data.arenasPerRow, Math.min(data.arenaCount, (row + 1) * data.arenasPerRow) - 1];
