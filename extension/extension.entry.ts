@@ -16,6 +16,8 @@ import { SourceMarks } from './source/marks';
 import { registerWorkloadCommands } from './workloads/commands';
 import { pickProgram } from './workloads/programs';
 
+let suspend: (() => Promise<void>) | undefined;
+
 export function activate(context: vscode.ExtensionContext): void {
   const output = vscode.window.createOutputChannel('GC Lens');
   const recent = new RecentRuns(context, output);
@@ -32,8 +34,8 @@ export function activate(context: vscode.ExtensionContext): void {
     pickInput: pickProgram,
   };
 
+  suspend = () => sessions.suspend();
   context.subscriptions.push(
-    sessions,
     output,
     new SourceMarks(sessions, links),
     sessions.onDidCreate((session) => showActivity(session, output)),
@@ -45,4 +47,9 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerRecorder(services),
     ...registerLab(services),
   );
+}
+
+/** VS Code waits for this, unlike for subscriptions, so a recording that is cut short leaves no file behind. */
+export async function deactivate(): Promise<void> {
+  await suspend?.();
 }

@@ -154,10 +154,13 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.timeTravel.inspect(point, inspection);
   }
 
-  dispose(): void {
+  /** Resolves once the worker has ended, and what it was writing is cleared away. */
+  async dispose(): Promise<void> {
+    const ending = this.active?.handle.result;
     this.stop();
     this.emit('dispose');
     this.removeAllListeners();
+    await Promise.allSettled([ending]);
   }
 
   private stop(): void {

@@ -15,7 +15,7 @@ interface Memo {
 const memoKey = (id: string): string => `session:${id}`;
 const isProgram = (input: string): boolean => SCRIPT.test(input) || isBuiltin(input);
 
-export class Sessions implements vscode.Disposable {
+export class Sessions {
   /** From the least to the most recently used. */
   private open: Session[] = [];
   private readonly created = new vscode.EventEmitter<Session>();
@@ -66,13 +66,14 @@ export class Sessions implements vscode.Disposable {
   close(session: Session): void {
     if (!this.open.includes(session)) return;
     this.open = this.open.filter((other) => other !== session);
-    session.dispose();
+    void session.dispose();
     void this.memos.update(memoKey(session.id), undefined);
     this.currentChanged.fire();
   }
 
-  dispose(): void {
-    for (const session of this.open.splice(0)) session.dispose();
+  /** For a reload or an exit, after which `find` brings the sessions back. */
+  async suspend(): Promise<void> {
+    await Promise.all(this.open.splice(0).map((session) => session.dispose()));
   }
 
   private create(id: string, { request, generation }: Memo): Session {

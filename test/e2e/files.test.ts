@@ -90,7 +90,7 @@ test('replays a trace on another collector, keeps that through a reload, and hig
 test('leaves a log to the text editor until asked, then reads its rotated set and follows it', async () => {
   await code.open('gc.log');
   await page.locator('.view-line', { hasText: 'Pause Young' }).waitFor();
-  await code.command('GC Lens: Open with GC Lens');
+  await page.locator('.editor-actions').getByRole('button', { name: 'Open with GC Lens' }).click();
   await code.notification('rotated log').getByRole('button', { name: 'Read Together' }).click();
   await summary().getByText('15 ms').first().waitFor();
 
@@ -102,8 +102,12 @@ test('leaves a log to the text editor until asked, then reads its rotated set an
 });
 
 test('lists the formats that it reads for a file in none of them', async () => {
-  const view = await code.openWithGcLens('notes.txt');
-  await view.getByText(/no format that GC Lens knows.*heaptrack/).waitFor();
+  await code.open('notes.txt');
+  await code.command('GC Lens: Open with GC Lens');
+  await code
+    .webview()
+    .getByText(/no format that GC Lens knows.*heaptrack/)
+    .waitFor();
 });
 
 test('asks for trust before it runs a workload', async () => {

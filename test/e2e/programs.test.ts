@@ -26,6 +26,11 @@ const code = await openWindow({
 });
 const { page } = code;
 const sites = () => code.webview().getByRole('table', { name: 'Sites' });
+const isLooping = async () => {
+  fs.rmSync(code.path('../beat'), { force: true });
+  await page.waitForTimeout(400);
+  return fs.existsSync(code.path('../beat'));
+};
 
 beforeEach(() => code.closeEditors());
 afterAll(() => expect(code.policyViolations).toEqual([]));
@@ -72,7 +77,7 @@ test('runs from the CodeLens, and keeps marks and links on their lines through e
   await expect.poll(code.marks).toEqual([]);
 });
 
-test('saves a run and its trace, and shows it after a reload without running it again', async () => {
+test('saves a run and its trace, and after a reload shows it again, runs nothing and leaves nothing half-written', async () => {
   fs.rmSync(code.path('runs.txt'), { force: true });
   await code.runWorkload('pairs.workload.js');
   await code.drawn();
@@ -85,8 +90,18 @@ test('saves a run and its trace, and shows it after a reload without running it 
     await code.notification(`Saved ${name}`).waitFor();
   }
   const runs = fs.readFileSync(code.path('runs.txt'), 'utf8');
+  await code.runWorkload('endless.workload.js');
+  await code.command('GC Lens: Record Trace of This Run…');
+  await code.chooseFile(code.path('cut.gctrace'));
+  const recordings = () => fs.readdirSync(code.path()).filter((name) => name.includes('cut.gctrace'));
+  await expect.poll(recordings).toHaveLength(1);
+  await code.drawn('running');
 
   await code.reload();
+  await code.webview().getByText('reloaded before this run had a result').waitFor();
+  await expect.poll(recordings).toEqual([]);
+  expect(await isLooping()).toBe(false);
+  await page.locator('.tab', { hasText: 'pairs' }).click();
   await sites().getByText('2,048').waitFor();
   for (const name of ['kept.gcrun', 'kept.gctrace']) {
     await code.closeEditors();
@@ -97,11 +112,6 @@ test('saves a run and its trace, and shows it after a reload without running it 
 });
 
 test('stops an endless loop on Cancel and on closing its panel, while another run goes on beside it', async () => {
-  const isLooping = async () => {
-    fs.rmSync(code.path('../beat'), { force: true });
-    await page.waitForTimeout(400);
-    return fs.existsSync(code.path('../beat'));
-  };
   await code.runWorkload('endless.workload.js');
   await code.drawn('running');
   await code.runWorkload('pairs.workload.js');

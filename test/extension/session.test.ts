@@ -80,8 +80,8 @@ test('leaves no worker and no half-written trace when closed in mid-run', async 
   const file = scratch({ 'out.gctrace': 'the recording before' });
   const session = start({ input, recordTo: file('out.gctrace') });
   await expect.poll(isBeating, PATIENT).toBe(true);
-  session.dispose();
-  await expect.poll(() => fs.readdirSync(file()), PATIENT).toEqual(['out.gctrace']);
+  await session.dispose();
+  expect(fs.readdirSync(file())).toEqual(['out.gctrace']);
   expect([await isBeating(), fs.readFileSync(file('out.gctrace'), 'utf8')]).toEqual([false, 'the recording before']);
 });
 
