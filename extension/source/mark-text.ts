@@ -54,7 +54,6 @@ export function hoverText(sessionId: string, run: Run, sites: LineSites, stale?:
   ];
   const [largest] = [...sites].reduce((a, b) => (b[1].bytes > a[1].bytes ? b : a));
   const functions = new Set([...sites.values()].flatMap((site) => site.function ?? []));
-  const findings = run.findings.filter(({ site }) => site !== null && sites.has(site));
   // Parentheses, which a path may hold, would end the link.
   const query = encodeURIComponent(JSON.stringify([sessionId, largest]))
     .replaceAll('(', '%28')
@@ -63,7 +62,6 @@ export function hoverText(sessionId: string, run: Run, sites: LineSites, stale?:
     `**${escapeMarkup(titleOf(run))}**${functions.size > 0 ? `, in ${escapeMarkup([...functions].join(', '))}` : ''}`,
     ...(stale ? [`*${stale}*`] : []),
     table.join('\n'),
-    ...findings.map(({ message }) => escapeMarkup(message)),
     `[Show in GC Lens](command:${REVEAL_COMMAND}?${query})`,
   ].join('\n\n');
 }

@@ -111,8 +111,7 @@ test('lists the formats that it reads for a file in none of them', async () => {
 });
 
 test('asks for trust before it runs a workload', async () => {
-  await code.command('GC Lens: Run Workload…');
-  await code.pick('own.workload.js');
+  await code.command('GC Lens: Run Workload…', 'own.workload.js');
   await code.notification('needs Workspace Trust').waitFor();
   expect([fs.existsSync(code.path('ran')), await page.locator('.tab').count()]).toEqual([false, 0]);
 });

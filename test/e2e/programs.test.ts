@@ -39,7 +39,7 @@ test('runs gcbench from the palette, draws the three panels, and opens an arena 
   await code.runWorkload('gcbench');
   const view = await code.drawn();
   await view.getByRole('region', { name: 'Summary' }).getByText('15,333,863').waitFor();
-  for (const name of ['Pause timeline', /memory/i, /per arena/, /Cell map/]) {
+  for (const name of ['Pause timeline', /memory/i, /per arena/, /^Cells of/]) {
     await view.getByRole('figure', { name }).locator('canvas[data-drawn]').first().waitFor();
   }
 
@@ -138,9 +138,9 @@ test("shows a mutator's output, and its failed test in Problems", async () => {
 });
 
 test('takes the walkthrough from a run to a finding and its fix', async () => {
-  await code.command('Welcome: Open Walkthrough...');
-  await code.pick('Get Started with GC Lens');
+  await code.command('Welcome: Open Walkthrough...', 'Get Started with GC Lens');
   await page.getByRole('button', { name: 'Run table on quad' }).click();
+  await code.drawn();
   const finding = (await code.problems()).filter({ hasText: 'rescanned-object' });
   await finding.waitFor();
 

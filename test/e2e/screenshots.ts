@@ -44,11 +44,7 @@ test('a finding and its line, in the dark theme', async () => {
 test('pinned arenas and a hover, in the light theme', async () => {
   await code.setTheme('light');
   const view = await showFinding('pinning.workload.ts', 'pinned-arenas');
-  await view
-    .getByRole('heading', { name: 'Arenas', exact: true })
-    .or(view.getByRole('figure', { name: /arena/i }))
-    .first()
-    .evaluate((top) => top.scrollIntoView());
+  await view.getByRole('figure', { name: /^Cells of/ }).evaluate((map) => map.scrollIntoView({ block: 'end' }));
   await code.hoverMark('const kept');
   await take('arenas');
 });

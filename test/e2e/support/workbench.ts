@@ -9,6 +9,8 @@ export const THEMES = {
   'high-contrast': { name: 'Dark High Contrast', className: 'hc-black' },
 };
 
+const BRIEFLY = { timeout: 4000 };
+
 export class Workbench {
   /** What the browser refused to load or run under a content security policy. */
   readonly policyViolations: string[] = [];
@@ -36,10 +38,12 @@ export class Workbench {
     await this.ready();
   }
 
-  /** Runs a command from the palette, by its whole title. */
-  async command(title: string) {
-    await this.openQuickInput();
-    await this.pick(title, `>${title}`);
+  /** Runs a command from the palette, by its whole title, and makes these choices in the quick picks that it opens. */
+  async command(title: string, ...choices: string[]) {
+    await this.fromPalette(async () => {
+      await this.pick(title, `>${title}`);
+      for (const choice of choices) await this.pick(choice);
+    });
   }
 
   /** Chooses from the open quick pick. */
@@ -47,9 +51,9 @@ export class Workbench {
     const item = this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first();
     // The list that is showing may still be the one before, whose filter is about to be cleared.
     await retry(async () => {
-      await this.quickInput.fill(filter);
-      await item.click({ timeout: 5000 });
-    });
+      await this.quickInput.fill(filter, BRIEFLY);
+      await item.click(BRIEFLY);
+    }, 3);
   }
 
   /** Answers the open input box or file dialog. */
@@ -70,8 +74,7 @@ export class Workbench {
 
   /** Opens a file of the workspace by its name, in whichever editor is its default. */
   async open(name: string) {
-    await this.openQuickInput();
-    await this.pick(name);
+    await this.fromPalette(() => this.pick(name));
     await this.activeTab(name).waitFor();
   }
 
@@ -112,8 +115,7 @@ export class Workbench {
 
   /** Runs a workload from the palette, and gives its page. */
   async runWorkload(name: string) {
-    await this.command('GC Lens: Run Workload…');
-    await this.pick(name);
+    await this.command('GC Lens: Run Workload…', name);
     await this.activeTab(name.replace(/\.workload\.[jt]s$/, '')).waitFor();
     return this.webview();
   }
@@ -153,7 +155,7 @@ export class Workbench {
         .locator('[class*=TextEditorDecorationType]')
         .last()
         .hover();
-      await hover.waitFor({ timeout: 3000 });
+      await hover.waitFor(BRIEFLY);
     });
     return hover;
   }
@@ -178,8 +180,7 @@ export class Workbench {
   }
 
   async setTheme(theme: keyof typeof THEMES) {
-    await this.command('Preferences: Color Theme');
-    await this.pick(THEMES[theme].name);
+    await this.command('Preferences: Color Theme', THEMES[theme].name);
     await this.page.locator(`.monaco-workbench.${THEMES[theme].className}`).waitFor();
   }
 
@@ -192,11 +193,12 @@ export class Workbench {
     return this.page.locator('.quick-input-box input');
   }
 
-  private async openQuickInput() {
-    // A key that is pressed while a webview is loading is lost.
+  /** A webview that is loading swallows keys, and closes the palette when it takes the focus: hence the retries. */
+  private async fromPalette(action: () => Promise<void>) {
     await retry(async () => {
       await this.page.keyboard.press('F1');
-      await this.quickInput.waitFor({ timeout: 3000 });
+      await this.quickInput.waitFor(BRIEFLY);
+      await action();
     });
   }
 }
