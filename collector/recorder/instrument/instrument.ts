@@ -29,6 +29,7 @@ class ModuleWalk implements Walk {
   readonly editor: Editor;
   readonly scopes: Scopes;
   readonly privateAccessors = new Set<string>();
+  holdsThis = false;
   private readonly operations = new Operations(this);
   private readonly variables = new Map<Binding, number>();
   private functionName: string | null = null;
@@ -82,6 +83,7 @@ class ModuleWalk implements Walk {
         operations.reference(node.tag);
         return this.visit(node.quasi);
       case 'ReturnStatement':
+        return this.return(node);
       case 'YieldExpression':
       case 'AwaitExpression':
       case 'SpreadElement':
@@ -145,8 +147,12 @@ class ModuleWalk implements Walk {
       case 'ForStatement':
         if (node.init?.type === 'VariableDeclaration') this.declaration(node.init);
         else if (node.init) this.visit(node.init);
-        for (const part of [node.test, node.update, node.body]) if (part) this.visit(part);
-        return;
+        for (const part of [node.test, node.update]) if (part) this.visit(part);
+        return this.round(node.body);
+      case 'WhileStatement':
+      case 'DoWhileStatement':
+        this.visit(node.test);
+        return this.round(node.body);
       case 'ForInStatement':
       case 'ForOfStatement':
         return this.loop(node);
@@ -198,10 +204,29 @@ class ModuleWalk implements Walk {
     const target = left.type === 'VariableDeclaration' ? left.declarations[0].id : left;
     this.operations.reference(target);
     this.visit(right);
-    this.visit(body);
     const source = this.operations.local(right);
     const probes = this.rooting(source === undefined ? '0' : probeCall('use', source, this.siteOf(right)), target);
-    if (probes !== '0') this.editor.wrap(body, `{${probes};`, '}');
+    this.round(body, probes === '0' ? '' : `${probes};`);
+  }
+
+  private round(body: AnyNode, probes = ''): void {
+    this.visit(body);
+    const first = probes + this.thisUsed(body);
+    if (first) this.editor.wrap(body, `{${first}`, '}');
+  }
+
+  private return(node: Syntax.ReturnStatement): void {
+    if (node.argument) this.operations.passed(node.argument);
+    if (!this.holdsThis) return;
+    if (!node.argument)
+      return this.editor.insert(node.start + 'return'.length, `void ${this.thisUsed(node).slice(0, -1)}`);
+    if (node.argument.type === 'SequenceExpression') this.editor.wrap(node.argument, '(', ')');
+    this.editor.probe(node.argument, 'used', 'this', this.siteOf(node));
+  }
+
+  /** A statement, or nothing. */
+  private thisUsed(node: AnyNode): string {
+    return this.holdsThis ? `${probeCall('use', 'this', this.siteOf(node))};` : '';
   }
 
   private property(node: Syntax.Property | Syntax.AssignmentProperty | Syntax.MethodDefinition): void {
@@ -254,8 +279,11 @@ class ModuleWalk implements Walk {
     this.visit(body);
   }
 
-  private function({ params, body }: Syntax.Function, name: string | undefined): void {
-    const { editor, functionName } = this;
+  private function(node: Syntax.Function, name: string | undefined): void {
+    const { editor, functionName, holdsThis } = this;
+    const { params, body } = node;
+    // One that can be suspended may never return.
+    this.holdsThis = !node.expression && !node.async && !node.generator && this.scopes.dwellsOnThis(node);
     this.functionName = name ?? functionName;
     editor.outsideFrame(() => params.forEach((parameter) => this.visit(parameter)));
     if (body.type === 'BlockStatement') this.body(body);
@@ -264,12 +292,14 @@ class ModuleWalk implements Walk {
       if (declaration) editor.wrap(body, `{${declaration}return(`, ')}');
     }
     this.functionName = functionName;
+    this.holdsThis = holdsThis;
   }
 
   /** Temporaries are declared last, which leaves any "use strict" first. */
   private body(node: Syntax.BlockStatement | Syntax.StaticBlock): void {
     const declaration = this.editor.inFrame(() => this.statements(node.body));
-    if (declaration) this.editor.insert(node.end - 1, `;${declaration}`);
+    const last = this.thisUsed(node) + declaration;
+    if (last) this.editor.insert(node.end - 1, `;${last}`);
   }
 }
 

@@ -15,6 +15,8 @@ export interface Walk {
   readonly scopes: Scopes;
   /** Private names that some class of the module gives an accessor. */
   readonly privateAccessors: ReadonlySet<string>;
+  /** The function notes `this` as it returns and in each round of a loop, so single uses need no probe. */
+  readonly holdsThis: boolean;
   /** `name` is what an anonymous function there would be called. */
   visit(node: AnyNode, name?: string): void;
   siteOf(node: AnyNode): number;
@@ -37,7 +39,7 @@ export class Operations {
 
   /** How to read this again, if it is `this` or a local variable. Module-level variables are roots and need no uses. */
   local(node: AnyNode): string | undefined {
-    if (node.type === 'ThisExpression') return 'this';
+    if (node.type === 'ThisExpression') return this.walk.holdsThis ? undefined : 'this';
     const binding = node.type === 'Identifier' ? this.walk.scopes.bindingOf(node) : undefined;
     return binding && binding.scope.type !== 'Program' ? binding.name : undefined;
   }

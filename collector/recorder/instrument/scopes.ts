@@ -18,6 +18,8 @@ export interface Scopes {
   bindingOf(identifier: Identifier): Binding | undefined;
   /** Names, perhaps with `this`. */
   capturesOf(closure: FunctionNode): string[];
+  /** Whether its own body reads `this` more than once, and can do so at any point. */
+  dwellsOnThis(closure: FunctionNode): boolean;
 }
 
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
@@ -52,6 +54,7 @@ export function analyzeScopes(program: Program): Scopes {
   const declared = new Map<AnyNode, Map<string, Binding>>();
   const bindings = new Map<Identifier, Binding>();
   const captures = new Map<AnyNode, Set<string>>();
+  const thisReads = new Map<AnyNode | undefined, number>();
   const references: { identifier: Identifier; scopes: AnyNode[]; isWrite: boolean }[] = [];
 
   function declare(pattern: Pattern | null | undefined, scope: AnyNode | undefined, readyAt: number): void {
@@ -101,6 +104,10 @@ export function analyzeScopes(program: Program): Scopes {
     ThisExpression(_node, _, path) {
       // Until `super()` returns, `this` cannot be read.
       if (path.some((node) => node.type === 'MethodDefinition' && node.kind === 'constructor')) return;
+      const [store, member] = path.slice(-3);
+      const owner = path.findLast(({ type }) => VAR_SCOPES.has(type) || type === 'PropertyDefinition');
+      if (owner?.type !== 'ArrowFunctionExpression' && (store.type !== 'AssignmentExpression' || store.left !== member))
+        thisReads.set(owner, (thisReads.get(owner) ?? 0) + 1);
       for (let at = path.length - 1; at >= 0; at--) {
         const { type } = path[at];
         if (type === 'ArrowFunctionExpression') capture(path[at], 'this');
@@ -130,6 +137,7 @@ export function analyzeScopes(program: Program): Scopes {
 
   return {
     bindingOf: (identifier) => bindings.get(identifier),
+    dwellsOnThis: (closure) => (thisReads.get(closure as AnyNode) ?? 0) > 1,
     capturesOf: (closure) => [...(captures.get(closure as AnyNode) ?? [])],
   };
 }

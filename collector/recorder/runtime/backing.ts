@@ -55,8 +55,8 @@ export class Elements extends Backing {
     super(log, owner, CONTENTS_SLOT);
   }
 
-  at(index: number): number {
-    return this.get(this.first + index);
+  hasPrimitiveAt(key: unknown): boolean {
+    return typeof key === 'number' && key >>> 0 === key && key < this.length && this.get(this.first + key) === 0;
   }
 
   put(index: number, value: number, site: number): void {

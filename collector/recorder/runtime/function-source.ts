@@ -10,8 +10,9 @@ function withoutInsertions(text: string): string {
   let at = 0;
   for (let start; (start = indexOf(text, INSERTION_START, at)) >= 0;) {
     const end = indexOf(text, INSERTION_END, start);
-    if (end < 0) break;
     source += slice(text, at, start);
+    // An arrow function's text stops at its last token, which may be inside an insertion.
+    if (end < 0) return source;
     at = end + INSERTION_END.length;
   }
   return source + slice(text, at);

@@ -9,6 +9,8 @@ const Host = function (object: object): object {
   return object;
 } as unknown as new (object: object) => object;
 
+const SITE_MASK = 0xffff;
+
 /** For objects that refuse private fields, such as WebAssembly's. */
 let refusers: WeakMap<object, Shadow> | undefined;
 
@@ -23,9 +25,33 @@ class Stamp extends Host {
   static read(this: void, object: object): Shadow | undefined {
     return #shadow in object ? object.#shadow : refusers?.get(object);
   }
+
+  static readOrThrow(this: void, object: object): Shadow {
+    return object.#shadow;
+  }
 }
 
 export const shadowOf = Stamp.read;
+
+/**
+ * Finds shadows with one look-up instead of two, at sites that have never met an unknown object. Such an object makes
+ * it throw, which is slow, but happens once for a site.
+ */
+export class ShadowFinder {
+  /** Sites share flags. A collision only costs the second look-up. */
+  private readonly hasMissed = new Uint8Array(SITE_MASK + 1);
+
+  find(object: object, site: number): Shadow | undefined {
+    if (this.hasMissed[site & SITE_MASK] === 0) {
+      try {
+        return Stamp.readOrThrow(object);
+      } catch {
+        this.hasMissed[site & SITE_MASK] = 1;
+      }
+    }
+    return shadowOf(object);
+  }
+}
 
 export function attachShadow(object: object, shadow: Shadow): void {
   try {

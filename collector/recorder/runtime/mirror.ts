@@ -5,7 +5,7 @@
 import { PREBUILT, USE } from '../protocol';
 import { Elements, Table } from './backing';
 import type { EventLog } from './event-log';
-import { attachShadow, shadowOf } from './identity';
+import { attachShadow, ShadowFinder, shadowOf } from './identity';
 import * as safe from './intrinsics';
 import { isObject } from './intrinsics';
 import * as layout from './layout';
@@ -38,12 +38,14 @@ function enumerableKeys(object: object): Key[] {
 export class Mirror {
   /** A list rather than recursion, since adopted structures can be deep. Empty between probes. */
   private unread: Unread | undefined = undefined;
+  private readonly users = new ShadowFinder();
+  private readonly values = new ShadowFinder();
 
   constructor(private readonly log: EventLog) {}
 
   /** The shadow of an object that the program is using. If it is new, it is adopted at this site with all that it holds. */
   meet(object: object, site: number): Shadow {
-    const shadow = shadowOf(object);
+    const shadow = this.users.find(object, site);
     if (shadow === undefined) return this.adopt(object, site, true);
     const { log } = this;
     if (shadow.usedAt !== log.clock) {
@@ -72,7 +74,7 @@ export class Mirror {
 
   /** 0 for a primitive. */
   idOf(value: unknown, site: number): number {
-    return isObject(value) ? (shadowOf(value) ?? this.allocate(value, site, false)).id : 0;
+    return isObject(value) ? (this.values.find(value, site) ?? this.allocate(value, site, false)).id : 0;
   }
 
   /** For what Node holds to the end. What it holds already is left out. */
@@ -101,6 +103,14 @@ export class Mirror {
 
   addFunction(closure: object, fieldCount: number, site: number): Shadow {
     return this.create(closure, layout.FUNCTION_BYTES, fieldCount, site);
+  }
+
+  /** A plain assignment of a primitive, which stores no reference whether it took effect or not. */
+  readPrimitive(object: object, shadow: Shadow, key: string, site: number): void {
+    const index = shadow.indexOf(key);
+    if (index === undefined) {
+      if (safe.hasOwn(object, key)) shadow.put(this.log, key, 0, site);
+    } else if (shadow.mayRefer(index)) this.readProperty(object, shadow, key, site);
   }
 
   /** One property, which may have been set, left as it was, or deleted. */

@@ -85,7 +85,13 @@ export class Probes {
   assigned<Value>(value: Value, object: unknown, key: unknown, site: number): Value {
     if (!isObject(object)) return value;
     const shadow = this.mirror.meet(object, site);
-    if (isObject(value) || !this.needsNothing(shadow, key)) this.read(object, shadow, key, site);
+    const { elements } = shadow;
+    // Most stores put a number over a number.
+    if (isObject(value) || shadow.isOpaque) this.read(object, shadow, key, site);
+    else if (elements === undefined && typeof key === 'string' && key !== 'length') {
+      this.mirror.readPrimitive(object, shadow, key, site);
+      this.mirror.readAdopted(site);
+    } else if (!elements?.hasPrimitiveAt(key)) this.read(object, shadow, key, site);
     return value;
   }
 
@@ -138,13 +144,6 @@ export class Probes {
   /** `export default value`, a variable without a name. */
   exported<Value>(value: Value, variable: number, site: number): Value {
     return this.root(value, value, variable, site);
-  }
-
-  /** Most stores put a number over a number. */
-  private needsNothing(shadow: Shadow, key: unknown): boolean {
-    const { elements } = shadow;
-    if (elements === undefined) return shadow.isOpaque || (typeof key === 'string' && shadow.hasPrimitiveAt(key));
-    return typeof key === 'number' && key >>> 0 === key && key < elements.length && elements.at(key) === 0;
   }
 
   private read(object: object, shadow: Shadow, key: unknown, site: number): void {

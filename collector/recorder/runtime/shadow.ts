@@ -26,14 +26,19 @@ let sharedKeys = 0;
 class Shape {
   readonly indexes = new SafeMap<Key, number>();
   private successors: SafeMap<Key, Shape> | undefined;
+  /** Most shapes have one successor, which then takes no look-up. */
+  private lastKey: Key | undefined = undefined;
+  private lastSuccessor: Shape | undefined = undefined;
   private readonly vacant: number[] = [];
 
   constructor(readonly isShared: boolean) {}
 
   with(key: Key): Shape {
     if (!this.isShared) return this.add(key);
-    const known = this.successors?.get(key);
-    if (known !== undefined) return known;
+    if (key === this.lastKey) return this.lastSuccessor as Shape;
+    this.lastSuccessor = this.successors?.get(key);
+    this.lastKey = this.lastSuccessor && key;
+    if (this.lastSuccessor !== undefined) return this.lastSuccessor;
     const { size } = this.indexes;
     const next = this.copy(size < MAX_FAST_PROPERTIES && sharedKeys < MAX_SHARED_KEYS).add(key);
     if (next.isShared) {
@@ -88,24 +93,22 @@ export class Shadow {
     this.usedAt = id;
   }
 
-  /** Whether the trace is right as it is, should this property now be a primitive. */
-  hasPrimitiveAt(key: Key): boolean {
-    const index = this.shape.indexes.get(key);
-    return index !== undefined && !this.mayRefer(index);
+  indexOf(key: Key): number | undefined {
+    return this.shape.indexes.get(key);
   }
 
   put(log: EventLog, key: Key, value: number, site: number): void {
-    this.putAt(log, this.shape.indexes.get(key) ?? this.add(log, key, site), value, site);
+    this.putAt(log, this.indexOf(key) ?? this.add(log, key, site), value, site);
   }
 
   remove(log: EventLog, key: Key, site: number): void {
-    const index = this.shape.indexes.get(key);
+    const index = this.indexOf(key);
     if (index === undefined) return;
     this.putAt(log, index, 0, site);
     this.shape = this.shape.without(key, index);
   }
 
-  private mayRefer(index: number): boolean {
+  mayRefer(index: number): boolean {
     if (index >= this.fieldCount) return (this.properties?.get(index - this.fieldCount) ?? 0) !== 0;
     return index >= TRACKED_FIELDS || (this.filledFields & (1 << index)) !== 0;
   }

@@ -1,0 +1,35 @@
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { packageFile } from '../../collector/package-file';
+import { openWindow } from './support/window';
+
+const code = await openWindow({
+  files: {
+    'leak $(x).js': fs.readFileSync(packageFile('samples/programs/leaking-cache.js')),
+    'server.mjs': 'export const seen = [];\nsetInterval(() => seen.push({}), 1);',
+  },
+  settings: { 'javascript.validate.enable': false, 'typescript.validate.enable': false },
+});
+
+test('records the current file, and opens its trace with the leak and the notes', async () => {
+  await code.open('leak $(x).js');
+  await code.command('GC Lens: Record Current File');
+  const view = await code.drawn();
+  await view.getByText('pile up throughout the run').first().waitFor();
+  await view.getByText('leak $(x).js:14').first().waitFor();
+  await view.getByText('Not seen: strings').first().waitFor({ state: 'attached' });
+  expect(fs.existsSync(code.path('leak $(x).gctrace'))).toBe(true);
+});
+
+test('stops a program that never ends on Cancel, and opens what it did', async () => {
+  await code.closeEditors();
+  await code.open('server.mjs');
+  await code.command('GC Lens: Record Current File');
+  await code
+    .notification(/KB so far/)
+    .getByRole('button', { name: 'Cancel' })
+    .click();
+  await code.activeTab('server.gctrace').waitFor();
+  await code.drawn();
+  expect(fs.readFileSync(code.path('server.gctrace'), 'utf8')).toMatch(/server\.mjs" 2\n.*\nend\n$/s);
+});
