@@ -62,7 +62,13 @@ async function pickArena({ arenas, missing }: Run): Promise<number | undefined> 
         `${formatBytes(snapshot.allocatedBytes[row])} of ${formatBytes(snapshot.sizeBytes[row])} allocated`,
     ),
   }));
-  const options = { title: 'Inspect Arena', placeHolder: 'An arena, by its address', matchOnDescription: true };
+  // When the palette closes, the panel may take the focus back after this list has opened.
+  const options = {
+    title: 'Inspect Arena',
+    placeHolder: 'An arena, by its address',
+    matchOnDescription: true,
+    ignoreFocusOut: true,
+  };
   return (await vscode.window.showQuickPick(items, options))?.address;
 }
 
