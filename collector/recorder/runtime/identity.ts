@@ -22,12 +22,12 @@ class Stamp extends Host {
     this.#shadow = shadow;
   }
 
-  static read(this: void, object: object): Shadow | undefined {
+  static read(object: object): Shadow | undefined {
     return #shadow in object ? object.#shadow : refusers?.get(object);
   }
 
-  static readOrThrow(this: void, object: object): Shadow {
-    return object.#shadow;
+  static readOrThrow(object: object): Shadow {
+    return (object as Stamp).#shadow;
   }
 }
 
