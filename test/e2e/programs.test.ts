@@ -159,12 +159,10 @@ test('makes a new workload that runs from the side bar, which also keeps recent 
   expect(fs.existsSync(code.path('gclens.d.ts'))).toBe(true);
 
   await page.locator('.activitybar').getByRole('tab', { name: 'GC Lens' }).click();
-  const row = page
-    .getByRole('tree', { name: 'Workloads' })
-    .getByRole('treeitem')
-    .filter({ hasText: 'mine.workload.ts' });
+  const programs = page.getByRole('tree', { name: 'Workloads' }).getByRole('treeitem');
+  const row = programs.filter({ hasText: 'mine.workload.ts' });
   await row.hover();
-  expect(await page.getByRole('treeitem').filter({ hasText: '.rkt' }).allInnerTexts()).toEqual(['failing.rkt']);
+  expect(await programs.filter({ hasText: '.rkt' }).allInnerTexts()).toEqual(['failing.rkt']);
   await row.getByRole('button', { name: 'Run Workload…' }).click();
   // The sum of 1 to 5000.
   const result = (await code.drawn()).getByText(/12,?502,?500/);
