@@ -63,7 +63,7 @@ class Simulation {
       fail: (problem) => void (this.errors.length < MAX_MESSAGES && this.errors.push(problem)),
     };
     try {
-      listener.start(heap);
+      listener.start(heap, { whenUsed: this.source.input.kind === 'trace' });
       const returned = await this.attempt(
         async () => (this.result = (await this.source.mutator.run(heap, host)) ?? null),
       );

@@ -47,11 +47,16 @@ export class RunListener implements HeapListener {
   /** The measurements as the mutator left them. Once they are set, the collector's events count for nothing. */
   private ended: Measurements | undefined;
   private census: Census | undefined;
+  /** The clocks are waiting for the first allocation or pause. */
+  private waiting = false;
 
   constructor(private readonly hooks: ListenerHooks = {}) {}
 
-  /** Starts the clocks, for the heap that was built with this listener. */
-  start(heap: Heap): void {
+  /**
+   * Starts the clocks, for the heap that was built with this listener. With `whenUsed` they start at the first
+   * allocation or pause instead, which leaves out what a reader does before its first event.
+   */
+  start(heap: Heap, { whenUsed = false } = {}): void {
     this.heap = heap;
     this.memory = new MemoryLog(heap);
     this.arenas = new ArenaLog(heap);
@@ -60,11 +65,13 @@ export class RunListener implements HeapListener {
     this.memory.sample(0);
     this.watch = new Stopwatch(heap.cacheClock);
     this.pauses = new PauseLog(heap, this.watch);
+    this.waiting = whenUsed;
+    if (whenUsed) this.watch.stop();
   }
 
   pauseStarted(kind: string): void {
     if (this.ended) return;
-    this.watch.stop();
+    this.stopForEvent();
     this.memory.sample(this.watch.nowMs());
     this.pauses.pauseStarted(kind);
     this.watch.resume();
@@ -106,7 +113,7 @@ export class RunListener implements HeapListener {
   }
 
   objectSampled(ref: Ref, site: SiteId, weight: number): void {
-    this.watch.stop();
+    this.stopForEvent();
     this.samples.follow(ref, site, weight);
     if (this.siteLog.isDue(this.heap.requestedBytes)) {
       this.siteLog.endInterval(this.now());
@@ -238,6 +245,12 @@ export class RunListener implements HeapListener {
       pinnedBytes: Math.round(this.arenas.pinning.bytesBySite.get(site) ?? 0),
       ...(census && { liveObjects: census.objects[site], liveBytes: census.bytes[site] }),
     };
+  }
+
+  /** Clocks that are waiting are stopped already, and start when this event's bookkeeping resumes them. */
+  private stopForEvent(): void {
+    if (!this.waiting) this.watch.stop();
+    this.waiting = false;
   }
 
   private measure(task: () => void): void {
