@@ -83,7 +83,7 @@ function tilesOf({ totals, missing, input, status }: Overview): Fact[] {
       'The bytes asked for over the whole run',
     ),
     live.bytes === null && memory.peakLiveBytes
-      ? tile('Peak live', 'memory', memory.peakLiveBytes, 'bytes', undefined, 'The most that any collection left')
+      ? tile('Peak after GC', 'memory', memory.peakLiveBytes, 'bytes', undefined, 'The most that any collection left')
       : tile(
           'Live at end',
           'memory',
