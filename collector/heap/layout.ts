@@ -35,7 +35,7 @@ export const HEADER_BYTES = HEADER_WORDS * WORD_BYTES;
 
 /** The low byte of word 0, which is `bytes[ref]`. Its meaning is the collector's own. */
 export const COLLECTOR_BYTE_MASK = 0xff;
-export const FORWARDED_FLAG = 1 << 8;
+const FORWARDED_FLAG = 1 << 8;
 /** Set on the objects whose fate the statistics follow. */
 export const SAMPLED_FLAG = 1 << 9;
 export const SITE_SHIFT = 12;

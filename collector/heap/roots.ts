@@ -37,7 +37,7 @@ export class RefTable {
  * Immortal objects below `HEAP_START`. They are never marked or moved.
  * Invariant: one that has ever been stored into is registered, and its slots are roots.
  */
-export class PrebuiltObjects {
+class PrebuiltObjects {
   readonly registered = new IntStack(64);
   count = 0;
   private readonly known = new Set<Ref>();

@@ -20,7 +20,7 @@ export const NONE: Pair = { node: null, ref: layout.NULL };
 
 const SITE_COUNT = 5;
 
-export const intCountOf = ({ sizeBytes, slots }: Node) =>
+const intCountOf = ({ sizeBytes, slots }: Node) =>
   Math.max(0, (sizeBytes - layout.dataOffsetFor(slots.length)) >> layout.WORD_SHIFT);
 
 /** The serial numbers of the blocks that the spaces list, in ascending order. */

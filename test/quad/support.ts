@@ -6,7 +6,7 @@ import type { QuadCollector } from '../../collector/plans/quad/collector';
 import { findPlan } from '../../collector/plans/registry';
 import { ProtocolChecker } from '../conformance/protocol';
 
-export const NODE_BYTES = 32;
+const NODE_BYTES = 32;
 
 /** A heap at the preset's own settings, with its pauses kept and its parts in reach. */
 export function quadHeap(options: OptionValues = {}, preset = 'quad') {

@@ -18,7 +18,7 @@ export const SPAN_SHIFT = 9;
 const METADATA_SHIFT = 6;
 
 /** The cell's bit within its bitmap word. A shift takes its count modulo 32. */
-export function cellBit(address: Address): number {
+function cellBit(address: Address): number {
   return 1 << (address >> CELL_SHIFT);
 }
 

@@ -23,7 +23,7 @@ const UNSUPPORTED =
   /^(define-(syntax.*|type)|(let|letrec)-syntax|syntax-.*|type-case|match.*|for\*?(\/.*)?|do|quasiquote|unquote.*|case-lambda|let\/cc|call\/cc|call-with-current-continuation|dynamic-wind|with-handlers|parameterize|module[+*]?|class|begin0|letrec-values|test(\/exn|\/pred)?)$/;
 
 /** The form's name, unless the program has given that name a meaning of its own. */
-export function keywordOf(datum: Datum, scope: Scope): string | undefined {
+function keywordOf(datum: Datum, scope: Scope): string | undefined {
   const head = headOf(datum);
   return head !== undefined && scope.find(head) ? undefined : head;
 }
