@@ -25,7 +25,6 @@ export function activate(context: vscode.ExtensionContext): void {
   const links = new SourceLinks(new Locator(context.workspaceState));
   const panels = new RunPanels(sessions, links);
   const services: Services = {
-    context,
     output,
     currentRun: () => sessions.current?.run,
     showRun: (request) => void panels.show(sessions.start(request)),

@@ -5,7 +5,6 @@ import type { RunRequest } from '../collector/run/request';
 import type { Run } from '../collector/run/run';
 
 export interface Services {
-  readonly context: vscode.ExtensionContext;
   readonly output: vscode.OutputChannel;
   /** The Run of the panel that was used last. */
   currentRun(): Run | undefined;

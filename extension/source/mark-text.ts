@@ -8,7 +8,7 @@ import { escapeMarkup } from '../text';
 export const REVEAL_COMMAND = 'gclens.revealSite';
 
 /** The sites of one line, by id: a line may allocate twice, or be reached by several call stacks. */
-export type LineSites = ReadonlyMap<number, Site>;
+type LineSites = ReadonlyMap<number, Site>;
 
 function total(sites: LineSites, figure: (site: Site) => number | undefined): number {
   return [...sites.values()].reduce((sum, site) => sum + (figure(site) ?? 0), 0);

@@ -1,7 +1,7 @@
 /** Compares paths that may have been written on any system: with either slash, a drive letter, or as a URL. */
 
 /** `['C:', 'src', 'a.c']` for `C:\src\a.c` and for `file:///C:/src/a.c`. */
-export function segmentsOf(file: string): string[] {
+function segmentsOf(file: string): string[] {
   let text = file;
   if (file.startsWith('file://')) {
     text = file.slice('file://'.length).replace(/(%[0-9a-f]{2})+/gi, (escapes) => {
