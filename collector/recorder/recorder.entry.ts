@@ -33,6 +33,9 @@ function start(settings: Settings): void {
   Reflect.deleteProperty(process.env, SETTINGS_VARIABLE);
   process.execArgv = process.execArgv.filter((flag) => flag !== `--require=${packageFile('dist/recorder.js')}`);
 
+  // Programs that reload their modules go through this list.
+  Reflect.deleteProperty(require.cache, __filename);
+
   const log = new EventLog(settings.logFile);
   const mirror = new Mirror(log);
   mirror.addPrebuilt(globalThis);

@@ -94,12 +94,12 @@ export class Recording {
         'Node ended before it ran a program, so there is no trace. Recording needs Node 20.19 or later.',
       );
     }
-    const { frames, warnings } = readCatalogue(catalogueFile);
-    if (frames.size === 0 && warnings.length === 0) {
+    if (fs.statSync(catalogueFile).size === 0) {
       throw new InputError(
         'No file of the program was instrumented, so there is no trace. Dependencies must be included by pattern.',
       );
     }
+    const { frames, warnings } = readCatalogue(catalogueFile);
     const writer = new GctraceWriter(this.request.out);
     try {
       for (const note of NOTES) writer.note(note);

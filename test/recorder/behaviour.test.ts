@@ -30,6 +30,12 @@ it('passes on arguments, standard input and the exit status, and records neither
   expect(readTrace(trace).roots.map((root) => root.site)).toContain('a.js:2');
 });
 
+it('gives the status of a program that allocates nothing', () => {
+  const { status, stderr, trace } = record({ 'a.js': 'process.exit(3)' }, ['a.js']);
+  expect({ status, stderr }).toEqual({ status: 3, stderr: '' });
+  expect(fs.readFileSync(trace, 'utf8')).toMatch(/\nend\n$/);
+});
+
 it('keeps no object alive', () => {
   const source = `
     const holder = { map: new Map(), list: [] };

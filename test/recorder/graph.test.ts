@@ -118,7 +118,9 @@ describe('the sample programs', () => {
 
   it('has the leaking line named', () => {
     const lines = fs.readFileSync(packageFile('samples/programs/leaking-cache.js'), 'utf8').split('\n');
-    expect(findingsOf('leaking-cache.js')).toEqual([lines.findIndex((line) => line.includes('cache.set(')) + 1]);
+    const leak = lines.findIndex((line) => line.includes('cache.set(')) + 1;
+    expect(findingsOf('leaking-cache.js')).toEqual([leak]);
+    expect(fs.readFileSync(packageFile('docs/recording.md'), 'utf8')).toContain(`finding names line ${leak},`);
   });
 
   it('has no leak once it is fixed', () => expect(findingsOf('bounded-cache.js')).toEqual([]));

@@ -28,7 +28,7 @@ const NO_KEYS: readonly Key[] = [];
 /** The value of an own data property. */
 const dataAt = (object: object, key: Key | number): unknown => safe.getOwnPropertyDescriptor(object, key)?.value;
 
-function enumerableKeys(object: object): Key[] {
+function keysWithSymbols(object: object): Key[] {
   const keys: Key[] = safe.keys(object);
   const symbols = safe.getOwnPropertySymbols(object);
   for (let at = 0; at < symbols.length; at++) keys[keys.length] = symbols[at];
@@ -123,7 +123,7 @@ export class Mirror {
   /** All of an object that a built-in may have changed. */
   readAll(object: object, shadow: Shadow, site: number): void {
     if (shadow.elements !== undefined) this.readElements(object as unknown[], shadow, 0, site);
-    else this.readProperties(object, shadow, enumerableKeys(object), site);
+    else this.readProperties(object, shadow, keysWithSymbols(object), site);
   }
 
   /** The length, and the elements from `first` on. Those past the length last seen are always read. */
@@ -188,7 +188,8 @@ export class Mirror {
 
     const isArray = safe.isArray(object);
     const width = isPlain || isArray ? 0 : safe.isMap(object) ? 2 : safe.isSet(object) ? 1 : 0;
-    const keys = isArray ? NO_KEYS : enumerableKeys(object);
+    // Instances under construction are the common case, and listing symbols is slow.
+    const keys = isArray ? NO_KEYS : isPlain ? keysWithSymbols(object) : safe.keys(object);
     const fieldCount = keys.length || (isPlain ? layout.EMPTY_LITERAL_FIELDS : 0);
     const shadow = this.create(
       object,

@@ -24,14 +24,19 @@ let sharedKeys = 0;
 
 /** Numbers an object's properties. Like a hidden class it is shared, until a deletion makes it one object's own. */
 class Shape {
-  readonly indexes = new SafeMap<Key, number>();
+  size = 0;
+  private readonly indexes = new SafeMap<Key, number>();
   private successors: SafeMap<Key, Shape> | undefined;
-  /** Most shapes have one successor, which then takes no look-up. */
+  /** Most shapes have one successor. Its key is then known to be absent here, and takes no look-up. */
   private lastKey: Key | undefined = undefined;
   private lastSuccessor: Shape | undefined = undefined;
   private readonly vacant: number[] = [];
 
   constructor(readonly isShared: boolean) {}
+
+  indexOf(key: Key): number | undefined {
+    return key === this.lastKey ? undefined : this.indexes.get(key);
+  }
 
   with(key: Key): Shape {
     if (!this.isShared) return this.add(key);
@@ -39,7 +44,7 @@ class Shape {
     this.lastSuccessor = this.successors?.get(key);
     this.lastKey = this.lastSuccessor && key;
     if (this.lastSuccessor !== undefined) return this.lastSuccessor;
-    const { size } = this.indexes;
+    const { size } = this;
     const next = this.copy(size < MAX_FAST_PROPERTIES && sharedKeys < MAX_SHARED_KEYS).add(key);
     if (next.isShared) {
       (this.successors ??= new SafeMap()).set(key, next);
@@ -51,13 +56,15 @@ class Shape {
   without(key: Key, index: number): Shape {
     const own = this.isShared ? this.copy(false) : this;
     own.indexes.delete(key);
+    own.size--;
     own.vacant[own.vacant.length] = index;
     return own;
   }
 
   private add(key: Key): this {
     const { indexes, vacant } = this;
-    indexes.set(key, vacant.length > 0 ? vacant[vacant.length - 1] : indexes.size);
+    indexes.set(key, vacant.length > 0 ? vacant[vacant.length - 1] : this.size);
+    this.size++;
     if (vacant.length > 0) vacant.length--;
     return this;
   }
@@ -65,6 +72,7 @@ class Shape {
   private copy(isShared: boolean): Shape {
     const copy = new Shape(isShared);
     this.indexes.forEach((index, key) => copy.indexes.set(key, index));
+    copy.size = this.size;
     return copy;
   }
 }
@@ -94,7 +102,7 @@ export class Shadow {
   }
 
   indexOf(key: Key): number | undefined {
-    return this.shape.indexes.get(key);
+    return this.shape.indexOf(key);
   }
 
   put(log: EventLog, key: Key, value: number, site: number): void {
@@ -123,7 +131,7 @@ export class Shadow {
 
   private add(log: EventLog, key: Key, site: number): number {
     const shape = this.shape.with(key);
-    const index = shape.isShared ? shape.indexes.size - 1 : (shape.indexes.get(key) as number);
+    const index = shape.isShared ? shape.size - 1 : (shape.indexOf(key) as number);
     if (index === this.fieldCount && this.isOpen && index < MAX_FAST_PROPERTIES) {
       log.write(WIDEN, site, this.id, 0, 0);
       this.fieldCount++;
