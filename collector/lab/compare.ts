@@ -16,7 +16,8 @@ export async function contendersOf(design: Design): Promise<Contender[]> {
   const contenders: Contender[] = [];
   for (const { label, request } of design.inputs) {
     if (await isRecorded(request.input)) {
-      contenders.push({ label, request: { input: request.input } });
+      const { input, companions, stream } = request;
+      contenders.push({ label, request: { input, companions, stream } });
       continue;
     }
     for (const each of cases.filter(({ at }) => at.input === label)) {

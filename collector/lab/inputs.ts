@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { openInput, UNHEARD } from '../formats/input/open';
 import { detectFormat } from '../formats/registry';
+import { groupBy } from './model/group';
 
 const PROGRAM_FILE = /\.([cm]?[jt]s|rkt)$/i;
 
@@ -23,9 +24,10 @@ export const nameOfInput = (input: string): string => path.basename(input).repla
 export function labelInputs(inputs: readonly string[]): string[] {
   const tail = (input: string, depth: number): string =>
     [...input.split(path.sep).slice(-depth, -1), nameOfInput(input)].join('/');
+  const namesakes = groupBy([...new Set(inputs)], nameOfInput);
   return inputs.map((input) => {
-    const clashes = (depth: number): boolean =>
-      inputs.some((other) => other !== input && tail(other, depth) === tail(input, depth));
+    const others = namesakes.get(nameOfInput(input))?.filter((other) => other !== input) ?? [];
+    const clashes = (depth: number): boolean => others.some((other) => tail(other, depth) === tail(input, depth));
     for (let depth = 1; depth <= input.split(path.sep).length; depth++) if (!clashes(depth)) return tail(input, depth);
     return input;
   });

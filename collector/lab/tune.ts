@@ -12,7 +12,7 @@ import type { Run } from '../run/run';
 import { isRecorded, nameOfInput } from './inputs';
 import { describeChanges } from './model/describe';
 import { COMMON_METRICS, measure, type Metric } from './model/metrics';
-import type { Goal, Score, Trial, Tuning } from './model/results';
+import { type Goal, type Score, SCORES, type Trial, type Tuning } from './model/results';
 import { Batch, type Supervisor } from './pool';
 
 export const DEFAULT_TUNING_RUNS = 32;
@@ -56,9 +56,11 @@ function overshoot({ pause, reservedBytes }: Score, goal: Goal): number {
   return over(pause, goal.pause?.max) * over(reservedBytes, goal.maxReservedBytes);
 }
 
-function dominates(a: Score, b: Score): boolean {
-  const gains = [b.pause - a.pause, b.reservedBytes - a.reservedBytes, b.cost - a.cost];
-  return gains.every((gain) => gain >= 0) && gains.some((gain) => gain > 0);
+/** Of equal scores only the first counts: the later ones changed an option that made no difference. */
+function isOnFront(score: Score, all: readonly Score[]): boolean {
+  const asGood = (a: Score, b: Score): boolean => SCORES.every((name) => a[name] <= b[name]);
+  const rivals = all.filter((other) => asGood(other, score));
+  return rivals[0] === score && rivals.every((other) => asGood(score, other));
 }
 
 /** Best first, failures last; of equals, the one tried first, which changes fewer options. */
@@ -100,7 +102,7 @@ export async function tune(
       ...attempt,
       score,
       meetsGoal: !!score && overshoot(score, goal) === 1,
-      onFront: !!score && !scores.some((other) => dominates(other, score)),
+      onFront: !!score && isOnFront(score, scores),
     }));
     const best = scores.length > 0 ? attempts.indexOf(ranked(attempts, goal)[0]) : undefined;
     const title = `${nameOfInput(request.input)} on ${plan.name}`;

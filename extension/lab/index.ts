@@ -29,8 +29,8 @@ const isRun = (target: Target): target is Run => !!target && 'totals' in target;
 
 /** Without what only made sense once, such as the file that it was recorded to. */
 function subjectOfRun(run: Run): Subject {
-  const { input, companions, args, collector, options, heapBytes } = run.request;
-  return { run, request: { input, companions, args, collector, options, heapBytes } };
+  const { input, companions, stream, args, collector, options, heapBytes } = run.request;
+  return { run, request: { input, companions, stream, args, collector, options, heapBytes } };
 }
 
 async function askFiles(title: string, canSelectMany = false): Promise<string[]> {
@@ -50,24 +50,23 @@ class Lab implements vscode.WebviewPanelSerializer<{ readonly last?: ToLab }> {
   async compare(target: Target): Promise<void> {
     const subject = await this.subjectOf(target, 'What to compare collectors on');
     if (!subject) return;
-    const { input } = subject.request;
-    if (await isRecorded(input)) return this.compareFiles([input]);
+    if (await isRecorded(subject.request.input)) return this.compareFiles([subject.request]);
     authorize(subject.request);
     this.show(await askComparison(subject.request));
   }
 
   /** Some file dialogs choose one file at a time, so it asks until there are two. */
-  async compareFiles(given: readonly string[]): Promise<void> {
-    const files = new Set(given);
+  async compareFiles(given: readonly RunRequest[]): Promise<void> {
+    const files = new Map(given.map((request) => [request.input, request]));
     while (files.size < 2) {
       const more = await askFiles(
         files.size > 0 ? 'The Run or Log to Compare It With' : 'Runs and Logs to Compare',
         true,
       );
       if (more.length === 0) return;
-      for (const file of more) files.add(file);
+      for (const input of more) files.set(input, files.get(input) ?? { input });
     }
-    this.show(await comparisonOfFiles([...files]));
+    this.show(await comparisonOfFiles([...files.values()]));
   }
 
   async tune(target: Target): Promise<void> {
@@ -153,7 +152,7 @@ export function registerLab(services: Services): vscode.Disposable[] {
   return [
     command('gclens.compare', (target?: Target) => lab.compare(target)),
     command('gclens.compareFiles', (_clicked?: unknown, selected?: unknown) =>
-      lab.compareFiles(Array.isArray(selected) ? selected.map(diskPath) : []),
+      lab.compareFiles(Array.isArray(selected) ? selected.map((uri) => ({ input: diskPath(uri) })) : []),
     ),
     command('gclens.tune', (target?: Target) => lab.tune(target)),
     command('gclens.export', (target?: Target) => lab.export(target)),

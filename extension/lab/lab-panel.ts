@@ -4,6 +4,7 @@ import { toProblem } from '../../collector/engine/failures';
 import { isRecorded } from '../../collector/lab/inputs';
 import { collectorFlags } from '../../collector/lab/model/describe';
 import type { LabResult } from '../../collector/lab/model/results';
+import { packageFile } from '../../collector/package-file';
 import type { RunRequest } from '../../collector/run/request';
 import type { FromLab, LabState, ToLab } from '../../webview/lab/protocol';
 import { showFailure } from '../feedback';
@@ -42,6 +43,7 @@ export class LabPanel {
       this.controller = undefined;
     });
     host.webview.onDidReceiveMessage((message: FromLab) => this.receive(message).catch(showFailure));
+    host.iconPath = vscode.Uri.file(packageFile('extension/media/icon.svg'));
     loadPage(host.webview, 'lab');
   }
 

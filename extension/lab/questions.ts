@@ -82,9 +82,9 @@ export async function askComparison({ collector: own, options, ...request }: Run
 }
 
 /** Traces and programs among them run on the default collector. */
-export async function comparisonOfFiles(files: readonly string[]): Promise<Job> {
-  const labels = labelInputs(files);
-  const inputs = files.map((input, index) => ({ label: labels[index], request: { input } }));
+export async function comparisonOfFiles(files: readonly RunRequest[]): Promise<Job> {
+  const labels = labelInputs(files.map(({ input }) => input));
+  const inputs = files.map((request, index) => ({ label: labels[index], request }));
   const collectors = [{ label: DEFAULT_COLLECTOR, collector: DEFAULT_COLLECTOR }];
   const title = files.length > 2 ? `${labels[0]} and ${files.length - 1} more` : labels.join(' and ');
   return { kind: 'comparison', title, contenders: await contendersOf({ inputs, collectors }) };

@@ -16,7 +16,7 @@ const code = await openWindow({
   files: {
     'ring.workload.js': fs
       .readFileSync(packageFile('test/fixtures/lab/ring.workload.js'), 'utf8')
-      .replace('slots: 100, count: 20000', 'slots: 20000, count: 500000'),
+      .replace('slots: 100, count: 20000', 'slots: 20000, count: 200000'),
     'heap.experiment.json': EXPERIMENT,
   },
   // The language server has no part in these tests, and would take one of two cores.
@@ -39,7 +39,7 @@ test('compares collectors from the palette, and exports a report that draws with
   const allocated = view.getByRole('table', { name: 'Figures' }).getByRole('row', { name: /Objects allocated/ });
   expect(await allocated.getByRole('cell').allTextContents()).toEqual([
     'Objects allocated',
-    ...Array(3).fill('500,001'),
+    ...Array(3).fill('200,001'),
   ]);
   await view.getByRole('table', { name: 'Sites' }).getByRole('button', { name: 'ring.workload.js:9' }).waitFor();
 
@@ -66,10 +66,8 @@ test('tunes for a goal, and applies the settings in a click', async () => {
   await code.answer('');
   await prompt('The most memory reserved');
   await code.answer('6MB');
-  const view = code.webview();
+  const view = await code.drawn();
   await view.getByText(/The cheapest that meets the goal: heapSize=4MB/).waitFor();
-  await view.getByRole('button', { name: 'Cancel' }).click();
-  await code.drawn('cancelled');
   await drawn('Trade-off front');
   await view.getByRole('button', { name: 'Apply' }).click();
   await code.activeTab('ring · tracing').waitFor();

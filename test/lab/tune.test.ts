@@ -20,7 +20,8 @@ test('finds settings that meet a goal which the defaults miss, and that meet it 
   const points = trials.map(({ score }) => Object.values(score ?? {}));
   const bettered = (point: number[]) =>
     points.some((other) => `${other}` !== `${point}` && other.every((value, index) => value <= point[index]));
-  expect(trials.map(({ onFront }) => onFront)).toEqual(points.map((point) => !bettered(point)));
+  const front = points.filter((_, index) => trials[index].onFront).map(String);
+  expect(front).toEqual([...new Set(points.filter((point) => !bettered(point)).map(String))]);
   expect(trials[best].onFront).toBe(true);
 });
 

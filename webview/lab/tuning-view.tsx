@@ -17,12 +17,14 @@ const TITLE = 'Trade-off front';
 const HEIGHT_PX = 280;
 const DOT_PX = 4;
 const HOVER_PX = 14;
+/** Pauses that span this factor or more get a logarithmic axis. */
+const LOG_SPAN = 20;
 const PAINTS = { front: series(0), other: NEUTRAL, chosen: series(1), start: series(2), goal: faded(series(3), 0.2) };
 const LEGEND = [
   { label: 'Chosen', paint: PAINTS.chosen },
   { label: 'At the start', paint: PAINTS.start },
   { label: 'On the front', paint: PAINTS.front },
-  { label: 'Bettered by another', paint: PAINTS.other },
+  { label: 'Not on the front', paint: PAINTS.other },
   { label: 'Within the goal', paint: PAINTS.goal },
 ];
 
@@ -34,12 +36,13 @@ interface Props {
 
 function drawingOf({ trials, metrics, goal }: Tuning, chosen: Trial): Drawing {
   const scores = trials.flatMap(({ score }) => score ?? []);
-  const pauses = [...scores.map(({ pause }) => pause), goal.pause?.max ?? 0].filter((pause) => pause > 0);
-  const [least, most] = pauses.length > 0 ? [Math.min(...pauses), largest(pauses)] : [1, 1];
-  const y = { title: metrics.pause.label, unit: metrics.pause.unit, logarithmic: true, min: least / 2, max: most * 2 };
+  const pauses = [...scores.map(({ pause }) => pause), ...(goal.pause ? [goal.pause.max] : [])];
+  const [least, most] = [Math.min(...pauses), largest(pauses)];
+  const logarithmic = least > 0 && most >= LOG_SPAN * least;
+  // Below zero there is room for the dot of a run that never paused.
+  const range = logarithmic ? { min: least / 2, max: 2 * most } : { min: -most / 40, max: 1.1 * most || 1 };
+  const y = { title: metrics.pause.label, unit: metrics.pause.unit, logarithmic, ...range };
   const widest = 1.1 * largest([...scores.map(({ reservedBytes }) => reservedBytes), goal.maxReservedBytes ?? 1]);
-  // A run that never paused has no place on a logarithmic axis, and goes at its foot.
-  const heightOf = (pause: number): number => pause || 1.1 * y.min;
 
   const steps = scores
     .toSorted((a, b) => a.reservedBytes - b.reservedBytes || a.pause - b.pause)
@@ -50,13 +53,13 @@ function drawingOf({ trials, metrics, goal }: Tuning, chosen: Trial): Drawing {
     context.fillStyle = theme.color(PAINTS.goal);
     context.fillRect(area.left, top, right - area.left, area.bottom - top);
     const dot = ({ score }: Trial, radiusPx: number, color: keyof typeof PAINTS): void =>
-      score && drawDot(plot, [plot.x(score.reservedBytes), plot.y(heightOf(score.pause))], radiusPx, PAINTS[color]);
+      score && drawDot(plot, [plot.x(score.reservedBytes), plot.y(score.pause)], radiusPx, PAINTS[color]);
     for (const trial of trials) if (!trial.onFront) dot(trial, DOT_PX, 'other');
     for (const trial of trials) if (trial.onFront) dot(trial, DOT_PX, 'front');
     dot(chosen, 2 * DOT_PX, 'chosen');
     dot(trials[0], 1.25 * DOT_PX, 'start');
   };
-  const front = { x: steps.map(({ reservedBytes }) => reservedBytes), y: steps.map(({ pause }) => heightOf(pause)) };
+  const front = { x: steps.map(({ reservedBytes }) => reservedBytes), y: steps.map(({ pause }) => pause) };
   return {
     x: { title: metrics.reservedBytes.label, unit: 'bytes', max: widest },
     y,
@@ -68,12 +71,13 @@ function drawingOf({ trials, metrics, goal }: Tuning, chosen: Trial): Drawing {
 function Front({ tuning, chosen, choose }: Props): JSX.Element {
   const drawing = useMemo(() => drawingOf(tuning, chosen), [tuning, chosen]);
   const hitAt = (pointer: Pointer): Hit | undefined => {
-    const { min = 1, max = 1 } = drawing.y;
+    const { min = 1, max = 1, logarithmic } = drawing.y;
+    const scale = logarithmic ? Math.log : Number;
     const distancePx = ({ score }: Trial): number =>
       score
         ? Math.hypot(
             (score.reservedBytes - pointer.x) / pointer.xPerPixel,
-            (HEIGHT_PX * Math.log((score.pause || min) / pointer.y)) / Math.log(max / min),
+            (HEIGHT_PX * (scale(score.pause) - scale(pointer.y))) / (scale(max) - scale(min)),
           )
         : Infinity;
     const [nearest] = tuning.trials.toSorted((a, b) => distancePx(a) - distancePx(b));
@@ -97,7 +101,7 @@ function Chosen({ tuning: { trials, metrics }, chosen }: Props): JSX.Element {
   const facts = SCORES.map((name) => {
     const change = formatChange(chosen.score?.[name], trials[0].score?.[name]);
     const { label, unit } = metrics[name];
-    return { label, value: formatValue(chosen.score?.[name], unit), detail: change && `${change} from the start` };
+    return { label, value: formatValue(chosen.score?.[name], unit), detail: change && `${change} against the start` };
   });
   const verdict = { label: 'Goal', value: chosen.meetsGoal ? 'Met' : chosen.score ? 'Not met' : 'Run failed' };
   return (
@@ -121,13 +125,16 @@ function Chosen({ tuning: { trials, metrics }, chosen }: Props): JSX.Element {
   );
 }
 
+/** Those that meet the goal come first, then those on the front, each by cost. */
 function Trials({ tuning: { trials, metrics }, chosen, choose }: Props): JSX.Element {
   const scores = SCORES.map((name): Column<Trial> => ({ ...metrics[name], value: ({ score }) => score?.[name] }));
+  const rank = ({ meetsGoal, onFront, score }: Trial): number =>
+    4 * Number(meetsGoal) + 2 * Number(onFront) + Number(!!score);
+  const rows = trials.toSorted((a, b) => rank(b) - rank(a) || (a.score?.cost ?? 0) - (b.score?.cost ?? 0));
   return (
     <Table
       label="Trials"
-      rows={trials}
-      initialSort={{ by: metrics.pause.label, ascending: true }}
+      rows={rows}
       isSelected={(trial) => trial === chosen}
       onSelect={choose}
       columns={[

@@ -69,8 +69,9 @@ async function check(input: string, flags: Flags): Promise<void> {
   let request = requestFor(input, flags);
   const baselineFile = flags.baseline === undefined ? undefined : path.resolve(flags.baseline);
   const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input, baselineFile ?? '']);
+  let baseline: Run | undefined;
   if (baselineFile !== undefined) {
-    const baseline = await readBaseline(baselineFile);
+    baseline = await readBaseline(baselineFile);
     limits.push(...limitsFrom(baseline, baselineFile, tolerance));
     if (!(await isRecorded(request.input))) request = likeBaseline(request, baseline);
   }
@@ -89,7 +90,9 @@ async function check(input: string, flags: Flags): Promise<void> {
   const flaky = checks
     .filter(({ timed }) => timed && run.input.kind !== 'log')
     .map(({ metric }) => `${metric} is a measured time, so this check can flake. Work is the same on every run.`);
-  reportOutcome({ errors, warnings: [...run.warnings, ...flaky] });
+  const sameProgram = !baseline || run.input.kind === 'log' || baseline.input.name === run.input.name;
+  const mismatch = sameProgram ? [] : [`The baseline is a run of ${baseline?.input.name}, not of ${run.input.name}.`];
+  reportOutcome({ errors, warnings: [...run.warnings, ...flaky, ...mismatch] });
   if (out !== undefined) await saveRun(run, out);
 }
 

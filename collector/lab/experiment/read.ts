@@ -6,7 +6,7 @@ import { resolveInput } from '../../engine/source';
 import { parseBytes } from '../../heap/units';
 import { builtinWorkloads } from '../../mutators/workload/builtins';
 import { DEFAULT_COLLECTOR } from '../../plans/registry';
-import { type Design, DesignError, expand, type Grid } from '../design';
+import { type Design, DesignError, expand, type Grid, MAX_RUNS } from '../design';
 import { isRecorded, labelInputs } from '../inputs';
 import { assignmentsOf } from '../model/describe';
 import { COMMON_METRICS, DETAIL_METRIC } from '../model/metrics';
@@ -30,7 +30,11 @@ export interface Experiment extends Grid {
 const text = v.string('must be text in double quotes');
 const scalar = v.union([v.string(), v.number(), v.boolean()], 'must be text, a number, true or false');
 const list = <Item extends v.GenericSchema>(item: Item): v.GenericSchema<unknown, v.InferOutput<Item>[]> =>
-  v.pipe(v.array(item, 'must be a list in square brackets'), v.nonEmpty('must not be empty'));
+  v.pipe(
+    v.array(item, 'must be a list in square brackets'),
+    v.nonEmpty('must not be empty'),
+    v.maxLength(MAX_RUNS, `may have at most ${MAX_RUNS} entries`),
+  );
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
 const braced = v.custom<Record<string, unknown>>(isObject, 'must be an object in braces');
 const named = <Item extends v.GenericSchema>(

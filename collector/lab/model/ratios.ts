@@ -30,7 +30,9 @@ export function describeLevels(at: Levels, factors: readonly Pick<Factor, 'name'
 export function baselineOf(result: ExperimentResult, point: ExperimentPoint): ExperimentPoint | undefined {
   if (!result.baseline) return undefined;
   const wanted = { ...point.at, ...result.baseline };
-  const found = result.points.find(({ at }) => Object.entries(at).every(([name, label]) => wanted[name] === label));
+  const found = result.points.find(({ at }) =>
+    result.factors.every(({ name }) => (at[name] ?? wanted[name]) === wanted[name]),
+  );
   return found === point ? undefined : found;
 }
 

@@ -121,7 +121,7 @@ export interface Trial {
   readonly score?: Score;
   readonly errors: readonly Problem[];
   readonly meetsGoal: boolean;
-  /** No other trial is as good in all three scores and better in one. */
+  /** No other trial is as good in all three scores and better in one, and no earlier one is its equal. */
   readonly onFront: boolean;
 }
 

@@ -85,7 +85,12 @@ function Points({ result, metrics }: Props): JSX.Element {
       </>
     );
   return (
-    <Section title="Results">
+    <Section
+      title="Results"
+      controls={
+        result.baseline && <span class="muted">with ratios to {describeLevels(result.baseline, result.factors)}</span>
+      }
+    >
       <Table
         label="Results"
         rows={result.points}
