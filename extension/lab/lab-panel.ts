@@ -17,6 +17,8 @@ import { authorize, type Job, runJob, titleOfJob } from './jobs';
 export const LAB_VIEW_TYPE = 'gclens.lab';
 /** Drawing takes a core, so the page is not told of each of many short runs. */
 const UPDATE_INTERVAL_MS = 400;
+/** A page that is hidden at once never loads. */
+const MAX_LOAD_WAIT_MS = 3000;
 const COPIED_NOTICE_MS = 3000;
 
 function requestAt(result: LabResult | undefined, index: number): RunRequest | undefined {
@@ -31,6 +33,8 @@ export class LabPanel {
   private soFar: (() => LabResult) | undefined;
   private controller: AbortController | undefined;
   private timer: NodeJS.Timeout | undefined;
+  /** Loading the page takes a core, which would spoil the first run's times. */
+  private readonly loaded: Promise<unknown>;
 
   constructor(
     readonly host: vscode.WebviewPanel,
@@ -43,6 +47,10 @@ export class LabPanel {
       this.controller = undefined;
     });
     host.webview.onDidReceiveMessage((message: FromLab) => this.receive(message).catch(showFailure));
+    this.loaded = new Promise((resolve) => {
+      host.webview.onDidReceiveMessage(resolve);
+      setTimeout(resolve, MAX_LOAD_WAIT_MS);
+    });
     host.iconPath = vscode.Uri.file(packageFile('extension/media/icon.svg'));
     loadPage(host.webview, 'lab');
   }
@@ -64,6 +72,7 @@ export class LabPanel {
     };
     [this.state, this.soFar] = [{ progress: { text: 'Waiting for a free core' } }, undefined];
     this.send();
+    await this.loaded;
     try {
       const onProgress = (progress: LabState['progress']): void => update({ progress });
       const result = await runJob(this.job, { authorize, signal, onProgress }, (soFar) => update({}, soFar));

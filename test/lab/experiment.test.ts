@@ -46,6 +46,9 @@ describe('reading', () => {
     });
   });
 
+  test('refuses a legacy code page at its line', () =>
+    expect(readExperiment(fileOf(Buffer.from(text, 'latin1')))).rejects.toMatchObject({ location: { line: 2 } }));
+
   const hundred = JSON.stringify(Array.from({ length: 100 }, (_, index) => index));
   test.each([
     ['"repeats": 2 "timed": true', /not valid JSON/],

@@ -10,6 +10,7 @@ type Settings = Omit<RunRequest, 'input'>;
 
 const GCBENCH = { input: 'gcbench', args: { stretch: 0, longLived: 15, maxDepth: 8, churn: 16, array: 0 } };
 const TABLE = { input: 'table', args: { rows: 300 } };
+/** Long enough for `quad`'s first sweep, which comes after 10 MB. */
 const NBODY = { input: 'nbody', args: { steps: 3000 } };
 const MUTATOR = { input: packageFile('samples/mutators/character-counts.rkt') };
 
@@ -100,9 +101,12 @@ describe('Factor', () => {
 
   test('two flags cut the cards of a typical pause from thousands to a handful', async () => {
     const cards = async (cardFlags: number) =>
-      (await figuresOf({ input: 'mutating-cache' }, { collector: 'factor', options: { cardFlags } }))(
-        'perPause.cardsScanned.p50',
-      );
+      (
+        await figuresOf(
+          { input: 'mutating-cache', args: { entries: 32_768, bursts: 4 } },
+          { collector: 'factor', options: { cardFlags } },
+        )
+      )('perPause.cardsScanned.p50');
     expect(await cards(1)).toBeGreaterThan(1000);
     expect(await cards(2)).toBeLessThan(10);
   });

@@ -6,6 +6,7 @@ import { formatBytes, MB } from '../../heap/units';
 
 const MAX_BYTES = MB;
 const MAX_DEPTH = 32;
+const UNDECODED = '\ufffd';
 const SYNTAX = { ecmaVersion: 2020, locations: true } as const;
 
 type JsonPath = readonly unknown[];
@@ -24,7 +25,10 @@ async function readText(file: string): Promise<string> {
     if (length > MAX_BYTES) throw new InputError(`An experiment may be at most ${formatBytes(MAX_BYTES)}.`, { file });
     chunks.push(Buffer.from(chunk));
   }
-  return Buffer.concat(chunks).toString();
+  const text = Buffer.concat(chunks).toString();
+  const line = text.split('\n').findIndex((each) => each.includes(UNDECODED)) + 1;
+  if (line > 0) throw new InputError('This line is not UTF-8. Save the file as UTF-8.', { file, line });
+  return text;
 }
 
 /** JSON is a JavaScript expression, and that parser gives positions. Nothing is evaluated. */
@@ -43,7 +47,9 @@ function parseTree(text: string, fail: (line: number | undefined, message: strin
   } catch (error) {
     if (error instanceof InputError) throw error;
     const { message, loc } = error as Error & { loc?: { line: number } };
-    return fail(loc?.line, `This is not valid JSON: ${message.replace(/ \(\d+:\d+\)$/, '').toLowerCase()}.`);
+    // The parser's own words are about JavaScript.
+    const cause = /^Unterminated string/.test(message) ? 'a closing quote' : 'a comma, a bracket or a quote';
+    return fail(loc?.line, `This is not valid JSON: look for ${cause} that is missing or out of place.`);
   }
 }
 

@@ -12,7 +12,14 @@ import { useChoice } from '../host';
 import { Change, largest, Messages, OpenRun, Place, Select, styleOf } from '../parts';
 import { Overlays } from './overlays';
 
-const HEADLINES = ['pauses.maxMs', 'pauses.maxWork', 'pauses.totalWork', 'elapsedMs', 'memory.peakReservedBytes'];
+const HEADLINES = [
+  'pauses.maxMs',
+  'pauses.totalMs',
+  'pauses.maxWork',
+  'pauses.totalWork',
+  'elapsedMs',
+  'memory.peakReservedBytes',
+];
 
 interface Props {
   readonly comparison: Comparison;
