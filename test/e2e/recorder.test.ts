@@ -5,20 +5,20 @@ import { openWindow } from './support/window';
 
 const code = await openWindow({
   files: {
-    'leak $(x).js': fs.readFileSync(packageFile('samples/programs/leaking-cache.js')),
+    'leak;1.js': fs.readFileSync(packageFile('samples/programs/leaking-cache.js')),
     'server.mjs': 'export const seen = [];\nsetInterval(() => seen.push({}), 1);',
   },
   settings: { 'javascript.validate.enable': false, 'typescript.validate.enable': false },
 });
 
 test('records the current file, and opens its trace with the leak and the notes', async () => {
-  await code.open('leak $(x).js');
+  await code.open('leak;1.js');
   await code.command('GC Lens: Record Current File');
   const view = await code.drawn();
   await view.getByText('pile up throughout the run').first().waitFor();
-  await view.getByText('leak $(x).js:14').first().waitFor();
+  await view.getByText('leak;1.js:14').first().waitFor();
   await view.getByText('Not seen: strings').first().waitFor({ state: 'attached' });
-  expect(fs.existsSync(code.path('leak $(x).gctrace'))).toBe(true);
+  expect(fs.existsSync(code.path('leak;1.gctrace'))).toBe(true);
 });
 
 test('stops a program that never ends on Cancel, and opens what it did', async () => {
