@@ -60,11 +60,8 @@ export const extents = cached((run: Run): { readonly time: Span; readonly bytes?
     ...intervals.map(({ startMs, durationMs }) => last(startMs) + (durationMs.at(-1) || 0)),
   );
   const endBytes = Math.max(last(run.memory?.clockBytes), last(run.pauses?.clockBytes));
-  // A log may begin days into its process, and the empty stretch before it is not part of the run.
-  const firsts = [...intervals.map(({ startMs }) => startMs[0]), run.memory?.timeMs[0] ?? NaN].filter(Number.isFinite);
-  const firstMs = run.input.kind === 'log' && firsts.length > 0 ? Math.min(...firsts) : 0;
   return {
-    time: { from: firstMs > endMs / 2 && firstMs < endMs ? firstMs : 0, to: endMs || 1 },
+    time: { from: 0, to: endMs || 1 },
     ...(endBytes > 0 && { bytes: { from: 0, to: endBytes } }),
   };
 });
