@@ -1,10 +1,9 @@
 /** The editor of traces, logs and saved runs, and "Open with GC Lens". */
-import path from 'node:path';
 import * as vscode from 'vscode';
 import { plural } from '../../collector/analysis/statistics/format';
+import { rotatedSiblings } from '../../collector/formats/logs/rotation';
 import { command, inform } from '../feedback';
 import { activeFile, diskPath } from '../files';
-import { findCompanions } from '../runs/companions';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import { PROGRAM } from '../runs/trust';
@@ -25,13 +24,10 @@ export async function openFile(uri: vscode.Uri): Promise<void> {
 /** Only offers: the JVM also rotates its log when it starts, so files of one name may come from different runs. */
 async function offerCompanions(session: Session): Promise<void> {
   const { request, run } = session;
-  if (!run || session.isSaved || request.companions) return;
-  const companions = await findCompanions(request.input, run.input.format);
+  if (run?.input.format !== 'jvm' || session.isSaved || request.companions) return;
+  const companions = await rotatedSiblings(request.input);
   if (companions.length === 0) return;
-  const text =
-    run.input.kind === 'log'
-      ? `${session.name} is part of a rotated log, with ${plural(companions.length, 'more file')}.`
-      : `With ${path.basename(companions[0])}, ${session.name} gives exact lifetimes and source lines.`;
+  const text = `${session.name} is part of a rotated log, with ${plural(companions.length, 'more file')}.`;
   if (await inform(text, 'Read Together')) session.start({ ...session.origin, companions });
 }
 
