@@ -9,13 +9,16 @@ export class CancelledError extends Error {
   }
 }
 
+/** A fault of GC Lens on another thread, whose message already says so. */
+class InternalError extends Error {}
+
 export interface Failure extends Problem {
   readonly kind: 'usage' | 'input' | 'internal';
 }
 
 export function toProblem(error: unknown): Problem {
   if (error instanceof InputError) return { message: error.message, ...error.location };
-  if (error instanceof UsageError) return { message: error.message };
+  if (error instanceof UsageError || error instanceof InternalError) return { message: error.message };
   return {
     message: `Internal error in GC Lens: ${error instanceof Error ? (error.stack ?? error.message) : String(error)}`,
   };
@@ -30,7 +33,7 @@ export function toFailure(error: unknown): Failure {
 
 export function fromFailure({ kind, message, file, line }: Failure): Error {
   if (kind === 'input') return new InputError(message, file === undefined ? undefined : { file, line });
-  return kind === 'usage' ? new UsageError(message) : new Error(message);
+  return kind === 'usage' ? new UsageError(message) : new InternalError(message);
 }
 
 /** `file:line: message`, as compilers print it. */

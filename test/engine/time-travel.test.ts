@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openTimeTravel } from '../../collector/engine/client';
 import { execute } from '../../collector/engine/execute';
+import { packageFile } from '../../collector/package-file';
 import { workloadFile } from '../support/run';
 
 async function travel(request) {
@@ -68,6 +69,22 @@ describe('time travel', () => {
       'null',
       String(objects[1].address),
     ]);
+  });
+
+  it("labels a mutator's values, the newest before it has a tag, and shows where a copy left forwarding addresses", async () => {
+    const input = packageFile('samples/mutators/balanced-trees.rkt');
+    const { inspect } = await travel({ input, collector: 'gen-optimized' });
+    const arenasAt = async (point) => (await inspect(point, { kind: 'words' })).answer.arenas;
+    for (let allocation = 1; allocation <= 60; allocation++) {
+      const objects = (await arenasAt({ allocation })).flatMap((arena) => arena.objects);
+      expect(objects.filter(({ label }) => label === 'new').map(({ serial }) => serial)).toEqual([allocation]);
+    }
+    const arenas = await arenasAt({ pause: 20 });
+    const objects = arenas.flatMap((arena) => arena.objects);
+    const forwards = arenas.flatMap(({ words }) => words.filter(({ role }) => role === 'forward'));
+    expect(objects.map(({ label }) => label)).toContain('pair');
+    expect(forwards.length).toBeGreaterThan(0);
+    expect(objects.map(({ address }) => address)).toEqual(expect.arrayContaining(forwards.map(({ value }) => value)));
   });
 
   it('refuses once the input has changed', async () => {

@@ -177,6 +177,8 @@ const KIND_LABELS: Partial<Record<Tag, string>> = {
 /** A few characters for the word view. Reads only this object. */
 export function labelOf(values: Values, ref: Ref): string {
   const tag = values.tag(ref);
+  // Stepping by allocation stops before the newest object has been given its tag.
+  if (!(tag in Tag)) return 'new';
   if (tag === Tag.Struct) return values.structType(ref).name;
   if (tag === Tag.Closure || tag === Tag.Primitive) return `λ ${values.signature(ref)?.name ?? ''}`.trim();
   return KIND_LABELS[tag] ?? shortened((tag === Tag.Symbol ? "'" : '') + atomText(values, ref, 'write'), LABEL_CHARS);
