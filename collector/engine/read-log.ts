@@ -1,4 +1,5 @@
 /** Reads a runtime's log, or a rotated set of them, into a Run. Every byte is read once, also when a file is followed. */
+import { isAscii } from 'node:buffer';
 import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../formats/format';
 import { openInput } from '../formats/input/open';
@@ -25,7 +26,8 @@ export interface LogHooks {
 
 /** A log copied from a terminal or a web page has colour codes and no-break spaces that the runtime did not write. */
 function plainText(chunk: Buffer): string {
-  const text = chunk.toString().replaceAll('\u00a0', ' ');
+  // Nearly every log is ASCII, which needs no decoding.
+  const text = isAscii(chunk) ? chunk.toString('latin1') : chunk.toString().replaceAll('\u00a0', ' ');
   return text.includes('\x1b') ? text.replace(COLOR_CODE, '') : text;
 }
 
