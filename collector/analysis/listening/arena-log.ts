@@ -1,10 +1,10 @@
 /** Looks at the arenas after each sweep. Fragmentation and pinning take in every sweep; snapshots are thinned. */
 import type { Heap } from '../../heap/heap';
+import { Mean } from '../../run/mean';
 import type { ArenaHistory, ArenaSnapshot } from '../../run/run';
 import { mapCells, snapshotOf, type SurveyedArena, surveyArenas } from '../arena-survey';
 import { measurePinning, NO_PINNING, type Pinning } from '../pinning';
 import { sum } from '../sum';
-import { Mean } from './mean';
 
 const SNAPSHOT_BUDGET = 256;
 const EXTENTS_PER_MAP = 200_000;

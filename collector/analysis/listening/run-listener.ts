@@ -2,13 +2,13 @@
 import type { HeapListener } from '../../heap/events';
 import type { Heap } from '../../heap/heap';
 import type { Ref, SiteId } from '../../heap/layout';
+import { Mean } from '../../run/mean';
 import type { Moment, NamedPhase, Run, Site, Totals } from '../../run/run';
 import { type Census, takeCensus } from '../census';
 import { findingsOf } from '../findings/findings';
 import { pauseTotals } from '../statistics/pause-totals';
 import { sum } from '../sum';
 import { ArenaLog } from './arena-log';
-import { Mean } from './mean';
 import { MemoryLog } from './memory-log';
 import { ObjectSamples } from './object-samples';
 import { PauseLog } from './pause-log';

@@ -3,6 +3,7 @@
  * Invariant: samples never go back in time, and the pauses of one heap never overlap, however the log rounded its times.
  */
 import { Column } from '../../run/column';
+import { Mean } from '../../run/mean';
 import type { CounterLabel } from '../../run/run';
 
 /** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
@@ -32,21 +33,6 @@ export interface LoggedSnapshot {
   readonly clockBytes: number;
   readonly pause: number;
   readonly arenas: readonly LoggedArena[];
-}
-
-class Mean {
-  private sum = 0;
-  private count = 0;
-
-  add(value: number): void {
-    if (!Number.isFinite(value)) return;
-    this.sum += value;
-    this.count++;
-  }
-
-  get value(): number | null {
-    return this.count > 0 ? this.sum / this.count : null;
-  }
 }
 
 /** Lengthens a column with values that were not logged. */

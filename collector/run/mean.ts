@@ -1,10 +1,10 @@
-/** A running mean that passes over NaN. */
+/** A running mean that passes over what is not a finite number. */
 export class Mean {
   private sum = 0;
   private count = 0;
 
   add(value: number): void {
-    if (Number.isNaN(value)) return;
+    if (!Number.isFinite(value)) return;
     this.sum += value;
     this.count++;
   }
