@@ -1,6 +1,6 @@
 /** The flags that say how to run an input, shared by every command that runs one. */
 import { type Command, InvalidArgumentError } from 'commander';
-import { resolveInput } from '../engine/source';
+import { resolveInput } from '../engine/inputs';
 import type { OptionValues } from '../heap/options';
 import { parseBytes } from '../heap/units';
 import type { RunRequest } from '../run/request';

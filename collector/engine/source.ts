@@ -13,9 +13,7 @@ import { builtinWorkloads } from '../mutators/workload/builtins';
 import { WorkloadMutator } from '../mutators/workload/workload-mutator';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
-
-const WORKLOAD_FILE = /\.[cm]?[jt]s$/i;
-const MUTATOR_FILE = /\.rkt$/i;
+import { isScript, JAVASCRIPT_FILE, MUTATOR_FILE } from './inputs';
 
 /** An input that drives a heap. */
 export interface MutatorSource {
@@ -37,11 +35,6 @@ function fingerprintOf(file: InputFile): string {
     .slice(0, 16);
 }
 
-/** A path, if the text is one or names a file; else the text, which should name a built-in workload. */
-export function resolveInput(text: string, folder: string = process.cwd()): string {
-  return builtinWorkloads().some(({ name }) => name === text) ? text : path.resolve(folder, text);
-}
-
 export async function openSource(
   request: RunRequest,
   listener: InputListener,
@@ -51,10 +44,10 @@ export async function openSource(
   const facts = { name: builtin?.name ?? path.basename(file.path), fingerprint: fingerprintOf(file) };
   const args = request.args ?? {};
 
-  if (!builtin && !request.trusted && (WORKLOAD_FILE.test(file.path) || MUTATOR_FILE.test(file.path))) {
+  if (!builtin && !request.trusted && isScript(file.path)) {
     throw new InputError('This file is a program, and running it needs Workspace Trust.', { file: file.path });
   }
-  if (WORKLOAD_FILE.test(file.path)) {
+  if (JAVASCRIPT_FILE.test(file.path)) {
     const mutator = new WorkloadMutator(file.path, args, builtin !== undefined);
     return { mutator, input: { ...facts, kind: 'workload', format: 'workload' } };
   }

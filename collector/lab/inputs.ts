@@ -1,14 +1,13 @@
 /** What can be told of an input before it is run. */
 import path from 'node:path';
+import { isScript } from '../engine/inputs';
 import { openInput, UNHEARD } from '../formats/input/open';
 import { detectFormat } from '../formats/registry';
 import { groupBy } from './model/group';
 
-const PROGRAM_FILE = /\.([cm]?[jt]s|rkt)$/i;
-
 /** Whether it is a log or a saved run, which no other collector can repeat. A file that cannot be read is not. */
 export async function isRecorded(input: string): Promise<boolean> {
-  if (!path.isAbsolute(input) || PROGRAM_FILE.test(input)) return false;
+  if (!path.isAbsolute(input) || isScript(input)) return false;
   try {
     return detectFormat(await openInput(input, UNHEARD)).kind !== 'trace';
   } catch {

@@ -1,5 +1,6 @@
 /** The commands that compare, tune, export and run experiments, and the panels that they open. */
 import * as vscode from 'vscode';
+import { isScript } from '../../collector/engine/inputs';
 import { UsageError } from '../../collector/heap/errors';
 import { isRecorded } from '../../collector/lab/inputs';
 import type { RunRequest } from '../../collector/run/request';
@@ -8,7 +9,7 @@ import type { ToLab } from '../../webview/lab/protocol';
 import { command } from '../feedback';
 import { diskPath } from '../files';
 import { titleOf } from '../runs/describe';
-import { allowToRun, isBuiltin, requireTrust, SCRIPT } from '../runs/trust';
+import { allowToRun, isBuiltin, requireTrust } from '../runs/trust';
 import type { Services } from '../services';
 import { inert } from '../text';
 import { pickCollector, saveSources } from '../workloads/programs';
@@ -133,7 +134,7 @@ class Lab implements vscode.WebviewPanelSerializer<{ readonly last?: ToLab }> {
   /** The user has named this very input. */
   private async chosen(input: string | undefined): Promise<Subject | undefined> {
     if (input === undefined) return undefined;
-    if (SCRIPT.test(input) && !isBuiltin(input)) {
+    if (isScript(input) && !isBuiltin(input)) {
       if (!(await requireTrust('Running a workload'))) return undefined;
       allowToRun(input);
       await saveSources(input);

@@ -3,6 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { JAVASCRIPT_FILE } from '../../collector/engine/inputs';
 import { CancelledError } from '../../collector/engine/client';
 import { formatProblem } from '../../collector/engine/failures';
 import { UsageError } from '../../collector/heap/errors';
@@ -13,7 +14,6 @@ import { activeFile, diskPath } from '../files';
 import { requireTrust } from '../runs/trust';
 import type { Services } from '../services';
 
-const NODE_PROGRAM = /\.[cm]?[jt]s$/i;
 const PROGRESS_INTERVAL_MS = 250;
 /** How long a program has to act on Ctrl-C before it is killed. */
 const STOP_GRACE_MS = 2000;
@@ -31,7 +31,7 @@ function findNode(): { node: string; env: NodeJS.ProcessEnv } {
 
 /** Beside the program, under a name that no file has: an earlier recording is what a fix is compared with. */
 function tracePathFor(program: string): string {
-  const stem = program.replace(NODE_PROGRAM, '');
+  const stem = program.replace(JAVASCRIPT_FILE, '');
   for (let count = 1; ; count++) {
     const file = `${stem}${count === 1 ? '' : `-${count}`}.gctrace`;
     if (!fs.existsSync(file)) return file;
@@ -62,7 +62,7 @@ class Recorder implements vscode.Disposable {
 
   async recordFile(uri: vscode.Uri | undefined): Promise<void> {
     if (!(await requireTrust('Recording a program'))) return;
-    if (!uri || !NODE_PROGRAM.test(diskPath(uri))) {
+    if (!uri || !JAVASCRIPT_FILE.test(diskPath(uri))) {
       throw new UsageError('Open the JavaScript or TypeScript program that you want to record.');
     }
     const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri.toString());

@@ -1,11 +1,12 @@
 /** The open sessions, which of them is current, and what brings each back after the window is reloaded. */
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
+import { isScript } from '../../collector/engine/inputs';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import type { RecentRuns } from './recent';
 import { Session } from './session';
-import { authorized, isBuiltin, SCRIPT, whyNotRunnable } from './trust';
+import { authorized, isBuiltin, whyNotRunnable } from './trust';
 
 interface Memo {
   readonly request: RunRequest;
@@ -13,7 +14,7 @@ interface Memo {
 }
 
 const memoKey = (id: string): string => `session:${id}`;
-const isProgram = (input: string): boolean => SCRIPT.test(input) || isBuiltin(input);
+const isProgram = (input: string): boolean => isScript(input) || isBuiltin(input);
 
 export class Sessions {
   /** From the least to the most recently used. */

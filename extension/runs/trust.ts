@@ -4,13 +4,12 @@
  */
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { isScript } from '../../collector/engine/inputs';
 import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
 import type { RunRequest } from '../../collector/run/request';
 import { inform } from '../feedback';
 import { workspaceRoots } from '../files';
 
-/** What the engine would run as code. */
-export const SCRIPT = /\.([cm]?[jt]s|rkt)$/i;
 /** What was written to be run by GC Lens. */
 export const PROGRAM = /\.(workload\.[cm]?[jt]s|rkt)$/i;
 
@@ -27,7 +26,7 @@ export function allowToRun(file: string): void {
 
 /** A sentence, or nothing if the input is data or may run. */
 export function whyNotRunnable(input: string): string | undefined {
-  if (!SCRIPT.test(input) || isBuiltin(input)) return undefined;
+  if (!isScript(input) || isBuiltin(input)) return undefined;
   const name = path.basename(input);
   if (!vscode.workspace.isTrusted) return `${name} is a program, and running it needs Workspace Trust.`;
   const inWorkspace = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path.resolve(input))) !== undefined;

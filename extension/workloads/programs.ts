@@ -2,10 +2,11 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { isScript } from '../../collector/engine/inputs';
 import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
 import { describePlans } from '../../collector/plans/registry';
 import { activeFile, diskPath } from '../files';
-import { allowToRun, SCRIPT } from '../runs/trust';
+import { allowToRun } from '../runs/trust';
 import { inert } from '../text';
 
 export const WORKLOAD_GLOB = '**/*.workload.{ts,js,mts,mjs,cts,cjs}';
@@ -80,10 +81,10 @@ export async function pickCollector(): Promise<string | undefined> {
 
 /** The engine reads the disk, so the program and whatever it may import from its folder are saved first. */
 export async function saveSources(file: string): Promise<void> {
-  if (!SCRIPT.test(file)) return;
+  if (!isScript(file)) return;
   const folder = path.dirname(file) + path.sep;
   const unsaved = vscode.workspace.textDocuments.filter(
-    ({ isDirty, fileName }) => isDirty && SCRIPT.test(fileName) && fileName.startsWith(folder),
+    ({ isDirty, fileName }) => isDirty && isScript(fileName) && fileName.startsWith(folder),
   );
   await Promise.all(unsaved.map((document) => document.save()));
 }

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { resolveInput } from '../../engine/source';
+import { resolveInput } from '../../engine/inputs';
 import { parseBytes } from '../../heap/units';
 import { builtinWorkloads } from '../../mutators/workload/builtins';
 import { DEFAULT_COLLECTOR } from '../../plans/registry';
