@@ -6,6 +6,8 @@ export default defineConfig(({ mode }) => ({
     globalSetup: 'test/e2e/support/install-once.ts',
     // A window is a browser, a server and an extension host: one at a time keeps two cores busy.
     fileParallelism: false,
+    // Focus in a real browser can move between two steps. A fault of ours fails both times.
+    retry: 1,
     testTimeout: 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },

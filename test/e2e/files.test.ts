@@ -66,7 +66,8 @@ test('offers to locate a missing file, and remembers where it was', async () => 
   await code.chooseFile(code.path('renamed.c'));
   await expect.poll(code.cursor).toBe('renamed.c:2');
 
-  await code.command('View: Close Editor');
+  await code.activeTab('renamed.c').click({ button: 'middle' });
+  await code.activeTab('renamed.c').waitFor({ state: 'hidden' });
   await sites().locator('tbody').getByRole('button').click();
   await expect.poll(code.cursor).toBe('renamed.c:2');
 });
