@@ -71,7 +71,7 @@ function tilesOf({ totals, missing, input, status }: Overview): Fact[] {
       'reserved',
       memory.meanUtilization,
       'share',
-      phrase(memory.meanArenaFragmentation, 'share', '# fragmented'),
+      phrase(memory.meanArenaFragmentation, 'share', 'free space # fragmented'),
       'Allocated over reserved just before each sweep, and the fragmentation of each arena just after, both averaged',
     ),
     tile(

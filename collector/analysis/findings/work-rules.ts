@@ -31,7 +31,8 @@ export const rescannedObject: Rule = (facts) => {
  * pause, unless that one is trifling.
  */
 const SWEEP_SHARE = 0.5;
-const TRIFLING_WORK = 10_000;
+/** Above one step of a lazy sweep, which does not grow with the heap. */
+const TRIFLING_WORK = 20_000;
 
 export const sweepDominates: Rule = (facts) => {
   const { work, phases } = facts.pauses;

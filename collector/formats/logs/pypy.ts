@@ -144,7 +144,11 @@ class PyPyReader implements TextReader {
         arenas: 'Arenas are not logged: PyPy does not say how full each is.',
       },
       notes: ['Sizes leave out the nursery.', ...(guessed ? [] : [`${rate}.`])],
-      warnings: guessed ? [`${rate}, a guess from this machine. Set the tick rate of the one that recorded it.`] : [],
+      warnings: guessed
+        ? [
+            `${rate}, a guess from this machine. Give the rate of the one that recorded it: gclens.tickRateMHz, or --tick-rate.`,
+          ]
+        : [],
       unfinished: this.pause && 'a pause',
       counters: [
         { key: 'majorCollections', label: 'Major collections', unit: 'count', value: this.majorCount },
