@@ -59,7 +59,7 @@ export function mapCells(
     () => new IntStack(),
   );
   const colorNames: string[] = [];
-  let last = { end: -1, blockBytes: 0, site: 0, color: '' };
+  const last = { end: -1, blockBytes: 0, site: 0, color: '' };
   const add = (ref: Ref, bytes: number): void => {
     const itsSite = siteOf(words, ref);
     const itsColor = collector.colorOf(ref);
@@ -68,7 +68,10 @@ export function mapCells(
       last.end += bytes;
       return;
     }
-    last = { end: only === undefined ? ref + bytes : -1, blockBytes: bytes, site: itsSite, color: itsColor };
+    last.end = only === undefined ? ref + bytes : -1;
+    last.blockBytes = bytes;
+    last.site = itsSite;
+    last.color = itsColor;
     if (!colorNames.includes(itsColor)) colorNames.push(itsColor);
     address.push(ref);
     blockBytes.push(bytes);
