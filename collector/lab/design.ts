@@ -9,7 +9,7 @@ import type { RunRequest } from '../run/request';
 import type { Factor, Levels } from './model/results';
 
 export const MAX_RUNS = 2000;
-export const LIVE_MULTIPLE = /^(\d+(?:\.\d+)?)\s*[x×]$/;
+const LIVE_MULTIPLE = /^(\d+(?:\.\d+)?)\s*[x×]$/;
 
 type Values = Readonly<Record<string, readonly OptionValue[]>>;
 

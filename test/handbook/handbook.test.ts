@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { execute } from '../../collector/engine/execute';
 import { Counts } from '../../collector/plans/handbook/counts';
 import { findPlan } from '../../collector/plans/registry';
 import { checkRandomPrograms, mirroredHeap } from '../conformance/harness';
-import { runCold } from '../conformance/run-cold';
 import { heldSerials, type MirroredHeap, NONE } from '../conformance/mirrored-heap';
 import { workloadFile } from '../support/run';
 
@@ -107,7 +107,7 @@ describe.each(['refcount', 'refcount-deferred'])('%s', (name) => {
       '  heap.allocate(1);',
       '}',
     );
-    const run = await runCold({ input, collector: name, options: { partialTracing }, trusted: true });
+    const run = await execute({ input, collector: name, options: { partialTracing }, trusted: true });
     expect(run.errors).toEqual([]);
     const cyclic = run.sites.filter((site) => site.cyclicBytes > 0);
     expect(cyclic.map(({ line, cyclicBytes }) => [line, cyclicBytes])).toEqual([[4, 100 * 24]]);

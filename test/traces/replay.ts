@@ -1,18 +1,11 @@
-import type { InputListener } from '../../collector/formats/format';
-import { simulate } from '../../collector/engine/simulate';
-import { type MutatorSource, openSource } from '../../collector/engine/source';
+import { execute } from '../../collector/engine/execute';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
 
-/** Runs a workload or replays a trace on this thread, without the warm-up. */
-export async function replay(input: string, rest: Partial<RunRequest> = {}) {
-  const warnings: string[] = [];
-  const listener: InputListener = { progress: () => undefined, warn: (message) => void warnings.push(message) };
-  // Reserving the default gigabyte takes longer than most of these runs.
-  const request = { input, options: { heapLimit: '24M' }, ...rest };
-  return simulate((await openSource(request, listener)) as MutatorSource, request, { warnings, warmUp: false });
-}
+/** Runs a workload or replays a trace on this thread. Reserving the default gigabyte would take longer than most do. */
+export const replay = (input: string, rest: Partial<RunRequest> = {}) =>
+  execute({ input, options: { heapLimit: '24M' }, ...rest });
 
 export const replayText = (text: string | Uint8Array, rest: Partial<RunRequest> = {}) =>
   replay(scratch({ trace: text })('trace'), rest);
