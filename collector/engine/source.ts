@@ -1,10 +1,10 @@
 /** Works out what a request's input is, and opens it. */
 import { createHash } from 'node:crypto';
-import path from 'node:path';
 import fs from 'node:fs';
+import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../formats/format';
 import { openInput } from '../formats/input/open';
-import { detectFormat } from '../formats/registry';
+import { findFormat } from '../formats/registry';
 import { InputError, UsageError } from '../heap/errors';
 import type { Mutator } from '../mutators/mutator';
 import { loadPlaiMutator } from '../mutators/plai/load';
@@ -55,11 +55,12 @@ export async function openSource(
     return { mutator: await loadPlaiMutator(file.path, args), input: { ...facts, kind: 'mutator', format: 'plai' } };
   }
 
-  const format = detectFormat(file);
+  const found = await findFormat(file);
+  const { format } = found;
   if (Object.keys(args).length > 0) throw new UsageError(`${facts.name} is not a program, so it takes no arguments.`);
-  if (format.kind !== 'trace') return { format, file };
+  if (format.kind !== 'trace') return found;
   return {
-    mutator: traceMutator(format, file, request, listener),
+    mutator: traceMutator(format, found.file, request, listener),
     input: { ...facts, kind: 'trace', format: format.name },
   };
 }

@@ -5,21 +5,21 @@ export interface InputFile {
   readonly path: string;
   /** The first 256 KB. */
   readonly head: Uint8Array;
-  /** The same as text, decoded as `lines` would. */
+  /** The same as text, decoded as `lines` would. After `findFormat`, the stretch in which the format was found. */
   readonly headText: string;
   /** A chunk is valid until the next one is asked for. */
-  bytes(): AsyncIterable<Uint8Array>;
+  bytes(options?: FollowOptions): AsyncIterable<Uint8Array>;
   /**
    * The text as UTF-8 in chunks of whole lines, each ended by `\n` alone: a byte-order mark, UTF-16 and CRLF are dealt
-   * with here. Only the file's last line may lack its `\n`. With `follow`, it waits for more instead of ending, and
-   * yields an empty chunk whenever it has caught up.
+   * with here. Only the file's last line may lack its `\n`.
    */
-  lines(options?: LineOptions): AsyncIterable<Buffer>;
+  lines(options?: FollowOptions): AsyncIterable<Buffer>;
 }
 
-export interface LineOptions {
+export interface FollowOptions {
+  /** Waits for more instead of ending, and yields an empty chunk whenever it has caught up. */
   readonly follow?: boolean;
-  /** A followed file was rotated or emptied: the next chunk starts at line 1 of the new one. */
+  /** A followed file was rotated or emptied: the next chunk is the start of the new one. */
   onRestart?(): void;
 }
 

@@ -1,19 +1,32 @@
 /** Every format that is read, and detection by content. A file's name is never looked at. */
 import { InputError } from '../heap/errors';
+import { formatBytes } from '../heap/units';
 import type { Format, InputFile } from './format';
 import { gcrunFormat } from './gcrun/gcrun';
+import { SEARCHED_BYTES } from './input/limits';
+import { searchInput } from './input/search';
 import { LOG_FORMATS } from './logs';
 import { TRACE_FORMATS } from './traces';
 
 /** In order of detection: those with a header come before those told by their lines. */
 const FORMATS: readonly Format[] = [gcrunFormat, ...TRACE_FORMATS, ...LOG_FORMATS];
 
+const formatOf = (input: InputFile): Format | undefined => FORMATS.find((format) => format.detect(input));
+
+/** Looks at the head of the file alone. */
 export function detectFormat(input: InputFile): Format {
-  const format = FORMATS.find((candidate) => candidate.detect(input));
+  const format = formatOf(input);
   if (format) return format;
   throw new InputError(
     `This file is in no format that GC Lens knows. It reads, plain or compressed with gzip or zstd: ` +
-      `${FORMATS.map(({ title }) => title).join('; ')}.`,
+      `${FORMATS.map(({ title }) => title).join('; ')}. ` +
+      `A log or a trace must begin within the first ${formatBytes(SEARCHED_BYTES)} of its file.`,
     { file: input.path },
   );
+}
+
+/** Also looks past whatever else a text file starts with. The reader is to be given the `file` that comes back. */
+export async function findFormat(input: InputFile): Promise<{ readonly format: Format; readonly file: InputFile }> {
+  const file = (await searchInput(input, (stretch) => formatOf(stretch) !== undefined)) ?? input;
+  return { format: detectFormat(file), file };
 }

@@ -2,14 +2,14 @@
 import path from 'node:path';
 import { isScript } from '../engine/inputs';
 import { openInput, UNHEARD } from '../formats/input/open';
-import { detectFormat } from '../formats/registry';
+import { findFormat } from '../formats/registry';
 import { groupBy } from './model/group';
 
 /** Whether it is a log or a saved run, which no other collector can repeat. A file that cannot be read is not. */
 export async function isRecorded(input: string): Promise<boolean> {
   if (!path.isAbsolute(input) || isScript(input)) return false;
   try {
-    return detectFormat(await openInput(input, UNHEARD)).kind !== 'trace';
+    return (await findFormat(await openInput(input, UNHEARD))).format.kind !== 'trace';
   } catch {
     // Running it reports the same failure, in its place among the others.
     return false;

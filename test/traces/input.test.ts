@@ -3,7 +3,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { openInput, UNHEARD } from '../../collector/formats/input/open';
-import { detectFormat } from '../../collector/formats/registry';
+import { findFormat } from '../../collector/formats/registry';
 import { MB } from '../../collector/heap/units';
 import { scratch } from '../support/scratch';
 
@@ -28,6 +28,20 @@ function zstdRuns(blockCount: number, byte: number) {
   blocks[blocks.length - 4] |= 1;
   return Buffer.concat([Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0x00, 0x38), blocks]);
 }
+
+/** A zstd frame of one uncompressed block. */
+function zstdFrame(text: string, checksum: string) {
+  const header = Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0x04, 0x38, 0, 0, 0);
+  header.writeUIntLE((text.length << 3) | 1, 6, 3);
+  return Buffer.concat([header, Buffer.from(text), Buffer.from(checksum, 'hex')]);
+}
+const SKIPPABLE_FRAME = Buffer.from('502a4d1803000000aabbcc', 'hex');
+/** With the last four bytes that the zstd program writes for each. The lengths take every path through the hash. */
+const CHECKSUMMED = [
+  ['a', '5b6e8ca9'],
+  ['a line of words', '977af219'],
+  ['a line that is longer than one stripe of bytes.', 'a91e26c7'],
+];
 
 describe('opening an input', () => {
   const utf16 = (text: string) => Buffer.from(text, 'utf16le');
@@ -79,6 +93,23 @@ describe('opening an input', () => {
     await expect(read(packed)).rejects.toThrow(/gzip data is damaged/);
   });
 
+  it.each(CHECKSUMMED)('verifies the checksum of zstd that holds %j', async (text, checksum) => {
+    const frame = (content: string) => zstdFrame(content, checksum);
+    expect((await read(Buffer.concat([SKIPPABLE_FRAME, frame(text)]))).text).toBe(text);
+    await expect(read(frame(text.replace('a', 'b')))).rejects.toThrow(/zstd data is damaged.*checksum/);
+  });
+
+  it('refuses zstd with any bit changed, unless that makes no difference', async () => {
+    const { text } = await read(WORDFREQ);
+    for (let at = 6; at < WORDFREQ.length; at += 4999) {
+      const packed = Buffer.from(WORDFREQ).fill(WORDFREQ[at] ^ 0x10, at, at + 1);
+      await read(packed).then(
+        (result) => expect(result.text === text).toBe(true),
+        (error) => expect(error.message).toMatch(/zstd data is damaged/),
+      );
+    }
+  });
+
   it('refuses an endless line, and a file that would expand too far', async () => {
     await expect(read(Buffer.alloc(17 * MB, 'x'))).rejects.toThrow(/longer than the limit of 16 MB/);
     const input = await openInput(scratch({ bomb: zstdRuns(1_000_000, 0x0a) })('bomb'), UNHEARD);
@@ -112,8 +143,11 @@ describe('opening an input', () => {
     await lines.return?.();
   });
 
-  it('lists the formats read for an unknown file', async () => {
-    const { input } = await read('a shopping list\n- milk\n+ 2 eggs\n');
-    expect(() => detectFormat(input)).toThrow(/gctrace.*heaptrack.*mtrace.*valgrind.*GarCoSim.*JVM/);
+  it.each([
+    ['text', 'a shopping list\n- milk\n+ 2 eggs\n'],
+    ['one endless line', Buffer.alloc(17 * MB, 'x')],
+  ])('lists the formats read for an unknown file of %s', async (_, content) => {
+    const input = await openInput(scratch({ file: content })('file'), UNHEARD);
+    await expect(findFormat(input)).rejects.toThrow(/gctrace.*heaptrack.*mtrace.*valgrind.*GarCoSim.*JVM/);
   });
 });

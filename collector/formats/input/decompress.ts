@@ -1,9 +1,12 @@
-/** gzip and zstd, told by their magic numbers. Invariant: all that can be decoded is given before any failure is. */
+/** gzip and zstd, told by their magic numbers. Invariant: a stream that stops early gives all that can be decoded. */
 import zlib from 'node:zlib';
-import { Decompress, ZstdErrorCode } from 'fzstd';
 import { KB } from '../../heap/units';
+import { isZstd, ZstdFrames } from './zstd';
 
-export interface Decompressor {
+/** The stream stops early. Any other failure is damage. */
+export class CutShort extends Error {}
+
+interface Decompressor {
   /** Decodes the next bytes of the file; `null` is its end. */
   push(bytes: Uint8Array | null): Promise<void>;
   close(): void;
@@ -14,22 +17,17 @@ export interface Compression {
   /** How much to push at once, so that even the densest stream gives no more than 64 MB in one go. */
   readonly stepBytes: number;
   open(emit: (bytes: Uint8Array) => void): Decompressor;
-  /** Whether this failure means only that the stream stops early. */
-  isCutShort(error: unknown): boolean;
 }
-
-const codeOf = (error: unknown): unknown => (error as { code?: unknown }).code;
 
 const GZIP: Compression = {
   name: 'gzip',
   stepBytes: 64 * KB,
-  isCutShort: (error) => codeOf(error) === 'Z_BUF_ERROR',
   open(emit) {
     const stream = zlib.createGunzip({ chunkSize: 256 * KB });
     let fail: (error: Error) => void;
     let succeed: () => void;
     stream.on('data', emit);
-    stream.on('error', (error) => fail(error));
+    stream.on('error', (error: NodeJS.ErrnoException) => fail(error.code === 'Z_BUF_ERROR' ? new CutShort() : error));
     stream.on('end', () => succeed());
     return {
       push: (bytes) =>
@@ -48,26 +46,22 @@ const GZIP: Compression = {
 const ZSTD: Compression = {
   name: 'zstd',
   stepBytes: 2 * KB,
-  isCutShort: (error) => codeOf(error) === ZstdErrorCode.UnexpectedEOF,
   open(emit) {
-    const stream = new Decompress((bytes) => emit(bytes));
+    const frames = new ZstdFrames(emit);
     return {
-      // The decoder keeps what it is given, and the caller reuses its buffer: hence the copy.
-      push: async (bytes) => void stream.push(new Uint8Array(bytes ?? []), bytes === null),
+      async push(bytes) {
+        if (bytes) frames.push(bytes);
+        else if (!frames.isWhole) throw new CutShort();
+      },
       close: () => undefined,
     };
   },
 };
 
 const GZIP_MAGIC = 0x1f8b;
-const ZSTD_MAGIC = 0xfd2fb528;
-/** pzstd starts with a skippable frame, whose low four bits are free. */
-const ZSTD_SKIPPABLE_MAGIC = 0x184d2a5;
-const ZSTD_SKIPPABLE_SHIFT = 4;
 export const MAGIC_BYTES = 4;
 
 export function compressionOf(magic: Buffer): Compression | undefined {
   if (magic.readUInt16BE() === GZIP_MAGIC) return GZIP;
-  const word = magic.readUInt32LE();
-  return word === ZSTD_MAGIC || word >>> ZSTD_SKIPPABLE_SHIFT === ZSTD_SKIPPABLE_MAGIC ? ZSTD : undefined;
+  return isZstd(magic.readUInt32LE()) ? ZSTD : undefined;
 }

@@ -3,12 +3,11 @@ import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../heap/errors';
 import { formatBytes, KB } from '../../heap/units';
-import type { InputFile, InputListener, LineOptions } from '../format';
-import { type Compression, compressionOf, MAGIC_BYTES } from './decompress';
-import { MAX_DECOMPRESSED_BYTES, RATIO_SAMPLE_BYTES } from './limits';
+import type { FollowOptions, InputFile, InputListener } from '../format';
+import { type Compression, compressionOf, CutShort, MAGIC_BYTES } from './decompress';
+import { HEAD_BYTES, MAX_DECOMPRESSED_BYTES, RATIO_SAMPLE_BYTES, SEARCHED_BYTES } from './limits';
 import { LineSplitter } from './text';
 
-const HEAD_BYTES = 256 * KB;
 const CHUNK_BYTES = 256 * KB;
 const FOLLOW_INTERVAL_MS = 200;
 
@@ -22,14 +21,22 @@ const CAUSES: Readonly<Record<string, string>> = {
 /** For a file that is read on the side, whose progress and warnings are not the run's. */
 export const UNHEARD: InputListener = { progress: () => undefined, warn: () => undefined };
 
+export class EmptyFile extends InputError {}
+
 function unreadable(error: unknown, file: string): InputError {
   if (error instanceof InputError) return error;
   const { code = '', message } = error as NodeJS.ErrnoException;
   return new InputError(`Cannot read the file: ${CAUSES[code] ?? message}.`, { file });
 }
 
+async function* thenEnd(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array | null> {
+  yield* chunks;
+  yield null;
+}
+
 /** One pass over a file, from its start. */
 class Pass {
+  compressed = false;
   /** Whether the compressed stream stopped before its end. */
   cutShort = false;
   /** Whether a followed file gave way to another of its name. */
@@ -55,6 +62,7 @@ class Pass {
       handle = await fs.open(this.path);
       const { buffer: magic } = await handle.read(Buffer.alloc(MAGIC_BYTES), 0, MAGIC_BYTES, 0);
       const compression = compressionOf(magic);
+      this.compressed = compression !== undefined;
       if (compression) yield* this.decompressed(handle, compression);
       else yield* follow ? this.followed(handle) : this.stored(handle, CHUNK_BYTES);
     } catch (error) {
@@ -104,15 +112,13 @@ class Pass {
       if (bytes.length > 0) output.push(bytes);
       outputBytes += bytes.length;
     });
-    const push = async function* (this: Pass, bytes: Uint8Array | null): AsyncGenerator<Uint8Array> {
-      const failure = await decompressor.push(bytes).catch((error: unknown) => error as Error);
-      this.checkSize(outputBytes);
-      yield* output.splice(0);
-      if (failure) this.streamFailed(compression, failure);
-    }.bind(this);
     try {
-      for await (const bytes of this.stored(handle, compression.stepBytes)) yield* push(bytes);
-      yield* push(null);
+      for await (const bytes of thenEnd(this.stored(handle, compression.stepBytes))) {
+        const failure = await decompressor.push(bytes).catch((error: unknown) => error as Error);
+        this.checkSize(outputBytes);
+        yield* output.splice(0);
+        if (failure) this.streamFailed(compression, failure);
+      }
     } finally {
       decompressor.close();
     }
@@ -129,7 +135,7 @@ class Pass {
   }
 
   private streamFailed(compression: Compression, error: Error): void {
-    if (!compression.isCutShort(error)) {
+    if (!(error instanceof CutShort)) {
       throw new InputError(`The ${compression.name} data is damaged: ${error.message}.`, { file: this.path });
     }
     this.cutShort = true;
@@ -148,28 +154,28 @@ async function readHead(path: string): Promise<Buffer> {
     if (length === HEAD_BYTES) break;
   }
   if (length > 0) return head.subarray(0, length);
-  const message = pass.cutShort ? 'The file is cut short before any of it can be decompressed.' : 'The file is empty.';
-  throw new InputError(message, { file: path });
+  if (pass.cutShort)
+    throw new InputError('The file is cut short before any of it can be decompressed.', { file: path });
+  throw new EmptyFile('The file is empty.', { file: path });
 }
 
-async function* readLines(
-  path: string,
-  head: Buffer,
-  listener: InputListener,
-  options: LineOptions,
-): AsyncIterable<Buffer> {
+/** One pass, and one more for each file that replaces a followed one. */
+function* passes(path: string, listener: InputListener, options: FollowOptions): Generator<Pass> {
   for (;;) {
     const pass = new Pass(path, listener);
-    const splitter = new LineSplitter(path, head);
-    for await (const chunk of pass.chunks(options.follow)) {
-      yield* chunk.length > 0 ? splitter.split(chunk) : [Buffer.alloc(0)];
-    }
-    // Half a line could be misread as a whole one.
-    const last = splitter.flush();
-    if (last.length > 0 && !pass.cutShort && !pass.replaced) yield last;
+    yield pass;
     if (!pass.replaced) return;
     listener.warn('The file was rotated or emptied while it was followed. Reading went on from its new start.');
     options.onRestart?.();
+  }
+}
+
+/** Rejects if the file is compressed and damaged. That shows only at its checksum, after the garbled lines. */
+export async function checkForDamage(path: string): Promise<void> {
+  const pass = new Pass(path, UNHEARD);
+  let searchedBytes = 0;
+  for await (const chunk of pass.chunks()) {
+    if (!pass.compressed || (searchedBytes += chunk.length) > SEARCHED_BYTES) return;
   }
 }
 
@@ -189,7 +195,19 @@ export async function openInput(path: string, listener: InputListener): Promise<
     path,
     head,
     headText: Buffer.concat([splitter.push(head), splitter.flush()]).toString(),
-    bytes: () => new Pass(path, once).chunks(),
-    lines: (options = {}) => readLines(path, head, once, options),
+    async *bytes(options = {}) {
+      for (const pass of passes(path, once, options)) yield* pass.chunks(options.follow);
+    },
+    async *lines(options = {}) {
+      for (const pass of passes(path, once, options)) {
+        const lines = new LineSplitter(path, head);
+        for await (const chunk of pass.chunks(options.follow)) {
+          yield* chunk.length > 0 ? lines.split(chunk) : [Buffer.alloc(0)];
+        }
+        // Half a line could be misread as a whole one.
+        const last = lines.flush();
+        if (last.length > 0 && !pass.cutShort && !pass.replaced) yield last;
+      }
+    },
   };
 }

@@ -5,9 +5,13 @@ import { MAX_LINE_BYTES } from './limits';
 
 const LF = 0x0a;
 const CR = 0x0d;
+const ESCAPE = 0x1b;
+const COLOR_CODE = new RegExp(String.raw`${String.fromCharCode(ESCAPE)}\[[\d;]{0,32}[mK]`, 'g');
 const UTF8_BOM = Buffer.from('\ufeff');
 const SNIFFED_BYTES = 1024;
 const NOTHING = Buffer.alloc(0);
+
+export class LineTooLong extends InputError {}
 
 /** Without a mark, UTF-16 shows in mostly ASCII text as a zero in every other byte. */
 function utf16Of(head: Uint8Array): string | undefined {
@@ -33,11 +37,18 @@ function withoutCarriageReturns(text: Buffer): Buffer {
   return clean.subarray(0, length);
 }
 
+/** A terminal, or a program that shares its output, can leave colour codes anywhere in a line. */
+export function withoutColors(text: Buffer): Buffer {
+  return text.includes(ESCAPE) ? Buffer.from(text.toString('latin1').replaceAll(COLOR_CODE, ''), 'latin1') : text;
+}
+
 export class LineSplitter {
   private readonly utf16: InstanceType<typeof TextDecoder> | undefined;
   /** Whether lines end in a lone CR, which is otherwise taken for part of a line, such as a progress bar. */
   private readonly endsInCr: boolean;
   private bomBytes: number;
+  /** A file that is emptied under its writer, as by logrotate's `copytruncate`, starts with a hole of zeros. */
+  private inHole = true;
   /** The line under way, in pieces. */
   private pending: Buffer[] = [];
   private pendingBytes = 0;
@@ -63,7 +74,7 @@ export class LineSplitter {
     const end = text.lastIndexOf(LF) + 1;
     const firstEnd = text.indexOf(LF) + 1;
     if (this.pendingBytes + (firstEnd || text.length) > MAX_LINE_BYTES) {
-      throw new InputError(`A line is longer than the limit of ${formatBytes(MAX_LINE_BYTES)}.`, { file: this.file });
+      throw new LineTooLong(`A line is longer than the limit of ${formatBytes(MAX_LINE_BYTES)}.`, { file: this.file });
     }
     const chunks: Buffer[] = [];
     const start = this.pendingBytes > 0 ? firstEnd : 0;
@@ -86,8 +97,16 @@ export class LineSplitter {
     const whole = this.utf16
       ? Buffer.from(this.utf16.decode(bytes, { stream: true }))
       : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    const text = whole.subarray(this.bomBytes);
+    const text = this.pastHole(whole.subarray(this.bomBytes));
     this.bomBytes = Math.max(0, this.bomBytes - whole.length);
     return this.endsInCr ? Buffer.from(text.map((byte) => (byte === CR ? LF : byte))) : text;
+  }
+
+  private pastHole(text: Buffer): Buffer {
+    if (!this.inHole) return text;
+    let start = 0;
+    while (start < text.length && text[start] === 0) start++;
+    this.inHole = start === text.length;
+    return text.subarray(start);
   }
 }
