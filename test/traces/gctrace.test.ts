@@ -177,3 +177,14 @@ describe('the writer', () => {
     expect(fs.readdirSync(at())).toEqual(['big.gctrace.gz']);
   });
 });
+
+const SAVED = gunzipSync(fs.readFileSync(path.join(__dirname, '../fixtures/gcrun/version-1.gcrun')));
+const edited = (from: string | RegExp, to: string) => Buffer.from(SAVED.toString('latin1').replace(from, to), 'latin1');
+
+it.each([
+  ['saved as text', Buffer.from(SAVED.toString()), /damaged: .*text editor/],
+  ['broken into lines', edited('{', '{\n'), /damaged: its second line must be the whole of its JSON/],
+  ['given a value of the wrong type', edited('"complete"', '7'), /damaged: status should be/],
+])('a .gcrun that was %s says so', async (_, bytes, message) => {
+  await expect(replayText(bytes)).rejects.toThrow(message);
+});

@@ -12,7 +12,7 @@ import type { Format, InputFile } from '../format';
 import { checkRun } from './schema';
 
 const VERSION = 1;
-const FIRST_LINE = /^gcrun (\d+)\n/;
+const FIRST_LINE = /^gcrun ([1-9]\d*)\n/;
 const NEWLINE = 0x0a;
 const MAX_UNPACKED_BYTES = 2 * GB;
 const COLUMN_TYPES = { f64: Float64Array, i32: Int32Array, u8: Uint8Array };
@@ -92,8 +92,11 @@ function decode(unpacked: Buffer): Run {
     offset = end;
     return new COLUMN_TYPES[$column](buffer);
   };
-  const run = checkRun(JSON.parse(unpacked.toString('utf8', jsonStart, offset), revive));
-  if (offset !== unpacked.length) throw new Error('it has bytes that no column accounts for');
+  const data: unknown = JSON.parse(unpacked.toString('utf8', jsonStart, offset), revive);
+  if (offset !== unpacked.length) {
+    throw new Error('it has bytes that no column accounts for, as happens when a text editor saves it');
+  }
+  const run = checkRun(data);
   const result: unknown = JSON.parse(String(run.totals.result));
   return { ...run, request: repeatablePart(run.request), totals: { ...run.totals, result } };
 }
@@ -111,6 +114,9 @@ export async function readSavedRun(input: InputFile): Promise<Run> {
   try {
     return decode(unpacked);
   } catch (error) {
-    throw new InputError(`The saved run is damaged: ${(error as Error).message}.`, location);
+    const { message } = error as Error;
+    const isBadJson = error instanceof SyntaxError || error instanceof RangeError;
+    const cause = isBadJson ? `its second line must be the whole of its JSON (${message})` : message;
+    throw new InputError(`The saved run is damaged: ${cause}.`, location);
   }
 }
