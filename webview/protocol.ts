@@ -52,7 +52,8 @@ export type FromPanel =
   | { readonly type: 'openSite'; readonly site: number; readonly frame?: number; readonly preserveFocus?: boolean }
   /** Opens one of the Run's `errors`, or with no index the state's `error`. */
   | { readonly type: 'openError'; readonly index?: number }
-  | { readonly type: 'openLogLine'; readonly line: number }
+  /** In the request's input, or in the companion of this index. */
+  | { readonly type: 'openLogLine'; readonly line: number; readonly companion?: number }
   | { readonly type: 'rerun'; readonly changes: RerunChanges }
   | { readonly type: 'cancel' }
   | { readonly type: 'inspectArena'; readonly address: number }

@@ -16,13 +16,14 @@ export interface Summary extends Totals {
     Site,
     'file' | 'line' | 'function' | 'count' | 'bytes' | 'survival' | 'liveBytes' | 'pinnedBytes' | 'cyclicBytes'
   >[];
-  /** The collector's own, by key. */
+  /** The collector's own and the input's, by key. */
   readonly counters: Readonly<Record<string, number>>;
   /** Concurrent work, safepoints and stalls, which are never added to the pauses. */
   readonly tracks: readonly {
     readonly name: string;
     readonly count: number;
     readonly totalMs: number;
+    readonly maxMs: number;
     readonly totalWork: number | null;
   }[];
   readonly findings: readonly Pick<Finding, 'kind' | 'file' | 'line' | 'message'>[];
@@ -60,6 +61,7 @@ export function summarize(run: Run): Summary {
       name,
       count: durationMs.length,
       totalMs: sum(durationMs),
+      maxMs: durationMs.reduce((longest, ms) => Math.max(longest, ms), 0),
       totalWork: work ? sum(work) : null,
     })),
     findings: run.findings.map(({ kind, file, line, message }) => ({ kind, file, line, message })),

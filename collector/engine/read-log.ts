@@ -2,7 +2,9 @@
 import { isAscii } from 'node:buffer';
 import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../formats/format';
-import { openInput } from '../formats/input/open';
+import { EmptyFile, openInput } from '../formats/input/open';
+import { searchInput } from '../formats/input/search';
+import { withoutColors } from '../formats/input/text';
 import { LOG_FORMATS } from '../formats/logs';
 import type { LogFormat, TextReader } from '../formats/logs/log';
 import { Recording } from '../formats/logs/recording';
@@ -15,8 +17,6 @@ import { logRun, thinSamples } from './log-run';
 /** No runtime writes a longer line, though its line may end one that a program began. Only this much of the end is read. */
 const MAX_MESSAGE_LENGTH = 8192;
 const SPACE = 0x20;
-// eslint-disable-next-line no-control-regex
-const COLOR_CODE = /\x1b\[[\d;]{0,32}m/g;
 
 export interface LogHooks {
   readonly listener: InputListener;
@@ -24,59 +24,74 @@ export interface LogHooks {
   onPartial?(run: Run): void;
 }
 
-/** A log copied from a terminal or a web page has colour codes and no-break spaces that the runtime did not write. */
+/** A file of the log, and its place in the request: 0 for the input, then its companions. */
+interface Part {
+  readonly file: InputFile;
+  readonly place: number;
+}
+
+/** A log copied from a web page has no-break spaces that the runtime did not write. */
 function plainText(chunk: Buffer): string {
   // Nearly every log is ASCII, which needs no decoding.
-  const text = isAscii(chunk) ? chunk.toString('latin1') : chunk.toString().replaceAll('\u00a0', ' ');
-  return text.includes('\x1b') ? text.replace(COLOR_CODE, '') : text;
+  return isAscii(chunk) ? chunk.toString('latin1') : chunk.toString().replaceAll('\u00a0', ' ');
+}
+
+/** Hands on the chunks that hold something, and says when a followed file has no more after some that did. */
+async function forEachChunk<Chunk extends Uint8Array>(
+  chunks: AsyncIterable<Chunk>,
+  onCaughtUp: () => void,
+  take: (chunk: Chunk) => void,
+): Promise<void> {
+  let isNews = true;
+  for await (const chunk of chunks) {
+    if (chunk.length > 0) take(chunk);
+    else if (isNews) onCaughtUp();
+    isNews = chunk.length > 0;
+  }
 }
 
 /** Hands lines to a reader, and keeps count of those that it could not use. */
 class LineFeed {
   understood = false;
+  /** The last line that stops in its middle. */
+  unfinished: string | undefined;
   private skipped = 0;
   private firstSkipped = '';
-  private readonly cuts: string[] = [];
+  private ofFile = '';
 
   constructor(
     private readonly reader: TextReader,
     private readonly recording: Recording,
-    /** The file that the Run's line numbers refer to. */
-    private readonly named: InputFile,
   ) {}
 
-  async read(file: InputFile, follow: boolean, onCaughtUp: () => void): Promise<void> {
-    const isNamed = file === this.named;
-    const where = (): string => `line ${line}${isNamed ? '' : ` of ${path.basename(file.path)}`}`;
-    let line = 0;
-    let isNews = true;
-    const onRestart = (): void => {
-      line = 0;
-      this.recording.forgetLines();
-    };
-    for await (const chunk of file.lines({ follow, onRestart })) {
-      if (chunk.length === 0 && isNews) onCaughtUp();
-      isNews = chunk.length > 0;
-      thinSamples(this.recording);
-      const text = plainText(chunk);
-      for (let start = 0, next; start < text.length; start = next) {
-        const newline = text.indexOf('\n', start);
-        let end = newline < 0 ? text.length : newline;
-        next = end + 1;
-        line++;
-        while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
-        if (end === start) continue;
-        this.recording.line = isNamed ? line : 0;
-        const verdict = this.reader.line(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
-        if (verdict !== 'foreign') this.understood = true;
-        if (verdict !== 'used' && newline < 0) this.cuts.push(where());
-        else if (verdict === 'foreign' && this.skipped++ === 0) this.firstSkipped = where();
-      }
+  async read({ file, place }: Part, follow: boolean, onCaughtUp: () => void): Promise<void> {
+    const { recording } = this;
+    recording.file = place;
+    recording.line = 0;
+    this.ofFile = place === 0 ? '' : ` of ${path.basename(file.path)}`;
+    const lines = file.lines({ follow, onRestart: () => recording.forgetLines() });
+    await forEachChunk(lines, onCaughtUp, (chunk) => this.feed(plainText(withoutColors(chunk))));
+  }
+
+  private feed(text: string): void {
+    const { reader, recording } = this;
+    thinSamples(recording);
+    for (let start = 0, next; start < text.length; start = next) {
+      const newline = text.indexOf('\n', start);
+      let end = newline < 0 ? text.length : newline;
+      next = end + 1;
+      recording.line++;
+      while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
+      if (end === start) continue;
+      const verdict = reader.line(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
+      if (verdict !== 'foreign') this.understood = true;
+      if (verdict !== 'used' && newline < 0) this.unfinished = this.where;
+      else if (verdict === 'foreign' && this.skipped++ === 0) this.firstSkipped = this.where;
     }
   }
 
-  get unfinished(): string | undefined {
-    return this.cuts.at(-1);
+  private get where(): string {
+    return `line ${this.recording.line}${this.ofFile}`;
   }
 
   get warnings(): string[] {
@@ -87,43 +102,43 @@ class LineFeed {
   }
 }
 
-/** The input and its companions, in order of the time inside them. */
-async function openSet(
+/** Gives nothing for an empty file, as the newest of a set is just after a rotation. */
+async function openCompanion(
   format: LogFormat,
+  file: string,
   input: InputFile,
-  request: RunRequest,
-  hooks: LogHooks,
-): Promise<InputFile[]> {
-  const others = new Set(request.companions?.map((file) => path.resolve(file)));
-  others.delete(path.resolve(input.path));
-  const files = [input];
-  for (const file of others) {
-    const name = path.basename(file);
-    const warn = (message: string): void => hooks.listener.warn(`${name}: ${message}`);
-    const companion = await openInput(file, { progress: (share) => hooks.listener.progress(share), warn }).catch(
-      (error: unknown) => {
-        // The newest file of a set is empty just after a rotation.
-        if (!(error instanceof InputError && error.message === 'The file is empty.')) throw error;
-        warn(error.message);
-      },
-    );
-    if (!companion) continue;
-    if (!format.startOf)
-      throw new InputError(`A log of this kind (${format.title}) is read one file at a time.`, { file });
-    if (!format.detect(companion)) {
-      throw new InputError(`This file is not of the same kind as ${path.basename(input.path)}.`, { file });
-    }
-    files.push(companion);
-  }
-  if (files.length === 1) return files;
-  const starts = new Map(files.map((file) => [file, format.startOf?.(file) ?? NaN]));
-  const startOf = (file: InputFile): number => starts.get(file) ?? NaN;
-  return files.sort((a, b) => startOf(a) - startOf(b) || 0);
+  listener: InputListener,
+): Promise<InputFile | undefined> {
+  const warn = (message: string): void => listener.warn(`${path.basename(file)}: ${message}`);
+  const opened = await openInput(file, { progress: (share) => listener.progress(share), warn }).catch(
+    (error: unknown) => {
+      if (!(error instanceof EmptyFile)) throw error;
+      warn(error.message);
+    },
+  );
+  if (!opened) return undefined;
+  if (!format.startOf)
+    throw new InputError(`A log of this kind (${format.title}) is read one file at a time.`, { file });
+  const found = await searchInput(opened, format.detect);
+  if (!found) throw new InputError(`This file is not of the same kind as ${path.basename(input.path)}.`, { file });
+  return found;
 }
 
-async function notesOnSet(format: LogFormat, input: InputFile, files: readonly InputFile[]): Promise<string[]> {
+/** The input and its companions, each once, in order of the time inside them. */
+async function openSet(format: LogFormat, input: InputFile, request: RunRequest, hooks: LogHooks): Promise<Part[]> {
+  const paths = [input.path, ...(request.companions ?? [])].map((file) => path.resolve(file));
+  const parts: (Part & { readonly start: number })[] = [];
+  for (const name of new Set(paths)) {
+    const place = paths.indexOf(name);
+    const file = place === 0 ? input : await openCompanion(format, name, input, hooks.listener);
+    if (file) parts.push({ file, place, start: format.startOf?.(file) ?? NaN });
+  }
+  return parts.sort((a, b) => a.start - b.start || 0);
+}
+
+async function notesOnSet(format: LogFormat, input: InputFile, parts: readonly Part[]): Promise<string[]> {
   const list = (paths: readonly string[]): string => paths.map((file) => path.basename(file)).join(', ');
-  if (files.length > 1) return [`Read as one log, in order of time: ${list(files.map((file) => file.path))}.`];
+  if (parts.length > 1) return [`Read as one log, in order of time: ${list(parts.map(({ file }) => file.path))}.`];
   const siblings = format.startOf ? await rotatedSiblings(input.path) : [];
   return siblings.length > 0
     ? [`This file is read alone. It seems to be of a rotated set with ${list(siblings)}.`]
@@ -136,8 +151,8 @@ export async function readLog(format: Format, input: InputFile, request: RunRequ
   if (!log) throw new Error(`${format.name} is not a log format.`);
   const recording = new Recording();
   const reader = log.open(recording, input, request);
-  const files = await openSet(log, input, request, hooks);
-  const notes = await notesOnSet(log, input, files);
+  const parts = await openSet(log, input, request, hooks);
+  const notes = await notesOnSet(log, input, parts);
   const source = { request, name: path.basename(input.path), format: log.name };
 
   const runSoFar = (status: Run['status'], feed?: LineFeed): Run => {
@@ -151,15 +166,18 @@ export async function readLog(format: Format, input: InputFile, request: RunRequ
     return logRun(recording, { ...facts, warnings, notes: [...notes, ...facts.notes] }, { ...source, status });
   };
 
+  const { follow = false } = request;
   if ('bytes' in reader) {
-    if (request.follow) hooks.listener.warn('A binary log is not followed. It is shown as it was when opened.');
-    for await (const chunk of input.bytes()) reader.bytes(chunk);
+    await forEachChunk(
+      input.bytes({ follow, onRestart: () => reader.restart() }),
+      () => hooks.onPartial?.(runSoFar('running')),
+      (chunk) => reader.bytes(chunk),
+    );
     return runSoFar('complete');
   }
-  const feed = new LineFeed(reader, recording, input);
-  for (const file of files) {
-    const follow = request.follow === true && file === files.at(-1);
-    await feed.read(file, follow, () => hooks.onPartial?.(runSoFar('running', feed)));
+  const feed = new LineFeed(reader, recording);
+  for (const part of parts) {
+    await feed.read(part, follow && part === parts.at(-1), () => hooks.onPartial?.(runSoFar('running', feed)));
   }
   if (feed.understood) return runSoFar('complete', feed);
   throw new InputError(`The file looks like a log (${log.title}), but none of its lines can be read.`, {

@@ -122,6 +122,8 @@ export interface PauseTable {
   readonly counters: readonly CounterColumn[];
   /** For a log, the line of the file that reports the pause. */
   readonly logLine?: Int32Array;
+  /** For a rotated set, which file that is: 0 for the request's input, then its companions. */
+  readonly logFile?: Int32Array;
 }
 
 export interface PhaseColumn {

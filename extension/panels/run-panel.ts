@@ -93,8 +93,11 @@ export class RunPanel {
         // An error that left no Run is about the file as it is now, not as the Run before saw it.
         if (message.index === undefined) return links.open(session.error ?? {}, { beside });
         return links.open(session.run?.errors[message.index] ?? {}, { session, beside });
-      case 'openLogLine':
-        return links.open({ file: session.origin.input, line: message.line }, { beside });
+      case 'openLogLine': {
+        const { input, companions = [] } = session.origin;
+        const file = message.companion === undefined ? input : companions[message.companion];
+        return links.open({ file, line: message.line }, { beside });
+      }
       case 'rerun':
         await saveSources(session.origin.input);
         return session.rerun(message.changes);

@@ -74,6 +74,20 @@ describe('JVM collectors', () => {
     expect(run.missing.arenas).toContain('gc+heap+region=trace');
   });
 
+  it('counts a phase once where the debug level also times its parts, as Java 25 does', async () => {
+    const run = await readLines([
+      '[1.528s] GC(14) Phase 1: Weak Processing 0.702ms',
+      '[1.528s] GC(14) Phase 1: Mark live objects 34.190ms',
+      '[1.532s] GC(14) Phase 2: Prepare parallel compaction 4.461ms',
+      '[1.532s] GC(14) Phase 2: Prepare compaction 4.539ms',
+      '[1.533s] GC(14) WorkerPolicy::calc_default_active_workers() : active_workers(): 1',
+      '[      ]  active_workers_by_JT: 2  active_workers_by_heap_size: 2',
+      '[1.543s] GC(14) Pause Full (G1 Compaction Pause) 46M->20M(48M) 50.000ms',
+    ]);
+    expect(phases(run)).toEqual({ 'Phase 1: Mark live objects': [34.19], 'Phase 2: Prepare compaction': [4.539] });
+    expect(run.warnings).toEqual([]);
+  });
+
   it('derives the allocation clock from the growth between pauses', async () => {
     const run = await readLines([
       `[1.000s] ${YOUNG}`,

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { pauseDetail } from '../../collector/analysis/queries/pauses';
 import { rotatedSiblings } from '../../collector/formats/logs/rotation';
 import { InputError } from '../../collector/heap/errors';
 import type { Run } from '../../collector/run/run';
@@ -14,6 +15,8 @@ const TEXTS: Record<string, string> = {
   go: fs.readFileSync(sample('go-gctrace.log'), 'utf8'),
   pypy: `${PYPY_LOG.join('\n')}\n`,
 };
+/** More than the head of a file holds. */
+const CHATTER = `${'working '.repeat(100)}\n`.repeat(400);
 const pause = (id: number) => `[${id + 1}.000s][info][gc] GC(${id}) Pause Young (Normal) 8M->2M(16M) ${id + 1}.000ms\n`;
 
 describe.each(Object.keys(TEXTS))('a %s log', (format) => {
@@ -30,14 +33,15 @@ describe.each(Object.keys(TEXTS))('a %s log', (format) => {
       text.trimEnd(),
       text.replace(/^.+$/gm, (line, at) => (at > 500 ? `\x1b[1m${line.replaceAll(' ', '\u00a0')}\x1b[0m` : line)),
       gzipSync(text),
+      '\0'.repeat(300_000) + text,
     ];
     for (const content of saved) expect(await readContent(content, request)).toMatchObject({ totals, warnings });
   });
 
   it("skips and counts another program's lines", async () => {
-    const run = await readContent(`starting\n[main] Pause 12.5ms\n${text}done\n`, request);
+    const run = await readContent(`${CHATTER}[main] Pause 12.5ms\n${text}done\n`, request);
     expect(run.totals).toEqual((await readContent(text, request)).totals);
-    expect(run.warnings).toEqual(['Skipped 3 lines that are not part of the log, from line 1 on.']);
+    expect(run.warnings).toEqual(['Skipped 402 lines that are not part of the log, from line 1 on.']);
   });
 
   it('shows all the pauses before a cut, with a warning', async () => {
@@ -113,7 +117,23 @@ describe('a rotated set', () => {
     expect(companions).toEqual(['gc.log', 'gc.log.1.gz', 'gc.log.2'].map(at));
     const run = await read(at('gc.log.0'), { companions });
     expect(rounded(run.pauses?.durationMs)).toEqual([1, 2, 3, 4]);
-    expect(run.pauses?.logLine).toEqual(Int32Array.of(0, 0, 1, 0));
+  });
+
+  it('links each pause to its line in its own file', async () => {
+    const at = files();
+    const run = await read(at('gc.log.0'), { companions: ['gc.log.0', 'gc.log', 'gc.log.1.gz'].map(at) });
+    expect([0, 1, 2, 3].map((pause) => pauseDetail(run, { pause }))).toMatchObject([
+      { logLine: 1, companion: { index: 2, name: 'gc.log.1.gz' } },
+      { logLine: 2, companion: { index: 2, name: 'gc.log.1.gz' } },
+      { logLine: 1, companion: undefined },
+      { logLine: 1, companion: { index: 1, name: 'gc.log' } },
+    ]);
+  });
+
+  it("may have a file that starts with a long stretch of the program's output", async () => {
+    const at = scratch({ 'gc.log': pause(1), 'gc.log.0': CHATTER + pause(0) });
+    const run = await read(at('gc.log'), { companions: [at('gc.log.0')] });
+    expect(rounded(run.pauses?.durationMs)).toEqual([1, 2]);
   });
 
   it('is only mentioned when one file is named', async () => {
@@ -131,25 +151,43 @@ describe('a rotated set', () => {
 });
 
 describe('a followed log', () => {
-  it('gives a run each time it has caught up, through half a line, rotation and truncation', async () => {
-    const file = scratch({ 'gc.log': pause(0) + pause(1).slice(0, -5) })('gc.log');
+  /** Takes each step once reading has caught up. Gives the run as it was before each, and after the last. */
+  async function follow(file: string, ...steps: (() => void)[]) {
     const stop = new Error('enough');
-    const steps = [
-      () => fs.appendFileSync(file, pause(1).slice(-5)),
-      () => {
-        fs.renameSync(file, `${file}.0`);
-        fs.writeFileSync(file, pause(2) + pause(3));
-      },
-      () => fs.writeFileSync(file, pause(4)),
-    ];
     const seen: Run[] = [];
     const onPartial = (run: Run) => {
       if (seen.push(run) > steps.length) throw stop;
       steps[seen.length - 1]();
     };
     await expect(read(file, { follow: true }, { onPartial })).rejects.toBe(stop);
-    expect(seen.map((run) => rounded(run.pauses?.durationMs).join(''))).toEqual(['1', '12', '1234', '12345']);
+    return seen;
+  }
+  const durations = (run: Run) => rounded(run.pauses?.durationMs).join('');
+
+  it('gives a run each time it has caught up, through half a line, rotation and truncation', async () => {
+    const file = scratch({ 'gc.log': pause(0) + pause(1).slice(0, -5) })('gc.log');
+    const seen = await follow(
+      file,
+      () => fs.appendFileSync(file, pause(1).slice(-5)),
+      () => {
+        fs.renameSync(file, `${file}.0`);
+        fs.writeFileSync(file, pause(2) + pause(3));
+      },
+      () => fs.writeFileSync(file, pause(4)),
+    );
+    expect(seen.map(durations)).toEqual(['1', '12', '1234', '12345']);
     expect(seen.every((run) => run.status === 'running' && run.warnings.length === 0)).toBe(true);
     expect(seen[3].pauses?.logLine).toEqual(Int32Array.of(0, 0, 0, 0, 1));
+  });
+
+  it("may be QCGC's, through half a record and a new run in the same file", async () => {
+    const file = scratch({ 'gc.log': QCGC_LOG.subarray(0, -20) })('gc.log');
+    const seen = await follow(
+      file,
+      () => fs.appendFileSync(file, QCGC_LOG.subarray(-20, -3)),
+      () => fs.writeFileSync(file, QCGC_LOG.subarray(0, -20)),
+    );
+    expect(seen.map(durations)).toEqual(['2', '28', '282']);
+    expect(seen.map((run) => run.warnings)).toEqual([[], [], [expect.stringContaining('2 runs')]]);
   });
 });

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { type LogHooks, readLog } from '../../collector/engine/read-log';
 import { openInput, UNHEARD } from '../../collector/formats/input/open';
-import { detectFormat } from '../../collector/formats/registry';
+import { findFormat } from '../../collector/formats/registry';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
@@ -10,8 +10,8 @@ export const sample = (name: string) => path.resolve(__dirname, '../../samples/l
 
 export async function read(file: string, request: Partial<RunRequest> = {}, hooks: Partial<LogHooks> = {}) {
   const { listener = UNHEARD } = hooks;
-  const input = await openInput(file, listener);
-  return readLog(detectFormat(input), input, { input: file, ...request }, { ...hooks, listener });
+  const { format, file: input } = await findFormat(await openInput(file, listener));
+  return readLog(format, input, { input: file, ...request }, { ...hooks, listener });
 }
 
 export const readContent = (content: string | Uint8Array, request: Partial<RunRequest> = {}) =>

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { summarize } from '../../collector/analysis/summary';
 import type { Run } from '../../collector/run/run';
 import { hasShared, sharedFile } from '../support/shared';
 import { counter, kinds, megabytes, read, total } from './read';
@@ -29,7 +30,14 @@ describe.skipIf(!hasShared)('recorded logs', () => {
       expectFigures(run.pauses?.durationMs, figures);
       expect(run.totals.pauses.totalMs).toBeCloseTo(figures.totalPauseMs, 2);
     }
-    if (figures.safepoints) expectFigures(track(run, /Safepoints/), figures.safepoints);
+    if (figures.safepoints) {
+      const { pauseCount, totalPauseMs, maxPauseMs } = figures.safepoints;
+      expect(summarize(run).tracks.find(({ name }) => name === 'Safepoints')).toMatchObject({
+        count: pauseCount,
+        totalMs: expect.closeTo(totalPauseMs, 2),
+        maxMs: expect.closeTo(maxPauseMs, 2),
+      });
+    }
     if (figures.threadStalls) {
       expect(track(run, /stalls/)).toHaveLength(figures.threadStalls.count);
       expect(sum(track(run, /stalls/))).toBeCloseTo(figures.threadStalls.totalMs, 2);
@@ -37,7 +45,13 @@ describe.skipIf(!hasShared)('recorded logs', () => {
     if (figures.perCycle) {
       expect(total(run, 'cycles')).toBe(figures.perCycle.pauseCount);
       expect(total(run, 'maxCyclePauseMs')).toBeCloseTo(figures.perCycle.maxPauseMs, 3);
+      expect(run.totals.pauses.totalMs).toBeCloseTo(figures.perCycle.totalPauseMs, 3);
     }
+    // The runtimes' own counters are taken a little outside what they log.
+    const { NumGC, PauseTotalNs, total_gc_time_ms: pypyMs, ...v8 } = figures.runtimeReported ?? {};
+    expect(total(run, 'cycles')).toBe(NumGC);
+    const reportedMs = PauseTotalNs / 1e6 || pypyMs || v8['Total time spent in GC (ms)'];
+    if (reportedMs) expect(Math.abs(1 - sum(run.pauses?.durationMs ?? []) / reportedMs)).toBeLessThan(0.025);
     expect(total(run, 'totalPauseTicks')).toBe(figures.totalPauseTicks);
     expect(total(run, 'maxPauseTicks')).toBe(figures.maxPauseTicks);
     for (const stream of Object.keys(figures.perIsolate ?? {})) {
@@ -87,8 +101,15 @@ describe.skipIf(!hasShared)('recorded logs', () => {
     expect(run.totals.allocations).toEqual({ count: figures.lastSwitchAllocations, bytes: null });
     expect(kinds(run).filter((kind) => kind === 'Incremental mark')).toHaveLength(figures.incrementalMarks);
     expect(total(run, 'newArenas')).toBe(figures.counts.NEW_ARENA);
-    expect([...(counter(run, 'largestFreeBytes') ?? [])].filter((bytes) => !Number.isNaN(bytes))).toEqual(
-      figures.sweepDone_arenas_freeCells_largest.map(([, , cells]: number[]) => cells * 16),
+    expect(kinds(run).filter((kind) => kind === 'Mark and sweep')).toHaveLength(figures.fullMarks);
+    const atSweeps = (key: string) => [...(counter(run, key) ?? [])].filter((bytes) => !Number.isNaN(bytes));
+    const sweeps: number[][] = figures.sweepDone_arenas_freeCells_largest;
+    const arenaBytes = figures.logStartValue;
+    expect(atSweeps('largestFreeBytes')).toEqual(sweeps.map(([, , cells]) => cells * 16));
+    expect(atSweeps('heapAfterBytes')).toEqual(
+      sweeps.map(([arenas, free]) => (arenas * arenaBytes * 63) / 64 - free * 16),
     );
+    const reservedAfter = run.memory?.reservedBytes?.filter((_, sample) => sample % 2 === 1);
+    expect(reservedAfter).toEqual(Float64Array.from(sweeps, ([arenas]) => arenas * arenaBytes));
   });
 });

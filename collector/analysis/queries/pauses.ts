@@ -153,6 +153,8 @@ export interface PauseDetail extends PauseLengths {
   readonly topSites: readonly (NamedSite & { readonly work: number })[];
   readonly counters: readonly (CounterLabel & { readonly value: number })[];
   readonly logLine?: number;
+  /** Where the line is not in the input itself: its file's name, and its index among the request's companions. */
+  readonly companion?: { readonly index: number; readonly name: string };
 }
 
 export function pauseDetail(run: Run, { pause }: { readonly pause: number }): PauseDetail | null {
@@ -160,6 +162,8 @@ export function pauseDetail(run: Run, { pause }: { readonly pause: number }): Pa
   if (!(pause >= 0 && pause < pauses.count)) return null;
   const { startMs, clockBytes, topSites } = pauses;
   const trigger = pauses.triggerSite?.[pause] ?? NO_SITE;
+  const index = (pauses.logFile?.[pause] ?? 0) - 1;
+  const companion = run.request.companions?.[index];
   const entries = Array.from({ length: SITES_PER_PAUSE }, (_, rank) => pause * SITES_PER_PAUSE + rank);
   return {
     pause,
@@ -181,5 +185,6 @@ export function pauseDetail(run: Run, { pause }: { readonly pause: number }): Pa
       .map(({ values, ...label }) => ({ ...label, value: values[pause] }))
       .filter(({ value }) => !Number.isNaN(value)),
     logLine: pauses.logLine?.[pause] || undefined,
+    companion: companion === undefined ? undefined : { index, name: companion.replace(/.*[\\/]/, '') },
   };
 }

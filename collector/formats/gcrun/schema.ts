@@ -56,7 +56,7 @@ const pauses = object({
   kind: i32,
   kindNames: texts,
   phases: array(object({ name: text, ms: f64, ...each(optional(f64), 'work', 'cycles') })),
-  ...each(optional(i32), 'triggerSite', 'logLine'),
+  ...each(optional(i32), 'triggerSite', 'logLine', 'logFile'),
   topSites: optional(object({ site: i32, work: f64 })),
   counters: counterColumns,
 });
@@ -152,7 +152,7 @@ function checkRows(what: string, rows: number, ...parts: (object | undefined)[])
 
 function checkIndexes(what: string, indexes: Iterable<number> | undefined, count: number, lowest = 0): void {
   for (const index of indexes ?? [])
-    if (!(index >= lowest && index < count)) throw new Error(`${what} is out of range`);
+    if (!(Number.isInteger(index) && index >= lowest && index < count)) throw new Error(`${what} is out of range`);
 }
 
 /** `starts` cuts a table of `rows` rows into `groups` consecutive groups. */
@@ -172,11 +172,12 @@ function checkSnapshot({ cells, ...arenas }: ArenaSnapshot, spaceCount: number, 
   checkIndexes("a cell's site", extents.site, siteCount);
 }
 
-function checkConsistency({ pauses, tracks, memory, arenas, sites = [], siteHistory, findings }: Run): void {
+function checkConsistency({ request, pauses, tracks, memory, arenas, sites = [], siteHistory, findings }: Run): void {
   if (pauses) {
     checkRows('the pauses', pauses.count, pauses, ...pauses.phases, ...pauses.counters);
     checkRows("the pauses' sites", pauses.count * SITES_PER_PAUSE, pauses.topSites);
     checkIndexes("a pause's kind", pauses.kind, pauses.kindNames.length);
+    checkIndexes("a pause's file", pauses.logFile, 1 + (request.companions?.length ?? 0));
     for (const column of [pauses.triggerSite, pauses.topSites?.site])
       checkIndexes("a pause's site", column, sites.length, NO_SITE);
   }

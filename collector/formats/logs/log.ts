@@ -39,6 +39,8 @@ export interface TextReader extends Reader {
 
 export interface BinaryReader extends Reader {
   bytes(chunk: Uint8Array): void;
+  /** The next bytes are the start of a new file. */
+  restart(): void;
 }
 
 export interface LogFormat extends Format {

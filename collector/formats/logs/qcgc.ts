@@ -79,12 +79,18 @@ class QcgcReader implements BinaryReader {
       }
       const end = at + HEADER_BYTES + length;
       if (end > data.length) break;
-      const timeMs = this.recording.timeOf(data.readUInt32LE(at) * 1000 + nanoseconds / 1e6);
+      const isAnotherRun = event === LOG_START && this.arenaBytes > 0;
+      const timeMs = this.recording.timeOf(data.readUInt32LE(at) * 1000 + nanoseconds / 1e6, isAnotherRun);
       this.record(event, timeMs, data.subarray(at + HEADER_BYTES, end));
       at = end;
     }
     this.rest = data.subarray(at);
     this.restAt += at;
+  }
+
+  restart(): void {
+    this.rest = Buffer.alloc(0);
+    this.restAt = 0;
   }
 
   private damaged(at: number, cause: string): InputError {
@@ -97,6 +103,7 @@ class QcgcReader implements BinaryReader {
     switch (event) {
       case LOG_START:
         this.arenaBytes = field(payload, 0);
+        this.pause = undefined;
         break;
       case MARK_START:
         this.pause = { startMs: timeMs, grayStackSize: field(payload, 1) };

@@ -50,8 +50,9 @@ function entry<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value):
 const newColumn = (): Column => new Column();
 
 export class Recording {
-  /** The line being read, or 0 where there is none to link to. */
+  /** The line being read, and its file's place in the request: 0 for the input, then its companions. */
   line = 0;
+  file = 0;
   /** Where the log begins, if that is later than the process did. */
   originMs = 0;
   endMs = 0;
@@ -74,6 +75,7 @@ export class Recording {
     kind: new Column(),
     clockBytes: new Column(),
     line: new Column(),
+    file: new Column(),
   };
   readonly phases = new Map<string, Column>();
   readonly counters = new Map<CounterLabel, Column>();
@@ -114,7 +116,9 @@ export class Recording {
 
   /** The file was replaced, so the lines that were read so far are no longer in it. */
   forgetLines(): void {
-    this.pauses.line.view().fill(0);
+    const first = this.pauses.file.view().indexOf(this.file);
+    if (first >= 0) this.pauses.line.view().fill(0, first);
+    this.line = 0;
   }
 
   /** From a reading of the process's clock to a time in the recording, where a later process follows on the last. */
@@ -148,6 +152,7 @@ export class Recording {
     pauses.kind.push(index);
     pauses.clockBytes.push(this.clockBytes);
     pauses.line.push(line);
+    pauses.file.push(this.file);
     return placedMs;
   }
 

@@ -18,9 +18,9 @@ function sheetOf(count: number, all: readonly NamedColumn[]): Sheet {
   return { header: columns.map(([name]) => name), rows: rows() };
 }
 
-function pauseSheet({ pauses, sites }: Run): Sheet | undefined {
+function pauseSheet({ pauses, sites, request }: Run): Sheet | undefined {
   if (!pauses) return undefined;
-  const { triggerSite } = pauses;
+  const { triggerSite, logFile } = pauses;
   return sheetOf(pauses.count, [
     ['startMs', pauses.startMs],
     ['durationMs', pauses.durationMs],
@@ -37,6 +37,7 @@ function pauseSheet({ pauses, sites }: Run): Sheet | undefined {
     ['triggerFile', triggerSite && ((row) => sites?.[triggerSite[row]]?.file)],
     ['triggerLine', triggerSite && ((row) => sites?.[triggerSite[row]]?.line)],
     ['logLine', pauses.logLine],
+    ['logFile', logFile && ((row) => [request.input, ...(request.companions ?? [])][logFile[row]])],
   ]);
 }
 

@@ -14,15 +14,20 @@ import { bringIntoView } from '../zoom';
 export async function openPause(pause: number): Promise<void> {
   setView({ pause });
   const detail = await ask({ kind: 'pauseDetail', pause });
-  if (detail?.logLine) send({ type: 'openLogLine', line: detail.logLine });
+  if (detail?.logLine) send({ type: 'openLogLine', line: detail.logLine, companion: detail.companion?.index });
   else openSite(detail?.trigger);
 }
 
-function causesOf({ trigger, topSites, work, logLine }: PauseDetail): Fact[] {
+function causesOf({ trigger, topSites, work, logLine, companion }: PauseDetail): Fact[] {
   const facts: Fact[] = [];
   if (trigger) facts.push({ label: 'Triggered by', value: <SiteLink source={trigger} /> });
   if (logLine) {
-    const link = <Link onClick={() => send({ type: 'openLogLine', line: logLine })}>line {formatCount(logLine)}</Link>;
+    const link = (
+      <Link onClick={() => send({ type: 'openLogLine', line: logLine, companion: companion?.index })}>
+        line {formatCount(logLine)}
+        {companion && ` of ${companion.name}`}
+      </Link>
+    );
     facts.push({ label: 'In the log', value: link });
   }
   if (topSites.length > 0) {

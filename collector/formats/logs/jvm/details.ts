@@ -15,9 +15,11 @@ export function sizeAt(match: RegExpExecArray, group: number): number {
 /** The outermost parts of a pause. The debug level adds parts of these, which would be counted twice. */
 const YOUNG_PHASE = /^ {2}([A-Z][\w ]* (?:Collection Set|Heap Roots)|Other): (\d{1,12}[.,]\d+) ?ms$/;
 const FULL_PHASE = new RegExp(
-  String.raw`^(Phase 1: Mark live objects|Phase [2-9]: (?!.*serial).*|\w+ Phase|(?:Pre|Post) Compact|` +
+  String.raw`^(Phase \d: .*|\w+ Phase|(?:Pre|Post) Compact|` +
     String.raw`Adjust (?:Roots|Pointers)|Forward) (\d{1,12}[.,]\d+)ms$`,
 );
+/** A numbered phase is reported after its parts, which have the same number. */
+const PHASE_NUMBER = /^Phase \d:/;
 const REGION_COUNT = /^(Eden|Survivor|Old|Archive|Humongous) regions: (\d{1,9})->(\d{1,9})/;
 /** Newer versions add the capacity before the collection. */
 const GENERATION = new RegExp(
@@ -54,7 +56,7 @@ export class PauseDetails {
   /** From the log's header, if that is there. */
   regionBytes: number | undefined;
   private id = -1;
-  private phases: { name: string; durationMs: number }[] = [];
+  private readonly phases = new Map<string, { name: string; durationMs: number }>();
   private regionCounts: SpaceChange[] = [];
   private generations: GenerationChange[] = [];
   /** G1 prints its table of regions as a pause starts, and again as it ends. */
@@ -67,7 +69,10 @@ export class PauseDetails {
     if (message[0] === '|') return this.region(id, message);
     let match: RegExpExecArray | null;
     if ((match = (message[0] === ' ' ? YOUNG_PHASE : FULL_PHASE).exec(message))) {
-      this.hold(id).phases.push({ name: match[1], durationMs: decimal(match[2]) });
+      this.hold(id).phases.set(PHASE_NUMBER.exec(match[1])?.[0] ?? match[1], {
+        name: match[1],
+        durationMs: decimal(match[2]),
+      });
     } else if ((match = REGION_COUNT.exec(message))) {
       this.hold(id).regionCounts.push({ name: match[1], before: Number(match[2]), after: Number(match[3]) });
     } else if ((match = GENERATION.exec(message))) {
@@ -93,8 +98,8 @@ export class PauseDetails {
 
   /** Drops what was held for another collection, or for one that never ends. */
   private hold(id: number): this {
-    if (id !== this.id || this.phases.length + this.regionCounts.length + this.generations.length > MAX_DETAILS) {
-      this.phases = [];
+    if (id !== this.id || this.phases.size + this.regionCounts.length + this.generations.length > MAX_DETAILS) {
+      this.phases.clear();
       this.regionCounts = [];
       this.generations = [];
       this.tables = [];
@@ -125,7 +130,7 @@ export class PauseDetails {
   recordPause(id: number): void {
     if (id !== this.id) return;
     const { recording, generations } = this;
-    for (const { name, durationMs } of this.phases) recording.phase(name, durationMs);
+    for (const { name, durationMs } of this.phases.values()) recording.phase(name, durationMs);
     const [after, before] = this.tables.filter((table) => table.length > 0).reverse();
     if (after) recording.snapshot(after, before);
     else if (generations.length > 1) {

@@ -40,6 +40,8 @@ const DETAILED_LEVEL = /\[(?:debug|trace) *\]/;
 const PART_OF_PAUSE = /^Pause (?:Roots|Weak Roots|Mark Try|Mark Flush)/;
 const DECORATED = /\[(?:\d+[.,]\d+s|\d+[mn]s|\d{4}-\d\d-\d\dT[\d:.,]+[+-]\d{4}|(?:gc|safepoint)(?:,\w+)*) *\][[ ]/;
 const LEVEL_OR_THREAD = /^(?:\[(?:\d+|trace|debug|info|warning|error) *\])+(?: |$)/;
+/** The further lines of a message have blanks for decorators. */
+const CONTINUED = /^\[ +\]/;
 const UNDECORATED = /^(?: |Heap$|[A-Z][\w ()-]*: )/;
 /** The summary of the heap at exit is the last thing in a whole log. */
 const LAST_LINE = /reserved \d+K$|Stopping VM$/;
@@ -141,7 +143,7 @@ class JvmReader implements TextReader {
     }
     if (DECORATED.test(text)) this.lastPlainLine = text;
     else if (this.clock.found || !(this.decorated ? LEVEL_OR_THREAD : UNDECORATED).test(text)) {
-      return DECORATED.test(`${text} `) ? 'unused' : 'foreign';
+      return DECORATED.test(`${text} `) || CONTINUED.test(text) ? 'unused' : 'foreign';
     }
     if ((match = REGION_SIZE.exec(text))) this.details.regionBytes = sizeAt(match, 1);
     this.fragmentation(text);
@@ -235,19 +237,25 @@ class JvmReader implements TextReader {
   }
 }
 
+/** Reads only as far as the line that shows what the log is. */
+function java8Refusal(recording: Recording, file: string): TextReader {
+  const refuse = (line?: number): never => {
+    throw new InputError(
+      'This is a GC log of Java 8 or earlier (-XX:+PrintGCDetails, -Xloggc), which GC Lens does not read. ' +
+        'On Java 9 or later, record with -Xlog:gc*:file=gc.log.',
+      { file, line },
+    );
+  };
+  return { line: (text) => (JAVA_8.test(text) ? refuse(recording.line) : 'foreign'), facts: refuse };
+}
+
 export const JVM: LogFormat = {
   name: 'jvm',
   title: 'JVM unified logging (-Xlog:gc, Java 9 onward)',
   kind: 'log',
   detect: ({ headText }) => UNIFIED.test(headText) || JAVA_8.test(headText),
-  open(recording, { path, headText }) {
-    if (UNIFIED.test(headText)) return new JvmReader(recording);
-    throw new InputError(
-      'This is a GC log of Java 8 or earlier (-XX:+PrintGCDetails, -Xloggc), which GC Lens does not read. ' +
-        'On Java 9 or later, record with -Xlog:gc*:file=gc.log.',
-      { file: path, line: headText.slice(0, Math.max(0, headText.search(JAVA_8))).split('\n').length },
-    );
-  },
+  open: (recording, { path, headText }) =>
+    UNIFIED.test(headText) ? new JvmReader(recording) : java8Refusal(recording, path),
   startOf({ headText }) {
     const line = headText.split('\n').find((text) => UNIFIED.test(text) || COLLECTION.test(text)) ?? '';
     const timeMs = orderingTime(line);
