@@ -140,6 +140,7 @@ class Simulation {
           ? {}
           : { cells: 'The heap was too finely divided to keep a map of its cells.' },
       totals: { result: this.result, ...measured.totals },
+      counters: [...(source.mutator.counters?.() ?? []), ...measured.counters],
     };
   }
 }

@@ -2,7 +2,7 @@
 import type { Heap } from '../heap/heap';
 import type { Ref } from '../heap/layout';
 import type { OptionValues } from '../heap/options';
-import type { Problem } from '../run/run';
+import type { CounterTotal, Problem } from '../run/run';
 
 /** What a mutator can tell its user. */
 export interface MutatorHost {
@@ -26,6 +26,8 @@ export interface Mutator {
    * of the last allocation.
    */
   run(heap: Heap, host: MutatorHost): unknown;
+  /** The input's own figures so far, which are the same on every collector. */
+  counters?(): readonly CounterTotal[];
   /** A short label for an object, in the program's own terms: `pair`, `42`. Reads only that object. */
   describe?(heap: Heap, ref: Ref): string;
 }

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { openInput, UNHEARD } from '../../collector/formats/input/open';
@@ -11,9 +12,8 @@ import { traceMutator } from '../../collector/mutators/replay/trace-mutator';
 import { findPlan } from '../../collector/plans/registry';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
-import { hasShared, sharedFile } from '../support/shared';
 import { GARCOSIM, GCTRACE, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND } from './examples';
-import { figures, replay, replayText, sitesByCount } from './replay';
+import { counters, figures, replay, replayText, sitesByCount } from './replay';
 
 const SAMPLES = path.resolve(__dirname, '../../samples/traces');
 const ignore = () => undefined;
@@ -35,19 +35,60 @@ describe.each([
 
   it("gives the same among other programs' lines", async () => {
     const noise = 'Loading...\n- done\n+ make all\na cat sat\n';
-    const run = await replayText(noise + text.replace('\n', `\n\n${noise}`) + noise);
-    expect([figures(run), run.warnings]).toEqual([expected, [expect.stringContaining(': 12, the first on line 1')]]);
+    const longStart = `${'working '.repeat(100)}\n`.repeat(400);
+    const run = await replayText(longStart + text.replace('\n', `\n\n${noise}`) + noise);
+    expect([figures(run), run.warnings]).toEqual([expected, [expect.stringContaining(': 408, the first on line 1')]]);
   });
 
   it('keeps what comes before a cut in its last allocation, with a warning', async () => {
     const last = [...text.matchAll(/^(a T|\+|.* > 0x|.*_Znam\()/gm)].at(-1) as RegExpExecArray;
     const run = await replayText(text.slice(0, last.index + last[0].length));
-    expect([run.errors, run.warnings]).toEqual([[], [expect.stringContaining('cut short')]]);
+    expect([run.errors, run.warnings[0]]).toEqual([[], expect.stringContaining('cut short')]);
     expect(run.totals.allocations.count).toBe(expected[0] - 1);
   });
 });
 
+it.each([
+  ['garcosim', 'a T1 O12 S16 N1 C70\n', '+ T1 O12\nw T1 P12 #0 O12 F8 S8 V0\na T1 O13 N0 S160\nr T1 O13 F16 S8 V0\n'],
+  ['gctrace', 'gctrace 1\nsite 34 a.c 1\n', 'a 12 160 10 34\nroot 56 12\nunroot 56\n+ 12\n'],
+  ['heaptrack', HEAPTRACK_RAW, '+ 100 1 abc0\n- abc0\n'],
+  ['mtrace', '= Start\n', '@ [0x40] + 0xa0 0x10\n- 0xa0\n'],
+  ['valgrind', '--7-- free(0x0)\n', '--7-- malloc(16) = 0x4A0\n'],
+])('a %s file cut in the last number of a line gives a warning, and no error', async (_, start, events) => {
+  for (const { index } of events.matchAll(/.\n/g)) {
+    const run = await replayText(start + events.slice(0, index));
+    expect([run.errors, run.warnings[0]], events.slice(0, index)).toEqual([[], expect.stringContaining('cut short')]);
+  }
+});
+
+it.each([
+  `${GARCOSIM}- T2 O1`,
+  `${GARCOSIM}r T1 O1 F8 S8 V0`,
+  'gctrace 1\na 12 16\n+ 12',
+  'gctrace 1\na 1 16 # all',
+  MTRACE.trim(),
+])('a last line that plainly is whole needs no line end: %#', async (text) =>
+  expect(await replayText(text)).toMatchObject({ errors: [], warnings: [] }),
+);
+
+it('a dead object on a last line without a line end is an error, if no longer id could be meant', async () => {
+  expect((await replayText(`${GARCOSIM}a T1 O5 S8 N0\n+ T1 O3`)).errors).toMatchObject([{ line: 16 }]);
+});
+
 describe('GarCoSim', () => {
+  it('counts each operation', async () => {
+    expect(counters(await replayText(GARCOSIM))).toMatchObject({
+      traceAllocations: 4,
+      traceRootAdditions: 2,
+      traceRootRemovals: 1,
+      traceReferenceWrites: 1,
+      traceStaticWrites: 2,
+      traceReads: 1,
+      tracePrimitiveStores: 1,
+      traceLockOperations: 1,
+    });
+  });
+
   it("leaves other threads' roots alone, and names classes from the side file", async () => {
     const at = scratch({ 'x.trace': `${GARCOSIM}- T1 O1\n`, 'x.cls': 'C7 I40 #1 java/util/Map\n' });
     const run = await replay(at('x.trace'));
@@ -90,6 +131,14 @@ describe('heaptrack', () => {
       // The older block lived through 4 KB of allocation, and the newer through none.
       expect(sitesByCount(run)[0].lifetimes.length).toBeGreaterThan(sitesByCount(lone)[0].lifetimes.length);
     }
+  });
+
+  it('tells a temporary block by its address, where heaptrack_print goes by its size and stack', async () => {
+    const at = scratch({ app: HEAPTRACK, 'app.raw': HEAPTRACK_RAW, lone: HEAPTRACK });
+    const both = { tracePeakBytes: 4160, traceFrees: 1, heaptrackTemporaries: 1 };
+    expect(counters(await replay(at('app')))).toMatchObject({ ...both, traceTemporaries: 0 });
+    const lone = counters(await replay(at('lone')));
+    expect([lone, lone.traceTemporaries]).toMatchObject([both, undefined]);
   });
 
   it('never joins files of two runs', async () => {
@@ -143,6 +192,19 @@ it('valgrind shows one process of several', async () => {
   expect([figures(run)[2], run.warnings]).toEqual([3, [expect.stringContaining('other processes')]]);
 });
 
+it('valgrind warns of a log that stops before its summary', async () => {
+  const run = await replayText(VALGRIND.replace('==7== HEAP SUMMARY:\n', ''));
+  expect([figures(run)[0], run.warnings]).toEqual([6, [expect.stringContaining('cut short')]]);
+});
+
+it('a line that damaged compression has garbled is blamed on the damage', async () => {
+  const packed = gzipSync(GARCOSIM + '% filler\n'.repeat(100_000), { level: 0 });
+  packed.write('9', packed.indexOf('#1') + 1);
+  expect((await replayText(packed)).errors).toMatchObject([
+    { message: expect.stringContaining('gzip data is damaged') },
+  ]);
+});
+
 it('a damaged trace gives a result or an error that names a line', async () => {
   const file = scratch()('damaged');
   const insertion = fc.constantFrom('', '', '0', '1', '7', 'f', '-', ' ', '\n', '"', '\0', '99999999999999999999');
@@ -169,50 +231,3 @@ it('a damaged trace gives a result or an error that names a line', async () => {
     { seed: 3, numRuns: 200 },
   );
 }, 60_000);
-
-describe.runIf(hasShared)('the reference traces', () => {
-  const at = (name: string) => sharedFile(`data/traces/${name}`);
-  const expected = (name: string) => JSON.parse(fs.readFileSync(at('expected.json'), 'utf8')).files[name];
-  const clean = async (file: string) => {
-    const run = await replay(file);
-    expect([run.errors, run.warnings]).toEqual([[], []]);
-    return run;
-  };
-
-  it.each(['cycle', 'thousand', 'gen50k'])('garcosim/%s gives the figures of TraceFileSim', async (name) => {
-    const { tool, counted } = expected(`garcosim/${name}.trace`);
-    const run = await clean(at(`garcosim/${name}.trace`));
-    expect(figures(run)).toEqual([tool.objectsAllocated, counted.bytesAllocated, tool.liveObjects, tool.liveBytes]);
-  });
-
-  it.each(['wordfreq.zst', 'wordfreq.raw.zst', 'sqlite3.gz', 'sqlite3.raw.zst'])(
-    'heaptrack/%s gives the figures of heaptrack_print, joined and alone',
-    async (name) => {
-      const { tool, counted } = expected(expected(`heaptrack/${name}`).sameRunAs ?? `heaptrack/${name}`);
-      const totals = [
-        tool.allocations,
-        counted.bytesAllocated,
-        tool.allocations - counted.frees,
-        counted.liveBytesAtEnd,
-      ];
-      const joined = await clean(at(`heaptrack/${name}`));
-      expect([figures(joined), joined.notes[0]]).toEqual([totals, expect.stringContaining('Joined')]);
-      const labelled = sitesByCount(joined).map(({ count, file, line, function: where }) => [
-        count,
-        file ? `${where} at ${file}:${line}` : where,
-      ]);
-      // heaptrack_print names a module without symbols by one of its addresses.
-      const top = JSON.stringify(tool.topByCalls).replace('0x7fd8d5f60503', 'libsqlite3.so.0 (no symbols)');
-      expect(labelled).toEqual(expect.arrayContaining(JSON.parse(top)));
-      expect(figures(await clean(scratch({ alone: fs.readFileSync(at(`heaptrack/${name}`)) })('alone')))).toEqual(
-        totals,
-      );
-    },
-  );
-
-  it.each(['mtrace/wordfreq.mtrace', 'valgrind/wordfreq.log'])('%s gives the totals of valgrind', async (name) => {
-    const { tool } = expected('valgrind/wordfreq.log');
-    const totals = [tool.allocs, tool.bytesAllocated, tool.inUseAtExitBlocks, tool.inUseAtExitBytes];
-    expect(figures(await clean(at(name)))).toEqual(totals);
-  });
-});

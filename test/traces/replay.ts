@@ -1,3 +1,4 @@
+import { summarize } from '../../collector/analysis/summary';
 import { execute } from '../../collector/engine/execute';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
@@ -20,6 +21,8 @@ export const figures = ({ totals: { allocations, live } }: Run) => [
   live.objects,
   live.bytes,
 ];
+
+export const counters = (run: Run) => summarize(run).counters;
 
 export const sitesByCount = (run: Run) =>
   (run.sites ?? []).filter(({ count }) => count > 0).sort((a, b) => b.count - a.count);

@@ -166,7 +166,7 @@ export function CountersSection(): JSX.Element | null {
   const { counters } = useRun();
   if (counters.length === 0) return null;
   return (
-    <Section title="Collector counters">
+    <Section title="Counters">
       <Facts
         look="row"
         facts={counters.map(({ label, value, unit }) => ({ label, value: formatValue(value, unit) }))}

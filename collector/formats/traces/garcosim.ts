@@ -2,6 +2,7 @@
 import { InputError } from '../../heap/errors';
 import type { SiteId } from '../../heap/layout';
 import { UNKNOWN_SITE } from '../../heap/sites';
+import type { CounterTotal } from '../../run/run';
 import { openInput, UNHEARD } from '../input/open';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, Oddity, scanLines } from './scan-lines';
@@ -11,7 +12,18 @@ import type { TraceFormat, TraceSink } from './trace-format';
 
 const ALLOCATION = /^[ \t]*a(?=.*[ \t]O-?\d)(?=.*[ \t]S\d)([ \t]+[A-Z#]-?\d+)+[ \t]*$/m;
 const [ALLOCATE, ADD_ROOT, REMOVE_ROOT, WRITE, WRITE_STATIC, LOCK, COMMENT] = [...'a+-wcx%'].map(codeOf);
-const IS_OPERATION = Array.from({ length: 256 }, (_, byte) => 'a+-wcrsx'.includes(String.fromCharCode(byte)));
+/** Every operation, with the counter that tells how often it occurs. */
+const OPERATIONS = [
+  ['a', 'traceAllocations', 'Allocations'],
+  ['+', 'traceRootAdditions', 'Root additions'],
+  ['-', 'traceRootRemovals', 'Root removals'],
+  ['w', 'traceReferenceWrites', 'Reference writes'],
+  ['c', 'traceStaticWrites', 'Static reference writes'],
+  ['r', 'traceReads', 'Reads'],
+  ['s', 'tracePrimitiveStores', 'Stores of non-references'],
+  ['x', 'traceLockOperations', 'Locks and unlocks'],
+];
+const IS_OPERATION = Array.from({ length: 256 }, (_, byte) => OPERATIONS.some(([sign]) => codeOf(sign) === byte));
 
 /** A field is known by its tag's place here. */
 const TAGS = 'TOP#NSCFIVL';
@@ -40,6 +52,9 @@ class GarcosimReader implements LineReader {
   /** The fields of the line, and a bit for each one that it has. */
   private readonly values = new Float64Array(TAGS.length);
   private present = 0;
+  /** By the operation's character. */
+  private readonly counts = new Float64Array(IS_OPERATION.length);
+  private largestObject = 0;
   /** How many times each thread holds each object. */
   private readonly holdings = new IdTable();
   private readonly sites = new IdTable();
@@ -61,12 +76,26 @@ class GarcosimReader implements LineReader {
     if (operation === ALLOCATE) {
       sink.switchThread(this.id(THREAD, key));
       sink.allocate(this.id(OBJECT, object), this.count(SIZE), this.count(SLOT_COUNT), this.site());
+      this.largestObject = Math.max(this.largestObject, Math.abs(object.low));
     } else if (operation === ADD_ROOT) this.addRoot();
     else if (operation === REMOVE_ROOT) this.removeRoot(scanner.line);
     else if (operation === WRITE) sink.store(this.id(PARENT, key), this.count(SLOT), this.value(), UNKNOWN_SITE);
     else if (operation === WRITE_STATIC) sink.setRoot(key.set(this.int32(CLASS), this.int32(OFFSET)), this.value());
     else if (operation !== LOCK) this.access(this.has(OBJECT) ? OBJECT : PARENT);
+    this.counts[operation]++;
     return true;
+  }
+
+  /** GarCoSim's own traces may lack their last line end, so a line is not suspected if it plainly is whole. */
+  mayBeCut(text: string): boolean {
+    const rootedObject = /^[+-]\s.*O-?(\d+)$/.exec(text)?.[1];
+    if (rootedObject) return 10 * Number(rootedObject) <= this.largestObject;
+    // V and L are flags of one digit, which tools write last.
+    return /^\S(\s+\S-?\d+)*$/.test(text) && IS_OPERATION[codeOf(text)] && !/[VL]\d$/.test(text);
+  }
+
+  counters(): CounterTotal[] {
+    return OPERATIONS.map(([sign, key, label]) => ({ key, label, unit: 'count', value: this.counts[codeOf(sign)] }));
   }
 
   /** False if what follows the operation is prose. */
@@ -179,9 +208,10 @@ export const garcosimFormat: TraceFormat = {
   title: 'GarCoSim traces',
   kind: 'trace',
   detect: (input) => ALLOCATION.test(input.headText),
-  async read(input, { sink, listener, note }) {
+  async read(input, { sink, listener, note, report }) {
     note('A GarCoSim trace has no source positions, so each class stands for a site.');
     const reader = new GarcosimReader(sink, await readClassNames(input.path));
+    report(() => reader.counters());
     await scanLines(input, reader, listener, sink);
     reader.unknownTags.report(listener);
     reader.unheldRoots.report(listener);

@@ -3,7 +3,7 @@ import { InputError } from '../../heap/errors';
 import type { SiteId } from '../../heap/layout';
 import { UNKNOWN_SITE } from '../../heap/sites';
 import { GCTRACE_VERSION, NONE, SEALED } from './gctrace-writer';
-import { ABSENT, Id, IdTable } from './id';
+import { ABSENT, Id, IdTable, UnknownId } from './id';
 import { type LineReader, scanLines } from './scan-lines';
 import { codeOf, MalformedLine, MINUS, type Scanner } from './scanner';
 import { SourceFinder } from './source-finder';
@@ -45,6 +45,8 @@ class GctraceReader implements LineReader {
   /** Whether the header promised an `end` line that has not come yet. */
   awaitsEnd = false;
   private started = false;
+  /** Of the objects, sites and keys so far. */
+  private largestId = 0;
   private readonly sink: TraceSink;
   private readonly sites = new IdTable();
   private readonly first = new Id();
@@ -70,6 +72,13 @@ class GctraceReader implements LineReader {
     const known = scanner.breaksAt(1) ? this.readSign(scanner, operation) : this.readWord(scanner, scanner.word());
     if (known && scanner.peek() !== COMMENT) scanner.expectEnd();
     return known;
+  }
+
+  /** A typed trace often lacks its last line end, so a line is not suspected if it plainly is whole. */
+  mayBeCut(text: string): boolean {
+    if (this.awaitsEnd || text.includes('#')) return false;
+    const lastId = /^(?:[w+>=-]|free|(?:un)?root|(?:un)?weak|deref|collect)\s(?:.*\s)?-?(\w+)$/.exec(text)?.[1];
+    return lastId ? 10 * Number(lastId) <= this.largestId : /^(a|prebuilt)\s+[\d-]/.test(text);
   }
 
   private readHeader(scanner: Scanner): boolean {
@@ -106,9 +115,9 @@ class GctraceReader implements LineReader {
     else if (word === 'note') this.readNote(scanner);
     else if (!atOperand(scanner) && scanner.peek() !== COMMENT) return false;
     else if (word === 'free') sink.free(this.object(scanner));
-    else if (word === 'root') sink.setRoot(this.key(scanner), this.value(scanner));
+    else if (word === 'root') sink.setRoot(this.declared(this.key(scanner)), this.value(scanner));
     else if (word === 'unroot') sink.removeRoot(this.key(scanner));
-    else if (word === 'weak') sink.addWeak(this.key(scanner), this.value(scanner));
+    else if (word === 'weak') sink.addWeak(this.declared(this.key(scanner)), this.value(scanner));
     else if (word === 'deref') sink.readWeak(this.key(scanner), this.value(scanner));
     else if (word === 'unweak') sink.removeWeak(this.key(scanner));
     else if (word === 'thread') sink.switchThread(scanner.id(this.first, 'a thread'));
@@ -121,7 +130,7 @@ class GctraceReader implements LineReader {
   }
 
   private readAllocation(scanner: Scanner, prebuilt: boolean): void {
-    const id = this.object(scanner);
+    const id = this.declared(this.object(scanner));
     const sizeBytes = scanner.number('a size in bytes');
     const slotCount = scanner.atDigit() ? scanner.number('a number of slots') : 0;
     if (prebuilt) this.sink.allocatePrebuilt(id, sizeBytes, slotCount, this.site(scanner));
@@ -129,7 +138,7 @@ class GctraceReader implements LineReader {
   }
 
   private readSite(scanner: Scanner): void {
-    const key = scanner.id(this.siteKey, 'a site id');
+    const key = this.declared(scanner.id(this.siteKey, 'a site id'));
     if (key.isZero()) throw new InputError('Site 0 stands for no known site, and cannot be declared.');
     if (this.sites.get(key) !== ABSENT) throw new InputError(`Site ${key} is declared twice.`);
     const file = scanner.peek() === QUOTE ? quoted(scanner) : scanner.word();
@@ -146,6 +155,11 @@ class GctraceReader implements LineReader {
   private readNote(scanner: Scanner): void {
     const text = finalText(scanner);
     if (text) this.context.note(text);
+  }
+
+  private declared(id: Id): Id {
+    this.largestId = Math.max(this.largestId, id.magnitude);
+    return id;
   }
 
   private key(scanner: Scanner): Id {
@@ -167,7 +181,7 @@ class GctraceReader implements LineReader {
     if (scanner.atEnd() || scanner.peek() === COMMENT) return UNKNOWN_SITE;
     const key = scanner.id(this.siteKey, 'a site id');
     const site = key.isZero() ? UNKNOWN_SITE : this.sites.get(key);
-    if (site === ABSENT) throw new InputError(`Site ${key} is not declared. A "site" line must come before its use.`);
+    if (site === ABSENT) throw new UnknownId(`Site ${key} is not declared. A "site" line must come before its use.`);
     return site;
   }
 }

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { InputError } from '../../heap/errors';
 import type { SourceFrame } from '../../heap/sites';
 import type { InputFile } from '../format';
-import { hashOf, Id } from './id';
+import { hashOf, Id, LIMB } from './id';
 import type { LineReader } from './scan-lines';
 import { codeOf, type Scanner } from './scanner';
 
@@ -16,7 +16,6 @@ const SIZED_STRINGS_VERSION = 3;
 const NEWEST_VERSION = 3;
 /** heaptrack itself unwinds 64. */
 const MAX_STACK_NODES = 128;
-const LIMB = 2 ** 32;
 const [MALLOC, FREE, NODE, KIND, CODE, STRING, MODULE, EXECUTABLE, VERSION, COMMENT] = [...'+-taismxv#'].map(codeOf);
 /** The command line, system facts, the clock, resident size, attachment and leak suppressions. */
 const UNUSED_RECORDS = new Set([...'XIcRAS'].map(codeOf));
@@ -50,6 +49,12 @@ export class HeaptrackRecords implements LineReader {
   /** A digest of the stack nodes and allocations so far. It is the same for the two files of one run. */
   digest = 0;
   allocationCount = 0;
+  /**
+   * Of an interpreted file, by heaptrack_print's rule: the frees of the kind that the call before allocated.
+   * After a free it takes that kind to be 0, so a free of kind 0 counts there too.
+   */
+  temporaryCount = 0;
+  private lastKind = 0;
   private version = 0;
   private executable = '';
   private modules: Module[] = [];
@@ -89,6 +94,10 @@ export class HeaptrackRecords implements LineReader {
     return true;
   }
 
+  mayBeCut(text: string): boolean {
+    return /^[+-] [\da-f]/.test(text);
+  }
+
   private readNumeric(scanner: Scanner, record: number): boolean {
     // Another program's `a day` starts like a number.
     const start = scanner.at;
@@ -123,6 +132,7 @@ export class HeaptrackRecords implements LineReader {
     }
     const index = scanner.number('a kind of allocation', 16);
     const kind = entryOf(this.kinds, index, 'allocation kind');
+    this.lastKind = index;
     this.allocated(this.address.set(index + 1, ++kind.liveCount), kind.sizeBytes, kind.node);
   }
 
@@ -134,14 +144,16 @@ export class HeaptrackRecords implements LineReader {
 
   private readFree(scanner: Scanner): boolean {
     if (!scanner.atEnd() && !scanner.atDigit(16)) return false;
-    const { high, low } = scanner.hexId(this.address, this.raw ? 'an address' : 'a kind of allocation');
+    const { low, magnitude } = scanner.hexId(this.address, this.raw ? 'an address' : 'a kind of allocation');
     if (!scanner.breaksAt(0)) return false;
     scanner.expectEnd();
     if (!this.raw) {
       // Of several equal blocks the newest is taken to die, as most blocks die young.
-      const kind = entryOf(this.kinds, (high >>> 0) * LIMB + (low >>> 0), 'allocation kind');
+      const kind = entryOf(this.kinds, magnitude, 'allocation kind');
       this.address.set(low + 1, kind.liveCount);
       if (kind.liveCount > 0) kind.liveCount--;
+      if (low === this.lastKind) this.temporaryCount++;
+      this.lastKind = 0;
     }
     this.events?.freed(this.address);
     return true;

@@ -5,6 +5,7 @@
 import path from 'node:path';
 import { InputError } from '../../heap/errors';
 import type { SiteId } from '../../heap/layout';
+import type { CounterLabel } from '../../run/run';
 import type { InputFile, InputListener } from '../format';
 import { openInput, UNHEARD } from '../input/open';
 import { Blocks } from './blocks';
@@ -17,16 +18,21 @@ import type { TraceContext, TraceFormat } from './trace-format';
 /** How much of the progress bar goes on comparing twins. */
 const SURVEY_SHARE = 0.4;
 
+const TEMPORARIES: CounterLabel = {
+  key: 'heaptrackTemporaries',
+  label: 'Temporary, as heaptrack_print counts',
+  unit: 'count',
+};
+
 interface Twins {
   readonly twinPath: string;
   /** The tables of the interpreted one. */
   readonly stacks: HeaptrackRecords;
 }
 
-async function survey(file: string, { progress }: InputListener): Promise<HeaptrackRecords> {
-  const input = await openInput(file, { ...UNHEARD, progress });
+async function survey(input: InputFile, { progress }: InputListener): Promise<HeaptrackRecords> {
   const records = new HeaptrackRecords(isRaw(input));
-  await scanLines(input, records, UNHEARD);
+  await scanLines(await openInput(input.path, { ...UNHEARD, progress }), records, UNHEARD);
   return records;
 }
 
@@ -38,8 +44,8 @@ async function join(input: InputFile, twinPath: string, listener: InputListener)
   if (!isHeaptrack(twin) || isRaw(twin) === isRaw(input)) {
     throw refusal('that takes one raw and one interpreted heaptrack file');
   }
-  const own = await survey(input.path, passBetween(0, SURVEY_SHARE / 2, listener));
-  const other = await survey(twinPath, passBetween(SURVEY_SHARE / 2, SURVEY_SHARE, listener));
+  const own = await survey(input, passBetween(0, SURVEY_SHARE / 2, listener));
+  const other = await survey(twin, passBetween(SURVEY_SHARE / 2, SURVEY_SHARE, listener));
   if (own.allocationCount !== other.allocationCount || own.digest !== other.digest) {
     throw refusal('they are not of the same run, or one is cut short');
   }
@@ -80,10 +86,11 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
   const replayed = twins
     ? await openInput(isRaw(input) ? input.path : twins.twinPath, passBetween(SURVEY_SHARE, 1, listener))
     : input;
+  const hasAddresses = twins !== undefined || isRaw(input);
   const blocks = new Blocks(context);
   const stackSites = new StackSites(sink, new SourceFinder(input.path, request.workspaceRoots));
   const sitesByNode: (SiteId | undefined)[] = [];
-  const records: HeaptrackRecords = new HeaptrackRecords(isRaw(replayed), {
+  const records: HeaptrackRecords = new HeaptrackRecords(hasAddresses, {
     allocated(address, sizeBytes, node) {
       // Filled in order, so that the array stays a fast one.
       while (sitesByNode.length <= node) sitesByNode.push(undefined);
@@ -92,6 +99,11 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
     },
     freed: (address) => blocks.free(address),
   });
+  const interpreted = hasAddresses ? twins?.stacks : records;
+  context.report(() => [
+    ...blocks.counters({ hasAddresses }),
+    ...(interpreted ? [{ ...TEMPORARIES, value: interpreted.temporaryCount }] : []),
+  ]);
   await blocks.scan(replayed, records);
 }
 

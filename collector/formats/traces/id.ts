@@ -1,4 +1,8 @@
 /** The 64-bit names that traces give to things, and a table from them to numbers that costs the same whatever they are. */
+import { InputError } from '../../heap/errors';
+
+/** What `high` counts. */
+export const LIMB = 2 ** 32;
 
 /** Readers fill one in again for each line, so whoever is handed one must not keep it. */
 export class Id {
@@ -15,6 +19,11 @@ export class Id {
     return (this.high | this.low) === 0;
   }
 
+  /** Its bits as an unsigned number, rounded past 2^53. */
+  get magnitude(): number {
+    return (this.high >>> 0) * LIMB + (this.low >>> 0);
+  }
+
   /** Small ids in decimal; large ones, which are mostly addresses, in hex. */
   toString(): string {
     if (this.high === 0) return String(this.low >>> 0);
@@ -22,6 +31,9 @@ export class Id {
     return `0x${(this.high >>> 0).toString(16)}${(this.low >>> 0).toString(16).padStart(8, '0')}`;
   }
 }
+
+/** An id that stands for nothing, as one does that has lost its last digits. */
+export class UnknownId extends InputError {}
 
 /** What `IdTable` gives for an id that it lacks. */
 export const ABSENT = -1;

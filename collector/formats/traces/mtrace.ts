@@ -66,6 +66,10 @@ class MtraceReader implements LineReader {
     return true;
   }
 
+  mayBeCut(text: string): boolean {
+    return /(^|\] )[-+<>] 0x/.test(text);
+  }
+
   /** Moves past the `]` that ends the caller, whose path may hold anything, and hashes what it passes. */
   private skipCaller(scanner: Scanner): boolean {
     const { bytes } = scanner;
@@ -139,6 +143,7 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
   note('mtrace records one caller for each block, so a wrapper around malloc hides the sites behind it.');
   if (!resolved) note('Source lines come from running addr2line, which needs a trusted workspace.');
   const blocks = new Blocks(context);
+  context.report(() => blocks.counters());
   const stackSites = new StackSites(sink, sources);
   const sites: SiteId[] = [];
   const siteOf = (caller: string): SiteId => stackSites.siteFor(resolved?.get(caller) ?? [unresolvedFrame(caller)]);

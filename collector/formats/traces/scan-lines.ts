@@ -1,14 +1,16 @@
 /** The loop that every trace reader shares. Invariant: each error names its line, and each skipped line is counted. */
 import { InputError } from '../../heap/errors';
 import type { InputFile, InputListener } from '../format';
+import { checkForDamage } from '../input/open';
+import { withoutColors } from '../input/text';
+import { UnknownId } from './id';
 import { LF, MalformedLine, Scanner } from './scanner';
-
-const ESCAPE = 0x1b;
-const COLOR_CODE = new RegExp(`${String.fromCharCode(ESCAPE)}\\[[\\d;]*[mK]`, 'g');
 
 export interface LineReader {
   /** Reads a line that is not blank, from its first byte that is not. False means that another program wrote it. */
   readLine(scanner: Scanner): boolean;
+  /** Whether the file's last line, which has just been read and has no line end, could be the front of a longer event. */
+  mayBeCut?(text: string): boolean;
 }
 
 /** For one of several passes, which fills this part of the progress bar. */
@@ -37,11 +39,6 @@ export class Oddity {
   }
 }
 
-/** A program that shares its output with the trace can leave a terminal's colour code in front of an event. */
-function withoutColors(text: Buffer): Buffer {
-  return text.includes(ESCAPE) ? Buffer.from(text.toString('latin1').replaceAll(COLOR_CODE, ''), 'latin1') : text;
-}
-
 function scanChunk(scanner: Scanner, reader: LineReader, position: { line: number }, foreign: Oddity): void {
   const { length } = scanner.bytes;
   for (scanner.at = 0; scanner.at < length; scanner.at = scanner.lineEnd() + 1) {
@@ -50,35 +47,38 @@ function scanChunk(scanner: Scanner, reader: LineReader, position: { line: numbe
   }
 }
 
-/**
- * Feeds every line to the reader, and keeps `position` at the one being read.
- * Says whether the last line was taken as whole although it has no line end.
- */
+/** Feeds every line to the reader, and keeps `position` at the one being read. */
 export async function scanLines(
   input: InputFile,
   reader: LineReader,
   listener: InputListener,
   position = { line: 0 },
-): Promise<boolean> {
+): Promise<void> {
   const scanner = new Scanner();
   const foreign = new Oddity('Lines skipped as not part of the trace');
+  const mayBeCut = (): boolean => scanner.unterminated && (reader.mayBeCut?.(scanner.bytes.toString().trim()) ?? false);
   try {
     for await (const chunk of input.lines()) {
       scanner.unterminated = chunk.at(-1) !== LF;
       scanner.bytes = withoutColors(scanner.unterminated ? Buffer.concat([chunk, Buffer.of(LF)]) : chunk);
       scanChunk(scanner, reader, position, foreign);
     }
-    return scanner.unterminated;
+    if (mayBeCut()) {
+      listener.warn(`Line ${scanner.line} has no line end, so the file may be cut short. All that it holds is shown.`);
+    }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    if (error instanceof MalformedLine && scanner.unterminated) {
-      listener.warn(`The file is cut short in line ${scanner.line}. All that comes before it is shown.`);
-      return false;
-    }
     // An error that already has a place comes from the stream, which failed on the way to the next line.
-    const line = error.location ? scanner.line + 1 : scanner.line;
+    if (error.location) throw new InputError(error.message, { file: input.path, line: scanner.line + 1 });
+    if (error instanceof MalformedLine && scanner.unterminated) {
+      return listener.warn(`The file is cut short in line ${scanner.line}. All that comes before it is shown.`);
+    }
+    if (error instanceof UnknownId && mayBeCut()) {
+      return listener.warn(`The file seems cut short in line ${scanner.line}, which is left out. ${error.message}`);
+    }
+    await checkForDamage(input.path);
     const hint = scanner.unterminated ? ' This last line has no line end, so it may be cut short.' : '';
-    throw new (error.constructor as typeof InputError)(error.message + hint, { file: input.path, line });
+    throw new (error.constructor as typeof InputError)(error.message + hint, { file: input.path, line: scanner.line });
   } finally {
     foreign.report(listener);
   }

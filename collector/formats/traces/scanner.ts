@@ -3,7 +3,7 @@
  * Invariant: the line under the cursor ends in `\n`, and no method moves past it, so none checks a bound.
  */
 import { InputError } from '../../heap/errors';
-import type { Id } from './id';
+import { type Id, LIMB } from './id';
 
 export const LF = 0x0a;
 export const SPACE = 0x20;
@@ -12,7 +12,6 @@ export const MINUS = 0x2d;
 export const ZERO = 0x30;
 const LOWER_X = 0x78;
 const LOWER_CASE_BIT = 0x20;
-const LIMB = 2 ** 32;
 const HEX_DIGIT_BITS = 4;
 const TOP_HEX_DIGIT_SHIFT = 32 - HEX_DIGIT_BITS;
 /** The most digits that always fit a signed 32-bit integer. */

@@ -2,6 +2,7 @@
 import type { SiteId } from '../../heap/layout';
 import type { SiteSource } from '../../heap/sites';
 import type { RunRequest } from '../../run/request';
+import type { CounterTotal } from '../../run/run';
 import type { Format, InputFile, InputListener } from '../format';
 import type { Id } from './id';
 
@@ -9,8 +10,8 @@ import type { Id } from './id';
 export interface BlockSink {
   /** The address must not be in use. */
   allocate(address: Id, sizeBytes: number, site: SiteId): void;
-  /** False if there is no such block. */
-  free(address: Id): boolean;
+  /** Gives the block's size, or `ABSENT` if there is no such block. */
+  free(address: Id): number;
 }
 
 /** Checks every event, and throws an `InputError` for the reader to place. A `null` value is the null reference. */
@@ -53,6 +54,8 @@ export interface TraceContext {
   readonly listener: InputListener;
   /** Tells the user how to read the results. */
   note(message: string): void;
+  /** Adds the trace's own figures to the run. They may be asked for at any time. */
+  report(counters: () => readonly CounterTotal[]): void;
 }
 
 export interface TraceFormat extends Format {

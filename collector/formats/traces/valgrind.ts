@@ -40,6 +40,8 @@ function readArgument(scanner: Scanner): number {
 
 class ValgrindReader implements LineReader {
   readonly otherProcesses = new Oddity('Lines of other processes, which have heaps of their own, skipped');
+  /** Whether Memcheck has greeted, and has not yet summed up. With `-q` it does neither. */
+  awaitsSummary = false;
   private process = 0;
   /** The size asked for by the call that awaits its result, which a message from valgrind can push to a later line. */
   private pendingBytes = NO_CALL;
@@ -50,7 +52,7 @@ class ValgrindReader implements LineReader {
   constructor(private readonly blocks: Blocks) {}
 
   readLine(scanner: Scanner): boolean {
-    if (scanner.take('==') && scanner.atDigit()) return true;
+    if (scanner.take('==') && scanner.atDigit()) return this.readCommentary(scanner);
     const process = this.readPrefix(scanner);
     if (process === 0) return false;
     if (this.process !== 0 && process !== this.process) {
@@ -66,6 +68,17 @@ class ValgrindReader implements LineReader {
     else if (scanner.unterminated && (this.pendingBytes !== NO_CALL || !scanner.atEnd())) {
       throw scanner.expected('a call and its result');
     }
+    return true;
+  }
+
+  mayBeCut(text: string): boolean {
+    return !this.awaitsSummary && /= 0x[\da-f]+$/i.test(text);
+  }
+
+  private readCommentary(scanner: Scanner): true {
+    const text = scanner.rest();
+    if (text.includes('== Memcheck, a memory error detector')) this.awaitsSummary = true;
+    else if (text.includes('== HEAP SUMMARY:')) this.awaitsSummary = false;
     return true;
   }
 
@@ -124,8 +137,12 @@ export const valgrindFormat: TraceFormat = {
   async read(input, context) {
     context.note('valgrind records no source positions. For sites, record with heaptrack.');
     const blocks = new Blocks(context);
+    context.report(() => blocks.counters());
     const reader = new ValgrindReader(blocks);
     await blocks.scan(input, reader);
     reader.otherProcesses.report(context.listener);
+    if (reader.awaitsSummary) {
+      context.listener.warn("The log is cut short: valgrind's heap summary is missing. All that it holds is shown.");
+    }
   },
 };

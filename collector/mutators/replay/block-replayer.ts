@@ -2,6 +2,7 @@
 import { ABSENT, type Id, IdTable } from '../../formats/traces/id';
 import type { BlockSink } from '../../formats/traces/trace-format';
 import type { Heap } from '../../heap/heap';
+import { grown } from '../../heap/int-stack';
 import type { SiteId } from '../../heap/layout';
 import { isSampled } from './heap-objects';
 import { checkCount, checkShape, MAX_LIVE_OBJECTS } from './limits';
@@ -12,6 +13,8 @@ const ROOT_SHIFT = 1;
 
 export class BlockReplayer implements BlockSink {
   private readonly entries = new IdTable();
+  /** By root. The block's own header would say, at the cost of a cache miss. */
+  private sizes = new Int32Array(1);
 
   constructor(private readonly heap: Heap) {}
 
@@ -20,16 +23,19 @@ export class BlockReplayer implements BlockSink {
     checkShape(sizeBytes, 0);
     checkCount(entries.size + 1, MAX_LIVE_OBJECTS, 'objects alive at once');
     const ref = heap.allocate(sizeBytes | 0, 0, site);
-    entries.set(address, (heap.addRoot(ref) << ROOT_SHIFT) | (isSampled(heap, ref) ? SAMPLED_BIT : 0));
+    const root = heap.addRoot(ref);
+    if (root >= this.sizes.length) this.sizes = grown(this.sizes, root + 1);
+    this.sizes[root] = sizeBytes;
+    entries.set(address, (root << ROOT_SHIFT) | (isSampled(heap, ref) ? SAMPLED_BIT : 0));
   }
 
-  free(address: Id): boolean {
+  free(address: Id): number {
     const { heap } = this;
     const entry = this.entries.delete(address);
-    if (entry === ABSENT) return false;
+    if (entry === ABSENT) return ABSENT;
     const root = entry >> ROOT_SHIFT;
     if (entry & SAMPLED_BIT) heap.noteDeath(heap.getRoot(root));
     heap.removeRoot(root);
-    return true;
+    return this.sizes[root];
   }
 }

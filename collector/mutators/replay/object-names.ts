@@ -1,6 +1,5 @@
 /** Which object each id of a trace stands for. Invariant: memory follows the objects that have a name, not the ids. */
-import { ABSENT, Id, IdTable } from '../../formats/traces/id';
-import { InputError } from '../../heap/errors';
+import { ABSENT, Id, IdTable, UnknownId } from '../../formats/traces/id';
 import { NO_NODE, type Node } from './object-graph';
 import { Records } from './records';
 
@@ -51,11 +50,11 @@ export class ObjectNames {
   }
 
   /** Why this id stands for nothing. */
-  missing(id: Id): InputError {
+  missing(id: Id): UnknownId {
     const line = this.lineOfDeath(id);
-    if (line === 0) return new InputError(`Object ${id} is unknown: it was never allocated, or it is long dead.`);
-    if (line < 0) return new InputError(`Object ${id} is dead: it was freed on line ${-line}.`);
-    return new InputError(`Object ${id} is dead: no root reached it on line ${line}, where a collector may free it.`);
+    if (line === 0) return new UnknownId(`Object ${id} is unknown: it was never allocated, or it is long dead.`);
+    if (line < 0) return new UnknownId(`Object ${id} is dead: it was freed on line ${-line}.`);
+    return new UnknownId(`Object ${id} is dead: no root reached it on line ${line}, where a collector may free it.`);
   }
 
   private lineOfDeath(id: Id): number {

@@ -1,5 +1,5 @@
 /** Plays a trace's events on a heap. Invariant: the model has passed each event before the heap, which checks nothing, sees it. */
-import { ABSENT, Id, IdTable } from '../../formats/traces/id';
+import { ABSENT, Id, IdTable, UnknownId } from '../../formats/traces/id';
 import type { TraceSink } from '../../formats/traces/trace-format';
 import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
@@ -27,7 +27,7 @@ class KeyedEntries {
 
   indexOf(key: Id): number {
     const index = this.indexes.get(key);
-    if (index === ABSENT) throw new InputError(`There is no ${this.what} ${key}.`);
+    if (index === ABSENT) throw new UnknownId(`There is no ${this.what} ${key}.`);
     return index;
   }
 

@@ -5,7 +5,7 @@
  * An object dies at the first safepoint (an allocation or a collection) at which no root reaches it. While a weak
  * reference reaches it, it is only dormant: it keeps its id and its slots, and reading that reference wakes it.
  */
-import type { Id } from '../../formats/traces/id';
+import { type Id, UnknownId } from '../../formats/traces/id';
 import { InputError } from '../../heap/errors';
 import type { IntStack } from '../../heap/int-stack';
 import { NO_NODE, type Node, ObjectGraph } from './object-graph';
@@ -60,7 +60,7 @@ export class TraceModel {
     const node = this.names.find(id);
     if (this.isAlive(node)) return node;
     if (node === NO_NODE) throw this.names.missing(id);
-    throw new InputError(`Object ${id} is dead unless a weak reference to it is read first: no root reaches it.`);
+    throw new UnknownId(`Object ${id} is dead unless a weak reference to it is read first: no root reaches it.`);
   }
 
   free(node: Node, line: number): void {

@@ -2,6 +2,7 @@
 import type { Format, InputFile, InputListener } from '../../formats/format';
 import type { TraceFormat } from '../../formats/traces/trace-format';
 import type { RunRequest } from '../../run/request';
+import type { CounterTotal } from '../../run/run';
 import type { Mutator } from '../mutator';
 import { Replayer } from './replayer';
 
@@ -10,14 +11,16 @@ const MAX_NOTES = 100;
 
 /** `format` is of the kind `trace`. */
 export function traceMutator(format: Format, input: InputFile, request: RunRequest, listener: InputListener): Mutator {
+  let counters = (): readonly CounterTotal[] => [];
   return {
+    counters: () => counters(),
     async run(heap, host) {
       const sink = new Replayer(heap);
       let noteCount = 0;
       const note = (message: string): void => {
         if (++noteCount <= MAX_NOTES) host.note(message);
       };
-      await (format as TraceFormat).read(input, { sink, request, listener, note });
+      await (format as TraceFormat).read(input, { sink, request, listener, note, report: (read) => (counters = read) });
       sink.safepoint();
       const { rebuiltCount } = sink.objects;
       if (rebuiltCount > 0) {
