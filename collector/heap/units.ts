@@ -14,7 +14,8 @@ export function parseBytes(text: string): number {
 
 /** Three significant digits in the largest unit that fits: `512 B`, `1.5 KB`, `236 MB`. */
 export function formatBytes(bytes: number): string {
-  const size = Math.abs(bytes);
+  // What would round to 1024 of one unit is 1 of the next.
+  const size = Math.abs(bytes) * (KB / (KB - 0.5));
   const [scale, unit] = size >= GB ? [GB, 'GB'] : size >= MB ? [MB, 'MB'] : size >= KB ? [KB, 'KB'] : [1, 'B'];
   const value = bytes / scale;
   return `${scale === 1 || Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3))} ${unit}`;
