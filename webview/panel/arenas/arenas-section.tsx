@@ -7,12 +7,15 @@ import { ArenaInspector } from './arena-inspector';
 import { HeatMap } from './heat-map';
 
 export function ArenasSection(): JSX.Element {
-  const hasArenas = !!useRun().arenas?.snapshotCount;
+  const { arenas } = useRun();
+  const hasArenas = !!arenas?.snapshotCount;
+  // With nothing before the end of the run, there is no history to draw.
+  const hasHistory = hasArenas && arenas.endSnapshot > 0;
   return (
-    <Section title="Arenas" titled={!hasArenas}>
+    <Section title="Arenas" titled={!hasHistory}>
       {hasArenas ? (
         <>
-          <HeatMap />
+          {hasHistory && <HeatMap />}
           <ArenaInspector />
         </>
       ) : (
