@@ -41,13 +41,14 @@ class Simulation {
   ) {
     const { plan, options } = configure(request, source.mutator);
     const HeapClass = request.verify || request.recordTo !== undefined ? ObservedHeap : Heap;
-    if (!options.cacheClock) warmUp(HeapClass, plan, options);
     const soFar = (): Run => this.toRun('running');
     this.listener = new RunListener({
       afterPause: () => this.verifier?.afterPause(),
       tick: () => hooks.tick?.(this.heap.lastSerial, soFar),
     });
     const heap = (this.heap = new HeapClass(plan, options, this.listener));
+    // Only now: making the real heap changes the shapes of objects, which would undo the compiling.
+    if (!options.cacheClock) warmUp(HeapClass, plan, options);
     if (!(heap instanceof ObservedHeap)) return;
     if (request.verify) heap.observers.push((this.verifier = new Verifier(heap)));
     if (request.recordTo !== undefined)

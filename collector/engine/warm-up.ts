@@ -13,15 +13,15 @@ const OBJECT_BYTES = 32;
 const LISTS = 61;
 const LIST_LENGTH = 37;
 
-/** Compiled code lasts as long as the thread. */
-const warm = new Set<Plan>();
+/** The scratch heaps stay alive, because V8 throws compiled code away when an object that it has built in dies. */
+const warm = new Map<Plan, Heap>();
 
 export function warmUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues): void {
   if (warm.has(plan)) return;
-  warm.add(plan);
   const listener = new RunListener();
   const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: 64 * MB };
   const heap = new HeapClass(plan, small, listener);
+  warm.set(plan, heap);
   try {
     listener.start(heap);
     const lists = heap.push(heap.allocate(0, LISTS, 0));
