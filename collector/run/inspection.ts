@@ -27,11 +27,11 @@ export interface RootPath {
 }
 
 export interface HeapWord {
-  readonly role: 'tag' | 'size' | 'slots' | 'serial' | 'forward' | 'reference' | 'data' | 'free';
+  readonly role: 'tag' | 'size' | 'slots' | 'serial' | 'forward' | 'reference' | 'data' | 'free' | 'metadata';
   readonly value: number;
   /** What to print in the grid. */
   readonly text: string;
-  /** Indexes the arena's `objects`; -1 for a free word. */
+  /** Indexes the arena's `objects`; -1 outside any object. */
   readonly object: number;
 }
 

@@ -71,6 +71,17 @@ describe('time travel', () => {
     ]);
   });
 
+  it("tells an arena's bitmaps from its free words", async () => {
+    const { inspect } = await travel({
+      input: workloadFile(...CHAIN),
+      collector: 'quad',
+      options: { arenaSize: '64K' },
+    });
+    const [{ words }] = (await inspect({ allocation: 1 }, { kind: 'words' })).answer.arenas;
+    // The first 1/64 of 64 KB.
+    expect(words.slice(0, 257).map(({ role }) => role)).toEqual([...Array(256).fill('metadata'), 'tag']);
+  });
+
   it("labels a mutator's values, the newest before it has a tag, and shows where a copy left forwarding addresses", async () => {
     const input = packageFile('samples/mutators/balanced-trees.rkt');
     const { inspect } = await travel({ input, collector: 'gen-optimized' });

@@ -11,6 +11,7 @@ const MAX_WORDS = 32_768;
 const MAX_TABLE_ENTRIES = 1024;
 const HEADER_ROLES = ['tag', 'size', 'slots', 'serial'] as const;
 const FREE_WORD: HeapWord = { role: 'free', value: 0, text: '', object: -1 };
+const METADATA_WORD: HeapWord = { ...FREE_WORD, role: 'metadata' };
 
 type Describe = (ref: Ref, blockBytes: number) => ObjectInfo;
 
@@ -56,7 +57,7 @@ function arenaView(
   describe: Describe,
   room: number,
 ): WordView['arenas'][number] & { cut: boolean } {
-  const { address, sizeBytes } = arena.usage;
+  const { address, sizeBytes, allocatedBytes, freeBytes } = arena.usage;
   const limit = address + Math.min(sizeBytes, room * WORD_BYTES);
   const objects: ObjectInfo[] = [];
   const pieces: HeapWord[][] = [];
@@ -73,6 +74,9 @@ function arenaView(
     next = Math.min(limit, ref + blockBytes);
   });
   const all = [...pieces, gapWords(heap, next, limit)].flat();
+  // What is neither allocated nor free, and lies before the first object, is the arena's bitmaps or header.
+  const metadataBytes = Math.min(sizeBytes - allocatedBytes - freeBytes, (objects.at(0)?.address ?? limit) - address);
+  all.fill(METADATA_WORD, 0, Math.max(0, metadataBytes) >> WORD_SHIFT);
   const words = all.slice(0, all.findLastIndex(({ role }) => role !== 'free') + 1);
   const space = heap.collector.spaces[arena.space].name;
   return { space, address, objects, words, omittedWords: (sizeBytes >> WORD_SHIFT) - words.length, cut };

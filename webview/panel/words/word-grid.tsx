@@ -25,9 +25,10 @@ const ROLE_NAMES: Record<HeapWord['role'], string> = {
   reference: 'Reference',
   data: 'Data',
   free: 'Free',
+  metadata: 'Metadata',
 };
 
-/** An object, a forwarding address, or a run of free words. */
+/** An object, a forwarding address, or a run of free or metadata words. */
 interface Piece {
   readonly address: number;
   readonly words: HeapWord[];
@@ -38,7 +39,7 @@ function piecesOf({ address, words, objects }: WordView['arenas'][number]): Piec
   const pieces: Piece[] = [];
   words.forEach((word, index) => {
     const before = words[index - 1];
-    if (before?.object !== word.object || word.role === 'forward' || before.role === 'forward') {
+    if (before?.object !== word.object || (word.object < 0 && before.role !== word.role)) {
       pieces.push({ address: address + index * WORD_BYTES, words: [], object: objects[word.object] });
     }
     pieces[pieces.length - 1].words.push(word);
@@ -83,7 +84,7 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
           {role === 'forward' ? (
             pointer(value, 'forward whole', ROLE_NAMES.forward)
           ) : (
-            <span class="word free whole">{plural(words.length, 'free word')}</span>
+            <span class="word free whole">{plural(words.length, `${role} word`)}</span>
           )}
         </span>
       );
