@@ -14,6 +14,7 @@ import { SourceLinks } from './source/links';
 import { Locator } from './source/locator';
 import { SourceMarks } from './source/marks';
 import { registerWorkloadCommands } from './workloads/commands';
+import { highlightMutators } from './workloads/highlighting';
 import { pickProgram } from './workloads/programs';
 
 let suspend: (() => Promise<void>) | undefined;
@@ -37,6 +38,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     output,
     new SourceMarks(sessions, links),
+    highlightMutators(),
     sessions.onDidCreate((session) => showActivity(session, output)),
     vscode.window.registerWebviewPanelSerializer(RUN_VIEW_TYPE, panels),
     ...registerAnalysisEditor(sessions, panels),

@@ -131,6 +131,8 @@ test('stops an endless loop on Cancel and on closing its panel, while another ru
 
 test("shows a mutator's output, and its failed test in Problems", async () => {
   await code.open('failing.rkt');
+  // Highlighting gives a string a token of its own.
+  await page.locator('.view-line span span').getByText('"gc.rkt"', { exact: true }).waitFor();
   await code.codeLens('Run with GC Lens').click();
   await page.locator('.part.panel .view-line', { hasText: 'hello 42' }).waitFor();
   await (await code.problems()).filter({ hasText: 'Ln 4,' }).dblclick();
