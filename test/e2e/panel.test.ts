@@ -141,10 +141,13 @@ test('a range recomputes the figures, and survives hiding and reloading with the
   };
   await expectRestored();
 
+  const scrollY = () => view.locator('body').evaluate(() => window.scrollY);
+  await view.locator('body').evaluate(() => window.scrollTo(0, 700));
   await code.open('other.txt');
   await code.page.locator('iframe.webview:visible').waitFor({ state: 'hidden' });
   await code.page.getByRole('tab', { name: 'leak.gctrace' }).click();
   await expectRestored();
+  await expect.poll(scrollY).toBe(700);
 
   await code.reload();
   await expectRestored();
