@@ -150,11 +150,24 @@ export interface PauseDetail extends PauseLengths {
   readonly position: Readonly<Record<Axis, number>>;
   readonly phases: readonly (PauseLengths & { readonly name: string })[];
   readonly trigger?: NamedSite;
+  /** Present if it took far longer than the other pauses that did as much work. */
+  readonly stall?: { readonly peers: number; readonly medianMs: number };
   readonly topSites: readonly (NamedSite & { readonly work: number })[];
   readonly counters: readonly (CounterLabel & { readonly value: number })[];
   readonly logLine?: number;
   /** Where the line is not in the input itself: its file's name, and its index among the request's companions. */
   readonly companion?: { readonly index: number; readonly name: string };
+}
+
+const STALL = { minMs: 1, times: 10, minPeers: 10, peerWorkShare: 0.9 };
+
+/** A simulated pause is timed on a shared machine, so its milliseconds can hold more than the collector's work. */
+function stallOf({ durationMs, work }: PauseTable, pause: number): PauseDetail['stall'] {
+  if (!work || durationMs[pause] < STALL.minMs) return undefined;
+  const peers = durationMs.filter((_, other) => other !== pause && work[other] >= STALL.peerWorkShare * work[pause]);
+  const medianMs = percentiles(peers, [0.5])[0] ?? NaN;
+  const stalled = peers.length >= STALL.minPeers && durationMs[pause] >= STALL.times * medianMs;
+  return stalled ? { peers: peers.length, medianMs } : undefined;
 }
 
 export function pauseDetail(run: Run, { pause }: { readonly pause: number }): PauseDetail | null {
@@ -176,6 +189,7 @@ export function pauseDetail(run: Run, { pause }: { readonly pause: number }): Pa
       .map(({ name, ms, work, cycles }) => ({ name, ms: ms[pause], work: work?.[pause], cycles: cycles?.[pause] }))
       .filter(({ ms, work = 0 }) => ms > 0 || work > 0),
     trigger: trigger === NO_SITE ? undefined : namedSite(run, trigger),
+    stall: stallOf(pauses, pause),
     topSites: entries.flatMap((entry) =>
       !topSites || topSites.site[entry] === NO_SITE
         ? []

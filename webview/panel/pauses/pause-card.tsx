@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import type { PauseDetail } from '../../../collector/analysis/queries/pauses';
 import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
-import { Button, type Fact, Facts } from '../../kit/controls';
+import { Button, type Fact, Facts, Notice } from '../../kit/controls';
 import { ask, send } from '../host';
 import { Link, openSite, SiteLink } from '../links';
 import { useQuery } from '../loading';
@@ -110,6 +110,13 @@ export function PauseCard({
         ]}
       />
       <Facts look="row" facts={causesOf(detail)} />
+      {detail.stall && unit === 'ms' && (
+        <Notice kind="info">
+          {formatCount(detail.stall.peers)} other pauses did as much work, in a median of{' '}
+          {formatValue(detail.stall.medianMs, 'ms')}. This machine probably held this one up.{' '}
+          <Link onClick={() => setView({ pauseUnit: 'work', pause: undefined })}>Show pauses in work</Link>
+        </Notice>
+      )}
     </div>
   );
 }
