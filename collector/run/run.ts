@@ -248,7 +248,7 @@ export interface Site extends SiteSource {
   readonly pinnedBytes: number;
 }
 
-/** Allocation by site over time: exact amounts for consecutive intervals, the first of which starts at zero. */
+/** What each site did over time: exact amounts for consecutive intervals, the first of which starts at zero. */
 export interface SiteHistory {
   readonly endMs: Float64Array;
   readonly endClockBytes: Float64Array;
@@ -257,6 +257,15 @@ export interface SiteHistory {
   readonly site: Int32Array;
   readonly count: Float64Array;
   readonly bytes: Float64Array;
+  /** A saved run may lack this and the columns below. */
+  readonly work?: Float64Array;
+  readonly barrierSlowPaths?: Float64Array;
+  /** Of the objects born in the interval, what the final collection left. */
+  readonly liveBytes?: Float64Array;
+  /** Of those objects: the samples whose fate is known, the objects that they stand for, and those that survived. */
+  readonly samples?: Float64Array;
+  readonly tested?: Float64Array;
+  readonly survived?: Float64Array;
 }
 
 export interface Finding {

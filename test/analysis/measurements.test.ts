@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { answerQuery } from '../../collector/analysis/queries/answer';
 import { keepExtremes } from '../../collector/analysis/thin';
 import { execute } from '../../collector/engine/execute';
 import { workloadFile } from '../support/run';
@@ -48,6 +49,30 @@ describe('the metrics', () => {
     expect(Math.abs(run.sites[1].survival - 0.25)).toBeLessThan(0.04);
     expect(sum(run.siteHistory.count)).toBe(400000);
     expect(sum(run.siteHistory.bytes)).toBe(400000 * 24);
+  });
+
+  it('tell for a range what was born in it, and what was worked on in it', async () => {
+    // Line 3 keeps all of its first 1.6 MB and none of its second. Line 5 allocates 1.6 MB more, between collections.
+    const run = await onQuad(
+      { stepBytes: '1G' },
+      'for (let i = 0; i < 100000; i++) { const o = heap.allocate(4); if (i < 50000) heap.push(o); }',
+      'heap.collect();',
+      'for (let i = 0; i < 50000; i++) { heap.allocate(4); if (i === 25000) heap.collect(); }',
+    );
+    const rows = (from: number, to: number) => {
+      const page = answerQuery(run, { kind: 'sitePage', axis: 'bytes', span: { from, to }, sortBy: 'bytes', limit: 9 });
+      expect(page.wholeRun).toEqual(['pinnedBytes']);
+      return page.rows;
+    };
+    const [kept] = rows(200_000, 1_400_000);
+    expect(kept).toMatchObject({ line: 3, survival: 1, liveBytes: 32 * kept.count, work: 0 });
+    expect(rows(1_800_000, 3_000_000)).toMatchObject([{ line: 3, survival: 0, liveBytes: 0, work: 0 }]);
+    // One collection marks each kept object and scans its four slots.
+    expect(rows(3_600_000, 4_400_000)).toMatchObject([
+      { line: 5, liveBytes: 0, work: 0 },
+      { line: 3, count: 0, survival: null, work: 5 * 50000 },
+    ]);
+    expect(sum(run.siteHistory.liveBytes)).toBe(32 * 50000);
   });
 
   it('keep every pause and the peaks of a long run, within their budgets', async () => {

@@ -222,6 +222,31 @@ describe('sites', () => {
     expect(page({ axis: 'bytes', span: { from: 110, to: 111 } })).toMatchObject(middle);
     expect(page({ span: { from: 15, to: 99 } }).rows.map(({ bytes }) => bytes)).toEqual([200, 80]);
   });
+
+  test('say which figures a saved run with a shorter history cannot give for a range', () => {
+    expect(page({}).wholeRun).toEqual([]);
+    expect(page({ span: whole }).wholeRun).toEqual([
+      'survival',
+      'liveBytes',
+      'work',
+      'barrierSlowPaths',
+      'pinnedBytes',
+    ]);
+  });
+});
+
+test('a pause is put down to the machine only if its work does not explain it', () => {
+  const durationMs = [...Array(20).fill(0.25), 30, 30];
+  const work = Float64Array.of(...Array(20).fill(1000), 1000, 120_000);
+  const pauses = {
+    ...pauseTable(
+      durationMs.map((_, index) => 50 * index),
+      durationMs,
+    ),
+    work,
+  };
+  const stallOf = (pause: number) => answerQuery({ ...run, pauses }, { kind: 'pauseDetail', pause })?.stall;
+  expect([0, 20, 21].map(stallOf)).toEqual([undefined, { peers: 21, medianMs: 0.25 }, undefined]);
 });
 
 test('every query has an answer for a run with nothing in it', () => {

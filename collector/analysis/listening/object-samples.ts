@@ -5,7 +5,8 @@
 import type { Heap } from '../../heap/heap';
 import { type Ref, SAMPLED_FLAG, serialOf, type SiteId, sizeOf, WORD_SHIFT } from '../../heap/layout';
 import type { WeakTable } from '../../heap/weak-table';
-import { HISTOGRAM_BUCKETS, type Site } from '../../run/run';
+import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/run';
+import { Births } from '../births';
 
 /** Survivors are counted by the part of the run in which they were born. */
 const BIRTH_PERIODS = 4;
@@ -16,7 +17,8 @@ interface Sample {
   readonly weight: number;
   readonly sizeBytes: number;
   readonly bornAtBytes: number;
-  metCollection: boolean;
+  /** Whether it outlived its first collection. Absent until that, or its earlier death, has been seen. */
+  survived?: boolean;
 }
 
 interface Tally {
@@ -39,6 +41,7 @@ export class ObjectSamples {
   private readonly samples: (Sample | undefined)[] = [];
   private readonly entriesBySerial = new Map<number, number>();
   private readonly tallies: Tally[] = [];
+  private readonly tested: Sample[] = [];
 
   constructor(private readonly heap: Heap) {
     this.tracker = heap.createTracker((entry, survived) => this.settle(entry, survived));
@@ -53,7 +56,7 @@ export class ObjectSamples {
       serial: serialOf(words, ref),
       sizeBytes: sizeOf(words, ref),
       bornAtBytes: requestedBytes,
-      metCollection: false,
+      survived: undefined,
     };
     const entry = this.tracker.add(ref);
     this.samples[entry] = sample;
@@ -72,6 +75,19 @@ export class ObjectSamples {
     return { survival: tested > 0 ? survived / tested : null, sizes: [...sizes], lifetimes: [...lifetimes] };
   }
 
+  /** The samples' survival, by the entry of the history in which they were born. */
+  survivalIn(history: SiteHistory): Pick<SiteHistory, 'samples' | 'tested' | 'survived'> {
+    const [samples, tested, survived] = Array.from({ length: 3 }, () => new Float64Array(history.site.length));
+    const births = new Births(history);
+    for (const sample of this.tested) {
+      const entry = births.entryOf(sample.site, sample.serial);
+      samples[entry]++;
+      tested[entry] += sample.weight;
+      if (sample.survived) survived[entry] += sample.weight;
+    }
+    return { samples, tested, survived };
+  }
+
   /** For each site, an estimate of the bytes still alive that were born in each equal part of the allocation clock. */
   survivorsByBirth(): Map<SiteId, number[]> {
     const bySite = new Map<SiteId, number[]>();
@@ -87,14 +103,14 @@ export class ObjectSamples {
 
   private settle(entry: number, survived: boolean): void {
     const sample = this.samples[entry] as Sample;
-    if (survived && sample.metCollection) return;
     const tally = this.tallies[sample.site];
-    if (!sample.metCollection) tally.tested += sample.weight;
-    sample.metCollection = true;
-    if (survived) {
-      tally.survived += sample.weight;
-      return;
+    if (sample.survived === undefined) {
+      sample.survived = survived;
+      this.tested.push(sample);
+      tally.tested += sample.weight;
+      if (survived) tally.survived += sample.weight;
     }
+    if (survived) return;
     count(tally.lifetimes, this.heap.requestedBytes - sample.bornAtBytes, sample.weight);
     this.samples[entry] = undefined;
     this.entriesBySerial.delete(sample.serial);

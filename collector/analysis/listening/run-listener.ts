@@ -3,7 +3,7 @@ import type { HeapListener } from '../../heap/events';
 import type { Heap } from '../../heap/heap';
 import type { Ref, SiteId } from '../../heap/layout';
 import { Mean } from '../../run/mean';
-import type { Moment, NamedPhase, Run, Site, Totals } from '../../run/run';
+import type { Moment, NamedPhase, Run, Site, SiteHistory, Totals } from '../../run/run';
 import { type Census, takeCensus } from '../census';
 import { findingsOf } from '../findings/findings';
 import { pauseTotals } from '../statistics/pause-totals';
@@ -17,9 +17,8 @@ import { Stopwatch } from './stopwatch';
 
 const MAX_NAMED_PHASES = 10_000;
 
-export type Measurements = Pick<
-  Run,
-  'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'counters' | 'findings'
+export type Measurements = Required<
+  Pick<Run, 'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'counters' | 'findings'>
 > & {
   readonly totals: Omit<Totals, 'result'>;
 };
@@ -61,10 +60,10 @@ export class RunListener implements HeapListener {
     this.memory = new MemoryLog(heap);
     this.arenas = new ArenaLog(heap);
     this.samples = new ObjectSamples(heap);
-    this.siteLog = new SiteLog(heap.sites);
     this.memory.sample(0);
     this.watch = new Stopwatch(heap.cacheClock);
     this.pauses = new PauseLog(heap, this.watch);
+    this.siteLog = new SiteLog(heap.sites, this.pauses.siteWork);
     this.waiting = whenUsed;
     if (whenUsed) this.watch.stop();
   }
@@ -161,16 +160,18 @@ export class RunListener implements HeapListener {
   collectFinally(): void {
     this.heap.collect();
     this.arenas.afterFinalCollection(this.watch.nowMs(), this.pauses.latest);
-    this.census = takeCensus(this.heap);
+    this.census = takeCensus(this.heap, (this.ended as Measurements).siteHistory);
   }
 
   /** The run so far. Findings come only once it has stopped. */
   measurements(): Measurements {
     if (!this.ended) return this.measureRunning();
     const { census, heap } = this;
-    const sites = (this.ended.sites ?? []).map((site, id) => ({ ...site, ...this.fateOf(id) }));
+    const sites = this.ended.sites.map((site, id) => ({ ...site, ...this.fateOf(id) }));
     const live = census ? { objects: sum(census.objects), bytes: sum(census.bytes) } : this.ended.totals.live;
-    const measured = { ...this.ended, sites, arenas: this.arenas.history(), totals: { ...this.ended.totals, live } };
+    const totals = { ...this.ended.totals, live };
+    const siteHistory = this.withFates(this.ended.siteHistory);
+    const measured = { ...this.ended, sites, siteHistory, arenas: this.arenas.history(), totals };
     const findings = findingsOf({
       ...measured,
       pauses: this.pauses.table(),
@@ -209,7 +210,7 @@ export class RunListener implements HeapListener {
       memory: memory.series(),
       arenas: arenas.history(),
       sites,
-      siteHistory: this.siteLog.history(now),
+      siteHistory: this.withFates(this.siteLog.history(now)),
       counters: heap.collector.counters.map((counter) => ({
         key: counter.key,
         label: counter.label,
@@ -245,6 +246,11 @@ export class RunListener implements HeapListener {
       pinnedBytes: Math.round(this.arenas.pinning.bytesBySite.get(site) ?? 0),
       ...(census && { liveObjects: census.objects[site], liveBytes: census.bytes[site] }),
     };
+  }
+
+  private withFates(history: SiteHistory): SiteHistory {
+    const { census } = this;
+    return { ...history, ...this.samples.survivalIn(history), ...(census && { liveBytes: census.bytesByBirth }) };
   }
 
   /** Clocks that are waiting are stopped already, and start when this event's bookkeeping resumes them. */

@@ -3,6 +3,7 @@ import type { SourceFrame } from '../../heap/sites';
 import type { Run, Site } from '../../run/run';
 import { percentiles } from '../statistics/percentiles';
 import { firstAbove, firstAtLeast, type Span } from '../statistics/search';
+import { sum } from '../sum';
 import { searchable, type Selection } from './axis';
 
 export interface NamedSite extends SourceFrame {
@@ -34,45 +35,62 @@ export interface SitePage {
   readonly matching: number;
   /** Of all sites, before the filter. */
   readonly totalBytes: number;
-  /** What `count` and `bytes` cover: the selection, widened to whole intervals of the history. Absent for the run. */
+  /** The selection, widened to whole intervals of the history. Absent for the whole run. */
+  readonly covered?: Span;
+  /** With a selection, the figures that are still those of the whole run. */
+  readonly wholeRun: readonly SiteFigure[];
+}
+
+/** With fewer samples than this, a range has a survival only if they are all of its objects. */
+const MIN_SAMPLES = 10;
+
+/** Figures by site, for a range. NaN is unknown. */
+interface InRange {
+  readonly figures: Partial<Record<SiteFigure, Float64Array>>;
   readonly covered?: Span;
 }
 
-interface Allocated {
-  readonly count: Float64Array;
-  readonly bytes: Float64Array;
-  readonly covered?: Span;
-}
-
-function allocatedIn({ sites = [], siteHistory: history }: Run, { axis, span }: Selection): Allocated {
-  const count = new Float64Array(sites.length);
-  const bytes = new Float64Array(sites.length);
-  if (!span || !history || history.endMs.length === 0) {
-    sites.forEach((site, id) => {
-      count[id] = site.count;
-      bytes[id] = site.bytes;
-    });
-    return { count, bytes };
-  }
+function inRange({ sites = [], siteHistory: history }: Run, { axis, span }: Selection): InRange {
+  if (!span || !history || history.endMs.length === 0) return { figures: {} };
   const ends = searchable(axis === 'time' ? history.endMs : history.endClockBytes);
   const last = Math.min(ends.length - 1, firstAtLeast(ends, span.to));
   const first = Math.min(last + 1, firstAbove(ends, span.from));
-  for (let entry = history.firstEntry[first]; entry < history.firstEntry[last + 1]; entry++) {
-    count[history.site[entry]] += history.count[entry];
-    bytes[history.site[entry]] += history.bytes[entry];
-  }
-  return { count, bytes, covered: { from: first === 0 ? 0 : ends[first - 1], to: ends[last] } };
+  const total = (column: Float64Array): Float64Array => {
+    const bySite = new Float64Array(sites.length);
+    for (let entry = history.firstEntry[first]; entry < history.firstEntry[last + 1]; entry++) {
+      bySite[history.site[entry]] += column[entry];
+    }
+    return bySite;
+  };
+  const count = total(history.count);
+  const [liveBytes, work, barrierSlowPaths, samples, tested, survived] = (
+    ['liveBytes', 'work', 'barrierSlowPaths', 'samples', 'tested', 'survived'] as const
+  ).map((name) => history[name] && total(history[name]));
+  const survival =
+    samples &&
+    tested &&
+    survived?.map((objects, id) => (samples[id] >= Math.min(MIN_SAMPLES, count[id]) ? objects / tested[id] : NaN));
+  return {
+    figures: { count, bytes: total(history.bytes), survival, liveBytes, work, barrierSlowPaths },
+    covered: { from: first === 0 ? 0 : ends[first - 1], to: ends[last] },
+  };
 }
 
 export function sitePage(run: Run, question: SitesQuestion): SitePage {
   const { sites = [] } = run;
   const { sortBy, ascending, limit } = question;
-  const allocated = allocatedIn(run, question);
-  const figure = (id: number, name: SiteFigure): number | null =>
-    name === 'count' || name === 'bytes' ? allocated[name][id] : (sites[id][name] ?? null);
+  const { figures, covered } = inRange(run, question);
+  const figure = (id: number, name: SiteFigure): number | null => {
+    const value = figures[name]?.[id] ?? sites[id][name] ?? NaN;
+    return Number.isNaN(value) ? null : value;
+  };
+  const isActive = (site: Site, id: number): boolean =>
+    covered
+      ? [figures.count, figures.work, figures.barrierSlowPaths].some((column) => column?.[id])
+      : site.count + site.barrierSlowPaths + site.rescanWork > 0;
   const filter = question.filter?.trim().toLowerCase();
   const matches = (site: Site, id: number): boolean =>
-    (allocated.count[id] > 0 || (!allocated.covered && site.barrierSlowPaths + site.rescanWork > 0)) &&
+    isActive(site, id) &&
     (!filter || `${site.file ?? ''}:${site.line ?? ''} ${site.function ?? ''}`.toLowerCase().includes(filter));
   const ids = [...sites.keys()].filter((id) => matches(sites[id], id));
 
@@ -92,7 +110,8 @@ export function sitePage(run: Run, question: SitesQuestion): SitePage {
         }) as SiteRow,
     ),
     matching: ids.length,
-    totalBytes: allocated.bytes.reduce((sum, bytes) => sum + bytes, 0),
-    covered: allocated.covered,
+    totalBytes: sum(figures.bytes ?? sites.map(({ bytes }) => bytes)),
+    covered,
+    wholeRun: covered ? SITE_FIGURES.filter((name) => !figures[name]) : [],
   };
 }

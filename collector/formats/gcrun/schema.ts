@@ -136,7 +136,11 @@ const RUN = object({
   arenas: optional(object({ spaceNames: texts, snapshots: array(snapshot) })),
   sites: optional(array(site)),
   siteHistory: optional(
-    object({ ...each(f64, 'endMs', 'endClockBytes', 'count', 'bytes'), ...each(i32, 'firstEntry', 'site') }),
+    object({
+      ...each(f64, 'endMs', 'endClockBytes', 'count', 'bytes'),
+      ...each(i32, 'firstEntry', 'site'),
+      ...each(optional(f64), 'work', 'barrierSlowPaths', 'liveBytes', 'samples', 'tested', 'survived'),
+    }),
   ),
   counters: array(object({ ...label, value: number })),
   findings: array(finding),

@@ -23,7 +23,7 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
     unit: 'share',
     hint: 'Objects that outlived their first collection, from samples',
   },
-  { key: 'liveBytes', label: 'Live', unit: 'bytes', hint: 'Left by the final collection' },
+  { key: 'liveBytes', label: 'Live', unit: 'bytes', hint: 'Its objects that the final collection left' },
   { key: 'work', label: 'Work', unit: 'work', hint: 'Collector work spent on its objects' },
   {
     key: 'barrierSlowPaths',
@@ -75,7 +75,7 @@ function Sites(): JSX.Element {
 
   const columns: Column<SiteRow>[] = [
     { label: 'Site', render: (row) => <SiteLink source={row} /> },
-    ...FIGURES.map(({ key, ...column }): Column<SiteRow> => {
+    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key)).map(({ key, ...column }): Column<SiteRow> => {
       const withShare = (row: SiteRow): JSX.Element => (
         <>
           {formatValue(row.bytes, 'bytes')}
@@ -95,7 +95,7 @@ function Sites(): JSX.Element {
     <>
       <span class="muted">
         {page && plural(page.matching, 'site')}
-        {page?.covered && `; count and bytes from ${format(page.covered.from)} to ${format(page.covered.to)}`}
+        {page?.covered && ` from ${format(page.covered.from)} to ${format(page.covered.to)}`}
       </span>
       <span class="tools">
         <input
