@@ -1,14 +1,17 @@
 /**
- * Adds probes to a module: this walk does allocations, functions and declarations, and `Operations` the rest.
+ * Adds probes to a module: this walk does allocations, and hands each other kind of node to the part that knows it.
  * Invariant: the program's own code is all there, and does what it did.
  */
 import type * as Syntax from 'acorn';
 import type { AnyNode } from 'acorn';
 import { InputError } from '../../heap/errors';
-import { Editor, probeCall } from './editor';
-import { Operations, type Walk } from './operations';
-import { analyzeScopes, type Binding, type Scopes, targetsOf } from './scopes';
-import { childrenOf, isAnonymous, memberName, quoted, staticName, withoutParentheses } from './syntax';
+import { Definitions } from './definitions';
+import { Editor } from './editor';
+import { Operations } from './operations';
+import { analyzeScopes, type Binding, type Scopes } from './scopes';
+import { Statements } from './statements';
+import { childrenOf, memberName } from './syntax';
+import type { Walk } from './walk';
 
 export interface Numbering {
   /** The site for this position, which lies in a function of this name. */
@@ -16,8 +19,6 @@ export interface Numbering {
   /** A number that no other variable has. */
   variable(): number;
 }
-
-type Closure = Syntax.FunctionExpression | Syntax.ArrowFunctionExpression | Syntax.ClassExpression;
 
 /** A probe at the end of one of these could join it to the next line, where a semicolon was left out. */
 const NEED_SEMICOLONS = new Set(['ExpressionStatement', 'ReturnStatement', 'ThrowStatement', 'PropertyDefinition']);
@@ -30,9 +31,11 @@ class ModuleWalk implements Walk {
   readonly scopes: Scopes;
   readonly privateAccessors = new Set<string>();
   holdsThis = false;
+  functionName: string | null = null;
   private readonly operations = new Operations(this);
+  private readonly statements = new Statements(this, this.operations);
+  private readonly definitions = new Definitions(this, this.statements);
   private readonly variables = new Map<Binding, number>();
-  private functionName: string | null = null;
 
   constructor(
     private readonly source: string,
@@ -45,7 +48,7 @@ class ModuleWalk implements Walk {
 
   run(): string {
     const { body } = this.program;
-    const declaration = this.editor.inFrame(() => this.statements(body));
+    const declaration = this.editor.inFrame(() => this.statements.list(body));
     if (declaration) this.editor.insert(body[body.length - 1].end, `;${declaration}`);
     return this.editor.toString();
   }
@@ -67,7 +70,7 @@ class ModuleWalk implements Walk {
   }
 
   private dispatch(node: AnyNode, name: string | undefined): void {
-    const { editor, operations } = this;
+    const { editor, operations, statements, definitions } = this;
     switch (node.type) {
       case 'MemberExpression':
       case 'CallExpression':
@@ -83,7 +86,7 @@ class ModuleWalk implements Walk {
         operations.reference(node.tag);
         return this.visit(node.quasi);
       case 'ReturnStatement':
-        return this.return(node);
+        return statements.return(node);
       case 'YieldExpression':
       case 'AwaitExpression':
       case 'SpreadElement':
@@ -96,7 +99,7 @@ class ModuleWalk implements Walk {
         return editor.probe(node, node.properties.every(isPlainProperty) ? 'literal' : 'made', this.siteOf(node));
       case 'Property':
       case 'MethodDefinition':
-        return this.property(node);
+        return definitions.property(node);
       case 'ArrayExpression':
         for (const element of childrenOf(node)) this.visit(element);
         return editor.probe(node, 'array', this.siteOf(node));
@@ -109,13 +112,13 @@ class ModuleWalk implements Walk {
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
       case 'ClassExpression':
-        return this.closure(node, name);
+        return definitions.closure(node, name);
       case 'FunctionDeclaration':
-        return this.function(node, node.id?.name);
+        return definitions.function(node, node.id?.name);
       case 'ClassDeclaration':
-        return this.class(node);
+        return definitions.class(node);
       case 'PropertyDefinition':
-        return this.field(node);
+        return definitions.field(node);
 
       case 'ObjectPattern':
       case 'ArrayPattern':
@@ -132,7 +135,7 @@ class ModuleWalk implements Walk {
         operations.reference(node.left);
         return this.visit(node.right, node.left.type === 'Identifier' ? node.left.name : undefined);
       case 'VariableDeclaration':
-        this.declaration(node);
+        statements.declaration(node);
         return this.terminate(node);
       case 'ExportDefaultDeclaration':
         if (node.declaration.type.endsWith('Declaration')) return this.visit(node.declaration);
@@ -141,21 +144,21 @@ class ModuleWalk implements Walk {
         return this.terminate(node);
 
       case 'BlockStatement':
-        return this.statements(node.body);
+        return statements.list(node.body);
       case 'StaticBlock':
-        return this.body(node);
+        return statements.body(node);
       case 'ForStatement':
-        if (node.init?.type === 'VariableDeclaration') this.declaration(node.init);
+        if (node.init?.type === 'VariableDeclaration') statements.declaration(node.init);
         else if (node.init) this.visit(node.init);
         for (const part of [node.test, node.update]) if (part) this.visit(part);
-        return this.round(node.body);
+        return statements.round(node.body);
       case 'WhileStatement':
       case 'DoWhileStatement':
         this.visit(node.test);
-        return this.round(node.body);
+        return statements.round(node.body);
       case 'ForInStatement':
       case 'ForOfStatement':
-        return this.loop(node);
+        return statements.loop(node);
       case 'WithStatement':
         throw new InputError('it has a `with` statement', { file: '', line: node.loc?.start.line });
       default:
@@ -165,141 +168,6 @@ class ModuleWalk implements Walk {
 
   private terminate({ end }: AnyNode): void {
     if (this.source[end - 1] !== ';') this.editor.insert(end, ';');
-  }
-
-  /** A declared function or class is recorded where its declaration stands. */
-  private statements(statements: readonly AnyNode[]): void {
-    for (const statement of statements) {
-      this.visit(statement);
-      const node = 'declaration' in statement ? statement.declaration : statement;
-      if ((node?.type !== 'FunctionDeclaration' && node?.type !== 'ClassDeclaration') || !node.id) continue;
-      const closure = probeCall('closure', node.id.name, this.siteOf(node), ...this.captured(node));
-      this.editor.insert(statement.end, `;${this.rooting(closure, node.id)};`);
-    }
-  }
-
-  /** Extends an expression to tell of the module-level variables in a pattern. */
-  private rooting(expression: string, pattern: AnyNode): string {
-    return targetsOf(pattern).reduce((inner, target) => {
-      const variable = this.variableOf(target);
-      if (variable === undefined || target.type !== 'Identifier') return inner;
-      return probeCall('root', inner, target.name, variable, this.siteOf(target));
-    }, expression);
-  }
-
-  /** Probes follow as a further declarator, `{} = probe(…)`, which declares nothing. */
-  private declaration({ declarations, kind }: Syntax.VariableDeclaration): void {
-    for (const { id, init, end } of declarations) {
-      this.visit(id);
-      if (!init) continue;
-      this.visit(init, id.type === 'Identifier' ? id.name : undefined);
-      const source = id.type === 'Identifier' ? undefined : this.operations.local(init);
-      const probes = this.rooting(source === undefined ? '0' : probeCall('used', 0, source, this.siteOf(init)), id);
-      if (probes !== '0' && !kind.includes('using')) this.editor.insert(end, `,{}=${probes}`);
-    }
-  }
-
-  /** What is iterated over is in use in every round. */
-  private loop({ left, right, body }: Syntax.ForInStatement | Syntax.ForOfStatement): void {
-    const target = left.type === 'VariableDeclaration' ? left.declarations[0].id : left;
-    this.operations.reference(target);
-    this.visit(right);
-    const source = this.operations.local(right);
-    const probes = this.rooting(source === undefined ? '0' : probeCall('use', source, this.siteOf(right)), target);
-    this.round(body, probes === '0' ? '' : `${probes};`);
-  }
-
-  private round(body: AnyNode, probes = ''): void {
-    this.visit(body);
-    const first = probes + this.thisUsed(body);
-    if (first) this.editor.wrap(body, `{${first}`, '}');
-  }
-
-  private return(node: Syntax.ReturnStatement): void {
-    if (node.argument) this.operations.passed(node.argument);
-    if (!this.holdsThis) return;
-    if (!node.argument)
-      return this.editor.insert(node.start + 'return'.length, `void ${this.thisUsed(node).slice(0, -1)}`);
-    if (node.argument.type === 'SequenceExpression') this.editor.wrap(node.argument, '(', ')');
-    this.editor.probe(node.argument, 'used', 'this', this.siteOf(node));
-  }
-
-  /** A statement, or nothing. */
-  private thisUsed(node: AnyNode): string {
-    return this.holdsThis ? `${probeCall('use', 'this', this.siteOf(node))};` : '';
-  }
-
-  private property(node: Syntax.Property | Syntax.AssignmentProperty | Syntax.MethodDefinition): void {
-    const { key, value, computed } = node;
-    const name = staticName(key, computed);
-    if (computed) this.visit(key);
-    const isMethod = node.type === 'MethodDefinition' || node.method || node.kind !== 'init';
-    if (isMethod) this.function(value as Syntax.FunctionExpression, name);
-    else this.named(value, name === '__proto__' ? undefined : name);
-  }
-
-  /** A value under a key. If the key is only known at run time, a function there is left to be adopted by its holder. */
-  private named(value: AnyNode, name: string | undefined): void {
-    const inner = withoutParentheses(value);
-    if (name !== undefined || !isAnonymous(inner)) this.visit(value, name);
-    else if (inner.type === 'ClassExpression') this.class(inner);
-    else this.function(inner as Syntax.Function, undefined);
-  }
-
-  private field({ key, value, computed }: Syntax.PropertyDefinition): void {
-    const name = staticName(key, computed);
-    if (computed) this.visit(key);
-    if (!value) return;
-    this.editor.outsideFrame(() => this.named(value, name));
-    if (name !== undefined) this.editor.probe(value, 'field', 'this', quoted(name), this.siteOf(key));
-  }
-
-  private closure(node: Closure, name: string | undefined): void {
-    if (node.type === 'ClassExpression') this.class(node);
-    else this.function(node, node.id?.name ?? name);
-    // As an argument of a probe it would get no name, so it gets the same one as the value of a property.
-    if (name !== undefined && isAnonymous(node)) {
-      const key = name === '__proto__' ? `[${quoted(name)}]` : quoted(name);
-      this.editor.wrap(node, `{${key}:`, `}[${quoted(name)}]`);
-    }
-    this.editor.probe(node, 'closure', this.siteOf(node), ...this.captured(node));
-  }
-
-  private captured(node: AnyNode): string[] {
-    const names = 'params' in node ? this.scopes.capturesOf(node) : [];
-    return names.length > 0 ? [`[${names.join()}]`] : [];
-  }
-
-  private class({ superClass, body }: Syntax.Class): void {
-    for (const member of body.body) {
-      if (member.type !== 'MethodDefinition' || member.key.type !== 'PrivateIdentifier') continue;
-      if (member.kind !== 'method') this.privateAccessors.add(`#${member.key.name}`);
-    }
-    if (superClass) this.visit(superClass);
-    this.visit(body);
-  }
-
-  private function(node: Syntax.Function, name: string | undefined): void {
-    const { editor, functionName, holdsThis } = this;
-    const { params, body } = node;
-    // One that can be suspended may never return.
-    this.holdsThis = !node.expression && !node.async && !node.generator && this.scopes.dwellsOnThis(node);
-    this.functionName = name ?? functionName;
-    editor.outsideFrame(() => params.forEach((parameter) => this.visit(parameter)));
-    if (body.type === 'BlockStatement') this.body(body);
-    else {
-      const declaration = editor.inFrame(() => this.visit(body));
-      if (declaration) editor.wrap(body, `{${declaration}return(`, ')}');
-    }
-    this.functionName = functionName;
-    this.holdsThis = holdsThis;
-  }
-
-  /** Temporaries are declared last, which leaves any "use strict" first. */
-  private body(node: Syntax.BlockStatement | Syntax.StaticBlock): void {
-    const declaration = this.editor.inFrame(() => this.statements(node.body));
-    const last = this.thisUsed(node) + declaration;
-    if (last) this.editor.insert(node.end - 1, `;${last}`);
   }
 }
 

@@ -5,24 +5,10 @@
 import type { AnyNode, AssignmentExpression, CallExpression, MemberExpression, UnaryExpression } from 'acorn';
 import type { Probes } from '../runtime/probes';
 import * as builtIns from './built-ins';
-import { type Editor, probeCall } from './editor';
-import { type Scopes, targetsOf } from './scopes';
+import { probeCall } from './editor';
+import { targetsOf } from './scopes';
 import { canShortCircuit, memberName, previousLink, quoted, withoutParentheses } from './syntax';
-
-/** What operations need of the walk over a module. */
-export interface Walk {
-  readonly editor: Editor;
-  readonly scopes: Scopes;
-  /** Private names that some class of the module gives an accessor. */
-  readonly privateAccessors: ReadonlySet<string>;
-  /** The function notes `this` as it returns and in each round of a loop, so single uses need no probe. */
-  readonly holdsThis: boolean;
-  /** `name` is what an anonymous function there would be called. */
-  visit(node: AnyNode, name?: string): void;
-  siteOf(node: AnyNode): number;
-  /** The number of the module-level variable that this names, if it names one. */
-  variableOf(node: AnyNode): number | undefined;
-}
+import type { Walk } from './walk';
 
 /** An operand that a probe needs again. */
 interface Saved {

@@ -50,6 +50,12 @@ export function targetsOf(pattern: AnyNode | null): AnyNode[] {
   }
 }
 
+/** The last argument of a `closure` probe, if it needs one. */
+export function capturedBy(node: AnyNode, scopes: Scopes): string[] {
+  const names = 'params' in node ? scopes.capturesOf(node) : [];
+  return names.length > 0 ? [`[${names.join()}]`] : [];
+}
+
 export function analyzeScopes(program: Program): Scopes {
   const declared = new Map<AnyNode, Map<string, Binding>>();
   const bindings = new Map<Identifier, Binding>();
