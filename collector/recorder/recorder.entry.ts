@@ -3,11 +3,13 @@ import Module, { type LoadFnOutput, type LoadHookContext, type ResolveHookContex
 import { pathToFileURL } from 'node:url';
 import { packageFile } from '../package-file';
 import { hookCommonJs } from './loading/commonjs';
-import { Compiler, type CompilerData, newCounters } from './loading/compiler';
+import { compilerBundle } from './loading/bundles';
+import type { Compiler, CompilerData } from './loading/compiler';
 import { compileLoaded, loadTypeScript, respell } from './loading/es-modules';
 import { PROBES, type Settings, SETTINGS_VARIABLE } from './protocol';
 import { EventLog } from './runtime/event-log';
 import { hideProbesFromToString } from './runtime/function-source';
+import { sharedWords } from './runtime/log-buffer';
 import { Mirror } from './runtime/mirror';
 import { Probes } from './runtime/probes';
 
@@ -43,8 +45,8 @@ function start(settings: Settings): void {
   Object.defineProperty(globalThis, PROBES, { value: new Probes(log, mirror) });
   hideProbesFromToString();
 
-  const data = { settings, counters: newCounters() };
-  const compiler = new Compiler(data);
+  const data = { settings, counters: sharedWords(2) };
+  const compiler = new (compilerBundle().Compiler)(data);
   hookImports(compiler, data);
   hookCommonJs(compiler, (object) => mirror.addPrebuilt(object));
 }

@@ -1,6 +1,11 @@
 import fs from 'node:fs';
+import { runInNewContext } from 'node:vm';
 import { transformSync } from 'esbuild';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { locator } from '../../collector/recorder/loading/source-map';
+import { toJavaScript } from '../../collector/recorder/loading/transpile';
+import { packageFile } from '../../collector/package-file';
+import { scratch } from '../support/scratch';
 import { record } from './support';
 import { reachable, readTrace } from './trace-graph';
 
@@ -39,6 +44,44 @@ it.each([
   const { stdout, stderr, trace } = record(files, ['--no-warnings', 'main.ts']);
   expect({ stdout, stderr }).toEqual({ stdout: "[ { value: 0 }, { read: 'function' } ]\n", stderr: '' });
   expect([...sitesOf(trace)]).toEqual(expect.arrayContaining(['main.ts:4', 'lib.ts:5', 'old.cts:2']));
+});
+
+describe('TypeScript that is more than types', () => {
+  const NAMESPACE =
+    'namespace A.B /* c */ {\n  export type T = 1;\n  export let n = 1;\n  export const up = () => ++n;\n}';
+
+  it.each([
+    [NAMESPACE, ':3: This code is in a namespace'],
+    ['let a = 1; module M { a++; }', ':1: This code is in a namespace'],
+    ['namespace A {\nexport namespace B {\nexport enum E {} } }', ':3: This code is in a namespace'],
+    ['\n@sealed class A {}', ":2: Unexpected character '@'"],
+  ])('is refused at its line if the project has no compiler: %j', (source, message) => {
+    // An empty package hides any that lies further up.
+    const at = scratch({ 'node_modules/typescript/index.js': '' });
+    expect(() => toJavaScript(source, at('a.ts'))).toThrow(`a.ts${message}. To record namespaces`);
+  });
+
+  it('is not mistaken for namespaces of types, or for text', () => {
+    const source = `namespace T { export interface A {} export namespace U { export type B = 1; } }
+      declare namespace D { namespace E { const y: 1; } }
+      // namespace C { const a = 1; }
+      \`namespace S {\nconst a = 1; }\``;
+    expect(runInNewContext(toJavaScript(source, scratch()('a.ts')).code)).toBe('namespace S {\nconst a = 1; }');
+  });
+
+  it("goes to the project's compiler, with its options", () => {
+    const at = scratch({
+      'tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+      'node_modules/typescript/index.js': `module.exports = require(${JSON.stringify(packageFile('node_modules/typescript'))});`,
+    });
+    const source = `${NAMESPACE}\nlet seen; class C { @((_, key) => void (seen = key)) m() {} }\n[A.B.up(), A.B.n, seen];`;
+    const { code, format } = toJavaScript(source, at('a.ts'));
+    expect([format, ...runInNewContext(code)]).toEqual(['commonjs', 2, 2, 'm']);
+    expect(locator(at('a.ts'), code)({ line: code.split('++')[0].split('\n').length, column: 8 })).toEqual({
+      file: at('a.ts'),
+      line: 4,
+    });
+  });
 });
 
 it('follows source maps, and warns of files that it cannot follow or instrument', () => {

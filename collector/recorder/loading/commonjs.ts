@@ -1,8 +1,7 @@
 /** Hooks `require`. Other hooks, such as a transpiler's, end in `_compile`, so their output is instrumented too. */
-import fs from 'node:fs';
 import Module from 'node:module';
 import type { Compiler } from './compiler';
-import { stripTypes, TYPESCRIPT_EXTENSIONS, typeScriptSpelling } from './typescript';
+import { readTypeScript, TYPESCRIPT_EXTENSIONS, typeScriptSpelling } from './typescript';
 
 interface LoadingModule {
   readonly filename: string | null;
@@ -31,7 +30,7 @@ export function hookCommonJs(compiler: Compiler, keep: (object: unknown) => void
 
   for (const extension of TYPESCRIPT_EXTENSIONS) {
     loader._extensions[extension] = (module, file) => {
-      const { code, format } = stripTypes(fs.readFileSync(file, 'utf8'), file);
+      const { code, format } = readTypeScript(file);
       module._compile(code, file, format);
     };
   }

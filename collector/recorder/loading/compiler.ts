@@ -4,11 +4,12 @@
  * given back as it was.
  */
 import fs from 'node:fs';
-import { parse, type Program } from 'acorn';
+import { parse } from 'acorn';
 import { InputError } from '../../heap/errors';
 import type { SourceFrame } from '../../heap/sites';
 import { instrument } from '../instrument/instrument';
 import { type CatalogueEntry, INSERTION_START, type Settings } from '../protocol';
+import { faultOf, type Format, parseModule } from './parse';
 import { selector } from './selection';
 import { type Locate, locator } from './source-map';
 
@@ -18,25 +19,10 @@ export interface CompilerData {
   readonly counters: Int32Array;
 }
 
-export type Format = 'commonjs' | 'module';
-
 const SITE_COUNTER = 0;
 const VARIABLE_COUNTER = 1;
 
 const { openSync, writeSync } = fs;
-
-export const newCounters = (): Int32Array => new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT));
-
-/** Without a format it does as Node does: CommonJS, unless only an ES module has such syntax. */
-export function parseModule(source: string, format: Format | undefined): Program {
-  const options = { ecmaVersion: 'latest', locations: true, preserveParens: true } as const;
-  try {
-    return parse(source, { ...options, sourceType: format ?? 'commonjs' });
-  } catch (error) {
-    if (format) throw error;
-    return parse(source, { ...options, sourceType: 'module' });
-  }
-}
 
 export class Compiler {
   private readonly isSelected: (file: string) => boolean;
@@ -55,9 +41,9 @@ export class Compiler {
     try {
       return this.instrument(source, file, format);
     } catch (error) {
-      const line = error instanceof InputError ? error.location?.line : (error as { loc?: { line: number } }).loc?.line;
-      const cause = (error as Error).message.replace(/ \(\d+:\d+\)$/, '');
-      this.warn(`This file runs as it is, and is not recorded: ${cause}.`, file, line);
+      const { cause, line } = faultOf(error);
+      const where = error instanceof InputError ? error.location?.line : line;
+      this.warn(`This file runs as it is, and is not recorded: ${cause}.`, file, where);
       return source;
     }
   }

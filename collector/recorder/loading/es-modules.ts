@@ -1,9 +1,8 @@
 /** The steps of the hooks for `import`, which are synchronous on newer versions of Node, and not on older ones. */
-import fs from 'node:fs';
 import type { LoadFnOutput } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Compiler } from './compiler';
-import { isTypeScript, stripTypes, typeScriptSpelling } from './typescript';
+import { isTypeScript, readTypeScript, typeScriptSpelling } from './typescript';
 
 /** Empty for what is not a file. */
 const fileOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
@@ -15,7 +14,7 @@ export const respell = (specifier: string, parentUrl?: string): string =>
 export function loadTypeScript(url: string): LoadFnOutput | undefined {
   const file = fileOf(url);
   if (!isTypeScript(file)) return undefined;
-  const { code, format } = stripTypes(fs.readFileSync(file, 'utf8'), file);
+  const { code, format } = readTypeScript(file);
   return { format, source: format === 'module' ? code : undefined, shortCircuit: true };
 }
 

@@ -1,8 +1,8 @@
-/** Runs TypeScript on every version of Node. Invariant: removing the types keeps each line where it was. */
+/** Finds and reads TypeScript files, on every version of Node. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { transform } from 'sucrase';
-import { type Format, parseModule } from './compiler';
+import { typeScriptBundle } from './bundles';
+import type { Format } from './parse';
 
 export const TYPESCRIPT_EXTENSIONS = ['.ts', '.cts', '.mts'];
 
@@ -19,15 +19,5 @@ export function typeScriptSpelling(specifier: string, importer: string): string 
   return spellings.find(isFile) ?? specifier;
 }
 
-/** A `.ts` file is an ES module if it has the syntax of one. */
-export function stripTypes(source: string, file: string): { code: string; format: Format } {
-  const isCommonJs = file.endsWith('.cts');
-  const { code } = transform(source, {
-    transforms: isCommonJs ? ['typescript', 'imports'] : ['typescript'],
-    disableESTransforms: true,
-    preserveDynamicImport: true,
-    filePath: file,
-  });
-  const isModule = !isCommonJs && (file.endsWith('.mts') || parseModule(code, undefined).sourceType === 'module');
-  return { code, format: isModule ? 'module' : 'commonjs' };
-}
+export const readTypeScript = (file: string): { code: string; format: Format } =>
+  typeScriptBundle().toJavaScript(fs.readFileSync(file, 'utf8'), file);
