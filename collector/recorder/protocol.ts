@@ -22,8 +22,11 @@ export type CatalogueEntry =
   | { readonly sites: readonly (readonly [site: number, frame: SourceFrame])[] }
   | { readonly warning: string; readonly file: string; readonly line?: number };
 
-/** An event is four 32-bit words. The first has the operation in its low bits, and a site above them. */
-export const EVENT_WORDS = 4;
+/**
+ * An event is a few 32-bit words. The first has the operation in its low bits, and a site above them. The commonest,
+ * the use of an object, is one word: its id, negated.
+ */
+export const MAX_EVENT_WORDS = 4;
 export const OPERATION_BITS = 3;
 export const OPERATION_MASK = (1 << OPERATION_BITS) - 1;
 
@@ -33,16 +36,16 @@ export const ALLOCATE = 0;
 export const PREBUILT = 1;
 /** Object, slot, value. A use of both. */
 export const STORE = 2;
-/** Object. */
-export const USE = 3;
+/** Value, variable: a module-level variable has changed. */
+export const ROOT = 3;
 /** Object: it has had one more field from the start, which its constructor has just filled. */
 export const WIDEN = 4;
 /** Object: it was first met in its constructor, and belongs to the site of this `new`. */
 export const CLAIM = 5;
-/** Value, variable: a module-level variable has changed. */
-export const ROOT = 6;
-/** The process is exiting in good order. */
-export const EXIT = 7;
+/** No object: the process is exiting in good order. */
+export const EXIT = 6;
+
+export const eventWords = (operation: number): number => (operation < WIDEN ? MAX_EVENT_WORDS : 2);
 
 /** The global through which instrumented code calls the `Probes`. */
 export const PROBES = '__gclens';

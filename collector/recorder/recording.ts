@@ -96,7 +96,7 @@ export class Recording {
     }
     if (fs.statSync(catalogueFile).size === 0) {
       throw new InputError(
-        'No file of the program was instrumented, so there is no trace. Dependencies must be included by pattern.',
+        'No file of the program was instrumented, so there is no trace. A dependency is recorded only if a pattern includes it.',
       );
     }
     const { frames, warnings } = readCatalogue(catalogueFile);

@@ -1,18 +1,19 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { expect, it } from 'vitest';
+import { setTimeout } from 'node:timers/promises';
+import { expect, it, onTestFinished } from 'vitest';
 import { gclens } from '../support/run';
 import { scratch } from '../support/scratch';
 import { CLI, fixture, NODE, record, replay } from './support';
 import { readTrace } from './trace-graph';
 
-it('leaves all that a program can observe of the language as it was', () => {
+it('leaves all that a program can observe of the language as it was', async () => {
   const { stdout, stderr, trace, plain } = record({}, [fixture('behaviour.cjs')]);
   expect(stderr).toBe('');
   expect(stdout).toBe(plain().stdout);
   expect(stdout).toContain('exit listener');
-  expect(replay(trace).sites.length).toBeGreaterThan(100);
+  expect((await replay(trace)).sites?.length).toBeGreaterThan(100);
 });
 
 it('passes on arguments, standard input and the exit status, and records neither children nor workers', () => {
@@ -49,34 +50,44 @@ it('keeps no object alive', () => {
   expect(record({ 'a.js': source }, ['--expose-gc', 'a.js']).stdout).toBe('0\n');
 });
 
-it('leaves a whole trace after an exception', () => {
+it('leaves a whole trace after an exception', async () => {
   const { status, stdout, stderr, trace } = record({ 'a.js': 'const kept = [{}];\nthrow new Error("broken");' }, [
     'a.js',
   ]);
   expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
   expect(stderr).toMatch(/Error: broken\n.*a\.js:2:/);
   // The array, its backing store and its element.
-  expect(replay(trace)).toMatchObject({ live: { objects: 3 }, warnings: [] });
+  expect(await replay(trace)).toMatchObject({ totals: { live: { objects: 3 } }, warnings: [] });
 });
 
 it.skipIf(process.platform === 'win32').each([
-  ['a busy program', 'for (let i = 0; i < 5000; i++) kept.push({}); fs.writeSync(1, "ready"); for (;;);', true],
-  [
-    'a waiting program',
-    'kept.push({}); setTimeout(() => console.log("ready"), 100); setInterval(() => {}, 1000);',
-    false,
-  ],
-])('leaves a valid trace when Ctrl-C ends %s', async (_, source, toGroup) => {
-  const at = scratch({ 'a.js': `const fs = require('fs');\nconst kept = []; ${source}` });
+  ['a busy program', 'ready(); for (;;);', 'group'],
+  ['a waiting program', 'ready(); setInterval(Date, 1000);', 'recorder'],
+  ['a program that sends it to itself', 'ready(); process.kill(process.pid, "SIGINT"); for (;;);', 'nobody'],
+])('loses no event when Ctrl-C ends %s', async (_, rest, target) => {
+  const at = scratch({
+    'a.js': `const ready = () => require('fs').writeSync(1, 'ready'), kept = [];
+    for (let i = 0; i < 500; i++) kept[i] =\n{};\n${rest}`,
+  });
+  const temporary = scratch();
   const child = spawn(process.execPath, [CLI, 'record', '--out', 'a.gctrace.gz', NODE, 'a.js'], {
     cwd: at(),
     detached: true,
+    env: { ...process.env, TMPDIR: temporary() },
   });
   await once(child.stdout, 'data');
-  process.kill(toGroup ? -Number(child.pid) : Number(child.pid), 'SIGINT');
+  if (target !== 'nobody') {
+    onTestFinished(() => void (child.exitCode === null && process.kill(-Number(child.pid), 'SIGKILL')));
+    // On a busy machine, the thread that writes the log can be slow to start.
+    const log = temporary(`${fs.readdirSync(temporary())[0]}/events`);
+    await expect.poll(() => fs.statSync(log).size, { timeout: 30_000 }).toBeGreaterThan(0);
+    await setTimeout(200);
+    process.kill(target === 'group' ? -Number(child.pid) : Number(child.pid), 'SIGINT');
+  }
   expect(await once(child, 'exit')).toEqual([130, null]);
-  const { sites } = replay(at('a.gctrace.gz'));
-  expect(sites.find(({ line }) => line === 2).count).toBeGreaterThan(toGroup ? 3000 : 2);
+  const { sites, notes } = await replay(at('a.gctrace.gz'));
+  expect(sites?.find(({ line }) => line === 3)?.count).toBe(500);
+  expect(notes).toContainEqual(expect.stringContaining('stopped before the program could exit'));
   expect(fs.readdirSync(at()).sort()).toEqual(['a.gctrace.gz', 'a.js']);
 });
 

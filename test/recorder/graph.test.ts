@@ -25,6 +25,9 @@ it('holds at the end exactly what the program holds', () => {
     'const a = [gone, kept]; a.shift(); for (let i = 0; i < 99; i++) a.push(gone); a.length = 1; return a;',
     'const a = [kept, gone]; a.reverse(); a.unshift(gone); a.splice(-3, 2); return a;',
     'const a = [gone, gone]; a.fill(kept); a.push(gone); a.pop(); return a;',
+    'const a = new Array(3).fill(0); a.fill(kept, 1, 2); return a;',
+    'const o = Object.assign({ a: gone }, {}, { a: kept }); return o;',
+    'const a = [gone, 0]; a.push.call(a, kept); a[0] = 0; a.push.call(a, 0); a.unshift(0); return a;',
     'const a = [gone]; a[0] = 0; a[3e9] = kept; return a;',
     'return [gone, kept].slice(1).map((x) => x).concat([]);',
     'const m = new Map([[1, gone]]); for (let i = 0; i < 99; i++) m.set(i, gone); m.clear(); m.set(kept, gone); m.set(kept, 1); return m;',
@@ -39,7 +42,7 @@ it('holds at the end exactly what the program holds', () => {
   expect(cases.filter((_, at) => !live.has(3 * at + 2) || live.has(3 * at + 3))).toEqual([]);
 });
 
-it('sizes objects by the documented model, and gives an instance to the line of its new', () => {
+it('sizes objects by the documented model, gives an instance to the line of its new, and names sites', () => {
   const lines = [
     'function Point() { this.x = 1; this.y = 2; this.z = 3; }',
     'const pair = { a: 1, b: 2 };',
@@ -49,9 +52,15 @@ it('sizes objects by the documented model, and gives an instance to the line of 
     'const map = new Map();',
     'for (let i = 0; i < 5; i++) map.set(i, i);',
     'point.w = 4;',
+    'exports.make = function () {',
+    '  return {}; }; exports.make();',
   ];
-  const { objects } = readTrace(record({ 'a.js': lines.join('\n') }, ['a.js']).trace);
-  const sizes = lines.map((_, at) => objects.filter((object) => lineOf(object) === at + 1).map(({ bytes }) => bytes));
+  const { trace } = record({ 'a.js': lines.join('\n') }, ['a.js']);
+  expect(fs.readFileSync(trace, 'utf8')).toMatch(/a\.js" 10 "make"\n/);
+  const { objects } = readTrace(trace);
+  const sizes = lines
+    .slice(0, 8)
+    .map((_, at) => objects.filter((object) => lineOf(object) === at + 1).map(({ bytes }) => bytes));
   expect(sizes).toEqual([[64], [40], [48], [32, 32], [16 + 8 * 20], [32, 40 + 28 * 4], [40 + 28 * 8], [16 + 8 * 3]]);
 });
 
@@ -83,7 +92,7 @@ it('roots an object until its last use, unless something else holds it', () => {
   expect(seen.get(11)).toMatchObject({ receiver: true });
 });
 
-it('writes a trace that replays, however the program rewires its objects', () => {
+it('writes a trace that replays, however the program rewires its objects', async () => {
   const source = `
     let seed = 1, pinned;
     const random = (n) => (seed = (seed * 48271) % 2147483647) % n;
@@ -102,32 +111,55 @@ it('writes a trace that replays, however the program rewires its objects', () =>
     })();`;
   const { trace, stderr } = record({ 'a.js': source }, ['a.js']);
   expect(stderr).toBe('');
-  expect(replay(trace, '--collector', 'factor', '--heap', '1M').live.objects).toBe(
+  expect((await replay(trace, { collector: 'factor', heapBytes: 1 << 20 })).totals.live.objects).toBe(
     reachable(readTrace(trace).roots).filter(({ site }) => site).length,
   );
 });
 
+it('follows elements that move, without storing each of them again', () => {
+  // Each element is known by its size.
+  const source = `
+    let seed = 1;
+    const random = (n) => (seed = (seed * 48271) % 2147483647) % n;
+    const some = () => Array.from({ length: random(4) }, () => JSON.parse(JSON.stringify({ ...'x'.repeat(1 + random(20)) })));
+    const list = [];
+    for (let step = 0; step < 1500; step++) {
+      const choice = random(7);
+      if (choice < 2) list.unshift(...some());
+      else if (choice < 3) list.push(...some());
+      else if (choice < 6) list.splice(random(2 * list.length + 9) - list.length - 4, random(3), ...some());
+      else random(2) ? list.shift() : (list[random(list.length)] = some()[0]);
+    }
+    console.log(JSON.stringify(list.filter(Boolean).map((item) => 24 + 8 * Object.keys(item).length).sort()));`;
+  const { trace, stdout } = record({ 'a.js': source }, ['a.js']);
+  const list = readTrace(trace).variables.at(-1);
+  const sizes = list?.slots[1]?.slots.filter(Boolean).map((item) => item?.bytes);
+  expect(sizes?.length).toBeGreaterThan(500);
+  expect(sizes?.sort()).toEqual(JSON.parse(stdout));
+  expect(fs.readFileSync(trace, 'utf8').match(/^w /gm)?.length).toBeLessThan(20_000);
+});
+
 describe('the sample programs', () => {
-  const findingsOf = (name: string) => {
-    const { trace } = record({}, [packageFile(`samples/programs/${name}`)]);
-    const { status, stdout } = gclens('analyze', trace);
-    expect(status).toBe(0);
-    expect(stdout).toMatch(/note: .*modelled.*\nnote: Not seen/);
-    return [...stdout.matchAll(/:(\d+): growing-live-set/g)].map((match) => Number(match[1]));
-  };
+  const traceOf = (name: string) => record({}, [packageFile(`samples/programs/${name}`)]).trace;
 
   it('has the leaking line named', () => {
     const lines = fs.readFileSync(packageFile('samples/programs/leaking-cache.js'), 'utf8').split('\n');
     const leak = lines.findIndex((line) => line.includes('cache.set(')) + 1;
-    expect(findingsOf('leaking-cache.js')).toEqual([leak]);
+    const { status, stdout } = gclens('analyze', traceOf('leaking-cache.js'));
+    expect(status).toBe(0);
+    expect(stdout).toMatch(/note: .*modelled.*\nnote: Not seen/);
+    expect(stdout.match(/:\d+: growing-live-set/g)).toEqual([`:${leak}: growing-live-set`]);
     expect(fs.readFileSync(packageFile('docs/recording.md'), 'utf8')).toContain(`finding names line ${leak},`);
   });
 
-  it('has no leak once it is fixed', () => expect(findingsOf('bounded-cache.js')).toEqual([]));
+  it('has no leak once it is fixed', async () => {
+    const { findings } = await replay(traceOf('bounded-cache.js'), { verify: false });
+    expect(findings.map(({ kind }) => kind)).not.toContain('growing-live-set');
+  });
 });
 
 // On a small input, and exactly. The benchmark does the same on acorn's own source.
-it.each(['acorn', 'magic-string', 'sucrase'])('records %s at work, with the references of its result', (name) => {
+it.each(['acorn', 'magic-string', 'sucrase'])('records %s at work, with the references of its result', async (name) => {
   const work = [fixture('package-work.cjs'), name, 'acorn-walk', '1', 'result'];
   const { trace, stderr, at, plain } = record({}, work, { flags: ['--include', name] });
   expect(stderr).toBe('');
@@ -138,7 +170,7 @@ it.each(['acorn', 'magic-string', 'sucrase'])('records %s at work, with the refe
 
   const { roots, variables } = readTrace(trace);
   const live = reachable(roots).filter(({ site }) => site);
-  expect(replay(trace).live.objects).toBe(live.length);
+  expect((await replay(trace)).totals.live.objects).toBe(live.length);
   // The package's own probes must have seen these objects: the adoption of a finished result would prove nothing.
   expect(live.filter(({ site }) => site.startsWith('package-work')).length / live.length).toBeLessThan(0.05);
   const { found, all } = referencesFound(result, variables.at(-1) as TraceObject);

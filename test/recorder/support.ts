@@ -1,11 +1,15 @@
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import type * as Library from '../../collector/index.entry';
 import { packageFile } from '../../collector/package-file';
-import { gclens } from '../support/run';
 import { scratch } from '../support/scratch';
 
 /** Set it to try the recorder on another version of Node. */
 export const NODE = process.env.GCLENS_TEST_NODE ?? process.execPath;
 export const CLI = packageFile('dist/cli.js');
+
+/** The bundle runs several times as fast as the sources do under the test runner. */
+const { execute } = createRequire(CLI)('./index.js') as typeof Library;
 
 export const fixture = (name: string) => packageFile(`test/fixtures/recorder/${name}`);
 
@@ -26,9 +30,9 @@ export function record(
   return { status, stdout, stderr, at, trace, plain: () => spawnSync(NODE, args, options) };
 }
 
-/** The summary of a replay under the verifier. Throws if that fails. */
-export function replay(trace: string, ...flags: string[]) {
-  const result = gclens('analyze', trace, '--verify', '--json', ...flags);
-  if (result.status !== 0) throw new Error(result.stderr);
-  return result.json;
+/** A replay under the verifier, on this thread, where its code stays compiled. Throws if it fails. */
+export async function replay(input: string, request: Partial<Library.RunRequest> = {}) {
+  const run = await execute({ input, verify: true, ...request });
+  if (run.status !== 'complete') throw new Error(run.errors[0].message);
+  return run;
 }

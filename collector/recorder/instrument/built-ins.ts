@@ -9,15 +9,15 @@ export const ARRAY_MAKERS = names(
 
 /** Methods and global functions that give some other new object, or an array of new ones. */
 export const OBJECT_MAKERS = names(
-  'Array Object structuredClone parse create entries fromEntries groupBy bind exec match matchAll ' +
+  'Object structuredClone parse create entries fromEntries groupBy bind exec match matchAll ' +
     'then catch finally all allSettled union intersection difference',
 );
 
 /** Methods that change an array, a Map or a Set, and whose arguments do not matter. */
-export const MUTATORS = names('push pop shift unshift sort reverse fill copyWithin clear');
+export const MUTATORS = names('push pop shift unshift sort reverse copyWithin clear');
 
-/** Those whose first argument says where. */
-export const KEYED_MUTATORS = names('splice set add delete');
+/** Those whose first argument says where, or with what. */
+export const KEYED_MUTATORS = names('splice fill set add delete');
 
 /** Functions of `Object` and `Reflect` that change the property named by their second argument. */
 export const PROPERTY_WRITERS = names('defineProperty set deleteProperty');

@@ -10,7 +10,7 @@ import { Editor } from './editor';
 import { Operations } from './operations';
 import { analyzeScopes, type Binding, type Scopes } from './scopes';
 import { Statements } from './statements';
-import { childrenOf, memberName } from './syntax';
+import { childrenOf, isArrayConstructor, memberName } from './syntax';
 import type { Walk } from './walk';
 
 export interface Numbering {
@@ -108,7 +108,7 @@ class ModuleWalk implements Walk {
         // Without parentheses, `new` would take a probe in the callee for the constructor.
         if (!isPath(node.callee)) editor.wrap(node.callee, '(', ')');
         for (const argument of node.arguments) operations.passed(argument);
-        return editor.probe(node, 'constructed', this.siteOf(node));
+        return editor.probe(node, isArrayConstructor(node.callee) ? 'array' : 'constructed', this.siteOf(node));
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
       case 'ClassExpression':

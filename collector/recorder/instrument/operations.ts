@@ -7,7 +7,15 @@ import type { Probes } from '../runtime/probes';
 import * as builtIns from './built-ins';
 import { probeCall } from './editor';
 import { targetsOf } from './scopes';
-import { canShortCircuit, memberName, previousLink, quoted, withoutParentheses } from './syntax';
+import {
+  canShortCircuit,
+  isAnonymous,
+  isArrayConstructor,
+  memberName,
+  previousLink,
+  quoted,
+  withoutParentheses,
+} from './syntax';
 import type { Walk } from './walk';
 
 /** An operand that a probe needs again. */
@@ -71,7 +79,11 @@ export class Operations {
     this.change(node, left, isPlain ? 'assigned' : 'changed', () => {
       if (left.type === 'ObjectPattern' || left.type === 'ArrayPattern') walk.visit(left);
       else this.reference(left);
+      // A function stored in a member has no name, but its sites are best known by the member's.
+      const { functionName } = walk;
+      if (left.type === 'MemberExpression' && isAnonymous(right)) walk.functionName = memberName(left) ?? functionName;
       walk.visit(right, left.type === 'Identifier' ? left.name : undefined);
+      walk.functionName = functionName;
     });
   }
 
@@ -134,7 +146,7 @@ export class Operations {
     });
     const isGlobal = callee.type === 'Identifier' && !this.walk.scopes.bindingOf(callee);
     const name = callee.type === 'MemberExpression' ? memberName(callee) : isGlobal ? callee.name : undefined;
-    if (builtIns.ARRAY_MAKERS.has(name ?? '') && !isGlobal) this.probe(node, place, 'array');
+    if (isGlobal ? isArrayConstructor(callee) : builtIns.ARRAY_MAKERS.has(name ?? '')) this.probe(node, place, 'array');
     else if (builtIns.OBJECT_MAKERS.has(name ?? '')) this.probe(node, place, 'made');
   }
 
@@ -149,7 +161,10 @@ export class Operations {
     const spreadAt = node.arguments.findIndex(({ type }) => type === 'SpreadElement');
     const [first, second] = spreadAt < 0 ? node.arguments : node.arguments.slice(0, spreadAt);
     if (object.type === 'Identifier' && (object.name === 'Object' || object.name === 'Reflect')) {
-      if (first && builtIns.OBJECT_WRITERS.has(name)) return ['rewritten', this.save(first, take)];
+      if (first && builtIns.OBJECT_WRITERS.has(name)) {
+        const hasOneSource = second && node.arguments.length === 2;
+        return ['rewritten', this.save(first, take), hasOneSource ? this.save(second, take) : NOTHING];
+      }
       if (!second || !builtIns.PROPERTY_WRITERS.has(name)) return undefined;
       return ['changed', this.save(first, take), this.save(second, take)];
     }

@@ -4,7 +4,12 @@ import type { AnyNode, MemberExpression } from 'acorn';
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === 'string';
 
 export function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node).flat().filter(isNode);
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (isNode(value)) children.push(value);
+    else if (Array.isArray(value)) for (const item of value) if (isNode(item)) children.push(item);
+  }
+  return children;
 }
 
 export function withoutParentheses(node: AnyNode): AnyNode {
@@ -32,6 +37,8 @@ export function canShortCircuit(node: AnyNode): boolean {
   const previous = previousLink(node);
   return previous !== undefined && (('optional' in node && node.optional === true) || canShortCircuit(previous));
 }
+
+export const isArrayConstructor = (callee: AnyNode): boolean => callee.type === 'Identifier' && callee.name === 'Array';
 
 /** Such a function or class takes its name from where it is put. */
 export function isAnonymous(node: AnyNode): boolean {

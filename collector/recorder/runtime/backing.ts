@@ -4,10 +4,27 @@
  */
 import { STORE } from '../protocol';
 import type { EventLog } from './event-log';
-import { max, SafeMap } from './intrinsics';
+import { copyWithin, max, SafeMap, Words } from './intrinsics';
 import { CONTENTS_SLOT, fixedArrayBytes, grownElements, MIN_TABLE_ENTRIES, tableBytes } from './layout';
 
 const NO_REFS: number[] = [];
+
+function countingWords(length: number): Int32Array {
+  const words = new Words(length);
+  for (let at = 0; at < length; at++) words[at] = at;
+  return words;
+}
+
+/** Saves the shorter part, so that the longer moves at the speed of the program's own `splice`. */
+function rotateWords(words: Int32Array, start: number, middle: number, end: number): void {
+  const savesFront = middle - start < end - middle;
+  const count = savesFront ? middle - start : end - middle;
+  const saved = new Words(count);
+  for (let at = 0; at < count; at++) saved[at] = words[(savesFront ? start : middle) + at];
+  if (savesFront) copyWithin(words, start, middle, end);
+  else copyWithin(words, start + count, start, middle);
+  for (let at = 0; at < count; at++) words[(savesFront ? end - count : start) + at] = saved[at];
+}
 
 export class Backing {
   slotCount = 0;
@@ -34,50 +51,89 @@ export class Backing {
     refs[slot] = value;
   }
 
-  /** Moves to a new store, with the slots from `first` on. */
-  reallocate(slotCount: number, sizeBytes: number, site: number, first = 0): void {
-    const old = this.refs;
+  /** Moves to a larger store, with all that it holds. */
+  grow(slotCount: number, sizeBytes: number, site: number): void {
+    const { refs } = this;
+    this.reallocate(slotCount, sizeBytes, site);
+    for (let slot = 0; slot < refs.length; slot++) this.set(slot, refs[slot], site);
+  }
+
+  /** Moves to a new store, which is empty. */
+  protected reallocate(slotCount: number, sizeBytes: number, site: number): void {
     this.id = this.log.allocate(sizeBytes, slotCount, site);
     this.slotCount = slotCount;
     this.refs = NO_REFS;
     this.log.write(STORE, site, this.owner, this.ownerSlot, this.id);
-    for (let slot = first; slot < old.length && slot - first < slotCount; slot++)
-      this.set(slot - first, old[slot], site);
   }
 }
 
 export class Elements extends Backing {
   length = 0;
-  /** The slot of element 0. Like V8, `shift` gives up the first slot and moves nothing. */
+  /** The place of element 0. Like V8, `shift` gives up the first place and moves nothing. */
   private first = 0;
+  /** The slot at each place, once elements have moved. Each keeps its slot, or a queue would log quadratically. */
+  private order: Int32Array | undefined = undefined;
 
   constructor(log: EventLog, owner: number) {
     super(log, owner, CONTENTS_SLOT);
   }
 
+  /** Whether it has held nothing but primitives. */
+  get isPlain(): boolean {
+    return this.refs.length === 0;
+  }
+
   hasPrimitiveAt(key: unknown): boolean {
-    return typeof key === 'number' && key >>> 0 === key && key < this.length && this.get(this.first + key) === 0;
+    return typeof key === 'number' && key >>> 0 === key && key < this.length && this.at(key) === 0;
+  }
+
+  at(index: number): number {
+    return this.get(this.slotOf(index));
   }
 
   put(index: number, value: number, site: number): void {
-    this.set(this.first + index, value, site);
+    this.set(this.slotOf(index), value, site);
   }
 
   /** An array that grows gets room to spare, and one that is born at its length does not. */
   resize(length: number, site: number, isBirth = false): void {
     for (let index = length; index < this.length; index++) this.put(index, 0, site);
     if (this.first + length > this.slotCount) {
+      const { refs, first, order } = this;
       const capacity = isBirth ? length : grownElements(length);
-      this.reallocate(capacity, fixedArrayBytes(capacity), site, this.first);
+      this.reallocate(capacity, fixedArrayBytes(capacity), site);
       this.first = 0;
+      this.order = undefined;
+      for (let index = 0; index < this.length; index++) {
+        const slot = order === undefined ? first + index : order[first + index];
+        if (slot < refs.length) this.set(index, refs[slot], site);
+      }
     }
     this.length = length;
   }
 
-  shift(site: number): void {
-    this.put(0, 0, site);
-    this.first++;
-    this.length--;
+  /** Opens a gap of `growth` elements at `start`, or if that is negative, takes as many out. */
+  splice(start: number, growth: number, site: number): void {
+    const { length } = this;
+    if (growth > 0) {
+      this.resize(length + growth, site);
+      return this.rotate(start, length, length + growth);
+    }
+    for (let index = start; index < start - growth; index++) this.put(index, 0, site);
+    if (start === 0) this.first -= growth;
+    else this.rotate(start, start - growth, length);
+    this.length += growth;
+  }
+
+  private slotOf(index: number): number {
+    return this.order === undefined ? this.first + index : this.order[this.first + index];
+  }
+
+  /** Moves the elements from `middle` to `end` in front of those from `start`. */
+  private rotate(start: number, middle: number, end: number): void {
+    if (start === middle || middle === end || this.isPlain) return;
+    const { first } = this;
+    rotateWords((this.order ??= countingWords(this.slotCount)), first + start, first + middle, first + end);
   }
 }
 
@@ -132,7 +188,7 @@ export class Table extends Backing {
   private rehash(wanted: number, site: number): void {
     const { entries, refs: old, width } = this;
     const capacity = max(wanted, MIN_TABLE_ENTRIES);
-    this.reallocate(capacity * width, tableBytes(capacity, width), site, old.length);
+    this.reallocate(capacity * width, tableBytes(capacity, width), site);
     this.nextSlot = 0;
     entries.forEach((slot, key) => {
       entries.set(key, this.nextSlot);

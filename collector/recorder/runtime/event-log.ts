@@ -2,31 +2,41 @@
  * Streams events from the recorded process to disk. Invariant: an event is logged whole or not at all, even if the
  * stack overflows in the middle, and no failure to write reaches the program.
  */
-import fs from 'node:fs';
-import { ALLOCATE, EVENT_WORDS, EXIT, OPERATION_BITS } from '../protocol';
+import { Worker } from 'node:worker_threads';
+import { packageFile } from '../../package-file';
+import { ALLOCATE, eventWords, EXIT, MAX_EVENT_WORDS, OPERATION_BITS } from '../protocol';
+import { BUFFER_WORDS, empty, LENGTH, lock, type LogBuffer, openLogBuffer } from './log-buffer';
 
-/** Small, because a process that a signal ends loses what is still here. */
-const BUFFER_EVENTS = 4096;
-const FLUSH_INTERVAL_MS = 20;
 const MAX_OBJECTS = 2 ** 30;
 
-const { writeSync } = fs;
+const { apply } = Reflect;
+
+/** A signal handler would change how the program takes Ctrl-C, and would never run while it is busy. */
+function startWatcher(workerData: LogBuffer): void {
+  const apart = { execArgv: [], env: {}, stdout: true, stderr: true };
+  // It fails only when the disk does, which the program's thread finds out for itself.
+  new Worker(packageFile('dist/recorder-watcher.js'), { workerData, ...apart }).on('error', () => undefined).unref();
+}
 
 export class EventLog {
   /** The id of the newest object, which is also the clock by which uses are dated. */
   clock = 0;
-  private readonly words = new Int32Array(BUFFER_EVENTS * EVENT_WORDS);
-  private length = 0;
-  private exiting = false;
-  private descriptor: number | undefined;
+  private readonly buffer: LogBuffer;
+  private readonly words: Int32Array;
+  private readonly state: Int32Array;
+  /** The buffer is emptied once it is longer than this. */
+  private limit = BUFFER_WORDS - MAX_EVENT_WORDS;
+  private hasEnded = false;
 
   constructor(file: string) {
-    this.descriptor = fs.openSync(file, 'w');
-    // A signal handler would change how the program takes Ctrl-C, so there is none.
-    setInterval(() => this.flush(), FLUSH_INTERVAL_MS).unref();
+    this.buffer = openLogBuffer(file);
+    this.words = this.buffer.words;
+    this.state = this.buffer.state;
+    startWatcher(this.buffer);
+    this.flushBeforeKill();
     process.on('exit', () => {
       // The program's own exit listeners run after this one.
-      this.exiting = true;
+      this.limit = 0;
       this.write(EXIT, 0, 0, 0, 0);
     });
   }
@@ -37,29 +47,56 @@ export class EventLog {
     return ++this.clock;
   }
 
+  use(id: number): void {
+    const at = this.makeRoom();
+    this.words[at] = -id;
+    this.state[LENGTH] = at + 1;
+  }
+
   write(operation: number, site: number, first: number, second: number, third: number): void {
-    if (this.length === BUFFER_EVENTS * EVENT_WORDS) this.flush();
-    const { words, length } = this;
-    words[length] = operation | (site << OPERATION_BITS);
-    words[length + 1] = first;
-    words[length + 2] = second;
-    words[length + 3] = third;
-    this.length = length + EVENT_WORDS;
-    if (this.exiting) this.flush();
+    const { words } = this;
+    const at = this.makeRoom();
+    words[at] = operation | (site << OPERATION_BITS);
+    words[at + 1] = first;
+    words[at + 2] = second;
+    words[at + 3] = third;
+    this.state[LENGTH] = at + eventWords(operation);
+    if (this.limit === 0) this.flush();
+  }
+
+  /** Gives the place of the next event. */
+  private makeRoom(): number {
+    if (this.state[LENGTH] > this.limit) this.flush();
+    return this.state[LENGTH];
   }
 
   private flush(): void {
-    const bytes = this.length * Int32Array.BYTES_PER_ELEMENT;
-    if (this.clock > MAX_OBJECTS) this.descriptor = undefined;
+    if (!this.hasEnded && !this.tryToEmpty()) {
+      lock(this.buffer);
+      this.hasEnded = true;
+    }
+    if (this.hasEnded) this.state[LENGTH] = 0;
+  }
+
+  private tryToEmpty(): boolean {
+    if (this.clock > MAX_OBJECTS) return false;
     try {
-      for (let done = 0; this.descriptor !== undefined && done < bytes;) {
-        done += writeSync(this.descriptor, this.words, done, bytes - done);
-      }
+      empty(this.buffer);
+      return true;
     } catch (error) {
       // Out of stack, the program would have failed at its own next call. Otherwise the log ends here, without EXIT.
       if (error instanceof RangeError) throw error;
-      this.descriptor = undefined;
+      return false;
     }
-    this.length = 0;
+  }
+
+  /** A program that handles a signal often ends by sending it to itself. `process.kill` does its work in `_kill`. */
+  private flushBeforeKill(): void {
+    const host = process as unknown as { _kill(...args: unknown[]): unknown };
+    const { _kill } = host;
+    host._kill = (...args) => {
+      this.flush();
+      return apply(_kill, process, args);
+    };
   }
 }

@@ -7,7 +7,7 @@ import { types } from 'node:util';
 export const { getOwnPropertyDescriptor, getOwnPropertySymbols, getPrototypeOf, hasOwn, keys } = Object;
 export const { isArray } = Array;
 export const { isView } = ArrayBuffer;
-export const { max, min } = Math;
+export const { max, min, trunc } = Math;
 export const { isMap, isModuleNamespaceObject, isProxy, isSet, isStringObject } = types;
 
 export const uncurry = <This, Args extends unknown[], Result>(
@@ -21,6 +21,8 @@ export const mapSize = uncurry(getOwnPropertyDescriptor(Map.prototype, 'size')?.
 export const setHas = uncurry(Set.prototype.has);
 export const setForEach = uncurry(Set.prototype.forEach);
 export const setSize = uncurry(getOwnPropertyDescriptor(Set.prototype, 'size')?.get as () => number);
+export const copyWithin = uncurry(Int32Array.prototype.copyWithin);
+export const Words = Int32Array;
 
 /** A Map with its own copy of every method. Walk it with `forEach`, as iterators are shared with the program. */
 export class SafeMap<Key, Value> extends Map<Key, Value> {

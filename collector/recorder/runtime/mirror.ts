@@ -2,7 +2,7 @@
  * Keeps the trace's objects like the program's, by looking at an object after the program has changed it.
  * Invariant: looking runs none of the program's code. No getter is called, and no proxy is entered.
  */
-import { PREBUILT, USE } from '../protocol';
+import { PREBUILT } from '../protocol';
 import { Elements, Table } from './backing';
 import type { EventLog } from './event-log';
 import { attachShadow, ShadowFinder, shadowOf } from './identity';
@@ -49,7 +49,7 @@ export class Mirror {
     if (shadow === undefined) return this.adopt(object, site, true);
     const { log } = this;
     if (shadow.usedAt !== log.clock) {
-      log.write(USE, 0, shadow.id, 0, 0);
+      log.use(shadow.id);
       shadow.usedAt = log.clock;
     }
     return shadow;
@@ -120,10 +120,11 @@ export class Mirror {
     else shadow.put(this.log, key, this.idOf(property.value, site), site);
   }
 
-  /** All of an object that a built-in may have changed. */
-  readAll(object: object, shadow: Shadow, site: number): void {
+  /** All of an object that a built-in may have changed, or the properties that it took from a plain source. */
+  readAll(object: object, shadow: Shadow, source: unknown, site: number): void {
+    const isPlain = isObject(source) && !safe.isProxy(source) && safe.getPrototypeOf(source) === OBJECT_PROTOTYPE;
     if (shadow.elements !== undefined) this.readElements(object as unknown[], shadow, 0, site);
-    else this.readProperties(object, shadow, keysWithSymbols(object), site);
+    else this.readProperties(object, shadow, keysWithSymbols(isPlain ? source : object), site);
   }
 
   /** The length, and the elements from `first` on. Those past the length last seen are always read. */
@@ -136,6 +137,17 @@ export class Mirror {
     const start = safe.min(first, elements.length);
     elements.resize(array.length, site, isBirth);
     for (let index = start; index < array.length; index++) this.readElement(array, elements, index, site);
+  }
+
+  /** `removed` elements at `start` have been replaced. False if the array is not as that would have left it. */
+  readSplice(array: unknown[], elements: Elements, start: number, removed: number, site: number): boolean {
+    const { length } = array;
+    const growth = length - elements.length;
+    const end = start + removed + growth;
+    if (end < start || end > length || length > layout.MAX_DENSE_LENGTH) return false;
+    elements.splice(start, growth, site);
+    for (let index = start; index < end; index++) this.readElement(array, elements, index, site);
+    return length === 0 || elements.at(length - 1) === this.idOf(dataAt(array, length - 1), site);
   }
 
   readElement(array: unknown[], elements: Elements, index: number, site: number): void {

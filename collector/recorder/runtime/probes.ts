@@ -5,7 +5,7 @@
 import { CLAIM, ROOT } from '../protocol';
 import type { EventLog } from './event-log';
 import { shadowOf } from './identity';
-import { getPrototypeOf, isArray, isObject, isProxy } from './intrinsics';
+import { getPrototypeOf, isArray, isObject, isProxy, max, min, trunc } from './intrinsics';
 import type { Mirror } from './mirror';
 import type { Shadow } from './shadow';
 
@@ -109,11 +109,11 @@ export class Probes {
     return value;
   }
 
-  /** A built-in such as `Object.assign` or `sort` may have changed any part of the object. */
-  rewritten<Result>(result: Result, object: unknown, site: number): Result {
+  /** A built-in such as `Object.assign` may have changed any part of the object, or those that its one source names. */
+  rewritten<Result>(result: Result, object: unknown, source: unknown, site: number): Result {
     if (!isObject(object)) return result;
     const shadow = this.mirror.meet(object, site);
-    if (!shadow.isOpaque) this.mirror.readAll(object, shadow, site);
+    if (!shadow.isOpaque) this.mirror.readAll(object, shadow, source, site);
     this.mirror.readAdopted(site);
     return result;
   }
@@ -123,7 +123,7 @@ export class Probes {
     if (!isObject(receiver)) return result;
     const { mirror } = this;
     const shadow = mirror.meet(receiver, site);
-    if (shadow.elements !== undefined) this.arrayCalled(receiver as unknown[], shadow, method, argument, site);
+    if (shadow.elements !== undefined) this.arrayCalled(result, receiver as unknown[], shadow, method, argument, site);
     else if (shadow.table !== undefined && method === 'clear') mirror.readTable(receiver, shadow.table, site);
     else if (shadow.table !== undefined) mirror.readEntry(receiver, shadow.table, argument, site);
     mirror.readAdopted(site);
@@ -162,18 +162,34 @@ export class Probes {
     mirror.readAdopted(site);
   }
 
-  /** The cheap cases check the length, so an array that unseen code has changed is read again. */
-  private arrayCalled(array: unknown[], shadow: Shadow, method: string, argument: unknown, site: number): void {
+  /** The cheap cases check the length or the last element, so an array that unseen code has changed is read again. */
+  private arrayCalled(
+    result: unknown,
+    array: unknown[],
+    shadow: Shadow,
+    method: string,
+    argument: unknown,
+    site: number,
+  ): void {
+    const { mirror } = this;
     const { elements } = shadow;
     if (elements === undefined) return;
-    const growth = array.length - elements.length;
-    if (method === 'shift' && growth === -1) return elements.shift(site);
-    let first = 0;
-    if (method === 'push' ? growth >= 0 : method === 'pop' && growth === -1) first = Infinity;
-    else if (method === 'splice' && typeof argument === 'number') {
-      const start = argument | 0;
-      first = start >= 0 ? start : start + elements.length;
-    }
-    this.mirror.readElements(array, shadow, first > 0 ? first : 0, site);
+    const { length } = elements;
+    const growth = array.length - length;
+    let isKnown: boolean;
+    if (method === 'shift' && growth === -1) return elements.splice(0, growth, site);
+    if (method === 'unshift') isKnown = mirror.readSplice(array, elements, 0, 0, site);
+    else if (method === 'splice' && typeof argument === 'number' && !isProxy(result) && isArray(result)) {
+      const start = trunc(argument) || 0;
+      isKnown = mirror.readSplice(
+        array,
+        elements,
+        start < 0 ? max(start + length, 0) : min(start, length),
+        result.length,
+        site,
+      );
+    } else if (method === 'fill') isKnown = elements.isPlain && !isObject(argument);
+    else isKnown = method === 'push' ? growth >= 0 : method === 'pop' && growth === -1;
+    mirror.readElements(array, shadow, isKnown ? Infinity : 0, site);
   }
 }

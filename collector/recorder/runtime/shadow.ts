@@ -139,7 +139,7 @@ export class Shadow {
       const store = (this.properties ??= new Backing(log, this.id, PROPERTIES_SLOT));
       if (index - this.fieldCount >= store.slotCount) {
         const count = shape.isShared ? grownProperties(store.slotCount) : max(MIN_TABLE_ENTRIES, store.slotCount * 2);
-        store.reallocate(count, shape.isShared ? fixedArrayBytes(count) : dictionaryBytes(count), site);
+        store.grow(count, shape.isShared ? fixedArrayBytes(count) : dictionaryBytes(count), site);
       }
     }
     this.shape = shape;

@@ -9,7 +9,7 @@ import type { SourceFrame } from '../../heap/sites';
 import {
   ALLOCATE,
   CLAIM,
-  EVENT_WORDS,
+  eventWords,
   EXIT,
   OPERATION_BITS,
   OPERATION_MASK,
@@ -21,9 +21,8 @@ import {
 import { FIELD_BYTES } from '../runtime/layout';
 import { Rooting } from './rooting';
 
-const EVENT_BYTES = EVENT_WORDS * Int32Array.BYTES_PER_ELEMENT;
 /** Few enough that the editor stays responsive between two reads. */
-const CHUNK_EVENTS = 1 << 15;
+const CHUNK_WORDS = 1 << 16;
 /** How much of the work the first pass is. */
 const FIRST_PASS_SHARE = 0.1;
 
@@ -31,6 +30,7 @@ const FIRST_PASS_SHARE = 0.1;
 export type OnShare = (share: number) => void;
 
 interface Pass {
+  use(id: number): void;
   event(operation: number, site: number, id: number, second: number, third: number): void;
 }
 
@@ -39,13 +39,12 @@ async function readLog(file: string, pass: Pass, onShare: OnShare): Promise<void
   const handle = await fs.promises.open(file);
   try {
     const { size } = await handle.stat();
-    const words = new Int32Array(CHUNK_EVENTS * EVENT_WORDS);
+    const words = new Int32Array(CHUNK_WORDS);
     for (let position = 0; ;) {
       const { bytesRead } = await handle.read(words, 0, words.byteLength, position);
-      const events = Math.floor(bytesRead / EVENT_BYTES);
-      if (events === 0) return;
-      playEvents(words, events, pass);
-      position += events * EVENT_BYTES;
+      const played = playEvents(words, Math.floor(bytesRead / words.BYTES_PER_ELEMENT), pass);
+      if (played === 0) return;
+      position += played * words.BYTES_PER_ELEMENT;
       onShare(position / size);
     }
   } finally {
@@ -53,10 +52,19 @@ async function readLog(file: string, pass: Pass, onShare: OnShare): Promise<void
   }
 }
 
-function playEvents(words: Int32Array, events: number, pass: Pass): void {
-  for (let at = 0; at < events * EVENT_WORDS; at += EVENT_WORDS) {
-    pass.event(words[at] & OPERATION_MASK, words[at] >>> OPERATION_BITS, words[at + 1], words[at + 2], words[at + 3]);
+/** Gives the number of words in the whole events among the first `length`. */
+function playEvents(words: Int32Array, length: number, pass: Pass): number {
+  let at = 0;
+  while (at < length) {
+    const head = words[at];
+    const operation = head & OPERATION_MASK;
+    const size = head < 0 ? 1 : eventWords(operation);
+    if (at + size > length) break;
+    if (head < 0) pass.use(-head);
+    else pass.event(operation, head >> OPERATION_BITS, words[at + 1], words[at + size - 2], words[at + size - 1]);
+    at += size;
   }
+  return at;
 }
 
 /** The arrays are by id. */
@@ -70,15 +78,23 @@ class Future implements Pass {
   event(operation: number, site: number, id: number, _slot: number, value: number): void {
     if (operation === ALLOCATE || operation === PREBUILT) {
       this.clock = id;
-      this.lastUses = grown(this.lastUses, id + 1);
-      this.addedFields = grown(this.addedFields, id + 1);
-      this.sites = grown(this.sites, id + 1);
+      if (id === this.sites.length) this.grow(id + 1);
       this.sites[id] = site;
     } else if (operation === STORE) this.lastUses[value] = this.clock;
     else if (operation === WIDEN) this.addedFields[id]++;
     else if (operation === CLAIM) this.sites[id] = site;
     else if (operation === EXIT) this.exited = true;
+    this.use(id);
+  }
+
+  use(id: number): void {
     this.lastUses[id] = this.clock;
+  }
+
+  private grow(length: number): void {
+    this.lastUses = grown(this.lastUses, length);
+    this.addedFields = grown(this.addedFields, length);
+    this.sites = grown(this.sites, length);
   }
 }
 
@@ -109,6 +125,10 @@ class Transcription implements Pass {
     } else rooting.use(id);
   }
 
+  use(id: number): void {
+    this.rooting.use(id);
+  }
+
   private allocate(id: number, bytes: number, slots: number, isPrebuilt: boolean): void {
     const added = this.future.addedFields[id];
     const sizeBytes = bytes + added * FIELD_BYTES;
@@ -120,7 +140,7 @@ class Transcription implements Pass {
   }
 
   private declared(site: number): number {
-    this.siteNumbers = grown(this.siteNumbers, site + 1);
+    if (site >= this.siteNumbers.length) this.siteNumbers = grown(this.siteNumbers, site + 1);
     const frame = this.siteNumbers[site] === 0 ? this.frames.get(site) : undefined;
     if (frame) this.writer.site((this.siteNumbers[site] = ++this.siteCount), frame);
     return this.siteNumbers[site];
