@@ -36,6 +36,8 @@ const present = (lines: readonly (Omit<Line, 'y'> & { y?: Float64Array })[]): Li
 function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<ChartName, MemoryChart> {
   const { position: x, rates, spaces } = memory;
   const rate = { x: rates.position, holds: 'backward', filled: true } as const;
+  // Until a collection has measured it, the live heap is unknown, not zero.
+  const liveBytes = run.input.kind !== 'log' && run.totals.memory.peakLiveBytes === null ? undefined : memory.liveBytes;
   return {
     levels: {
       choice: 'Levels',
@@ -44,7 +46,7 @@ function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<Cha
       lines: present([
         { label: 'Reserved', paint: series(1), x, y: memory.reservedBytes },
         { label: 'Allocated', paint: series(0), x, y: memory.allocatedBytes, filled: true },
-        { label: 'Live', paint: series(2), x, y: memory.liveBytes, dashed: true, holds: 'onward' },
+        { label: 'Live', paint: series(2), x, y: liveBytes, dashed: true, holds: 'onward' },
       ]),
     },
     spaces: {

@@ -19,7 +19,8 @@ export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number
   const mixed = snapshot.space.some((space) => space !== snapshot.space[0]);
   return (row) => {
     const space = spaceNames[snapshot.space[row]];
-    if (!isLog) return formatAddress(snapshot.address[row]) + (mixed ? ` (${space})` : '');
+    // "Arena 0x800000 (arenas)" would say nothing more.
+    if (!isLog) return formatAddress(snapshot.address[row]) + (mixed && space !== 'arenas' ? ` (${space})` : '');
     const alone = snapshot.space.indexOf(snapshot.space[row]) === snapshot.space.lastIndexOf(snapshot.space[row]);
     return alone ? space : `${formatCount(row)} (${space})`;
   };

@@ -7,16 +7,18 @@ import { Facts } from '../../kit/controls';
 import { Histogram } from '../../kit/histogram';
 import { SiteLink } from '../links';
 import { useQuery } from '../loading';
+import { useView } from '../view';
 
 const HEIGHT_PX = 120;
 
 export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Element | null {
   const { answer: found, asked } = useQuery({ kind: 'site', site: wanted });
   const [sizes, lifetimes] = useMemo(() => [found?.sizes ?? [], found?.lifetimes ?? []].map(bucketBins), [found]);
+  const range = useView('range');
   if (!found || !asked) return null;
   const { site } = asked;
   const figures = [
-    ['Objects', found.count, 'count'],
+    [range ? 'Objects in the whole run' : 'Objects', found.count, 'count'],
     ['Mean size', found.bytes / found.count, 'bytes'],
     ['Live objects', found.liveObjects, 'count'],
     ['Promoted', found.promotedBytes, 'bytes'],
