@@ -100,6 +100,10 @@ test('leaves a log to the text editor until asked, then reads its rotated set an
   await page.locator('.statusbar-item', { hasText: 'gc.log' }).waitFor();
   fs.appendFileSync(code.path('gc.log'), pause(4));
   await summary().getByText('25 ms').first().waitFor();
+
+  // All are equally long, so the card shows the first.
+  await code.webview().getByRole('button', { name: 'line 1 of gc.log.0' }).click();
+  await expect.poll(code.cursor).toBe('gc.log.0:1');
 });
 
 test('lists the formats that it reads for a file in none of them', async () => {
