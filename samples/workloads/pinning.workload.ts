@@ -8,8 +8,9 @@ const NEXT = 0;
 
 export default workload({
   description: 'One line leaves a few survivors in every arena, which keeps them all reserved',
-  args: { records: 600_000, every: 1000 },
-  run(heap, { records, every }) {
+  // With `every` at 0, nothing is kept.
+  args: { records: 600_000, every: 1000, later: 0 },
+  run(heap, { records, every, later }) {
     const totals = heap.push(NULL);
 
     heap.phase('load');
@@ -38,6 +39,10 @@ export default workload({
       characters += heap.dataBytes(heap.boxString(`total: ${heap.readFloat(heap.getStack(cursor), 0)}\n`));
       heap.setStack(cursor, heap.load(heap.getStack(cursor), NEXT));
     }
+
+    // A program that goes on, with short-lived records that need none of the room.
+    if (later > 0) heap.phase('later');
+    for (let i = 0; i < later; i++) heap.allocate(1, 40);
     return { total, characters };
   },
 });

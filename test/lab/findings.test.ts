@@ -52,6 +52,13 @@ describe('Trüssel', () => {
     expect(change).toBeGreaterThan(0.85);
   });
 
+  test('section 4.4: a survivor in every arena of a stretch keeps utilization low', async () => {
+    const surviving = (every: number) => ({ ...quad, args: { every, later: 2_000_000 } });
+    expect(await ratio({ input: 'pinning' }, 'memory.meanUtilization', surviving(10_000), surviving(0))).toBeLessThan(
+      0.7,
+    );
+  });
+
   test('table 4.5: generations cut marking on gcbench, and hardly at all on table', async () => {
     expect(await ratio(GCBENCH, 'phases.mark.totalWork', generational, quad)).toBeLessThan(0.5);
     expect(await ratio(TABLE, 'phases.mark.totalWork', generational, quad)).toBeGreaterThan(0.85);
