@@ -1,14 +1,13 @@
 /** Reads a runtime's log, or a rotated set of them, into a Run. Every byte is read once, also when a file is followed. */
-import { isAscii } from 'node:buffer';
 import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../formats/format';
 import { EmptyFile, openInput } from '../formats/input/open';
 import { searchInput } from '../formats/input/search';
-import { withoutColors } from '../formats/input/text';
 import { LOG_FORMATS } from '../formats/logs';
 import type { LogFormat, TextReader } from '../formats/logs/log';
 import { Recording } from '../formats/logs/recording';
 import { rotatedSiblings } from '../formats/logs/rotation';
+import { plainText, unwrapped } from '../formats/logs/wrapping';
 import { InputError } from '../heap/errors';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
@@ -28,12 +27,6 @@ export interface LogHooks {
 interface Part {
   readonly file: InputFile;
   readonly place: number;
-}
-
-/** A log copied from a web page has no-break spaces that the runtime did not write. */
-function plainText(chunk: Buffer): string {
-  // Nearly every log is ASCII, which needs no decoding.
-  return isAscii(chunk) ? chunk.toString('latin1') : chunk.toString().replaceAll('\u00a0', ' ');
 }
 
 /** Hands on the chunks that hold something, and says when a followed file has no more after some that did. */
@@ -70,7 +63,7 @@ class LineFeed {
     recording.line = 0;
     this.ofFile = place === 0 ? '' : ` of ${path.basename(file.path)}`;
     const lines = file.lines({ follow, onRestart: () => recording.forgetLines() });
-    await forEachChunk(lines, onCaughtUp, (chunk) => this.feed(plainText(withoutColors(chunk))));
+    await forEachChunk(lines, onCaughtUp, (chunk) => this.feed(plainText(chunk)));
   }
 
   private feed(text: string): void {
@@ -82,8 +75,9 @@ class LineFeed {
       next = end + 1;
       recording.line++;
       while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
-      if (end === start) continue;
-      const verdict = reader.line(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
+      const line = unwrapped(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
+      if (line === '') continue;
+      const verdict = reader.line(line);
       if (verdict !== 'foreign') this.understood = true;
       if (verdict !== 'used' && newline < 0) this.unfinished = this.where;
       else if (verdict === 'foreign' && this.skipped++ === 0) this.firstSkipped = this.where;

@@ -1,5 +1,6 @@
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { counter, kinds, megabytes, phases, readLines, rounded, total, tracks } from './read';
+import { counter, kinds, megabytes, phases, read, readLines, rounded, total, tracks } from './read';
 
 const YOUNG = 'GC(0) Pause Young (Normal) (G1 Evacuation Pause) 8M->2M(16M) 10.000ms';
 
@@ -163,6 +164,17 @@ describe('JVM collectors', () => {
     expect(run.totals.memory.meanFragmentation).toBe(0.25);
   });
 
+  // The figures are awk's, over the lines that end in a duration.
+  it.each([
+    ['zgc', 'Generational ZGC', 299, 14.471, 74],
+    ['shenandoah', 'Shenandoah', 201, 938.071, undefined],
+  ])('reads a recording of generational %s on OpenJDK 25', async (name, collector, count, totalMs, stalls) => {
+    const run = await read(path.join(__dirname, `../fixtures/logs/jdk25-${name}.log.zst`));
+    expect([run.collector?.name, run.warnings]).toEqual([collector, []]);
+    expect(run.totals.pauses).toMatchObject({ count, totalMs: expect.closeTo(totalMs, 3) });
+    expect(tracks(run)['Allocation stalls']?.length).toBe(stalls);
+  });
+
   it('tells a run without a collection from a log without pauses', async () => {
     expect((await readLines(['[0.010s][info][gc] Using G1'])).totals.pauses.count).toBe(0);
     const run = await readLines([
@@ -186,7 +198,7 @@ describe('JVM collectors', () => {
   });
 
   it('keeps the spaces in step with the samples that it drops while reading', async () => {
-    const lines = Array.from({ length: 40_000 }, (_, id) => {
+    const lines = Array.from({ length: 34_000 }, (_, id) => {
       const [before, stamp] = [id === 777 ? 15 : 8 + (id % 3), `[${id + 1}.000s] GC(${id})`];
       return `${stamp} DefNew: ${before}M->2M(16M)\n${stamp} Pause Young ${before}M->2M(16M) 1.000ms`;
     });

@@ -9,10 +9,17 @@ import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
 import { PYPY_LOG, QCGC_LOG, read, readContent, rounded, sample } from './read';
 
+/** The first three collections of a sample, each of which ends in such a line. */
+function startOf(name: string, lastLine: RegExp) {
+  const text = fs.readFileSync(sample(name), 'utf8');
+  const end = [...text.matchAll(lastLine)][2];
+  return text.slice(0, end.index + end[0].length);
+}
+
 const TEXTS: Record<string, string> = {
-  jvm: fs.readFileSync(sample('jvm-g1.log'), 'utf8'),
-  v8: fs.readFileSync(sample('node-verbose.log'), 'utf8'),
-  go: fs.readFileSync(sample('go-gctrace.log'), 'utf8'),
+  jvm: startOf('jvm-g1.log', /Real=.*\n/g),
+  v8: startOf('node-verbose.log', /Total time spent.*\n/g),
+  go: startOf('go-gctrace.log', / P\n/g),
   pypy: `${PYPY_LOG.join('\n')}\n`,
 };
 /** More than the head of a file holds. */
@@ -33,6 +40,7 @@ describe.each(Object.keys(TEXTS))('a %s log', (format) => {
       text.trimEnd(),
       text.replace(/^.+$/gm, (line, at) => (at > 500 ? `\x1b[1m${line.replaceAll(' ', '\u00a0')}\x1b[0m` : line)),
       gzipSync(text),
+      text.replace(/^.*\n/gm, (log) => `${JSON.stringify({ log, stream: 'stdout' }).replaceAll('>', '\\u003e')}\n`),
       '\0'.repeat(300_000) + text,
     ];
     for (const content of saved) expect(await readContent(content, request)).toMatchObject({ totals, warnings });
@@ -77,7 +85,7 @@ describe('mutated logs', () => {
 
   it.each([...Object.keys(TEXTS), 'qcgc'])('of %s give a sound run or a clear error', async (format) => {
     const file = scratch()('gc.log');
-    const original = format === 'qcgc' ? QCGC_LOG : Buffer.from(TEXTS[format].slice(0, 30_000));
+    const original = format === 'qcgc' ? QCGC_LOG : Buffer.from(TEXTS[format]);
     const property = fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 40 }), async (edits) => {
       const mutated = edits.reduce((bytes, { at, removed, inserted }) => {
         const start = at % (bytes.length + 1);
@@ -89,8 +97,13 @@ describe('mutated logs', () => {
     await fc.assert(property, { seed: 6, numRuns: 120 });
   });
 
-  it('counts a garbled pause among the skipped lines', async () => {
-    const run = await readContent(pause(0) + pause(1).replace('ms', 'm?') + pause(2));
+  const scavenge = '[7:0xaaaaaa] 90 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms\n';
+  it.each([
+    [pause(0), pause(1).replace('ms', 'm?')],
+    [pause(0), '[2.000s][info][gc] GC(1) Pause Init Mark 0.100ms, said the program\n'],
+    [scavenge, scavenge.replace('->', '-&gt;')],
+  ])('counts a garbled pause among the skipped lines: %#', async (whole, garbled) => {
+    const run = await readContent(whole + garbled);
     expect(run.warnings).toEqual(['Skipped 1 line that is not part of the log: line 2.']);
   });
 

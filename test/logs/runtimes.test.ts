@@ -44,6 +44,15 @@ describe('V8', () => {
     expect(phases(run)).toEqual({ mark: [3], sweep: [1] });
   });
 
+  it('counts once the collections that a crash report repeats, and reads the report alone', async () => {
+    const [first, last] = [80, 90].map(
+      (ms) => `[7:0x29eb6570] ${ms} ms: Mark-Compact 8.0 (9.0) -> 8.0 (9.0) MB, 4.0 / 0.0 ms`,
+    );
+    const report = ['<--- Last few GCs --->', first, last, 'FATAL ERROR: Reached heap limit'];
+    expect(rounded((await readLines([first, last, ...report])).pauses?.startMs)).toEqual([76, 86]);
+    expect(rounded((await readLines(report)).pauses?.startMs)).toEqual([76, 86]);
+  });
+
   const ISOLATES = [
     '[7:0xaaaaaa] 9000 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms',
     '[7:0xbbbbbb]   20 ms: Scavenge 3.0 (4.0) -> 1.0 (4.0) MB, 1.0 / 0.0 ms',

@@ -8,6 +8,7 @@ import { openInput, UNHEARD } from '../../collector/formats/input/open';
 import { detectFormat } from '../../collector/formats/registry';
 import { InputError } from '../../collector/heap/errors';
 import { Heap } from '../../collector/heap/heap';
+import { KB } from '../../collector/heap/units';
 import { traceMutator } from '../../collector/mutators/replay/trace-mutator';
 import { findPlan } from '../../collector/plans/registry';
 import type { Run } from '../../collector/run/run';
@@ -207,6 +208,7 @@ it('a line that damaged compression has garbled is blamed on the damage', async 
 
 it('a damaged trace gives a result or an error that names a line', async () => {
   const file = scratch()('damaged');
+  const plan = findPlan('quad');
   const insertion = fc.constantFrom('', '', '0', '1', '7', 'f', '-', ' ', '\n', '"', '\0', '99999999999999999999');
   const edits = fc.array(fc.tuple(fc.nat(9999), fc.nat(4), insertion), { minLength: 1, maxLength: 4 });
   const valid = fc.constantFrom(GCTRACE, GARCOSIM, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND);
@@ -216,7 +218,7 @@ it('a damaged trace gives a result or an error that names a line', async () => {
         text = text.slice(0, place % text.length) + inserted + text.slice((place % text.length) + removed);
       }
       fs.writeFileSync(file, text);
-      const heap = new Heap(findPlan('quad'), { heapLimit: '4M' });
+      const heap = new Heap(plan, { ...plan.sizedFor(64 * KB), heapLimit: '1M' });
       try {
         const input = await openInput(file, UNHEARD);
         await traceMutator(detectFormat(input), input, { input: file }, UNHEARD).run(heap, DEAF_HOST);
@@ -230,4 +232,4 @@ it('a damaged trace gives a result or an error that names a line', async () => {
     }),
     { seed: 3, numRuns: 200 },
   );
-}, 60_000);
+});

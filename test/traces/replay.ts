@@ -4,9 +4,9 @@ import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
 
-/** Runs a workload or replays a trace on this thread. Reserving the default gigabyte would take longer than most do. */
+/** Runs a workload or replays a trace on this thread. Reserving the heap takes longer than most do, so it is small. */
 export const replay = (input: string, rest: Partial<RunRequest> = {}) =>
-  execute({ input, options: { heapLimit: '24M' }, ...rest });
+  execute({ input, options: { heapLimit: rest.collector ? '24M' : '4M' }, ...rest });
 
 export const replayText = (text: string | Uint8Array, rest: Partial<RunRequest> = {}) =>
   replay(scratch({ trace: text })('trace'), rest);

@@ -16,6 +16,8 @@ const PLAIN = new RegExp(
   String.raw`^([A-Z][A-Za-z -]*(?:\([a-z -]+\) )*)${LEVEL} -> ${LEVEL} MB, (?:pooled: ${NUMBER} MB, )?` +
     String.raw`(${NUMBER})(?: / ${NUMBER})? ms(?: +\(\+ (${NUMBER}) ms in)?`,
 );
+/** One that starts like this and is not `PLAIN` has been garbled. */
+const COLLECTION = /^(?:Scavenge|Mark-\w+|Minor Mark-\w+) [\d(]/;
 /** Pairs are `name=value`, or the members of a JSON object. */
 const PAIRS = /^(?:GC: *)?\{?"?pause"?[=:]/;
 const PAIR = /(?<![\w.])([\w.]+)"?[=:] ?"?([\w.]+)(?=[ ,"}%])/g;
@@ -50,8 +52,10 @@ interface Level {
 }
 
 class V8Reader implements TextReader {
-  /** Those that have collected, in order of their first collection. */
-  private readonly isolates = new Set<string>();
+  /** Those that have collected, in order of their first collection, with the time of their latest. */
+  private readonly isolates = new Map<string, number>();
+  /** A process that runs out of memory prints its last few collections again. */
+  private inCrashReport = false;
   private shown: string | undefined;
   private spaces: LoggedArena[] = [];
   private readonly spaceIds = new Map<string, number>();
@@ -66,18 +70,26 @@ class V8Reader implements TextReader {
 
   line(text: string): Verdict {
     const prefix = PREFIX.exec(text);
-    if (!prefix) return 'foreign';
+    if (!prefix) return this.otherLine(text);
     const [whole, isolate, readingMs] = prefix;
     const message = text.slice(prefix.index + whole.length);
     if (readingMs === undefined) return this.verboseLine(isolate, message);
+    if (this.inCrashReport && Number(readingMs) <= (this.isolates.get(isolate) ?? -1)) return 'used';
     const plain = PLAIN.exec(message);
     if (plain) this.plainLine(isolate, Number(readingMs), plain);
-    else if (!PAIRS.test(message) || !this.pairsLine(isolate, Number(readingMs), message)) return 'unused';
+    else if (!PAIRS.test(message)) return COLLECTION.test(message) ? 'foreign' : 'unused';
+    else if (!this.pairsLine(isolate, Number(readingMs), message)) return 'unused';
     return 'used';
   }
 
+  private otherLine(text: string): Verdict {
+    if (text.endsWith('<--- Last few GCs --->')) this.inCrashReport = true;
+    else if (text.includes('FATAL ERROR: ')) this.inCrashReport = false;
+    return 'foreign';
+  }
+
   private plainLine(isolate: string, readingMs: number, match: RegExpExecArray): void {
-    if (!this.shows(isolate)) return;
+    if (!this.shows(isolate, readingMs)) return;
     const [before, after] = [2, 4].map((group) => ({
       usedBytes: Math.round(Number(match[group]) * MB),
       committedBytes: Math.round(Number(match[group + 1]) * MB),
@@ -101,7 +113,7 @@ class V8Reader implements TextReader {
       usedBytes: figure(pairs.has(olderKey) ? olderKey : `${edge}_object_size`),
       committedBytes: figure(`${edge}_memory_size`),
     }));
-    if (this.shows(isolate)) {
+    if (this.shows(isolate, readingMs)) {
       const kind =
         (PAIR_KINDS.get(code) ?? code) + (/^(?:1|true)$/.test(pairs.get('reduce_memory') ?? '') ? ' (reduce)' : '');
       this.collection(isolate, kind, readingMs, figure('pause'), before, after);
@@ -112,9 +124,9 @@ class V8Reader implements TextReader {
   }
 
   /** Takes note of an isolate that has collected. */
-  private shows(isolate: string): boolean {
+  private shows(isolate: string, readingMs: number): boolean {
     const { wanted } = this;
-    if (this.isolates.size < MAX_ISOLATES) this.isolates.add(isolate);
+    if (this.isolates.size < MAX_ISOLATES) this.isolates.set(isolate, readingMs);
     if (wanted === undefined || wanted === ALL || wanted === isolate || isolate.endsWith(`:${wanted}`)) {
       this.shown ??= isolate;
     }
@@ -158,7 +170,7 @@ class V8Reader implements TextReader {
 
   facts(): LogFacts {
     const { wanted, shown } = this;
-    const names = [...this.isolates];
+    const names = [...this.isolates.keys()];
     if (wanted !== undefined && wanted !== ALL && shown === undefined && !this.follow) {
       throw new UsageError(`The log has no isolate "${wanted}". Choose from: ${[...names, ALL].join(', ')}.`);
     }

@@ -38,6 +38,8 @@ const Z_MMU = /(\d+)ms\/(\d+[.,]\d)%/g;
 /** At the debug level ZGC times the parts of its pauses, under names that also begin with `Pause`. */
 const DETAILED_LEVEL = /\[(?:debug|trace) *\]/;
 const PART_OF_PAUSE = /^Pause (?:Roots|Weak Roots|Mark Try|Mark Flush)/;
+/** An announcement has neither sizes nor a duration. */
+const GARBLED_REPORT = /->|\d[.,]\d+ ?ms/;
 const DECORATED = /\[(?:\d+[.,]\d+s|\d+[mn]s|\d{4}-\d\d-\d\dT[\d:.,]+[+-]\d{4}|(?:gc|safepoint)(?:,\w+)*) *\][[ ]/;
 const LEVEL_OR_THREAD = /^(?:\[(?:\d+|trace|debug|info|warning|error) *\])+(?: |$)/;
 /** The further lines of a message have blanks for decorators. */
@@ -95,8 +97,7 @@ class JvmReader implements TextReader {
     if (isPause || message.startsWith('Concurrent ')) {
       const timed = message.endsWith('ms') ? TIMED.exec(message) : null;
       if (!timed) {
-        // With sizes, this is no announcement but a report that has been garbled.
-        if (message.includes('->')) return 'foreign';
+        if (GARBLED_REPORT.test(message)) return 'foreign';
         if (isPause && !PART_OF_PAUSE.test(message)) this.openPause = id;
         return 'unused';
       }
