@@ -91,6 +91,7 @@ describe('mutated logs', () => {
         const start = at % (bytes.length + 1);
         return Buffer.concat([bytes.subarray(0, start), inserted, bytes.subarray(start + removed)]);
       }, original);
+      fs.rmSync(file, { force: true });
       fs.writeFileSync(file, mutated);
       await read(file).then(expectSound, (error) => expect(error).toBeInstanceOf(InputError));
     });

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { summarize } from '../../collector/analysis/summary';
 import type { Run } from '../../collector/run/run';
+import { gclens } from '../support/run';
 import { hasShared, sharedFile } from '../support/shared';
 import { counter, kinds, megabytes, read, total } from './read';
 
@@ -111,5 +112,17 @@ describe.skipIf(!hasShared)('recorded logs', () => {
     );
     const reservedAfter = run.memory?.reservedBytes?.filter((_, sample) => sample % 2 === 1);
     expect(reservedAfter).toEqual(Float64Array.from(sweeps, ([arenas]) => arenas * arenaBytes));
+  });
+});
+
+describe('the manual', () => {
+  const root = path.resolve(__dirname, '../..');
+  const page = fs.readFileSync(path.join(root, 'docs/logs.md'), 'utf8');
+
+  it.each(page.match(/(?<=^gclens ).*/gm) ?? [])('runs the example: gclens %s', async (command) => {
+    const args = command.split(' ').map((word) => (word.startsWith('samples/') ? path.join(root, word) : word));
+    const { status, stdout, stderr } = await gclens(...args);
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(stdout).toMatch(/pauses/i);
   });
 });

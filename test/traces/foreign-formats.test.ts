@@ -4,21 +4,12 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { openInput, UNHEARD } from '../../collector/formats/input/open';
-import { detectFormat } from '../../collector/formats/registry';
-import { InputError } from '../../collector/heap/errors';
-import { Heap } from '../../collector/heap/heap';
-import { KB } from '../../collector/heap/units';
-import { traceMutator } from '../../collector/mutators/replay/trace-mutator';
-import { findPlan } from '../../collector/plans/registry';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
 import { GARCOSIM, GCTRACE, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND } from './examples';
-import { counters, figures, replay, replayText, sitesByCount } from './replay';
+import { counters, figures, problemsOf, replay, replayText, sitesByCount } from './replay';
 
 const SAMPLES = path.resolve(__dirname, '../../samples/traces');
-const ignore = () => undefined;
-const DEAF_HOST = { print: ignore, warn: ignore, note: ignore, fail: ignore };
 const names = (run: Run) => sitesByCount(run).map((site) => site.function);
 
 describe.each([
@@ -57,7 +48,7 @@ it.each([
   ['valgrind', '--7-- free(0x0)\n', '--7-- malloc(16) = 0x4A0\n'],
 ])('a %s file cut in the last number of a line gives a warning, and no error', async (_, start, events) => {
   for (const { index } of events.matchAll(/.\n/g)) {
-    const run = await replayText(start + events.slice(0, index));
+    const run = await problemsOf(start + events.slice(0, index));
     expect([run.errors, run.warnings[0]], events.slice(0, index)).toEqual([[], expect.stringContaining('cut short')]);
   }
 });
@@ -69,11 +60,11 @@ it.each([
   'gctrace 1\na 1 16 # all',
   MTRACE.trim(),
 ])('a last line that plainly is whole needs no line end: %#', async (text) =>
-  expect(await replayText(text)).toMatchObject({ errors: [], warnings: [] }),
+  expect(await problemsOf(text)).toMatchObject({ errors: [], warnings: [] }),
 );
 
 it('a dead object on a last line without a line end is an error, if no longer id could be meant', async () => {
-  expect((await replayText(`${GARCOSIM}a T1 O5 S8 N0\n+ T1 O3`)).errors).toMatchObject([{ line: 16 }]);
+  expect((await problemsOf(`${GARCOSIM}a T1 O5 S8 N0\n+ T1 O3`)).errors).toMatchObject([{ line: 16 }]);
 });
 
 describe('GarCoSim', () => {
@@ -103,7 +94,7 @@ describe('GarCoSim', () => {
     ['c T1 C7 I1 O1', /field F \(offset\) is missing/],
     ['a T1 O5 S-8 N0', /must not be negative/],
   ])('names the line of %j', async (lines, message) => {
-    const { errors } = await replayText(`${GARCOSIM}${lines}\n`);
+    const { errors } = await problemsOf(`${GARCOSIM}${lines}\n`);
     expect(errors).toMatchObject([{ message: expect.stringMatching(message), line: 14 + lines.split('\n').length }]);
   });
 });
@@ -149,9 +140,9 @@ describe('heaptrack', () => {
   });
 
   it('warns of a free of an unknown block, and refuses an undefined stack and an unknown version', async () => {
-    expect((await replayText(`${HEAPTRACK_RAW}- 99\n`)).warnings).toEqual([expect.stringMatching(/unknown.*line 13/)]);
-    expect((await replayText(`${HEAPTRACK}t 1 9\n`)).errors).toMatchObject([{ line: 21 }]);
-    expect((await replayText(HEAPTRACK.replace(' 2\n', ' 4\n'))).errors[0].message).toMatch(/version 4/);
+    expect((await problemsOf(`${HEAPTRACK_RAW}- 99\n`)).warnings).toEqual([expect.stringMatching(/unknown.*line 13/)]);
+    expect((await problemsOf(`${HEAPTRACK}t 1 9\n`)).errors).toMatchObject([{ line: 21 }]);
+    expect((await problemsOf(HEAPTRACK.replace(' 2\n', ' 4\n'))).errors[0].message).toMatch(/version 4/);
   });
 
   it('puts the most frequent site of the sample at wordfreq.c:14', async () => {
@@ -208,7 +199,6 @@ it('a line that damaged compression has garbled is blamed on the damage', async 
 
 it('a damaged trace gives a result or an error that names a line', async () => {
   const file = scratch()('damaged');
-  const plan = findPlan('quad');
   const insertion = fc.constantFrom('', '', '0', '1', '7', 'f', '-', ' ', '\n', '"', '\0', '99999999999999999999');
   const edits = fc.array(fc.tuple(fc.nat(9999), fc.nat(4), insertion), { minLength: 1, maxLength: 4 });
   const valid = fc.constantFrom(GCTRACE, GARCOSIM, HEAPTRACK, HEAPTRACK_RAW, MTRACE, VALGRIND);
@@ -217,15 +207,9 @@ it('a damaged trace gives a result or an error that names a line', async () => {
       for (const [place, removed, inserted] of changes) {
         text = text.slice(0, place % text.length) + inserted + text.slice((place % text.length) + removed);
       }
-      fs.writeFileSync(file, text);
-      const heap = new Heap(plan, { ...plan.sizedFor(64 * KB), heapLimit: '1M' });
-      try {
-        const input = await openInput(file, UNHEARD);
-        await traceMutator(detectFormat(input), input, { input: file }, UNHEARD).run(heap, DEAF_HOST);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-        const { message, location } = error as InputError;
-        expect(location).toEqual(/no format/.test(message) ? { file } : { file, line: expect.any(Number) });
+      const { errors, heap } = await problemsOf(text, file);
+      for (const { message, ...place } of errors) {
+        expect(place).toEqual(/no format/.test(message) ? { file } : { file, line: expect.any(Number) });
       }
       heap.collect();
       heap.collector.checkInvariants();

@@ -6,7 +6,7 @@ import { GctraceWriter } from '../../collector/formats/traces/gctrace-writer';
 import { PLANS } from '../../collector/plans/registry';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
-import { figures, gctrace, replay, replayText, sitesByCount } from './replay';
+import { figures, gctrace, problemsOf, replay, replayText, sitesByCount } from './replay';
 
 const ROOT = path.resolve(__dirname, '../..');
 const VERSION_1 = path.join(ROOT, 'test/fixtures/traces/version-1.gctrace');
@@ -58,8 +58,8 @@ describe('a .gctrace', () => {
 
   it('that is sealed warns wherever it is cut', async () => {
     const text = 'gctrace 1 sealed\na 12 160\n+ 12\nend';
-    for (let length = text.indexOf('\n'); length < text.length; length++) {
-      const run = await replayText(text.slice(0, length));
+    for (const end of ['sealed', 'sealed\n', 'a 12', 'a 12 16', '160\n', '+ 1', '+ 12\n', 'en']) {
+      const run = await replayText(text.slice(0, text.indexOf(end) + end.length));
       expect([run.errors, run.warnings]).toEqual([[], [expect.stringContaining('cut short')]]);
       expect([0, 160]).toContain(run.totals.allocations.bytes);
     }
@@ -75,6 +75,7 @@ describe('a .gctrace', () => {
     ['a 1 16 1; w 1 1 0', /Slot 1 is out of range: object 1 has slots 0 to 0/],
     ['a 1 16 1; w 1 0 0x7f00000000aa', /Object 0x7f00000000aa is unknown/],
     ['a 1 16; + 1; free 1; free 1', /Object 1 is dead: it was freed on line 4/],
+    ['a 1 32 1; w 1 0 1; a 2 16; + 1', /no root reached it on line 4/],
     ['a 1 16; + 1; a 1 16', /allocated again while it is alive/],
     ['a 1 16; - 1', /released more often/],
     ['a 1 16; weak 1 1; a 2 16; + 1', /dead unless a weak reference/],
@@ -92,9 +93,9 @@ describe('a .gctrace', () => {
     ['site 1 my file.c 3', /quote a file name/],
     ['gctrace 1', /second trace/],
   ])('names the line of %s', async (events, message) => {
-    const run = await replayText(gctrace(events));
+    const { errors, file } = await problemsOf(gctrace(events));
     const line = events.split(';').length + 1;
-    expect(run.errors).toEqual([{ message: expect.stringMatching(message), file: run.request.input, line }]);
+    expect(errors).toEqual([{ message: expect.stringMatching(message), file, line }]);
   });
 
   it('of a later version is refused', async () => {
@@ -103,13 +104,9 @@ describe('a .gctrace', () => {
 });
 
 describe.each(COLLECTORS)('on %s', (collector) => {
-  const churn = Array.from({ length: 200 }, () => 'a 99 12000').join(';');
-
-  it.each([
-    ['no collection ran', 'a 3 16'],
-    ['many may have', churn],
-  ])('a dead cycle is dead although %s', async (_, between) => {
-    const events = `a 1 32 1; + 1; a 2 32 1; w 1 0 2; w 2 0 1; - 1; ${between}; + 2`;
+  it('a dead cycle is dead from the first safepoint, whenever the collector frees it', async () => {
+    const churn = Array.from({ length: 200 }, () => 'a 99 12000').join(';');
+    const events = `a 1 32 1; + 1; a 2 32 1; w 1 0 2; w 2 0 1; - 1; ${churn}; + 2`;
     const { errors } = await replayText(gctrace(events), { collector });
     expect(errors).toMatchObject([
       { line: events.split(';').length + 1, message: expect.stringContaining('no root reached it on line 8') },

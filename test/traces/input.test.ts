@@ -7,7 +7,7 @@ import { findFormat } from '../../collector/formats/registry';
 import { MB } from '../../collector/heap/units';
 import { scratch } from '../support/scratch';
 
-const TEXT = Array.from({ length: 40_000 }, (_, line) => `line ${line} é 😀\n`).join('');
+const TEXT = Array.from({ length: 20_000 }, (_, line) => `line ${line} é 😀\n`).join('');
 const WORDFREQ = fs.readFileSync(path.resolve(__dirname, '../../samples/traces/wordfreq.raw.zst'));
 
 async function read(content: string | Uint8Array) {

@@ -1,5 +1,13 @@
+import fs from 'node:fs';
 import { summarize } from '../../collector/analysis/summary';
 import { execute } from '../../collector/engine/execute';
+import { toProblem } from '../../collector/engine/failures';
+import { openInput } from '../../collector/formats/input/open';
+import { detectFormat } from '../../collector/formats/registry';
+import { InputError } from '../../collector/heap/errors';
+import { Heap } from '../../collector/heap/heap';
+import { traceMutator } from '../../collector/mutators/replay/trace-mutator';
+import { findPlan } from '../../collector/plans/registry';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
@@ -10,6 +18,29 @@ export const replay = (input: string, rest: Partial<RunRequest> = {}) =>
 
 export const replayText = (text: string | Uint8Array, rest: Partial<RunRequest> = {}) =>
   replay(scratch({ trace: text })('trace'), rest);
+
+let sharedHeap: Heap | undefined;
+
+/** What is wrong with a trace. That needs no Run, and one heap can serve every trace, which is many times cheaper. */
+export async function problemsOf(text: string, file = scratch()('trace')) {
+  const heap = (sharedHeap ??= new Heap(findPlan('quad'), { heapLimit: '24M' }));
+  while (heap.stackDepth > 0) heap.pop();
+  // Some file systems flush a file that is written over.
+  fs.rmSync(file, { force: true });
+  fs.writeFileSync(file, text);
+  const warnings: string[] = [];
+  const ignore = () => undefined;
+  const listener = { progress: ignore, warn: (message: string) => void warnings.push(message) };
+  try {
+    const input = await openInput(file, listener);
+    const mutator = traceMutator(detectFormat(input), input, { input: file }, listener);
+    await mutator.run(heap, { ...listener, print: ignore, note: ignore, fail: ignore });
+    return { file, heap, warnings, errors: [] };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { file, heap, warnings, errors: [toProblem(error)] };
+  }
+}
 
 /** A `.gctrace` of these events, separated by semicolons. The first is on line 2. */
 export const gctrace = (events: string) => `gctrace 1\n${events.replaceAll(/;\s*/g, '\n')}\n`;

@@ -9,6 +9,8 @@ import { HEAD_BYTES, MAX_DECOMPRESSED_BYTES, RATIO_SAMPLE_BYTES, SEARCHED_BYTES 
 import { LineSplitter } from './text';
 
 const CHUNK_BYTES = 256 * KB;
+/** For a small file, and for what is added to a followed one. */
+const SMALL_CHUNK_BYTES = 32 * KB;
 const FOLLOW_INTERVAL_MS = 200;
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -73,13 +75,14 @@ class Pass {
   }
 
   private async *stored(handle: fs.FileHandle, stepBytes: number): AsyncGenerator<Uint8Array> {
-    let spare = Buffer.allocUnsafe(CHUNK_BYTES);
-    let next = handle.read(Buffer.allocUnsafe(CHUNK_BYTES), 0, CHUNK_BYTES, this.readBytes);
+    const chunkBytes = this.fileBytes - this.readBytes > SMALL_CHUNK_BYTES ? CHUNK_BYTES : SMALL_CHUNK_BYTES;
+    let spare = Buffer.allocUnsafe(chunkBytes);
+    let next = handle.read(Buffer.allocUnsafe(chunkBytes), 0, chunkBytes, this.readBytes);
     for (;;) {
       const { buffer, bytesRead } = await next;
       if (bytesRead === 0) return;
       // The disk works on the next chunk meanwhile. Its failure matters only if that chunk is asked for.
-      next = handle.read(spare, 0, CHUNK_BYTES, this.readBytes + bytesRead);
+      next = handle.read(spare, 0, chunkBytes, this.readBytes + bytesRead);
       next.catch(() => undefined);
       spare = buffer;
       for (let start = 0; start < bytesRead; start += stepBytes) {
@@ -145,15 +148,13 @@ class Pass {
 
 async function readHead(path: string): Promise<Buffer> {
   const pass = new Pass(path, UNHEARD);
-  const head = Buffer.alloc(HEAD_BYTES);
+  const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of pass.chunks()) {
-    const wanted = chunk.subarray(0, HEAD_BYTES - length);
-    head.set(wanted, length);
-    length += wanted.length;
-    if (length === HEAD_BYTES) break;
+    chunks.push(Buffer.from(chunk));
+    if ((length += chunk.length) >= HEAD_BYTES) break;
   }
-  if (length > 0) return head.subarray(0, length);
+  if (length > 0) return Buffer.concat(chunks, Math.min(length, HEAD_BYTES));
   if (pass.cutShort)
     throw new InputError('The file is cut short before any of it can be decompressed.', { file: path });
   throw new EmptyFile('The file is empty.', { file: path });
