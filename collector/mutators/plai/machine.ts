@@ -1,59 +1,30 @@
 /**
- * Runs a compiled program. Calls use no JavaScript stack.
+ * Runs a compiled program, an instruction at a time.
  * Invariant: across an allocation, every reference that the program holds is on the shadow stack or in a global's root.
  */
 import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
-import { NULL, type Ref, type SiteId, serialOf } from '../../heap/layout';
+import { NULL, type Ref, type SiteId } from '../../heap/layout';
 import type { MutatorHost } from '../mutator';
+import { CallStack, resultMismatch } from './call-stack';
 import type { Program } from './compiler';
 import { ProgramError } from './data/errors';
-import { excerpt, show } from './data/printer';
-import { type Signature, Tag, type Values } from './data/values';
+import { show } from './data/printer';
+import { Tag, type Values } from './data/values';
 import { type Instruction, Op } from './instruction';
 import { Call, type Primitive } from './primitives/call';
-import { SPILL_THRESHOLD, StackSegments } from './stack-segments';
 import type { Literal, Origin } from './syntax/core';
 import { TestHarness } from './test-harness';
-
-const MAX_CALL_DEPTH = 2_000_000;
-
-/** The extent of a `let/ec` or a test: what to restore when control jumps out of it. Places count spilled entries. */
-interface Extent {
-  readonly entered: Instruction;
-  /** The serial number of the escape continuation; 0 for a test. */
-  readonly serial: number;
-  readonly frame: number;
-  readonly stackDepth: number;
-  readonly callDepth: number;
-}
-
-function checkArity({ name = '#<procedure>', minArgs, maxArgs }: Signature, count: number): void {
-  if (count >= minArgs && count <= maxArgs) return;
-  const range = maxArgs === Infinity ? `at least ${minArgs}` : `${minArgs} to ${maxArgs}`;
-  throw new ProgramError(
-    `${name}: arity mismatch; expected: ${minArgs === maxArgs ? minArgs : range}; given: ${count}`,
-  );
-}
-
-const resultMismatch = (expected: number, received: number): ProgramError =>
-  new ProgramError(`result arity mismatch; expected: ${expected}; received: ${received}`);
 
 export class Machine {
   private readonly heap: Heap;
   private readonly call: Call;
   private readonly tests: TestHarness;
-  private readonly segments: StackSegments;
+  private readonly stack: CallStack;
   /** By origin. */
   private readonly sites: SiteId[];
   /** Each global's index in the root table. */
   private readonly globals: number[];
-  /** For each call under way, where it returns to and its caller's frame, spilled entries counted. */
-  private readonly returns: Instruction[] = [];
-  private readonly frames: number[] = [];
-  private readonly extents: Extent[] = [];
-  /** The shadow-stack index of the current frame's slot 0. */
-  private frame = 0;
   /** The origin of the last instruction that could fail. */
   private origin = 0;
 
@@ -65,9 +36,9 @@ export class Machine {
   ) {
     const { heap } = values;
     this.heap = heap;
-    this.segments = new StackSegments(values);
     this.tests = new TestHarness(values, host);
     this.call = new Call(values, { print: (text) => host.print(text), tests: this.tests, folder });
+    this.stack = new CallStack(program, values, this.call);
     this.sites = program.origins.map((origin) => heap.sites.declare(origin));
     this.globals = Array.from({ length: program.globalCount }, () => heap.addRoot(NULL));
   }
@@ -77,7 +48,7 @@ export class Machine {
     let last: string | null = null;
     try {
       for (const { entry, origin } of this.program.forms) {
-        this.frame = this.heap.stackDepth;
+        this.stack.frame = this.heap.stackDepth;
         const result = this.evaluate(entry);
         this.origin = origin;
         for (const value of result === NULL ? [] : this.unpacked(result)) {
@@ -101,11 +72,10 @@ export class Machine {
       try {
         return this.execute(start);
       } catch (error) {
-        const index = this.extents.findLastIndex((extent) => extent.entered.test);
-        const entered = this.extents[index]?.entered;
-        if (!(error instanceof ProgramError) || !entered?.test) throw error;
-        start = this.unwind(index);
-        this.tests.raised(entered.test, this.enter(entered), error.message);
+        const entered = error instanceof ProgramError ? this.stack.abandonTest() : undefined;
+        if (!entered?.test) throw error;
+        start = entered.alternative;
+        this.tests.raised(entered.test, this.enter(entered), (error as ProgramError).message);
         this.heap.push(this.values.make(Tag.Void));
       }
     }
@@ -113,7 +83,7 @@ export class Machine {
   }
 
   private execute(start: Instruction): Ref {
-    const { heap, values } = this;
+    const { heap, values, stack } = this;
     for (let next = start; ;) {
       const instruction = next;
       const { operand, count } = instruction;
@@ -128,17 +98,17 @@ export class Machine {
           heap.push(this.makeLiteral(instruction.literal));
           break;
         case Op.Local:
-          heap.push(heap.getStack(this.frame + operand));
+          heap.push(heap.getStack(stack.frame + operand));
           break;
         case Op.Move:
-          heap.push(heap.getStack(this.frame + operand));
-          heap.setStack(this.frame + operand, NULL);
+          heap.push(heap.getStack(stack.frame + operand));
+          heap.setStack(stack.frame + operand, NULL);
           break;
         case Op.Clear:
-          heap.setStack(this.frame + operand, NULL);
+          heap.setStack(stack.frame + operand, NULL);
           break;
         case Op.SetLocal:
-          heap.setStack(this.frame + operand, heap.pop());
+          heap.setStack(stack.frame + operand, heap.pop());
           break;
         case Op.Reserve:
           heap.push(NULL);
@@ -148,7 +118,7 @@ export class Machine {
           break;
         case Op.MakeCell:
           this.enter(instruction);
-          heap.setStack(this.frame + operand, values.makeFrom(Tag.Cell, 0, this.frame + operand, 1));
+          heap.setStack(stack.frame + operand, values.makeFrom(Tag.Cell, 0, stack.frame + operand, 1));
           break;
         case Op.ReadCell:
           heap.push(heap.load(heap.pop(), 0));
@@ -156,7 +126,7 @@ export class Machine {
         case Op.WriteCell:
           this.enter(instruction);
           values.store(heap.getStack(heap.stackDepth - 1), 0, heap.getStack(heap.stackDepth - 2));
-          this.popTo(heap.stackDepth - 2);
+          stack.popTo(heap.stackDepth - 2);
           break;
         case Op.Global:
           heap.push(this.defined(heap.getRoot(this.globals[operand]), instruction));
@@ -172,7 +142,7 @@ export class Machine {
           heap.push(heap.getStack(heap.stackDepth - 1));
           break;
         case Op.Slide:
-          this.replaceFrom(heap.stackDepth - 1 - count, heap.getStack(heap.stackDepth - 1));
+          stack.replaceFrom(heap.stackDepth - 1 - count, heap.getStack(heap.stackDepth - 1));
           break;
         case Op.Unpack: {
           if (count === 1 && values.tag(heap.getStack(heap.stackDepth - 1)) !== Tag.Values) break;
@@ -188,37 +158,31 @@ export class Machine {
         case Op.Closure: {
           this.enter(instruction);
           const base = heap.stackDepth - count;
-          this.replaceFrom(base, values.makeFrom(Tag.Closure, operand, base, count));
+          stack.replaceFrom(base, values.makeFrom(Tag.Closure, operand, base, count));
           break;
         }
         case Op.Primitive: {
           this.enter(instruction);
           const base = heap.stackDepth - count;
-          this.replaceFrom(base, this.call.invoke(instruction.primitive as Primitive, base, count));
+          stack.replaceFrom(base, this.call.invoke(instruction.primitive as Primitive, base, count));
           break;
         }
         case Op.Call:
           this.enter(instruction);
-          if (this.frame >= SPILL_THRESHOLD) this.frame -= this.segments.spill();
-          next = this.apply(heap.stackDepth - count - 1, next);
+          next = stack.call(count, next);
           break;
         case Op.Return:
-          this.replaceFrom(this.frame, heap.getStack(heap.stackDepth - 1));
-          this.resume(this.frames.pop() as number, this.frame + this.segments.spilled + 1);
-          next = this.returns.pop() as Instruction;
+          next = stack.return();
           break;
-        case Op.EnterEscape: {
+        case Op.EnterEscape:
           this.enter(instruction);
-          const escape = values.make(Tag.Escape, this.extents.length);
-          this.beginExtent(instruction, serialOf(heap.words, escape));
-          heap.push(escape);
+          stack.beginEscape(instruction);
           break;
-        }
         case Op.EnterTest:
-          this.beginExtent(instruction, 0);
+          stack.beginExtent(instruction, 0);
           break;
         case Op.Leave:
-          this.extents.pop();
+          stack.endExtent();
           break;
         case Op.Judge: {
           const expected = heap.pop();
@@ -250,119 +214,6 @@ export class Machine {
     if (literal.kind === 'symbol') return this.values.makeSymbol(literal.value);
     if (literal.kind === 'string') return this.values.makeString(literal.value);
     return literal.kind === 'number' ? this.values.makeNumber(literal.value) : this.values.make(Tag.Void);
-  }
-
-  private popTo(depth: number): void {
-    while (this.heap.stackDepth > depth) this.heap.pop();
-  }
-
-  /** Leaves the result as the top of the stack, at `index`. */
-  private replaceFrom(index: number, result: Ref): void {
-    if (index === this.heap.stackDepth) this.heap.push(result);
-    else this.heap.setStack(index, result);
-    this.popTo(index + 1);
-  }
-
-  /** Moves the top of the stack, from index `from`, down to `to`. */
-  private shiftDown(from: number, to: number): void {
-    const { heap } = this;
-    const count = heap.stackDepth - from;
-    for (let index = 0; index < count; index++) heap.setStack(to + index, heap.getStack(from + index));
-    this.popTo(to + count);
-  }
-
-  /** Calls the procedure at stack index `callee` on the entries above it. Gives the instruction to go on with. */
-  private apply(callee: number, next: Instruction): Instruction {
-    const { heap, values } = this;
-    for (;;) {
-      const procedure = heap.getStack(callee);
-      const count = heap.stackDepth - callee - 1;
-      const tag = values.tag(procedure);
-      if (tag === Tag.Closure) return this.enterClosure(callee, count, next);
-      if (tag === Tag.Escape) return this.escape(procedure, callee + 1, count);
-      if (tag !== Tag.Primitive) {
-        throw new ProgramError(`application: not a procedure; given: ${excerpt(values, procedure)}`);
-      }
-      const primitive = this.program.primitives[values.payload(procedure)];
-      checkArity(primitive, count);
-      if (primitive.control === 'values') this.checkReceiver(next, this.returns.length, count);
-      const result = this.call.invoke(primitive, callee + 1, count);
-      if (primitive.control !== 'apply') {
-        this.replaceFrom(callee, result);
-        return next;
-      }
-      this.shiftDown(callee + 1, callee);
-    }
-  }
-
-  /** The captured variables are copied into the frame, so that each can die alone, and the closure is let go. */
-  private enterClosure(callee: number, count: number, next: Instruction): Instruction {
-    const { heap, values } = this;
-    const procedure = this.program.procedures[values.payload(heap.getStack(callee))];
-    checkArity(procedure, count);
-    if (procedure.maxArgs === Infinity) {
-      heap.push(values.make(Tag.Empty));
-      heap.push(values.popList(callee + 1 + procedure.minArgs));
-    }
-    const closure = heap.getStack(callee);
-    if (next.op === Op.Return) this.shiftDown(callee + 1, this.frame + 1);
-    else {
-      if (this.returns.length === MAX_CALL_DEPTH) {
-        throw new ProgramError(`recursion is deeper than the limit of ${MAX_CALL_DEPTH.toLocaleString('en')} calls`);
-      }
-      this.returns.push(next);
-      this.frames.push(this.frame + this.segments.spilled);
-      this.frame = callee;
-      heap.setStack(callee, NULL);
-    }
-    for (let slot = 0, end = values.slotCount(closure); slot < end; slot++) heap.push(heap.load(closure, slot));
-    return procedure.entry;
-  }
-
-  private beginExtent(entered: Instruction, serial: number): void {
-    const { spilled } = this.segments;
-    const [frame, stackDepth] = [this.frame + spilled, this.heap.stackDepth + spilled];
-    this.extents.push({ entered, serial, frame, stackDepth, callDepth: this.returns.length });
-  }
-
-  /** Goes back to an earlier frame. Both places count spilled entries. */
-  private resume(frame: number, stackDepth: number): void {
-    this.segments.restore(frame, stackDepth);
-    this.frame = frame - this.segments.spilled;
-  }
-
-  private unwind(index: number): Instruction {
-    const { entered, frame, stackDepth, callDepth } = this.extents[index];
-    this.extents.length = index;
-    this.returns.length = this.frames.length = callDepth;
-    this.resume(frame, stackDepth);
-    return entered.alternative;
-  }
-
-  private escape(continuation: Ref, base: number, count: number): Instruction {
-    const { heap, values } = this;
-    const index = values.payload(continuation);
-    const extent = this.extents.at(index);
-    if (extent?.serial !== serialOf(heap.words, continuation)) {
-      throw new ProgramError('continuation application: its let/ec has already ended');
-    }
-    this.checkReceiver(extent.entered.alternative, extent.callDepth, count);
-    const result = count === 1 ? heap.getStack(base) : values.makeFrom(Tag.Values, 0, base, count);
-    const next = this.unwind(index);
-    heap.push(result);
-    return next;
-  }
-
-  /** Looks ahead to what will receive `count` results, so that no other instruction need expect several. */
-  private checkReceiver(continuation: Instruction, callDepth: number, count: number): void {
-    if (count === 1) return;
-    for (let next = continuation, depth = callDepth; ;) {
-      const { op } = next;
-      if (op === Op.Unpack || op === Op.Halt || op === Op.Pop) return;
-      if (op === Op.Return) next = this.returns[--depth];
-      else if (op === Op.Slide || op === Op.Leave || op === Op.Clear) next = next.next;
-      else throw resultMismatch(1, count);
-    }
   }
 
   private unpacked(result: Ref): Ref[] {
