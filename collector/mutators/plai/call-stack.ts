@@ -63,7 +63,10 @@ export class CallStack {
   return(): Instruction {
     const { heap } = this;
     this.replaceFrom(this.frame, heap.getStack(heap.stackDepth - 1));
-    this.resume(this.frames.pop() as number, this.frame + this.segments.spilled + 1);
+    const caller = this.frames.pop() as number;
+    const { spilled } = this.segments;
+    if (caller >= spilled) this.frame = caller - spilled;
+    else this.resume(caller, this.frame + spilled + 1);
     return this.returns.pop() as Instruction;
   }
 
@@ -178,14 +181,17 @@ export class CallStack {
   }
 
   popTo(depth: number): void {
-    while (this.heap.stackDepth > depth) this.heap.pop();
+    const { heap } = this;
+    for (let extra = heap.stackDepth - depth; extra > 0; extra--) heap.pop();
   }
 
   /** Leaves the result as the top of the stack, at `index`. */
   replaceFrom(index: number, result: Ref): void {
-    if (index === this.heap.stackDepth) this.heap.push(result);
-    else this.heap.setStack(index, result);
-    this.popTo(index + 1);
+    const { heap } = this;
+    let above = heap.stackDepth - index - 1;
+    if (above < 0) heap.push(result);
+    else heap.setStack(index, result);
+    for (; above > 0; above--) heap.pop();
   }
 
   /** Moves the top of the stack, from index `from`, down to `to`. */

@@ -47,6 +47,7 @@ class Assumptions {
 }
 
 export function isEqual(values: Values, left: Ref, right: Ref): boolean {
+  if (values.tag(left) <= Tag.Primitive) return isEqv(values, left, right);
   const pending = [left, right];
   let assumptions: Assumptions | undefined;
   for (let steps = 0; pending.length > 0;) {

@@ -106,7 +106,9 @@ export class Call {
 
   /** Reads each argument from `start` on. */
   each<Result>(read: (index: number) => Result, start = 0): Result[] {
-    return Array.from({ length: this.count - start }, (_, index) => read(start + index));
+    const results: Result[] = [];
+    for (let index = start; index < this.count; index++) results.push(read(index));
+    return results;
   }
 
   typed(index: number, tag: Tag, expected: string): Ref {
@@ -151,7 +153,8 @@ export class Call {
     for (let steps = 1, landmark = ref; this.values.tag(ref) === Tag.Pair && !found(ref); steps++) {
       ref = this.heap.load(ref, REST);
       if (ref === landmark) return undefined;
-      if (Number.isInteger(Math.log2(steps))) landmark = ref;
+      const isPowerOfTwo = (steps & (steps - 1)) === 0;
+      if (isPowerOfTwo) landmark = ref;
     }
     return ref;
   }
