@@ -44,6 +44,8 @@ it.each([
   ['(define-values (a b) 1)', 3, 'expected: 2; received: 1'],
   ['(define k (let/ec k k))\n(let/ec other (k 1))', 4, 'has already ended'],
   ['(printf "~a ~a" 1)', 3, 'requires 2 arguments, given 1'],
+  ['(define p (open-input-string "a")) (close-input-port p)\n(read-char p)', 4, 'read-char: the port is closed'],
+  ['(define p (open-output-string)) (close-output-port p)\n(write 1 p)', 4, 'write: the port is closed'],
   ['(open-input-file "absent")', 3, 'it does not exist'],
   ['(error \'tree "bad key ~s" "k")', 3, 'tree: bad key "k"'],
   ['(error "bad:" \'k 1)', 3, "bad: 'k 1"],

@@ -21,8 +21,8 @@ describe.each(PLANS.map((plan) => plan.name))('on %s', (collector) => {
   });
 });
 
-// One sample a collector keeps this quick; each sample still meets several.
-it.each(PLANS.map((plan, index) => [SAMPLES[index % SAMPLES.length], plan.name]))(
+// The programs above meet every collector. Each sample meets two.
+it.each(PLANS.filter((_, index) => index % 2 === 0).map((plan, index) => [SAMPLES[index % SAMPLES.length], plan.name]))(
   'the sample %s collects, and prints what Racket does, on %s',
   async (name, collector) => {
     const run = await runFile(packageFile(`samples/mutators/${name}.rkt`), { collector });

@@ -217,7 +217,6 @@ export class Machine {
   }
 
   private unpacked(result: Ref): Ref[] {
-    if (this.values.tag(result) !== Tag.Values) return [result];
-    return Array.from({ length: this.values.slotCount(result) }, (_, slot) => this.heap.load(result, slot));
+    return this.values.tag(result) === Tag.Values ? this.values.slots(result) : [result];
   }
 }

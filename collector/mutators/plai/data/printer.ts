@@ -3,7 +3,7 @@ import type { Ref } from '../../../heap/layout';
 import { isCompound } from './equality';
 import { ProgramError } from './errors';
 import { formatReal } from './numbers';
-import { keyOf, QUOTE_PREFIXES, spellChar, spellString, spellSymbol } from './spelling';
+import { QUOTE_PREFIXES, spellChar, spellString, spellSymbol } from './spelling';
 import { FIRST, REST, Tag, type Values } from './values';
 
 export type Style = 'display' | 'write' | 'print';
@@ -12,6 +12,14 @@ export type Style = 'display' | 'write' | 'print';
 const MAX_PRINTED_CHARS = 1 << 24;
 const EXCERPT_CHARS = 200;
 const LABEL_CHARS = 24;
+
+/** By symbol. Each prefix of the reader has a twin for syntax: `#'` for `syntax`, `#,` for `unsyntax`. */
+const PREFIXES = new Map(
+  [...QUOTE_PREFIXES].flatMap(([prefix, name]) => [
+    [name, prefix],
+    [name.replace('quote', 'syntax'), `#${prefix}`],
+  ]),
+);
 
 const FIXED_TEXTS: Partial<Record<Tag, string>> = {
   [Tag.Empty]: '()',
@@ -37,7 +45,7 @@ function atomText(values: Values, ref: Ref, style: Style): string {
 interface Shape {
   /** Empty unless there is a cycle; then all that is shared, numbered in the order in which it is met again. */
   readonly labels: ReadonlyMap<Ref, number>;
-  /** What reaches a transparent struct, and so must be printed as a constructor call. */
+  /** What reaches a transparent struct, other than by closing a cycle, and so is printed as a constructor call. */
   readonly unquotable: ReadonlySet<Ref>;
 }
 
@@ -49,30 +57,20 @@ function shapeOf(values: Values, root: Ref): Shape {
   // A negated reference marks the way back out of that object.
   const pending = [root];
   for (let ref = pending.pop(); ref !== undefined; ref = pending.pop()) {
-    if (ref < 0) onPath.set(-ref, false);
-    else if (onPath.has(ref)) {
+    if (ref < 0) {
+      onPath.set(-ref, false);
+      const isStruct = values.tag(-ref) === Tag.Struct;
+      if (isStruct || values.slots(-ref).some((child) => unquotable.has(child))) unquotable.add(-ref);
+    } else if (onPath.has(ref)) {
       cyclic ||= onPath.get(ref) === true;
       if (!labels.has(ref)) labels.set(ref, labels.size);
     } else if (isCompound(values, ref)) {
       onPath.set(ref, true);
       pending.push(-ref);
-      if (values.tag(ref) === Tag.Struct) unquotable.add(ref);
       for (let slot = values.slotCount(ref) - 1; slot >= 0; slot--) pending.push(values.heap.load(ref, slot));
     }
   }
-  if (unquotable.size > 0) addHolders(values, onPath.keys(), unquotable);
   return { labels: cyclic ? labels : new Map(), unquotable };
-}
-
-function addHolders(values: Values, objects: Iterable<Ref>, held: Set<Ref>): void {
-  const holders = new Map<Ref, Ref[]>();
-  for (const object of objects) {
-    for (let slot = 0; slot < values.slotCount(object); slot++) {
-      const child = values.heap.load(object, slot);
-      if (!holders.get(child)?.push(object)) holders.set(child, [object]);
-    }
-  }
-  for (const ref of held) holders.get(ref)?.forEach((holder) => held.add(holder));
 }
 
 type Piece = string | { readonly ref: Ref; readonly quoted: boolean };
@@ -124,7 +122,7 @@ class Printer {
 
   private slotParts(ref: Ref, asCall: boolean): [string, Ref[], string] {
     const { values } = this;
-    const items = Array.from({ length: values.slotCount(ref) }, (_, slot) => values.heap.load(ref, slot));
+    const items = values.slots(ref);
     if (values.tag(ref) === Tag.Box) return asCall ? ['(box', items, ')'] : ['#&', items, ''];
     if (values.tag(ref) === Tag.Vector) return [asCall ? '(vector' : '#(', items, ')'];
     return [(asCall ? '(' : '#(struct:') + values.structType(ref).name, items, ')'];
@@ -132,21 +130,33 @@ class Printer {
 
   private listParts(pair: Ref, asCall: boolean): [string, (Ref | string)[], string] {
     const { values } = this;
+    const prefix = asCall ? undefined : this.abbreviation(pair);
+    if (prefix) return [prefix, [values.heap.load(values.heap.load(pair, REST), FIRST)], ''];
     const items: Ref[] = [];
     let tail = pair;
     do {
       items.push(values.heap.load(tail, FIRST));
       tail = values.heap.load(tail, REST);
-    } while (values.tag(tail) === Tag.Pair && !this.shape.labels.has(tail));
+    } while (values.tag(tail) === Tag.Pair && !this.shape.labels.has(tail) && (asCall || !this.abbreviation(tail)));
     if (values.tag(tail) !== Tag.Empty) {
       return asCall
         ? [items.length > 1 ? '(list*' : '(cons', [...items, tail], ')']
         : ['(', [...items, '.', tail], ')'];
     }
-    if (asCall) return ['(list', items, ')'];
-    const mayAbbreviate = this.style === 'print' && items.length === 2 && values.tag(items[0]) === Tag.Symbol;
-    const prefix = mayAbbreviate && keyOf(QUOTE_PREFIXES, values.symbolName(items[0]));
-    return prefix ? [prefix, [items[1]], ''] : ['(', items, ')'];
+    return [asCall ? '(list' : '(', items, ')'];
+  }
+
+  /** The `'` that stands for `(quote datum)`, and its like. */
+  private abbreviation(pair: Ref): string | undefined {
+    const { values } = this;
+    const [head, rest] = values.slots(pair);
+    if (this.style !== 'print' || values.tag(head) !== Tag.Symbol || values.tag(rest) !== Tag.Pair) return undefined;
+    const [datum, end] = values.slots(rest);
+    if (values.tag(end) !== Tag.Empty || this.shape.labels.has(rest)) return undefined;
+    const prefix = PREFIXES.get(values.symbolName(head));
+    const wouldSplice =
+      prefix?.endsWith(',') && values.tag(datum) === Tag.Symbol && values.symbolName(datum)[0] === '@';
+    return wouldSplice ? `${prefix} ` : prefix;
   }
 }
 

@@ -34,7 +34,7 @@ const SURROGATES = { first: 0xd800, last: 0xdfff };
 export const isCodePoint = (code: number): boolean =>
   code >= 0 && code <= MAX_CODE_POINT && (code < SURROGATES.first || code > SURROGATES.last);
 
-export const keyOf = <Value>(map: ReadonlyMap<string, Value>, value: Value): string | undefined =>
+const keyOf = <Value>(map: ReadonlyMap<string, Value>, value: Value): string | undefined =>
   [...map].find((entry) => entry[1] === value)?.[0];
 
 function hexEscape(code: number): string {

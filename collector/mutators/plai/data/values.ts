@@ -100,8 +100,19 @@ export class Values {
     return this.heap.readInt(ref, PAYLOAD_WORD);
   }
 
+  setPayload(ref: Ref, payload: number): void {
+    this.heap.writeInt(ref, PAYLOAD_WORD, payload);
+  }
+
   slotCount(ref: Ref): number {
     return slotCountOf(this.heap.words, ref);
+  }
+
+  /** Valid until the next allocation. */
+  slots(ref: Ref): Ref[] {
+    const slots: Ref[] = [];
+    for (let slot = 0, count = this.slotCount(ref); slot < count; slot++) slots.push(this.heap.load(ref, slot));
+    return slots;
   }
 
   isFalse(ref: Ref): boolean {

@@ -5,6 +5,7 @@ import { Tag } from '../data/values';
 import { type Call, comparisons, type Definition, type Definitions, hasTag, predicate } from './call';
 
 const HALF = { numerator: 1n, denominator: 2n };
+const LOGARITHM_BITS = 64;
 
 const isFixnum = (call: Call, index: number): boolean => call.tag(index) === Tag.Fixnum;
 const fixnum = (call: Call, index: number): number => call.values.payload(call.arg(index));
@@ -66,7 +67,8 @@ const contagious = (call: Call, result: Real): Real =>
 const division = (compute: (a: bigint, b: bigint) => bigint): Definition =>
   numeric(2, 2, (call) => {
     const [a, b] = [integer(call, 0), integer(call, 1)];
-    return b === 0n ? call.fail('division by zero') : contagious(call, compute(a, b));
+    if (b === 0n) call.fail('division by zero');
+    return call.number(0) === 0n ? 0n : contagious(call, compute(a, b));
   });
 
 const overIntegers = (identity: bigint, combine: (a: bigint, b: bigint) => bigint, read = integer): Definition =>
@@ -109,6 +111,7 @@ function squareRoot(value: Real, call: Call): Real {
     const { numerator, denominator } = asRatio(value);
     const root = tower.fraction(integerRoot(numerator), integerRoot(denominator));
     if (compare(tower.multiply(root, root), value) === 0) return root;
+    if (toInexact(value) === Infinity) return Number(integerRoot(floorOf(value)));
   }
   return real(call, Math.sqrt(toInexact(value)));
 }
@@ -116,6 +119,7 @@ function squareRoot(value: Real, call: Call): Real {
 function power(call: Call): Real {
   const [base, exponent] = [call.number(0), call.number(1)];
   if (exponent === 0n || base === 1n) return 1n;
+  if (base === 0n && compare(exponent, 0n) > 0) return 0n;
   if (typeof exponent === 'object' && compare(exponent, HALF) === 0) return squareRoot(base, call);
   if (isInexact(base) || typeof exponent !== 'bigint') return real(call, toInexact(base) ** toInexact(exponent));
   const { numerator, denominator } = asRatio(base);
@@ -123,6 +127,13 @@ function power(call: Call): Real {
   tower.checkBits((Math.max(tower.bitLength(numerator), tower.bitLength(denominator)) - 1) * Number(times));
   const result = tower.fraction(numerator ** times, denominator ** times);
   return exponent < 0n ? tower.divide(1n, result) : result;
+}
+
+/** An exact number may be too large for a double, though its logarithm is not. */
+function logarithm(value: Real): number {
+  if (isInexact(value) || toInexact(value) !== Infinity) return Math.log(toInexact(value));
+  const dropped = tower.bitLength(floorOf(value)) - LOGARITHM_BITS;
+  return Math.log(Number(floorOf(value) >> BigInt(dropped))) + dropped * Math.LN2;
 }
 
 /** A function that is exact at one point only. */
@@ -178,9 +189,11 @@ export const ARITHMETIC: Definitions = {
   sqrt: unary(squareRoot),
   expt: numeric(2, 2, power),
   exp: transcendental(Math.exp, 0n, 1n),
-  log: transcendental(Math.log, 1n, 0n),
+  log: unary((value, call) => (value === 1n ? 0n : real(call, logarithm(value)))),
   sin: transcendental(Math.sin, 0n, 0n),
   cos: transcendental(Math.cos, 0n, 1n),
+  tan: transcendental(Math.tan, 0n, 0n),
+  atan: transcendental(Math.atan, 0n, 0n),
   'exact->inexact': unary(toInexact),
   'inexact->exact': unary(toExact),
   'zero?': predicate((call) => signOf(call) === 0),

@@ -21,8 +21,8 @@ function accessor(path: string): Definition {
     1,
     (call) => {
       let ref = call.arg(0);
-      for (const slot of slots) {
-        ref = call.values.tag(ref) === Tag.Pair ? call.heap.load(ref, slot) : call.reject(0, expected);
+      for (let step = 0; step < slots.length; step++) {
+        ref = call.values.tag(ref) === Tag.Pair ? call.heap.load(ref, slots[step]) : call.reject(0, expected);
       }
       return ref;
     },
@@ -82,11 +82,6 @@ function listToVector(call: Call): Ref {
   return call.values.makeFrom(Tag.Vector, 0, call.pushAll(items), items.length);
 }
 
-function vectorToList(call: Call): Ref {
-  const length = call.values.slotCount(vector(call));
-  return call.listFrom(call.pushAll(Array.from({ length }, (_, slot) => call.heap.load(call.arg(0), slot))));
-}
-
 export const CONTAINERS: Definitions = {
   cons: [2, 2, (call) => call.values.makeFrom(Tag.Pair, 0, call.base, 2)],
   rest: accessor('d'),
@@ -131,7 +126,7 @@ export const CONTAINERS: Definitions = {
       return call.void();
     },
   ],
-  'vector->list': [1, 1, vectorToList],
+  'vector->list': [1, 1, (call) => call.listFrom(call.pushAll(call.values.slots(vector(call))))],
   'list->vector': [1, 1, listToVector],
 
   box: [1, 1, (call) => call.values.makeFrom(Tag.Box, 0, call.base, 1)],

@@ -1,6 +1,6 @@
 /**
  * Ports, output and `error`. An input port holds a string and a position; an output port holds the strings written
- * to it, newest first. So a port is ordinary heap data, and needs no closing.
+ * to it, newest first. So a port is ordinary heap data, and closing it only marks it.
  */
 import fs from 'node:fs';
 import path from 'node:path';
@@ -18,6 +18,8 @@ const POSITION_WORD = 0;
 const NEWLINE = 0x0a;
 /** The payload of the output port that stands for the program's own output. */
 const STANDARD_OUTPUT = 1;
+/** The payload of any other port, once it is closed. */
+const CLOSED = 2;
 
 const STYLES: Readonly<Record<string, Style>> = { a: 'display', s: 'write', v: 'print', e: 'print' };
 const RADIXES: Readonly<Record<string, number>> = { b: 2, o: 8, x: 16 };
@@ -52,10 +54,13 @@ function raise(call: Call): never {
 const inputPort = (call: Call): Ref => call.typed(0, Tag.InputPort, 'input-port?');
 const outputPort = (call: Call, index: number): Ref => call.typed(index, Tag.OutputPort, 'output-port?');
 
+const open = (call: Call, port: Ref): Ref =>
+  call.values.payload(port) === CLOSED ? call.fail('the port is closed') : port;
+
 /** Writes to the port at `portIndex`, or to the program's output if the call has no such argument. */
 function output(call: Call, text: string, portIndex: number): Ref {
   const { heap, values } = call;
-  if (portIndex >= call.count || values.payload(outputPort(call, portIndex)) === STANDARD_OUTPUT) {
+  if (portIndex >= call.count || values.payload(open(call, outputPort(call, portIndex))) === STANDARD_OUTPUT) {
     call.world.print(text);
   } else {
     const chunk = values.makeString(text);
@@ -111,7 +116,7 @@ interface Unread {
 /** Gives the end-of-file object if nothing is left after `skip` characters. */
 function reading(call: Call, read: (unread: Unread) => Ref, skip = 0): Ref {
   const { values } = call;
-  const port = inputPort(call);
+  const port = open(call, inputPort(call));
   const string = call.heap.load(port, CONTENT_SLOT);
   const [start, end] = [values.body(port, POSITION_WORD) + skip, values.payload(string)];
   if (start >= end) return values.make(Tag.Eof);
@@ -143,7 +148,7 @@ const closer = (port: (call: Call, index: number) => Ref): Definition => [
   1,
   1,
   (call) => {
-    port(call, 0);
+    if (call.values.payload(port(call, 0)) !== STANDARD_OUTPUT) call.values.setPayload(call.arg(0), CLOSED);
     return call.void();
   },
 ];
