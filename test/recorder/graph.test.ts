@@ -28,6 +28,7 @@ it('holds at the end exactly what the program holds', () => {
     'const a = new Array(3).fill(0); a.fill(kept, 1, 2); return a;',
     'const o = Object.assign({ a: gone }, {}, { a: kept }); return o;',
     'const a = [gone, 0]; a.push.call(a, kept); a[0] = 0; a.push.call(a, 0); a.unshift(0); return a;',
+    'const a = []; a[5000] = kept; a[5] = gone; a[5] = 0; return a;',
     'const a = [gone]; a[0] = 0; a[3e9] = kept; return a;',
     'return [gone, kept].slice(1).map((x) => x).concat([]);',
     'const m = new Map([[1, gone]]); for (let i = 0; i < 99; i++) m.set(i, gone); m.clear(); m.set(kept, gone); m.set(kept, 1); return m;',

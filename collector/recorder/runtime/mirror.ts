@@ -127,7 +127,7 @@ export class Mirror {
     else this.readProperties(object, shadow, keysWithSymbols(isPlain ? source : object), site);
   }
 
-  /** The length, and the elements from `first` on. Those past the length last seen are always read. */
+  /** The length, and the elements from `first` on. Those past the length last seen are read in any case. */
   readElements(array: unknown[], shadow: Shadow, first: number, site: number, isBirth = false): void {
     const elements = shadow.elements as Elements;
     if (array.length > layout.MAX_DENSE_LENGTH) {
@@ -136,6 +136,8 @@ export class Mirror {
     }
     const start = safe.min(first, elements.length);
     elements.resize(array.length, site, isBirth);
+    // A store far past the end leaves holes, which are slow to read.
+    if (first === Infinity && (start >= array.length || !safe.hasOwn(array, start))) return;
     for (let index = start; index < array.length; index++) this.readElement(array, elements, index, site);
   }
 
