@@ -61,7 +61,6 @@ function peakOf(column: Column): number | null {
 function pauseTable({ pauses, kinds, phases, counters }: Recording, axes: Axes): PauseTable {
   const pick = inOrderOf(pauses.startMs);
   const logLine = new Int32Array(pick(pauses.line));
-  const logFile = new Int32Array(pick(pauses.file));
   return {
     count: pauses.startMs.length,
     startMs: since(axes.originMs, pick(pauses.startMs)),
@@ -72,7 +71,7 @@ function pauseTable({ pauses, kinds, phases, counters }: Recording, axes: Axes):
     phases: Array.from(phases, ([name, column]) => ({ name, ms: pick(column) })),
     counters: Array.from(counters, ([label, column]) => ({ ...label, values: pick(column, NaN) })),
     logLine: logLine.some((line) => line > 0) ? logLine : undefined,
-    logFile: logFile.some((file) => file > 0) ? logFile : undefined,
+    logFile: pauses.file.length > 0 ? new Int32Array(pick(pauses.file)) : undefined,
   };
 }
 

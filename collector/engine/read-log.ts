@@ -59,8 +59,7 @@ class LineFeed {
 
   async read({ file, place }: Part, follow: boolean, onCaughtUp: () => void): Promise<void> {
     const { recording } = this;
-    recording.file = place;
-    recording.line = 0;
+    recording.beginFile(place);
     this.ofFile = place === 0 ? '' : ` of ${path.basename(file.path)}`;
     const lines = file.lines({ follow, onRestart: () => recording.forgetLines() });
     await forEachChunk(lines, onCaughtUp, (chunk) => this.feed(plainText(chunk)));

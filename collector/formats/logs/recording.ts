@@ -50,9 +50,8 @@ function entry<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value):
 const newColumn = (): Column => new Column();
 
 export class Recording {
-  /** The line being read, and its file's place in the request: 0 for the input, then its companions. */
+  /** The line being read. */
   line = 0;
-  file = 0;
   /** Where the log begins, if that is later than the process did. */
   originMs = 0;
   endMs = 0;
@@ -75,6 +74,7 @@ export class Recording {
     kind: new Column(),
     clockBytes: new Column(),
     line: new Column(),
+    /** Ends with the last pause that is not in the input itself. */
     file: new Column(),
   };
   readonly phases = new Map<string, Column>();
@@ -90,6 +90,8 @@ export class Recording {
   /** A row for each sample. A space keeps its level until the log gives another. */
   readonly spaces = new Map<string, { allocatedBytes: Column; reservedBytes: Column }>();
 
+  private file = 0;
+  private firstPauseOfFile = 0;
   private lastKind: string | undefined;
   private offsetMs = 0;
   private pauseEndMs = -Infinity;
@@ -114,11 +116,17 @@ export class Recording {
     }
   }
 
-  /** The file was replaced, so the lines that were read so far are no longer in it. */
-  forgetLines(): void {
-    const first = this.pauses.file.view().indexOf(this.file);
-    if (first >= 0) this.pauses.line.view().fill(0, first);
+  /** `place` is the file's place in the request: 0 for the input, then its companions. */
+  beginFile(place: number): void {
+    this.file = place;
+    this.firstPauseOfFile = this.pauses.kind.length;
     this.line = 0;
+  }
+
+  /** The file was replaced, so the lines that were read from it are no longer there. */
+  forgetLines(): void {
+    this.pauses.line.view().fill(0, this.firstPauseOfFile);
+    this.beginFile(this.file);
   }
 
   /** From a reading of the process's clock to a time in the recording, where a later process follows on the last. */
@@ -152,7 +160,7 @@ export class Recording {
     pauses.kind.push(index);
     pauses.clockBytes.push(this.clockBytes);
     pauses.line.push(line);
-    pauses.file.push(this.file);
+    if (this.file > 0) pauses.file.set(pauses.kind.length - 1, this.file);
     return placedMs;
   }
 
