@@ -38,7 +38,7 @@ function coverage(name: string, folder: string): BenchRow {
   const { roots, variables } = readTrace(trace);
   if (live.objects !== reachable(roots).filter(({ site }) => site).length)
     throw new Error('The replayed heap differs.');
-  const { found, all } = referencesFound(result, variables.at(-1) as TraceObject);
+  const { found, all } = referencesFound(result[0], variables.at(-1)?.slots[1]?.slots[0] as TraceObject);
   return {
     name: `References of ${name}'s result in the trace`,
     value: (100 * found) / all,

@@ -5,11 +5,11 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { gclens } from '../support/run';
 import { scratch } from '../support/scratch';
-import { CLI, fixture, NODE, record, replay } from './support';
+import { CLI, fixture, NODE, record, recordByCli, replay } from './support';
 import { readTrace } from './trace-graph';
 
 it('leaves all that a program can observe of the language as it was', async () => {
-  const { stdout, stderr, trace, plain } = record({}, [fixture('behaviour.cjs')]);
+  const { stdout, stderr, trace, plain } = await record({}, [fixture('behaviour.cjs')]);
   expect(stderr).toBe('');
   expect(stdout).toBe(plain().stdout);
   expect(stdout).toContain('exit listener');
@@ -25,19 +25,21 @@ it('passes on arguments, standard input and the exit status, and records neither
       console.log(JSON.stringify([kept, child, message]));
       process.exit(42);
     });`;
-  const { status, stdout, stderr, trace } = record({ 'a.js': source }, ['a.js', '--out', '$(x) y'], { input: 'typed' });
+  const { status, stdout, stderr, trace } = recordByCli({ 'a.js': source }, ['a.js', '--out', '$(x) y'], {
+    input: 'typed',
+  });
   expect({ status, stderr }).toEqual({ status: 42, stderr: '' });
   expect(JSON.parse(stdout)).toEqual([{ input: 'typed', args: ['--out', '$(x) y'] }, 'undefined\n', [{ sent: true }]]);
   expect(readTrace(trace).roots.map((root) => root.site)).toContain('a.js:2');
 });
 
-it('gives the status of a program that allocates nothing', () => {
-  const { status, stderr, trace } = record({ 'a.js': 'process.exit(3)' }, ['a.js']);
+it('gives the status of a program that allocates nothing', async () => {
+  const { status, stderr, trace } = await record({ 'a.js': 'process.exit(3)' }, ['a.js']);
   expect({ status, stderr }).toEqual({ status: 3, stderr: '' });
   expect(fs.readFileSync(trace, 'utf8')).toMatch(/\nend\n$/);
 });
 
-it('keeps no object alive', () => {
+it('keeps no object alive', async () => {
   const source = `
     const holder = { map: new Map(), list: [] };
     const weak = [{}, [], () => {}, new Map()].map((object) => new WeakRef(object));
@@ -47,11 +49,11 @@ it('keeps no object alive', () => {
     holder.list.pop();
     weak[3].deref().last = 1;
     setImmediate(() => { gc(); console.log(weak.filter((ref) => ref.deref()).length); });`;
-  expect(record({ 'a.js': source }, ['--expose-gc', 'a.js']).stdout).toBe('0\n');
+  expect((await record({ 'a.js': source }, ['--expose-gc', 'a.js'])).stdout).toBe('0\n');
 });
 
 it('leaves a whole trace after an exception', async () => {
-  const { status, stdout, stderr, trace } = record({ 'a.js': 'const kept = [{}];\nthrow new Error("broken");' }, [
+  const { status, stdout, stderr, trace } = await record({ 'a.js': 'const kept = [{}];\nthrow new Error("broken");' }, [
     'a.js',
   ]);
   expect({ status, stdout }).toEqual({ status: 1, stdout: '' });

@@ -3,12 +3,12 @@ import { deserialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
 import { packageFile } from '../../collector/package-file';
 import { gclens } from '../support/run';
-import { fixture, record, replay } from './support';
+import { fixture, record, recordByCli, replay } from './support';
 import { reachable, readTrace, referencesFound, type TraceObject } from './trace-graph';
 
 const lineOf = ({ site }: TraceObject) => Number(site.split(':')[1]);
 
-it('holds at the end exactly what the program holds', () => {
+it('holds at the end exactly what the program holds', async () => {
   // Each case makes a `kept` and a `gone` of its own, on lines of their own.
   const cases = [
     'const o = { a: gone }; o.a = kept; return o;',
@@ -37,13 +37,13 @@ it('holds at the end exactly what the program holds', () => {
     'const m = new WeakMap([[{}, gone]]); return () => [m, kept];',
   ];
   const source = cases.map((body, at) => `exports[${at}] = ((kept, gone) => { ${body} })(\n{},\n{});`).join('\n');
-  const { trace, stderr } = record({ 'a.js': source }, ['a.js']);
+  const { trace, stderr } = await record({ 'a.js': source }, ['a.js']);
   expect(stderr).toBe('');
   const live = new Set(reachable(readTrace(trace).roots).map(lineOf));
   expect(cases.filter((_, at) => !live.has(3 * at + 2) || live.has(3 * at + 3))).toEqual([]);
 });
 
-it('sizes objects by the documented model, gives an instance to the line of its new, and names sites', () => {
+it('sizes objects by the documented model, gives an instance to the line of its new, and names sites', async () => {
   const lines = [
     'function Point() { this.x = 1; this.y = 2; this.z = 3; }',
     'const pair = { a: 1, b: 2 };',
@@ -56,7 +56,7 @@ it('sizes objects by the documented model, gives an instance to the line of its 
     'exports.make = function () {',
     '  return {}; }; exports.make();',
   ];
-  const { trace } = record({ 'a.js': lines.join('\n') }, ['a.js']);
+  const { trace } = await record({ 'a.js': lines.join('\n') }, ['a.js']);
   expect(fs.readFileSync(trace, 'utf8')).toMatch(/a\.js" 10 "make"\n/);
   const { objects } = readTrace(trace);
   const sizes = lines
@@ -65,7 +65,7 @@ it('sizes objects by the documented model, gives an instance to the line of its 
   expect(sizes).toEqual([[64], [40], [48], [32, 32], [16 + 8 * 20], [32, 40 + 28 * 4], [40 + 28 * 8], [16 + 8 * 3]]);
 });
 
-it('roots an object until its last use, unless something else holds it', () => {
+it('roots an object until its last use, unless something else holds it', async () => {
   const lines = [
     'function main() { let list = null;',
     '  for (let i = 0; i < 500; i++) list = { next: list };',
@@ -80,7 +80,7 @@ it('roots an object until its last use, unless something else holds it', () => {
     '  ({}); } })().run();',
   ];
   const seen = new Map<number, { roots: number; list: number; local: number; receiver: boolean }>();
-  const { trace } = record({ 'a.js': lines.join('\n') }, ['a.js']);
+  const { trace } = await record({ 'a.js': lines.join('\n') }, ['a.js']);
   readTrace(trace, (object, roots, retained) => {
     if (lineOf(object) === 2) return;
     const live = reachable(roots()).map(lineOf);
@@ -110,14 +110,14 @@ it('writes a trace that replays, however the program rewires its objects', async
         else pinned = a;
       }
     })();`;
-  const { trace, stderr } = record({ 'a.js': source }, ['a.js']);
+  const { trace, stderr } = await record({ 'a.js': source }, ['a.js']);
   expect(stderr).toBe('');
   expect((await replay(trace, { collector: 'factor', heapBytes: 1 << 20 })).totals.live.objects).toBe(
     reachable(readTrace(trace).roots).filter(({ site }) => site).length,
   );
 });
 
-it('follows elements that move, without storing each of them again', () => {
+it('follows elements that move, without storing each of them again', async () => {
   // Each element is known by its size.
   const source = `
     let seed = 1;
@@ -132,7 +132,7 @@ it('follows elements that move, without storing each of them again', () => {
       else random(2) ? list.shift() : (list[random(list.length)] = some()[0]);
     }
     console.log(JSON.stringify(list.filter(Boolean).map((item) => 24 + 8 * Object.keys(item).length).sort()));`;
-  const { trace, stdout } = record({ 'a.js': source }, ['a.js']);
+  const { trace, stdout } = await record({ 'a.js': source }, ['a.js']);
   const list = readTrace(trace).variables.at(-1);
   const sizes = list?.slots[1]?.slots.filter(Boolean).map((item) => item?.bytes);
   expect(sizes?.length).toBeGreaterThan(500);
@@ -141,7 +141,7 @@ it('follows elements that move, without storing each of them again', () => {
 });
 
 describe('the sample programs', () => {
-  const traceOf = (name: string) => record({}, [packageFile(`samples/programs/${name}`)]).trace;
+  const traceOf = (name: string) => recordByCli({}, [packageFile(`samples/programs/${name}`)]).trace;
 
   it('has the leaking line named', () => {
     const lines = fs.readFileSync(packageFile('samples/programs/leaking-cache.js'), 'utf8').split('\n');
@@ -160,21 +160,26 @@ describe('the sample programs', () => {
 });
 
 // On a small input, and exactly. The benchmark does the same on acorn's own source.
-it.each(['acorn', 'magic-string', 'sucrase'])('records %s at work, with the references of its result', async (name) => {
-  const work = [fixture('package-work.cjs'), name, 'acorn-walk', '1', 'result'];
-  const { trace, stderr, at, plain } = record({}, work, { flags: ['--include', name] });
+it('records three packages at work, with the references of their results', async () => {
+  const names = ['acorn', 'magic-string', 'sucrase'];
+  const work = [fixture('package-work.cjs'), names.join(), 'acorn-walk', '1', 'result'];
+  const { trace, stderr, at, plain } = await record({}, work, names);
   expect(stderr).toBe('');
   const recorded = deserialize(fs.readFileSync(at('result')));
   plain();
-  const result = deserialize(fs.readFileSync(at('result')));
-  expect(JSON.stringify(recorded) === JSON.stringify(result)).toBe(true);
+  const results = deserialize(fs.readFileSync(at('result')));
+  expect(JSON.stringify(recorded) === JSON.stringify(results)).toBe(true);
 
   const { roots, variables } = readTrace(trace);
-  const live = reachable(roots).filter(({ site }) => site);
-  expect((await replay(trace)).totals.live.objects).toBe(live.length);
-  // The package's own probes must have seen these objects: the adoption of a finished result would prove nothing.
-  expect(live.filter(({ site }) => site.startsWith('package-work')).length / live.length).toBeLessThan(0.05);
-  const { found, all } = referencesFound(result, variables.at(-1) as TraceObject);
-  expect(all).toBeGreaterThan(1000);
-  expect(found).toBe(all);
+  expect((await replay(trace)).totals.live.objects).toBe(reachable(roots).filter(({ site }) => site).length);
+  names.forEach((name, index) => {
+    const image = variables.at(-1)?.slots[1]?.slots[index] as TraceObject;
+    const objects = reachable([image]);
+    // The package's own probes must have seen these objects: the adoption of a finished result would prove nothing.
+    const adopted = objects.filter(({ site }) => site.startsWith('package-work'));
+    expect(adopted.length / objects.length, name).toBeLessThan(0.05);
+    const { found, all } = referencesFound(results[index], image);
+    expect(all, name).toBeGreaterThan(1000);
+    expect(found, name).toBe(all);
+  });
 });

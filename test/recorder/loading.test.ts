@@ -6,13 +6,13 @@ import { locator } from '../../collector/recorder/loading/source-map';
 import { toJavaScript } from '../../collector/recorder/loading/transpile';
 import { packageFile } from '../../collector/package-file';
 import { scratch } from '../support/scratch';
-import { record } from './support';
+import { record, recordByCli } from './support';
 import { reachable, readTrace } from './trace-graph';
 
 const sitesOf = (trace: string) => new Set(readTrace(trace).objects.map(({ site }) => site));
 const filesOf = (trace: string) => [...new Set([...sitesOf(trace)].map((site) => site.split(':')[0]))].sort();
 
-it('instruments ES modules and CommonJS, whichever loads which', () => {
+it('instruments ES modules and CommonJS, whichever loads which', async () => {
   const files = {
     'main.mjs': `#!/usr/bin/env node
       import named, { early } from './cycle.mjs';
@@ -25,7 +25,7 @@ it('instruments ES modules and CommonJS, whichever loads which', () => {
     'required.mjs': 'export const value = {};',
     'detected.js': 'export const late = {};',
   };
-  const { stdout, stderr, trace } = record(files, ['--no-warnings', 'main.mjs']);
+  const { stdout, stderr, trace } = await record(files, ['--no-warnings', 'main.mjs']);
   expect({ stdout, stderr }).toEqual({ stdout: 'default [ {} ] [ {} ] {}\n', stderr: '' });
   expect(reachable(readTrace(trace).roots).map(({ site }) => site)).toEqual(
     expect.arrayContaining(['main.mjs:4', 'cycle.mjs:3', 'common.cjs:3', 'required.mjs:1', 'detected.js:1']),
@@ -35,13 +35,13 @@ it('instruments ES modules and CommonJS, whichever loads which', () => {
 it.each([
   ['an ES module', "import { make } from './lib.js';\nimport old from './old.cts';"],
   ['CommonJS', "const { make } = require('./lib');\nconst old = require('./old.cts');"],
-])('runs TypeScript that is %s, with its own lines', (_, imports) => {
+])('runs TypeScript that is %s, with its own lines', async (_, imports) => {
   const files = {
     'main.ts': `${imports}\nenum Color { Red }\nconst all: unknown[] = [make<Color>(Color.Red), old];\nconsole.log(all);`,
     'lib.ts': 'interface Box<T> {\n  value: T;\n}\nexport const make = <T>(value: T): Box<T> =>\n  ({ value });',
     'old.cts': "import fs from 'node:fs';\nmodule.exports = { read: typeof fs.read as string };",
   };
-  const { stdout, stderr, trace } = record(files, ['--no-warnings', 'main.ts']);
+  const { stdout, stderr, trace } = await record(files, ['--no-warnings', 'main.ts']);
   expect({ stdout, stderr }).toEqual({ stdout: "[ { value: 0 }, { read: 'function' } ]\n", stderr: '' });
   expect([...sitesOf(trace)]).toEqual(expect.arrayContaining(['main.ts:4', 'lib.ts:5', 'old.cts:2']));
 });
@@ -98,7 +98,7 @@ it('follows source maps, and warns of files that it cannot follow or instrument'
     'out/lost.js': 'exports.a = {};\n//# sourceMappingURL=lost.js.map',
     'old.js': '\nwith (Math) module.exports = max(1, 2);',
   };
-  const { status, stdout, stderr, trace, at } = record(files, ['main.js']);
+  const { status, stdout, stderr, trace, at } = recordByCli(files, ['main.js']);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '2\n' });
   expect([...sitesOf(trace)]).toEqual(
     expect.arrayContaining(['inline.ts:3', 'inline.ts:6', 'outer.ts:3', 'outer.ts:6', 'lost.js:1']),
@@ -117,7 +117,7 @@ it('leaves out dependencies unless a pattern includes them, and adopts what they
     'node_modules/@scope/in/in.js': library,
     'generated/skip.js': library,
   };
-  const { trace } = record(files, ['main.js'], { flags: ['--include', '@scope/*', '--exclude', 'generated/**'] });
+  const { trace } = recordByCli(files, ['main.js'], { flags: ['--include', '@scope/*', '--exclude', 'generated/**'] });
   expect(filesOf(trace)).toEqual(['in.js', 'main.js']);
   // Two results of four objects each, with the array's backing store, and the store of the properties of `exports`.
   expect(reachable(readTrace(trace).roots).filter(({ site }) => site === 'main.js:2')).toHaveLength(9);

@@ -1,7 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
 import type * as Library from '../../collector/index.entry';
 import { packageFile } from '../../collector/package-file';
+import { Recording } from '../../collector/recorder/recording';
 import { scratch } from '../support/scratch';
 
 /** Set it to try the recorder on another version of Node. */
@@ -13,21 +17,28 @@ const { execute } = createRequire(CLI)('./index.js') as typeof Library;
 
 export const fixture = (name: string) => packageFile(`test/fixtures/recorder/${name}`);
 
-/** Records `node ...args` in a scratch folder that holds these files. */
-export function record(
-  files: Record<string, string | Uint8Array>,
-  args: string[],
-  { flags = [] as string[], input = '' } = {},
-) {
+type Files = Record<string, string | Uint8Array>;
+
+/** Records `node ...args` from the command line, in a scratch folder that holds these files. */
+export function recordByCli(files: Files, args: string[], { flags = [] as string[], input = '' } = {}) {
   const at = scratch(files);
   const trace = at('out.gctrace');
-  const options = { cwd: at(), encoding: 'utf8', input } as const;
-  const { status, stdout, stderr } = spawnSync(
-    process.execPath,
-    [CLI, 'record', '--out', trace, ...flags, '--', NODE, ...args],
-    options,
-  );
-  return { status, stdout, stderr, at, trace, plain: () => spawnSync(NODE, args, options) };
+  const command = [CLI, 'record', '--out', trace, ...flags, '--', NODE, ...args];
+  return { ...spawnSync(process.execPath, command, { cwd: at(), encoding: 'utf8', input }), at, trace };
+}
+
+/** The same as the editor does it, which saves a process. `stderr` ends with the recorder's warnings. */
+export async function record(files: Files, args: string[], include: string[] = []) {
+  const at = scratch(files);
+  const trace = at('out.gctrace');
+  const recording = new Recording({ node: NODE, args, folder: at(), out: trace, include, exclude: [] });
+  onTestFinished(() => recording.dispose());
+  const { child, ended } = recording.start({ stdio: ['ignore', 'pipe', 'pipe'] });
+  const [stdout, stderr] = await Promise.all([child.stdout, child.stderr].map((stream) => text(stream as Readable)));
+  const { status } = await ended;
+  const { warnings } = await recording.save(() => undefined);
+  const plain = () => spawnSync(NODE, args, { cwd: at(), encoding: 'utf8' });
+  return { status, stdout, stderr: stderr + warnings.map(({ message }) => message).join(), at, trace, plain };
 }
 
 /** A replay under the verifier, on this thread, where its code stays compiled. Throws if it fails. */
