@@ -18,8 +18,7 @@ const FULL_PHASE = new RegExp(
   String.raw`^(Phase \d: .*|\w+ Phase|(?:Pre|Post) Compact|` +
     String.raw`Adjust (?:Roots|Pointers)|Forward) (\d{1,12}[.,]\d+)ms$`,
 );
-/** A numbered phase is reported after its parts, which have the same number. */
-const PHASE_NUMBER = /^Phase \d:/;
+const NUMBERED = 'Phase ';
 const REGION_COUNT = /^(Eden|Survivor|Old|Archive|Humongous) regions: (\d{1,9})->(\d{1,9})/;
 /** Newer versions add the capacity before the collection. */
 const GENERATION = new RegExp(
@@ -56,7 +55,7 @@ export class PauseDetails {
   /** From the log's header, if that is there. */
   regionBytes: number | undefined;
   private id = -1;
-  private readonly phases = new Map<string, { name: string; durationMs: number }>();
+  private phases: { name: string; durationMs: number }[] = [];
   private regionCounts: SpaceChange[] = [];
   private generations: GenerationChange[] = [];
   /** G1 prints its table of regions as a pause starts, and again as it ends. */
@@ -69,10 +68,7 @@ export class PauseDetails {
     if (message[0] === '|') return this.region(id, message);
     let match: RegExpExecArray | null;
     if ((match = (message[0] === ' ' ? YOUNG_PHASE : FULL_PHASE).exec(message))) {
-      this.hold(id).phases.set(PHASE_NUMBER.exec(match[1])?.[0] ?? match[1], {
-        name: match[1],
-        durationMs: decimal(match[2]),
-      });
+      this.hold(id).phase(match[1], decimal(match[2]));
     } else if ((match = REGION_COUNT.exec(message))) {
       this.hold(id).regionCounts.push({ name: match[1], before: Number(match[2]), after: Number(match[3]) });
     } else if ((match = GENERATION.exec(message))) {
@@ -83,6 +79,13 @@ export class PauseDetails {
       this.hold(id).tables = [...this.tables.slice(-1), []];
     } else return false;
     return true;
+  }
+
+  /** A numbered phase is reported after its parts, which have the same number, and takes their place. */
+  private phase(name: string, durationMs: number): void {
+    if (name.startsWith(NUMBERED) && this.phases.at(-1)?.name.startsWith(name.slice(0, NUMBERED.length + 1)))
+      this.phases.pop();
+    this.phases.push({ name, durationMs });
   }
 
   private region(id: number, message: string): boolean {
@@ -98,8 +101,8 @@ export class PauseDetails {
 
   /** Drops what was held for another collection, or for one that never ends. */
   private hold(id: number): this {
-    if (id !== this.id || this.phases.size + this.regionCounts.length + this.generations.length > MAX_DETAILS) {
-      this.phases.clear();
+    if (id !== this.id || this.phases.length + this.regionCounts.length + this.generations.length > MAX_DETAILS) {
+      this.phases = [];
       this.regionCounts = [];
       this.generations = [];
       this.tables = [];
@@ -130,7 +133,7 @@ export class PauseDetails {
   recordPause(id: number): void {
     if (id !== this.id) return;
     const { recording, generations } = this;
-    for (const { name, durationMs } of this.phases.values()) recording.phase(name, durationMs);
+    for (const { name, durationMs } of this.phases) recording.phase(name, durationMs);
     const [after, before] = this.tables.filter((table) => table.length > 0).reverse();
     if (after) recording.snapshot(after, before);
     else if (generations.length > 1) {
