@@ -12,7 +12,7 @@ export { execute } from './engine/execute';
 export type { Format, InputFile, InputListener } from './formats/format';
 export { saveRun } from './formats/gcrun/gcrun';
 export { openInput } from './formats/input/open';
-export { detectFormat } from './formats/registry';
+export { detectFormat, findFormat } from './formats/registry';
 export type { ArenaUsage, Collector, CollectorContext, Counter, Space } from './heap/collector';
 export { InputError, OutOfMemoryError, UsageError, VerificationError } from './heap/errors';
 export { type HeapListener, SILENT } from './heap/events';
