@@ -18,5 +18,5 @@ function answer(request) {
 }
 
 let total = 0;
-for (let id = 0; id < 20_000; id++) total += answer(parse(id)).orders[1];
+for (let id = 0; id < 40_000; id++) total += answer(parse(id)).orders[1];
 console.log(`total ${total}, ${cache.size} answers cached`);
