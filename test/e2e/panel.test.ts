@@ -93,7 +93,11 @@ test('a site opens its line, by keyboard too', async () => {
 });
 
 test('stepping through the words moves the source editor and keeps the focus', async () => {
+  await button('Show words').evaluate((show) => show.scrollIntoView({ block: 'end' }));
   await button('Show words').click();
+  await expect
+    .poll(() => group('Heap words').evaluate((words) => words.getBoundingClientRect().top < window.innerHeight))
+    .toBe(true);
   await view.getByRole('textbox', { name: 'Allocation' }).fill('1');
   await view.getByRole('textbox', { name: 'Allocation' }).press('Enter');
   await button('Next allocation').click();

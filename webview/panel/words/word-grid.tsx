@@ -125,13 +125,15 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
       {tables.map(({ name, entries }) => (
         <div class="side-table" role="group" aria-label={name}>
           <h3>{name}</h3>
-          {entries.length === 0 && <span class="muted">empty</span>}
-          {entries.length > ENTRIES_SHOWN && (
-            <span class="muted">
-              the last {ENTRIES_SHOWN} of {formatCount(entries.length)}
-            </span>
-          )}
-          {entries.slice(-ENTRIES_SHOWN).map((address) => pointer(address, 'reference'))}
+          <div>
+            {entries.length === 0 && <span class="muted">empty</span>}
+            {entries.length > ENTRIES_SHOWN && (
+              <span class="muted">
+                the last {ENTRIES_SHOWN} of {formatCount(entries.length)}
+              </span>
+            )}
+            {entries.slice(-ENTRIES_SHOWN).map((address) => pointer(address, 'reference'))}
+          </div>
         </div>
       ))}
       <div class="bar">

@@ -12,7 +12,7 @@ import { useCanInspect, useRun } from '../run-context';
 import { setView, useView, view } from '../view';
 import { WordGrid } from './word-grid';
 
-function Words({ point }: { readonly point: HeapPoint }): JSX.Element {
+function Words({ point, onShown }: { readonly point: HeapPoint; onShown(): void }): JSX.Element {
   const { totals, pauses } = useRun();
   const { answer: result, asked, pending, error } = useLoaded(point, (at) => inspect(at, { kind: 'words' }));
   const source = useSiteNames(result ? [result.at.site] : [])(result?.at.site ?? -1);
@@ -21,6 +21,7 @@ function Words({ point }: { readonly point: HeapPoint }): JSX.Element {
   useEffect(() => {
     if (stepped.current) openSite(source, { preserveFocus: true });
   }, [result, source]);
+  useEffect(() => result && onShown(), [result]);
 
   const [allocationCount, pauseCount] = [totals.allocations.count ?? 0, pauses?.count ?? 0];
   const allocation = 'allocation' in point ? point.allocation : (result?.at.allocations ?? 0);
@@ -96,9 +97,16 @@ function Words({ point }: { readonly point: HeapPoint }): JSX.Element {
 export function WordsSection(): JSX.Element | null {
   const { totals } = useRun();
   const point = useView('wordsAt');
+  // The section ends the page, so words that were just asked for would appear out of sight.
+  const justOpened = useRef(false);
+  const reveal = (): void => {
+    if (justOpened.current) document.querySelector('section[aria-label="Words"]')?.scrollIntoView();
+    justOpened.current = false;
+  };
   if (!useCanInspect() || !totals.allocations.count) return null;
   const toggle = (): void => {
     const { pause } = view.value;
+    justOpened.current = !point;
     setView({ wordsAt: point ? undefined : pause === undefined ? { allocation: 1 } : { pause } });
   };
   const controls = (
@@ -109,7 +117,7 @@ export function WordsSection(): JSX.Element | null {
   );
   return (
     <Section title="Words" controls={controls}>
-      {point && <Words point={point} />}
+      {point && <Words point={point} onShown={reveal} />}
     </Section>
   );
 }
