@@ -6,10 +6,11 @@ export const GB = 1024 * MB;
 
 const SCALES: Readonly<Record<string, number>> = { k: KB, m: MB, g: GB };
 
-/** Reads `4096`, `64K`, `1.5 MB` or `2GiB`. Anything else gives NaN. */
+/** Reads `4096`, or `64K`, `1.1 MB` or `2GiB` to the nearest byte. Anything else gives NaN. */
 export function parseBytes(text: string): number {
   const match = /^(\d+(?:\.\d+)?)\s*(?:([kmg])i?)?b?$/i.exec(text.trim());
-  return match ? Number(match[1]) * (SCALES[match[2]?.toLowerCase()] ?? 1) : NaN;
+  if (!match) return NaN;
+  return match[2] ? Math.round(Number(match[1]) * SCALES[match[2].toLowerCase()]) : Number(match[1]);
 }
 
 /** Three significant digits in the largest unit that fits: `512 B`, `1.5 KB`, `236 MB`. */

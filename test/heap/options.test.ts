@@ -33,5 +33,6 @@ describe('options', () => {
     const spec = { ...TABLE.size, powerOfTwo: false };
     expect([65536, 1536, 123457].map((value) => formatOption(spec, value))).toEqual(['64KB', '1.5KB', '123457']);
     expect(parseOption('size', spec, '1.5KB')).toBe(1536);
+    expect(parseOption('size', spec, '1.1KB')).toBe(1126);
   });
 });
