@@ -11,6 +11,7 @@ import { builtinWorkloads } from '../mutators/workload/builtins';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import { formatRun } from './format-run';
+import { outputPath } from './output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor } from './request-flags';
 import { EXIT_BAD_INPUT, printJson, printText, reportProblem, showProgress } from './terminal';
 
@@ -41,16 +42,11 @@ async function runInTerminal(request: RunRequest, output: NodeJS.WriteStream): P
   }
 }
 
-function refuseToOverwriteInputs({ input, companions = [], recordTo }: RunRequest, out: string | undefined): void {
-  const outputs = [recordTo, out].flatMap((file) => (file === undefined ? [] : path.resolve(file)));
-  const clash = outputs.find((file, index) => [input, ...companions, ...outputs.slice(index + 1)].includes(file));
-  if (clash) throw new UsageError(`${clash} is named twice, and would be overwritten.`);
-}
-
-async function runAndReport(partial: RunRequest, flags: Flags): Promise<void> {
-  const request = { ...partial, recordTo: flags.record === undefined ? undefined : path.resolve(flags.record) };
-  refuseToOverwriteInputs(request, flags.out);
-  const run = await runInTerminal(request, flags.json ? process.stderr : process.stdout);
+async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
+  const inputs = [request.input, ...(request.companions ?? [])];
+  const recordTo = flags.record === undefined ? undefined : outputPath(flags.record, inputs);
+  const out = flags.out === undefined ? undefined : outputPath(flags.out, [...inputs, recordTo]);
+  const run = await runInTerminal({ ...request, recordTo }, flags.json ? process.stderr : process.stdout);
   if (flags.json) printJson(summarize(run));
   else printText(formatRun(run));
 
@@ -64,7 +60,7 @@ async function runAndReport(partial: RunRequest, flags: Flags): Promise<void> {
   for (const message of run.warnings) reportProblem({ message }, 'warning');
   for (const problem of run.errors) reportProblem(problem);
   if (run.status === 'failed') process.exitCode = EXIT_BAD_INPUT;
-  if (flags.out !== undefined) await saveRun(run, path.resolve(flags.out));
+  if (out !== undefined) await saveRun(run, out);
 }
 
 function megahertz(text: string): number {

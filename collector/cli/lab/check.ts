@@ -11,9 +11,10 @@ import { isRecorded } from '../../lab/inputs';
 import { formatChange } from '../../lab/model/change';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
+import { outputPath } from '../output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
-import { outputPath, reportOutcome, runOne } from './supervise';
+import { reportOutcome, runOne } from './supervise';
 
 interface Flags extends RequestFlags {
   readonly max?: OptionValues;
@@ -68,7 +69,7 @@ async function check(input: string, flags: Flags): Promise<void> {
   }
   let request = requestFor(input, flags);
   const baselineFile = flags.baseline === undefined ? undefined : path.resolve(flags.baseline);
-  const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input, baselineFile ?? '']);
+  const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input, baselineFile]);
   let baseline: Run | undefined;
   if (baselineFile !== undefined) {
     baseline = await readBaseline(baselineFile);

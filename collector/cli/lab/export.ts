@@ -3,8 +3,9 @@ import { type Command, Option } from 'commander';
 import { UsageError } from '../../heap/errors';
 import { exportRun, formatOfFile, RUN_FORMATS, type RunFormat, writePieces } from '../../lab/export/export';
 import { RUN_TABLES, type RunTable } from '../../lab/export/sheets';
+import { outputPath } from '../output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
-import { outputPath, reportOutcome, runOne } from './supervise';
+import { reportOutcome, runOne } from './supervise';
 
 interface Flags extends RequestFlags {
   readonly out?: string;

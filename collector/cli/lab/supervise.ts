@@ -1,12 +1,12 @@
 /** What the commands of many runs share: progress, interruption, and where their results go. */
-import fs from 'node:fs';
 import path from 'node:path';
-import { InputError, UsageError } from '../../heap/errors';
+import { InputError } from '../../heap/errors';
 import { exportResult, formatOfFile, RESULT_FORMATS, writePieces } from '../../lab/export/export';
 import type { LabResult } from '../../lab/model/results';
 import { Batch, type Supervisor } from '../../lab/pool';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
+import { outputPath } from '../output-path';
 import { EXIT_BAD_INPUT, reportProblem, showProgress } from '../terminal';
 
 export const OUT_FLAG = ['--out <file>', 'also write the result as .html, .csv or .json'] as const;
@@ -45,15 +45,6 @@ export function reportOutcome({ errors, warnings }: Pick<Run, 'errors' | 'warnin
   for (const message of warnings) reportProblem({ message: prefix + message }, 'warning');
   for (const problem of errors) reportProblem({ ...problem, message: prefix + problem.message });
   if (errors.length > 0) process.exitCode = EXIT_BAD_INPUT;
-}
-
-/** Checked before anything is run, so that no long job ends with nowhere to go. */
-export function outputPath(out: string, inputs: readonly string[]): string {
-  const file = path.resolve(out);
-  const real = (name: string): string => (fs.existsSync(name) ? fs.realpathSync(name) : name);
-  if (inputs.map(real).includes(real(file))) throw new UsageError(`${file} is an input, and would be overwritten.`);
-  if (fs.existsSync(path.dirname(file))) return file;
-  throw new InputError('Cannot write the file: its folder does not exist.', { file });
 }
 
 export function resultWriter(out: string | undefined, inputs: readonly string[]): (result: LabResult) => void {
