@@ -11,6 +11,7 @@ import { builtinWorkloads } from '../mutators/workload/builtins';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import { formatRun } from './format-run';
+import { interruptibly } from './interruption';
 import { outputPath } from './output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor } from './request-flags';
 import { EXIT_BAD_INPUT, printJson, printText, reportProblem, showProgress } from './terminal';
@@ -31,13 +32,14 @@ async function runInTerminal(request: RunRequest, output: NodeJS.WriteStream): P
       output.write(text);
     },
   });
-  process.once('SIGINT', handle.cancel).once('SIGTERM', handle.cancel);
   try {
-    return await handle.result;
+    return await interruptibly((signal) => {
+      signal.addEventListener('abort', handle.cancel);
+      return handle.result;
+    });
   } catch (error) {
     throw error instanceof CancelledError ? new InputError('Interrupted.') : error;
   } finally {
-    process.off('SIGINT', handle.cancel).off('SIGTERM', handle.cancel);
     showProgress('');
   }
 }

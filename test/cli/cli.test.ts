@@ -1,7 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { packageFile } from '../../collector/package-file';
 import { gclens, workloadFile } from '../support/run';
 import { scratch } from '../support/scratch';
+
+const start = (...args: string[]) => spawn(process.execPath, [packageFile('dist/cli.js'), ...args]);
 
 describe('gclens run', () => {
   it('prints one summary with the documented keys, and the program output elsewhere', () => {
@@ -66,6 +71,15 @@ describe('gclens run', () => {
     const input = workloadFile("throw new Error('no\\x1b[2J');");
     const { status, stderr } = gclens('run', input);
     expect([status, stderr]).toEqual([1, `${input}:3: error: Error: no\ufffd[2J\n`]);
+  });
+
+  it('leaves no file behind when Ctrl-C arrives twice, as it does under npm', async () => {
+    const at = scratch();
+    const child = start('run', workloadFile("console.log('ready'); for (;;);"), '--record', at('a.gctrace'));
+    await once(child.stdout, 'data');
+    child.kill('SIGINT');
+    setTimeout(() => child.kill('SIGINT'), 1);
+    expect([await once(child, 'exit'), fs.readdirSync(at())]).toEqual([[1, null], []]);
   });
 });
 

@@ -6,35 +6,37 @@ import type { LabResult } from '../../lab/model/results';
 import { Batch, type Supervisor } from '../../lab/pool';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
+import { interruptibly } from '../interruption';
 import { outputPath } from '../output-path';
 import { EXIT_BAD_INPUT, reportProblem, showProgress } from '../terminal';
 
 export const OUT_FLAG = ['--out <file>', 'also write the result as .html, .csv or .json'] as const;
 
-/** An interrupted job still gives what it has, and the command then fails. */
-export async function supervise<Result>(job: (supervisor: Supervisor) => Promise<Result>): Promise<Result> {
-  const controller = new AbortController();
-  const interrupt = (): void => controller.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  try {
-    return await job({
+function inTerminal<Result>(job: (supervisor: Supervisor) => Promise<Result>): Promise<Result> {
+  return interruptibly((signal) =>
+    job({
       authorize: (request) => ({ ...request, workspaceRoots: [process.cwd()], trusted: true }),
-      signal: controller.signal,
+      signal,
       onProgress: ({ text }) => showProgress(text),
-    });
-  } finally {
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-    showProgress('');
-    if (controller.signal.aborted) {
+    }),
+  ).finally(() => showProgress(''));
+}
+
+/** An interrupted job still gives what it has, and the command then fails. */
+export function supervise<Result>(job: (supervisor: Supervisor) => Promise<Result>): Promise<Result> {
+  return inTerminal(async (supervisor) => {
+    const result = await job(supervisor);
+    if (supervisor.signal?.aborted) {
       reportProblem({ message: 'Interrupted: only the runs that had finished are shown.' }, 'warning');
       process.exitCode = EXIT_BAD_INPUT;
     }
-  }
+    return result;
+  });
 }
 
 export async function runOne(request: RunRequest): Promise<Run> {
   const label = path.basename(request.input);
-  const outcome = await supervise((supervisor) => new Batch(supervisor, 1).run(request, label, { timed: true }));
+  const outcome = await inTerminal((supervisor) => new Batch(supervisor, 1).run(request, label, { timed: true }));
   if (outcome && !outcome.refusal) return outcome.run;
   throw outcome?.refusal ?? new InputError('Interrupted.');
 }
