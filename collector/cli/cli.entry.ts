@@ -30,9 +30,12 @@ addCheckCommand(program);
 addExportCommand(program);
 addCollectorsCommand(program);
 
-// A reader such as `head` may leave early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+// A reader such as `head` may leave early. The command still ends as it would have, with its files written.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+process.stdout.once('error', ({ code, message }: NodeJS.ErrnoException) => {
+  if (code === 'EPIPE') return;
+  reportProblem({ message: `Cannot write to standard output: ${message}.` });
+  process.exitCode = EXIT_BAD_INPUT;
 });
 
 program.parseAsync().catch((error: unknown) => {

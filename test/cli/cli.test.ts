@@ -73,6 +73,14 @@ describe('gclens run', () => {
     expect([status, stderr]).toEqual([1, `${input}:3: error: Error: no\ufffd[2J\n`]);
   });
 
+  it('saves the run though the readers of its output have left', async () => {
+    const saved = scratch()('a.gcrun');
+    const child = start('run', workloadFile("console.log('a');"), '--json', '--out', saved);
+    child.stdout.destroy();
+    child.stderr.destroy();
+    expect([await once(child, 'exit'), fs.existsSync(saved)]).toEqual([[0, null], true]);
+  });
+
   it('leaves no file behind when Ctrl-C arrives twice, as it does under npm', async () => {
     const at = scratch();
     const child = start('run', workloadFile("console.log('ready'); for (;;);"), '--record', at('a.gctrace'));
