@@ -1,9 +1,14 @@
 /** The flags that say how to run an input, shared by every command that runs one. */
+import fs from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { resolveInput } from '../engine/inputs';
+import { UsageError } from '../heap/errors';
 import type { OptionValues } from '../heap/options';
 import { parseBytes } from '../heap/units';
+import { builtinWorkloads } from '../mutators/workload/builtins';
 import type { RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+import { reportProblem } from './terminal';
 
 export interface RequestFlags {
   readonly collector?: string;
@@ -38,6 +43,10 @@ export function addRequestFlags(command: Command): Command {
 
 /** Whoever types the command trusts what it names. */
 export function requestFor(input: string, flags: RequestFlags): RunRequest {
+  const builtins = builtinWorkloads().map(({ name }) => name);
+  if (/^[\w-]+$/.test(input) && !builtins.includes(input) && !fs.existsSync(input)) {
+    throw new UsageError(`Unknown workload "${input}". The built-in ones are: ${builtins.join(', ')}.`);
+  }
   return {
     input: resolveInput(input),
     collector: flags.collector,
@@ -48,4 +57,15 @@ export function requestFor(input: string, flags: RequestFlags): RunRequest {
     workspaceRoots: [process.cwd()],
     trusted: true,
   };
+}
+
+/** Without the warning, recorded figures would pass for those of the collector that was asked for. */
+export function warnOfUnusedFlags(runs: readonly Run[], { collector, set, heap, verify }: RequestFlags): void {
+  // A saved run comes back without the trust that it was made with.
+  const allRecorded = runs.every(({ input, request }) => input.kind === 'log' || !request.trusted);
+  if (runs.length === 0 || !allRecorded || !(collector ?? set ?? heap ?? verify)) return;
+  reportProblem(
+    { message: 'A log or a saved run is shown as recorded: the collector flags were not used.' },
+    'warning',
+  );
 }

@@ -1,19 +1,18 @@
 /** `gclens run` and `gclens analyze`. */
-import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { formatShare } from '../analysis/statistics/format';
 import { summarize } from '../analysis/summary';
 import { CancelledError, startRun } from '../engine/client';
 import { saveRun } from '../formats/gcrun/gcrun';
-import { InputError, UsageError } from '../heap/errors';
+import { InputError } from '../heap/errors';
 import { builtinWorkloads } from '../mutators/workload/builtins';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import { formatRun } from './format-run';
 import { interruptibly } from './interruption';
 import { outputPath } from './output-path';
-import { addRequestFlags, assignments, type RequestFlags, requestFor } from './request-flags';
+import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from './request-flags';
 import { EXIT_BAD_INPUT, printJson, printText, reportProblem, showProgress } from './terminal';
 
 interface Flags extends RequestFlags {
@@ -52,13 +51,7 @@ async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
   if (flags.json) printJson(summarize(run));
   else printText(formatRun(run));
 
-  const wasRecorded = run.input.kind === 'log' || !run.request.trusted;
-  if (wasRecorded && (flags.collector ?? flags.set ?? flags.heap ?? flags.verify)) {
-    reportProblem(
-      { message: 'A log or a saved run is shown as recorded: the collector flags were not used.' },
-      'warning',
-    );
-  }
+  warnOfUnusedFlags([run], flags);
   for (const message of run.warnings) reportProblem({ message }, 'warning');
   for (const problem of run.errors) reportProblem(problem);
   if (run.status === 'failed') process.exitCode = EXIT_BAD_INPUT;
@@ -84,12 +77,7 @@ export function addRunCommands(program: Command): void {
     .description('run a workload on a collector')
     .argument('<workload>', `a .ts, .js or .rkt file, or one of: ${builtins.join(', ')}`)
     .option('--arg <name=value>', 'set an argument of the workload (repeatable)', assignments)
-    .action((workload: string, flags: Flags) => {
-      if (/^[\w-]+$/.test(workload) && !builtins.includes(workload) && !fs.existsSync(workload)) {
-        throw new UsageError(`Unknown workload "${workload}". The built-in ones are: ${builtins.join(', ')}.`);
-      }
-      return runAndReport(requestFor(workload, flags), flags);
-    });
+    .action((workload: string, flags: Flags) => runAndReport(requestFor(workload, flags), flags));
 
   addOutputFlags(program.command('analyze'))
     .description('replay a trace, or read a GC log or a saved run')

@@ -33,6 +33,7 @@ describe('compare', () => {
 
   test.each([
     [[RING], /only one run/],
+    [['nqueen', '--collectors', 'all'], /Unknown workload "nqueen".* nqueens/],
     [[RING, '--collectors', 'quad,g1'], /Unknown collector "g1"/],
     [[RING, '--vary', 'stepWork=1,64'], /stepWork must be/],
     [[RING, '--collectors', 'quad,factor', '--out', 'a.xls'], /must end in one of/],
@@ -62,9 +63,11 @@ describe('check', () => {
     );
   });
 
-  test('fails on a figure that the input does not give', () => {
-    const { status, stdout } = gclens('check', LOG, '--max', 'pauses.maxWork=1e9', '--min', 'pauses.count=1');
+  test('fails on a figure that a log does not give, and says that no collector was run', () => {
+    const flags = ['--max', 'pauses.maxWork=1e9', '--min', 'pauses.count=1', '--collector', 'factor'];
+    const { status, stdout, stderr } = gclens('check', LOG, ...flags);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/^FAIL .*does not give it\nok +pauses\.count/)]);
+    expect(stderr).toContain('the collector flags were not used');
   });
 
   test.each([

@@ -12,7 +12,7 @@ import { formatChange } from '../../lab/model/change';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
 import { outputPath } from '../output-path';
-import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
+import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
 import { reportOutcome, runOne } from './supervise';
 
@@ -93,6 +93,7 @@ async function check(input: string, flags: Flags): Promise<void> {
     .map(({ metric }) => `${metric} is a measured time, so this check can flake. Work is the same on every run.`);
   const sameProgram = !baseline || run.input.kind === 'log' || baseline.input.name === run.input.name;
   const mismatch = sameProgram ? [] : [`The baseline is a run of ${baseline?.input.name}, not of ${run.input.name}.`];
+  warnOfUnusedFlags([run], flags);
   reportOutcome({ errors, warnings: [...run.warnings, ...flaky, ...mismatch] });
   if (out !== undefined) await saveRun(run, out);
 }

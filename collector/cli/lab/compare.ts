@@ -13,7 +13,7 @@ import { formatChange } from '../../lab/model/change';
 import type { Figures, Metric } from '../../lab/model/metrics';
 import { type Comparison, SITE_METRICS } from '../../lab/model/results';
 import { DEFAULT_COLLECTOR, PLANS } from '../../plans/registry';
-import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
+import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
 
@@ -90,6 +90,10 @@ async function compare(inputs: string[], flags: Flags): Promise<void> {
   const comparison = compareRuns(title, entries, Math.max(0, baselineIndex));
   if (flags.json) printJson(entries.map(({ label, run }) => ({ label, ...summarize(run) })));
   else if (entries.length > 0) printText(formatComparison(comparison));
+  warnOfUnusedFlags(
+    entries.map(({ run }) => run),
+    { ...flags, collector: flags.collectors ?? flags.collector, set: flags.vary ?? flags.set },
+  );
   for (const { label, run } of entries) reportOutcome(run, label);
   reportOutcome({ errors: [], warnings: comparison.warnings });
   if (entries.length > 0) write(comparison);

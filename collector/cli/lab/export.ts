@@ -4,7 +4,7 @@ import { UsageError } from '../../heap/errors';
 import { exportRun, formatOfFile, RUN_FORMATS, type RunFormat, writePieces } from '../../lab/export/export';
 import { RUN_TABLES, type RunTable } from '../../lab/export/sheets';
 import { outputPath } from '../output-path';
-import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
+import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { reportOutcome, runOne } from './supervise';
 
 interface Flags extends RequestFlags {
@@ -32,6 +32,7 @@ export function addExportCommand(program: Command): void {
       if (flags.table && format !== 'csv') throw new UsageError('--table is for CSV.');
       const out = flags.out === undefined ? undefined : outputPath(flags.out, [request.input]);
       const run = await runOne(request);
+      warnOfUnusedFlags([run], flags);
       reportOutcome(run);
       const pieces = exportRun(run, format, flags.table);
       if (out !== undefined) writePieces(out, pieces);
