@@ -5,9 +5,12 @@ import { openInput, UNHEARD } from '../formats/input/open';
 import { findFormat } from '../formats/registry';
 import { groupBy } from './model/group';
 
+/** A built-in workload, which is named without a path, or a file of code. */
+export const isProgram = (input: string): boolean => !path.isAbsolute(input) || isScript(input);
+
 /** Whether it is a log or a saved run, which no other collector can repeat. A file that cannot be read is not. */
 export async function isRecorded(input: string): Promise<boolean> {
-  if (!path.isAbsolute(input) || isScript(input)) return false;
+  if (isProgram(input)) return false;
   try {
     return (await findFormat(await openInput(input, UNHEARD))).format.kind !== 'trace';
   } catch {

@@ -61,13 +61,15 @@ describe('check', () => {
         expect.objectContaining({ metric: 'live.bytes', passed: true }),
       ]),
     );
+    const trace = scratch({ 'a.gctrace': 'gctrace 1\na 1 16\n' })('a.gctrace');
+    expect(gclens('check', trace, '--baseline', saved).status).toBe(0);
   });
 
   test('fails on a figure that a log does not give, and says that no collector was run', () => {
     const flags = ['--max', 'pauses.maxWork=1e9', '--min', 'pauses.count=1', '--collector', 'factor'];
     const { status, stdout, stderr } = gclens('check', LOG, ...flags);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/^FAIL .*does not give it\nok +pauses\.count/)]);
-    expect(stderr).toContain('the collector flags were not used');
+    expect(stderr).toMatch(/the collector flags were not used.\nerror: This run does not give: pauses.maxWork.\n$/);
   });
 
   test.each([

@@ -7,10 +7,10 @@ import { saveRun } from '../../formats/gcrun/gcrun';
 import { InputError, UsageError } from '../../heap/errors';
 import type { OptionValues } from '../../heap/options';
 import { type Check, checkLimits, limitsFrom, parseLimit, parseShare } from '../../lab/budgets';
-import { isRecorded } from '../../lab/inputs';
+import { isProgram, isRecorded } from '../../lab/inputs';
 import { formatChange } from '../../lab/model/change';
 import type { RunRequest } from '../../run/request';
-import type { Run } from '../../run/run';
+import type { Problem, Run } from '../../run/run';
 import { outputPath } from '../output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
@@ -32,7 +32,7 @@ function likeBaseline(request: RunRequest, { input, request: saved }: Run): RunR
     ...request,
     collector,
     options: { ...(collector === saved.collector && saved.options), ...request.options },
-    args: { ...saved.args, ...request.args },
+    args: { ...(isProgram(request.input) && saved.args), ...request.args },
     heapBytes: request.heapBytes ?? saved.heapBytes,
   };
 }
@@ -44,7 +44,7 @@ function exactly(value: number | null, { unit }: Check): string {
 
 function formatCheck(check: Check): string[] {
   const { passed, metric, value, bound, limit, baseline } = check;
-  const change = formatChange(value ?? undefined, baseline) || 'no change';
+  const change = baseline === 0 && value !== 0 ? 'up' : formatChange(value ?? undefined, baseline) || 'no change';
   return [
     passed ? 'ok' : 'FAIL',
     metric,
@@ -52,6 +52,10 @@ function formatCheck(check: Check): string[] {
     `${bound === 'max' ? 'at most' : 'at least'} ${exactly(limit, check)}`,
     value === null ? 'this run does not give it' : baseline === undefined ? '' : `${change} from the baseline`,
   ];
+}
+
+function naming(fault: string, checks: readonly Check[]): Problem[] {
+  return checks.length > 0 ? [{ message: `${fault}: ${checks.map(({ metric }) => metric).join(', ')}.` }] : [];
 }
 
 async function readBaseline(file: string): Promise<Run> {
@@ -80,11 +84,18 @@ async function check(input: string, flags: Flags): Promise<void> {
 
   const run = await runOne(request);
   const checks = checkLimits(run, limits);
-  const failed = checks.filter(({ passed }) => !passed).map(({ metric }) => metric);
+  const failed = checks.filter(({ passed }) => !passed);
   const errors = [
     ...run.errors,
     ...(run.status === 'complete' ? [] : [{ message: 'The run did not finish, so its figures prove nothing.' }]),
-    ...(failed.length > 0 ? [{ message: `Over budget: ${failed.join(', ')}.` }] : []),
+    ...naming(
+      'Over budget',
+      failed.filter(({ value }) => value !== null),
+    ),
+    ...naming(
+      'This run does not give',
+      failed.filter(({ value }) => value === null),
+    ),
   ];
   if (flags.json) printJson({ passed: errors.length === 0, checks, summary: summarize(run) });
   else printText(formatTable(checks.map(formatCheck), [2]));
