@@ -87,6 +87,9 @@ describe('a mistake', () => {
     ],
     ['a thrown error', ['', "throw new RangeError('no');"], 4, /^RangeError: no$/],
     ['a thrown string', ['', '', "throw'no';"], 5, /^no$/],
+    ['a thrown object', ['throw { code: 3 };'], 3, /^{ code: 3 }$/],
+    ['a thrown object that has no text', ['throw Object.create(null);'], 3, /null prototype/],
+    ['text for a number', ["heap.allocate('2');"], 3, /slot count '2'/],
     ['an unknown name', ['missing();'], 3, /missing is not defined/],
     ['a slot out of range', ['heap.load(heap.allocate(2), 2);'], 3, /Slot 2 is out of range.* 0 to 1/],
     ['data out of range', ['heap.writeFloat(heap.allocate(0, 12), 1, 0);'], 3, /Data index 1/],
@@ -126,6 +129,14 @@ describe('a workload file', () => {
   ])('may be plain CommonJS in %s', async (_name, bytes) => {
     const { totals, sites } = await run(scratch({ 'a.workload.js': bytes })('a.workload.js'));
     expect([totals.result, sites[1].line]).toEqual(['é', 2]);
+  });
+
+  it('keeps to itself a default that cannot be given or saved', async () => {
+    const code = 'module.exports = { args: { n: 1, sizes: [2, 3] }, run: (heap, { sizes }) => sizes[1] };';
+    const file = scratch({ 'a.workload.js': code })('a.workload.js');
+    const { totals, input } = await run(file);
+    expect([totals.result, input.args]).toEqual([3, { n: 1 }]);
+    await expect(run(file, { args: { sizes: 4 } })).rejects.toThrow('Argument sizes cannot be set');
   });
 
   it('does not run without trust', async () => {

@@ -1,4 +1,5 @@
 /** The workload API for users' code: every argument is checked, so that a mistake is an error and never a broken heap. */
+import { inspect } from 'node:util';
 import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
 import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
@@ -14,7 +15,7 @@ const FLOAT_BYTES = Float64Array.BYTES_PER_ELEMENT;
 function checkIndex(what: string, index: number, count: number): number {
   if (Number.isInteger(index) && index >= 0 && index < count) return index | 0;
   throw new InputError(
-    `${what} ${String(index)} is out of range: ${count > 0 ? `it must be a whole number from 0 to ${count - 1}` : 'there is none'}.`,
+    `${what} ${inspect(index)} is out of range: ${count > 0 ? `it must be a whole number from 0 to ${count - 1}` : 'there is none'}.`,
   );
 }
 

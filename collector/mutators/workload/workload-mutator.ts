@@ -1,4 +1,5 @@
 /** A `*.workload.ts` or `.js` file as a mutator. */
+import { inspect } from 'node:util';
 import type { Args, Workload } from 'gclens/workload';
 import { InputError, UsageError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
@@ -8,7 +9,13 @@ import { CheckedHeap } from './checked-heap';
 import { DirectHeap } from './direct-heap';
 import { WorkloadModules } from './modules';
 
+/** Types are not checked, so a default may be anything. Only these can be given, shown and saved. */
+const isScalar = (value: unknown): boolean => ['number', 'string', 'boolean'].includes(typeof value);
+
 function parseArgument(name: string, given: OptionValue, fallback: OptionValue): OptionValue {
+  if (!isScalar(fallback)) {
+    throw new UsageError(`Argument ${name} cannot be set: its default is not a number, a string or a boolean.`);
+  }
   const text = String(given);
   if (typeof fallback === 'string') return text;
   if (typeof fallback === 'boolean' && (text === 'true' || text === 'false')) return text === 'true';
@@ -60,6 +67,12 @@ function asJsonData(result: unknown, file: string): unknown {
   }
 }
 
+function describeThrown(thrown: unknown): string {
+  return typeof thrown === 'string' || thrown instanceof Error
+    ? String(thrown)
+    : inspect(thrown, { breakLength: Infinity });
+}
+
 export class WorkloadMutator implements Mutator {
   /** Known once the module has run. */
   args: OptionValues | undefined;
@@ -83,13 +96,13 @@ export class WorkloadMutator implements Mutator {
       const definition = definitionIn(exports, this.file);
       const args = resolveArguments(definition.args ?? {}, this.given);
       if (this.builtIn) checkCounts(args);
-      this.args = { ...args };
+      this.args = Object.fromEntries(Object.entries(args).filter(([, value]) => isScalar(value)));
       return asJsonData(await definition.run(api, args), this.file);
     } catch (thrown) {
       if (thrown instanceof UsageError || (thrown instanceof InputError && thrown.location)) throw thrown;
       const location = modules.locate(thrown);
       if (thrown instanceof InputError) throw location ? new InputError(thrown.message, location) : thrown;
-      throw new InputError(String(thrown), location ?? { file: this.file });
+      throw new InputError(describeThrown(thrown), location ?? { file: this.file });
     }
   }
 }
