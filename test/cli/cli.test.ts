@@ -6,8 +6,6 @@ import { packageFile } from '../../collector/package-file';
 import { gclens, workloadFile } from '../support/run';
 import { scratch } from '../support/scratch';
 
-const start = (...args: string[]) => spawn(process.execPath, [packageFile('dist/cli.js'), ...args]);
-
 describe('gclens run', () => {
   it('prints one summary with the documented keys, and the program output elsewhere', () => {
     const input = workloadFile(
@@ -75,19 +73,18 @@ describe('gclens run', () => {
 
   it('saves the run though the readers of its output have left', async () => {
     const saved = scratch()('a.gcrun');
-    const child = start('run', workloadFile("console.log('a');"), '--json', '--out', saved);
+    const words = ['run', workloadFile("console.log('a');"), '--json', '--out', saved];
+    const child = spawn(process.execPath, [packageFile('dist/cli.js'), ...words]);
     child.stdout.destroy();
     child.stderr.destroy();
     expect([await once(child, 'exit'), fs.existsSync(saved)]).toEqual([[0, null], true]);
   });
 
-  it('leaves no file behind when Ctrl-C arrives twice, as it does under npm', async () => {
+  it('leaves no file behind when Ctrl-C arrives more than once, as it does under npm', () => {
     const at = scratch();
-    const child = start('run', workloadFile("console.log('ready'); for (;;);"), '--record', at('a.gctrace'));
-    await once(child.stdout, 'data');
-    child.kill('SIGINT');
-    setTimeout(() => child.kill('SIGINT'), 1);
-    expect([await once(child, 'exit'), fs.readdirSync(at())]).toEqual([[1, null], []]);
+    const input = workloadFile("for (;;) process.kill(process.pid, 'SIGINT');");
+    const { status, stderr } = gclens('run', input, '--record', at('a.gctrace'));
+    expect([status, stderr, fs.readdirSync(at())]).toEqual([1, 'error: Interrupted.\n', []]);
   });
 });
 
