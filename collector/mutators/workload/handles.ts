@@ -7,6 +7,7 @@ import { InputError } from '../../heap/errors';
 import type { Heap } from '../../heap/heap';
 import { IntStack } from '../../heap/int-stack';
 import { HEAP_START, NULL, type Ref, serialOf, siteOf } from '../../heap/layout';
+import { StackFinder } from './stack-finder';
 
 const CACHE_ENTRIES = 1 << 12;
 const CACHE_MASK = CACHE_ENTRIES - 1;
@@ -20,16 +21,17 @@ export class Handles {
   private readonly serials = new Int32Array(CACHE_ENTRIES);
   private readonly addresses = new Int32Array(CACHE_ENTRIES);
   private readonly epochs = new Float64Array(CACHE_ENTRIES);
-  /** Where on the shadow stack each was last found. Only a hint. */
-  private readonly stackHints = new Int32Array(CACHE_ENTRIES);
   private readonly sites = new Int32Array(CACHE_ENTRIES);
   /** Handles of this epoch that the cache has displaced. */
   private overflow: Map<number, Ref>[] = [];
   /** The root-table entries that hold each object. */
   private readonly rootsBySerial = new Map<number, Set<number>>();
   private readonly prebuilt = new IntStack();
+  private readonly stack: StackFinder;
 
-  constructor(private readonly heap: Heap) {}
+  constructor(private readonly heap: Heap) {
+    this.stack = new StackFinder(heap);
+  }
 
   /** Call after anything that may have collected. */
   expire(): void {
@@ -63,7 +65,7 @@ export class Handles {
     if (handle < 0) return this.prebuilt.items[-handle - 1];
     const entry = handle & CACHE_MASK;
     if (this.serials[entry] === handle && this.epochs[entry] === this.epoch) return this.addresses[entry];
-    const ref = this.findDisplaced(handle) ?? this.findInTable(handle) ?? this.findOnStack(handle);
+    const ref = this.findDisplaced(handle) ?? this.findInTable(handle) ?? this.stack.find(handle);
     if (ref === undefined) throw this.stale(handle);
     this.handleFor(ref);
     return ref;
@@ -94,18 +96,6 @@ export class Handles {
   private findInTable(serial: number): Ref | undefined {
     for (const index of this.rootsBySerial.get(serial) ?? []) return this.heap.getRoot(index);
     return undefined;
-  }
-
-  private findOnStack(serial: number): Ref | undefined {
-    const { heap } = this;
-    const holds = (index: number): boolean => serialOf(heap.words, heap.getStack(index)) === serial;
-    let index = this.stackHints[serial & CACHE_MASK];
-    if (index >= heap.stackDepth || !holds(index)) {
-      for (index = heap.stackDepth - 1; index >= 0 && !holds(index);) index--;
-      if (index < 0) return undefined;
-      this.stackHints[serial & CACHE_MASK] = index;
-    }
-    return heap.getStack(index);
   }
 
   private stale(serial: number): InputError {
