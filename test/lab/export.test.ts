@@ -60,6 +60,16 @@ test.each([
   expect(pauses.reduce((sum, { dur }) => sum + dur, 0) / 1000).toBeCloseTo(source.totals.pauses.totalMs ?? NaN, 2);
 });
 
+test('trace events that overlap go to threads of their own, under one name', () => {
+  const stalls = { name: 'Stalls', startMs: Float64Array.of(1, 2, 3), durationMs: Float64Array.of(2, 2, 1) };
+  const events: { name: string; tid: number; args?: { name?: string } }[] = JSON.parse(
+    text({ ...run, tracks: [stalls] }, 'chrome'),
+  ).traceEvents;
+  const [first, second, third] = events.filter(({ name }) => name === 'Stalls').map(({ tid }) => tid);
+  expect([second === first, third === first]).toEqual([false, true]);
+  expect(events.filter(({ args }) => args?.name === 'Stalls').map(({ tid }) => tid)).toEqual([first, second]);
+});
+
 test('the report loads nothing, and text from the input stays text', () => {
   const name = '</title></script><img src=x>';
   const html = text({ ...run, input: { ...run.input, name }, collector: { name, options: {} } }, 'html');

@@ -1,4 +1,4 @@
-/** A Run in Chrome's Trace Event Format, for Perfetto: a thread for the pauses and one for each track, and counters. */
+/** A Run in Chrome's Trace Event Format, for Perfetto: threads for the pauses and for each track, and counters. */
 import { InputError } from '../../heap/errors';
 import type { PauseTable, Run } from '../../run/run';
 
@@ -21,26 +21,52 @@ const threadName = (tid: number, name: string): object => ({
   args: { name },
 });
 
+/**
+ * The threads that show one series. Slices of a thread may only nest, but stalls and the pauses of several heaps overlap,
+ * and so do neighbours in a log with a coarse clock. Each goes to the first thread that is free at its start.
+ */
+class Lanes {
+  private readonly endsNs = [-Infinity];
+
+  constructor(
+    private readonly firstTid: number,
+    private readonly tidStride: number,
+  ) {}
+
+  tidFor(startMs: number, endMs: number): number {
+    const free = this.endsNs.findIndex((endNs) => endNs <= nanoseconds(startMs));
+    const lane = free < 0 ? this.endsNs.length : free;
+    this.endsNs[lane] = nanoseconds(endMs);
+    return this.firstTid + lane * this.tidStride;
+  }
+
+  /** For the threads used so far. */
+  names(name: string): object[] {
+    return this.endsNs.map((_, lane) => threadName(this.firstTid + lane * this.tidStride, name));
+  }
+}
+
 /** A Run has the length of each phase but not its start, so phases are laid end to end within their pause. */
-function* pauseEvents(pauses: PauseTable, { sites }: Run): Iterable<object> {
-  yield threadName(THREADS.pauses, 'Pauses');
+function* pauseEvents(pauses: PauseTable, { sites }: Run, lanes: Lanes): Iterable<object> {
   for (let row = 0; row < pauses.count; row++) {
     let atMs = pauses.startMs[row];
     const endMs = atMs + pauses.durationMs[row];
     if (!Number.isFinite(endMs)) continue;
+    const tid = lanes.tidFor(atMs, endMs);
     const site = pauses.triggerSite && sites?.[pauses.triggerSite[row]];
     const counters = pauses.counters.filter(({ values }) => Number.isFinite(values[row]));
-    yield slice(THREADS.pauses, pauses.kindNames[pauses.kind[row]], atMs, endMs, {
+    yield slice(tid, pauses.kindNames[pauses.kind[row]], atMs, endMs, {
       work: pauses.work?.[row],
       trigger: site?.file ? `${site.file}:${site.line}` : undefined,
       ...Object.fromEntries(counters.map(({ key, values }) => [key, values[row]])),
     });
     for (const { name, ms, work } of pauses.phases) {
       if (!(ms[row] > 0 && atMs < endMs)) continue;
-      yield slice(THREADS.pauses, name, atMs, Math.min(endMs, atMs + ms[row]), { work: work?.[row] });
+      yield slice(tid, name, atMs, Math.min(endMs, atMs + ms[row]), { work: work?.[row] });
       atMs += ms[row];
     }
   }
+  yield* lanes.names('Pauses');
 }
 
 function* eventsOf(run: Run): Iterable<object> {
@@ -49,14 +75,15 @@ function* eventsOf(run: Run): Iterable<object> {
   yield { ph: 'M', pid: PROCESS, name: 'process_name', args: { name: title } };
   if (phases.length > 0) yield threadName(THREADS.phases, 'Program phases');
   for (const { name, start, end } of phases) yield slice(THREADS.phases, name, start.timeMs, end.timeMs);
-  if (pauses) yield* pauseEvents(pauses, run);
+  const tidStride = THREADS.firstTrack + tracks.length;
+  if (pauses) yield* pauseEvents(pauses, run, new Lanes(THREADS.pauses, tidStride));
   for (const [index, { name, startMs, durationMs, work }] of tracks.entries()) {
-    const tid = THREADS.firstTrack + index;
-    yield threadName(tid, name);
+    const lanes = new Lanes(THREADS.firstTrack + index, tidStride);
     for (const [row, start] of startMs.entries()) {
       const end = start + durationMs[row];
-      if (Number.isFinite(end)) yield slice(tid, name, start, end, { work: work?.[row] });
+      if (Number.isFinite(end)) yield slice(lanes.tidFor(start, end), name, start, end, { work: work?.[row] });
     }
+    yield* lanes.names(name);
   }
   for (const level of ['allocatedBytes', 'reservedBytes', 'liveBytes'] as const) {
     for (const [row, bytes] of memory?.[level]?.entries() ?? []) {
