@@ -131,6 +131,11 @@ describe('a workload file', () => {
     expect([totals.result, sites[1].line]).toEqual(['é', 2]);
   });
 
+  it('may have a #! line, and names of its own that CommonJS also has', async () => {
+    const code = '#!/usr/bin/env gclens\nconst module = 3;\nexport default { run: () => module }; // three';
+    expect((await run(scratch({ 'a.workload.ts': code })('a.workload.ts'))).totals.result).toBe(3);
+  });
+
   it('keeps to itself a default that cannot be given or saved', async () => {
     const code = 'module.exports = { args: { n: 1, sizes: [2, 3] }, run: (heap, { sizes }) => sizes[1] };';
     const file = scratch({ 'a.workload.js': code })('a.workload.js');

@@ -69,7 +69,9 @@ export class WorkloadModules {
       },
     };
     const body = instrument(readSource(file), file, (site) => this.sites.declare(site));
-    vm.compileFunction(body, Object.keys(scope), { filename: file })(...Object.values(scope));
+    // In a function of its own, the file may declare a `module` or a `console`, as an ES module may.
+    const nested = `(function () {${body.replace(/^#!/, '//')}\n})();`;
+    vm.compileFunction(nested, Object.keys(scope), { filename: file })(...Object.values(scope));
     return module.exports;
   }
 
