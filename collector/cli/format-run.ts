@@ -32,13 +32,14 @@ function place(file: string | null, lineNumber: number | null): string {
 
 function formatTotals(run: Run): string {
   const { result, elapsedMs, elapsedCycles, allocations, live, pauses, memory } = run.totals;
+  const neverFilled = run.input.kind !== 'log' && run.status === 'complete';
   return formatTable([
     ...(result === null ? [] : [['result', typeof result === 'string' ? result : JSON.stringify(result)]]),
     ...line('time', [elapsedMs, formatMs, ''], [elapsedCycles, formatCount, 'cycles']),
     ...line('allocated', [allocations.count, formatCount, 'objects'], [allocations.bytes, formatBytes, '']),
     ...line('live at end', [live.objects, formatCount, 'objects'], [live.bytes, formatBytes, '']),
     ...(pauses.count === 0
-      ? [['pauses', run.input.kind === 'log' ? 'none' : 'none: the heap never filled; --heap SIZE makes it smaller']]
+      ? [['pauses', neverFilled ? 'none: the heap never filled; --heap SIZE makes it smaller' : 'none']]
       : [
           ...line(
             'pauses',

@@ -67,7 +67,8 @@ describe('gclens run', () => {
 
   it('exits with 1 and names the line when the workload fails', () => {
     const input = workloadFile("throw new Error('no\\x1b[2J');");
-    const { status, stderr } = gclens('run', input);
+    const { status, stdout, stderr } = gclens('run', input);
+    expect(stdout).toMatch(/^pauses +none$/m);
     expect([status, stderr]).toEqual([1, `${input}:3: error: Error: no\ufffd[2J\n`]);
   });
 
