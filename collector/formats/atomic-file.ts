@@ -9,12 +9,32 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'its folder does not exist',
   EACCES: 'permission is denied',
   EROFS: 'the disk is read-only',
-  EISDIR: 'it is a folder',
 };
+
+const isFolder = (file: string): boolean => fs.existsSync(file) && fs.statSync(file).isDirectory();
+
+/** Renaming onto a link would replace it, so the file behind it is what is written. */
+export const behindLinks = (file: string): string => (fs.existsSync(file) ? fs.realpathSync(file) : file);
+
+function obstacleTo(target: string): string | undefined {
+  if (!isFolder(path.dirname(target))) return CAUSES.ENOENT;
+  if (isFolder(target)) return 'it is a folder';
+  return fs.existsSync(target) && !fs.statSync(target).isFile() ? 'it is a device or a pipe' : undefined;
+}
+
+const cannotWrite = (file: string, cause: string): InputError =>
+  new InputError(`Cannot write the file: ${cause}.`, { file });
+
+/** Refuses what a rename could not reach, or would destroy. */
+export function checkTarget(target: string): void {
+  const obstacle = obstacleTo(target);
+  if (obstacle) throw cannotWrite(target, obstacle);
+}
 
 /** Where the bytes go until they are committed. Whoever ends a writing thread by force removes it. */
 export function partialPathFor(target: string): string {
-  return path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.partial`);
+  const { dir, base } = path.parse(behindLinks(target));
+  return path.join(dir, `.${base}.${process.pid}.partial`);
 }
 
 export class AtomicFile {
@@ -22,6 +42,7 @@ export class AtomicFile {
   private descriptor: number | undefined;
 
   constructor(private readonly target: string) {
+    checkTarget(target);
     this.partial = partialPathFor(target);
     this.attempt(() => (this.descriptor = fs.openSync(this.partial, 'w')));
   }
@@ -34,7 +55,7 @@ export class AtomicFile {
     this.attempt(() => {
       fs.fsyncSync(this.descriptor as number);
       this.close();
-      fs.renameSync(this.partial, this.target);
+      fs.renameSync(this.partial, behindLinks(this.target));
     });
   }
 
@@ -56,7 +77,7 @@ export class AtomicFile {
     } catch (error) {
       this.discard();
       const { code = '', message } = error as NodeJS.ErrnoException;
-      throw new InputError(`Cannot write the file: ${CAUSES[code] ?? message}.`, { file: this.target });
+      throw cannotWrite(this.target, CAUSES[code] ?? message);
     }
   }
 }
