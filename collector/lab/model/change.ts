@@ -22,7 +22,8 @@ export function formatChange(value: number | undefined, baseline: number | undef
   if (ratio === 1) return '';
   if (ratio >= 2 || (ratio > 0 && ratio < 0.1)) return formatRatio(ratio);
   const percent = Math.abs(ratio - 1) * 100;
-  return `${ratio > 1 ? '+' : '-'}${percent < 0.1 ? '<0.1' : Number(percent.toFixed(percent < 10 ? 1 : 0))}%`;
+  if (percent < 0.1) return '≈0%';
+  return `${ratio > 1 ? '+' : '-'}${Number(percent.toFixed(percent < 10 ? 1 : 0))}%`;
 }
 
 export function verdictOn(
