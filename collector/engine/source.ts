@@ -58,6 +58,11 @@ export async function openSource(
   const found = await findFormat(file);
   const { format } = found;
   if (Object.keys(args).length > 0) throw new UsageError(`${facts.name} is not a program, so it takes no arguments.`);
+  if (request.companions?.length && format.kind !== 'log' && !format.joinsFiles) {
+    listener.warn(
+      `Only ${facts.name} was read: it is whole by itself. To see several files side by side, compare them.`,
+    );
+  }
   if (format.kind !== 'trace') return found;
   return {
     mutator: traceMutator(format, found.file, request, listener),

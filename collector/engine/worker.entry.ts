@@ -1,6 +1,7 @@
 /** The engine's worker. It does one job, so that its call sites see one collector and stay monomorphic. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { InputError } from '../heap/errors';
+import { locateInStack } from '../mutators/workload/modules';
 import { execute } from './execute';
 import { toFailure } from './failures';
 import type { RunJob, StepJob, WorkerMessage } from './messages';
@@ -53,5 +54,8 @@ async function runJob({ request, wantsPartials }: RunJob): Promise<void> {
 const job = workerData as RunJob | StepJob;
 const fail = (error: unknown): void => report({ type: 'failed', failure: toFailure(error) });
 // Only a workload's own timers and promises can end up here.
-process.on('uncaughtException', (error) => fail(new InputError(String(error), { file: job.request.input })));
+process.on('uncaughtException', (error) => {
+  const file = job.request.input;
+  fail(new InputError(String(error), locateInStack(error, [file]) ?? { file }));
+});
 (job.type === 'run' ? runJob(job) : serveSteps(job, post)).catch(fail);

@@ -36,6 +36,8 @@ export interface Format {
   /** For the list of formats read: `JVM unified logging`. */
   readonly title: string;
   readonly kind: 'trace' | 'log' | 'run';
+  /** A trace format that reads the request's companions. Every log format does. */
+  readonly joinsFiles?: boolean;
   /** Looks at the head alone. */
   detect(input: InputFile): boolean;
 }

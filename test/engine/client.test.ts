@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { CancelledError, startRun } from '../../collector/engine/client';
+import { packageFile } from '../../collector/package-file';
 import { workloadFile } from '../support/run';
 import { scratch } from '../support/scratch';
 
@@ -36,8 +37,21 @@ describe('a run on a worker', () => {
   it.each([
     ['exits', 'process.exit(0);', /called process.exit/],
     ['waits for ever', 'return new Promise(() => {});', /never comes/],
-    ['throws from a timer', "return new Promise(() => setTimeout(() => { throw new Error('late'); }));", /Error: late/],
   ])('reports a program that %s', async (_name, body, message) => {
     await expect(startRun({ input: workloadFile(body), trusted: true }).result).rejects.toThrow(message);
+  });
+
+  it('says that it read only the first of several traces', async () => {
+    const input = packageFile('samples/traces/queue.gctrace');
+    const { warnings } = await startRun({ input, companions: [scratch()('other.gctrace')] }).result;
+    expect(warnings).toEqual([expect.stringMatching(/^Only queue.gctrace was read/)]);
+  });
+
+  it('names the line of a throw from a timer', async () => {
+    const input = workloadFile('', "return new Promise(() => setTimeout(() => { throw new Error('late'); }));");
+    await expect(startRun({ input, trusted: true }).result).rejects.toMatchObject({
+      message: 'Error: late',
+      location: { file: input, line: 4 },
+    });
   });
 });

@@ -111,6 +111,7 @@ export const heaptrackFormat: TraceFormat = {
   name: 'heaptrack',
   title: 'heaptrack files, interpreted or raw',
   kind: 'trace',
+  joinsFiles: true,
   detect: isHeaptrack,
   read,
 };

@@ -33,6 +33,16 @@ function resolveLocal(specifier: string, importer: string): string | undefined {
   );
 }
 
+/** The innermost line of one of these files in an error's stack. */
+export function locateInStack(thrown: unknown, files: readonly string[]): SourceLocation | undefined {
+  for (const frame of thrown instanceof Error ? (thrown.stack?.split('\n') ?? []) : []) {
+    const [, where = '', line] = /^\s+at (.*):(\d+):\d+\)?$/.exec(frame) ?? [];
+    const file = files.find((candidate) => where.endsWith(candidate));
+    if (file) return { file, line: Number(line) };
+  }
+  return undefined;
+}
+
 export class WorkloadModules {
   private readonly modules = new Map<string, { exports: unknown }>();
   private readonly console: Console;
@@ -77,12 +87,8 @@ export class WorkloadModules {
 
   /** The innermost line of the workload's own files on the way to this throw. */
   locate(thrown: unknown): SourceLocation | undefined {
-    for (const frame of thrown instanceof Error ? (thrown.stack?.split('\n') ?? []) : []) {
-      const [, where = '', line] = /^\s+at (.*):(\d+):\d+\)?$/.exec(frame) ?? [];
-      const file = [...this.modules.keys()].find((candidate) => where.endsWith(candidate));
-      if (file) return { file, line: Number(line) };
-    }
-    return this.lastThrow?.value === thrown ? this.lastThrow?.location : undefined;
+    const noted = this.lastThrow?.value === thrown ? this.lastThrow?.location : undefined;
+    return locateInStack(thrown, [...this.modules.keys()]) ?? noted;
   }
 
   private require(specifier: string, importer: string): unknown {
