@@ -17,5 +17,5 @@ export const load: LoadHook = async (url, context, next) =>
   compileLoaded(
     (compiler ??= new (compilerBundle().Compiler)(data)),
     url,
-    loadTypeScript(url) ?? (await next(url, context)),
+    loadTypeScript(url, context) ?? (await next(url, context)),
   );

@@ -26,7 +26,7 @@ function hookImports(compiler: Compiler, data: CompilerData): void {
   if (!registerHooks) return Module.register(pathToFileURL(packageFile('dist/recorder-hooks.js')), { data });
   registerHooks({
     resolve: (specifier, { parentURL }, next) => next(respell(specifier, parentURL)),
-    load: (url, _, next) => compileLoaded(compiler, url, loadTypeScript(url) ?? next(url)),
+    load: (url, context, next) => compileLoaded(compiler, url, loadTypeScript(url, context) ?? next(url)),
   });
 }
 

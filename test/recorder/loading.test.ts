@@ -46,6 +46,21 @@ it.each([
   expect([...sitesOf(trace)]).toEqual(expect.arrayContaining(['main.ts:4', 'lib.ts:5', 'old.cts:2']));
 });
 
+it('lets a loader such as tsx compile TypeScript to CommonJS, and records its output', async () => {
+  const files = {
+    'hooks.mjs': "export const resolve = async (name, _, next) => ({ ...(await next(name)), format: 'commonjs' });",
+    'loader.mjs': `import fs from 'node:fs';
+      import { createRequire, register } from 'node:module';
+      createRequire(import.meta.url).extensions['.ts'] = (module, file) =>
+        module._compile(fs.readFileSync(file, 'utf8').replace('export ', ''), file);
+      register('./hooks.mjs', import.meta.url);`,
+    'main.ts': 'export const kinds = [typeof __dirname];\nconsole.log(kinds);',
+  };
+  const { stdout, stderr, trace } = await record(files, ['--no-warnings', '--import', './loader.mjs', 'main.ts']);
+  expect({ stdout, stderr }).toEqual({ stdout: "[ 'string' ]\n", stderr: '' });
+  expect(sitesOf(trace)).toContain('main.ts:1');
+});
+
 describe('TypeScript that is more than types', () => {
   const NAMESPACE =
     'namespace A.B /* c */ {\n  export type T = 1;\n  export let n = 1;\n  export const up = () => ++n;\n}';

@@ -1,5 +1,5 @@
 /** The steps of the hooks for `import`, which are synchronous on newer versions of Node, and not on older ones. */
-import type { LoadFnOutput } from 'node:module';
+import type { LoadFnOutput, LoadHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Compiler } from './compiler';
 import { isTypeScript, readTypeScript, typeScriptSpelling } from './typescript';
@@ -10,10 +10,13 @@ const fileOf = (url = ''): string => (url.startsWith('file:') ? fileURLToPath(ur
 export const respell = (specifier: string, parentUrl?: string): string =>
   typeScriptSpelling(specifier, fileOf(parentUrl));
 
-/** Loads TypeScript, and gives nothing for other files. CommonJS is left to the hooks of `require`. */
-export function loadTypeScript(url: string): LoadFnOutput | undefined {
+/**
+ * Loads TypeScript, and gives nothing for other files. CommonJS is left to the hooks of `require`. Node never resolves
+ * TypeScript as `commonjs`: that is the choice of a loader such as tsx, which will compile the file itself.
+ */
+export function loadTypeScript(url: string, context: LoadHookContext): LoadFnOutput | undefined {
   const file = fileOf(url);
-  if (!isTypeScript(file)) return undefined;
+  if (!isTypeScript(file) || context.format === 'commonjs') return undefined;
   const { code, format } = readTypeScript(file);
   return { format, source: format === 'module' ? code : undefined, shortCircuit: true };
 }
