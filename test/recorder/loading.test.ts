@@ -46,6 +46,12 @@ it.each([
   expect([...sitesOf(trace)]).toEqual(expect.arrayContaining(['main.ts:4', 'lib.ts:5', 'old.cts:2']));
 });
 
+it('takes TypeScript without imports for an ES module where the nearest package.json says so', () => {
+  const at = scratch({ 'package.json': '\ufeff{ "type": "module" }', 'inner/package.json': '{}' });
+  const formats = ['src/a.ts', 'a.cts', 'inner/a.ts'].map((name) => toJavaScript('let a: 1;', at(name)).format);
+  expect(formats).toEqual(['module', 'commonjs', 'commonjs']);
+});
+
 it('lets a loader such as tsx compile TypeScript to CommonJS, and records its output', async () => {
   const files = {
     'hooks.mjs': "export const resolve = async (name, _, next) => ({ ...(await next(name)), format: 'commonjs' });",

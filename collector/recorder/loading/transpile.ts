@@ -2,6 +2,7 @@
  * Turns TypeScript into JavaScript. Removing the types keeps each line where it was. What takes more than that goes to
  * the project's own compiler. Invariant: no code is dropped; a file that neither can handle is refused at its line.
  */
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { tokenizer, tokTypes } from 'acorn';
@@ -81,9 +82,21 @@ function compileWith(compiler: typeof TypeScript, source: string, file: string):
   throw refusal(file, line + 1, compiler.flattenDiagnosticMessageText(fault.messageText, ' '));
 }
 
-/** A `.ts` file is an ES module if it has the syntax of one. */
+function isInModulePackage(folder: string): boolean {
+  const manifest = path.join(folder, 'package.json');
+  if (!fs.existsSync(manifest)) return folder !== path.dirname(folder) && isInModulePackage(path.dirname(folder));
+  // Trimming takes off a byte-order mark.
+  return (JSON.parse(fs.readFileSync(manifest, 'utf8').trim()) as { type?: unknown }).type === 'module';
+}
+
+function statedFormat(file: string): Format | undefined {
+  if (file.endsWith('.cts')) return 'commonjs';
+  return file.endsWith('.mts') || isInModulePackage(path.dirname(file)) ? 'module' : undefined;
+}
+
+/** A `.ts` file is an ES module if its package says so, or if it has the syntax of one. */
 export function toJavaScript(source: string, file: string): { code: string; format: Format } {
-  const stated = file.endsWith('.cts') ? 'commonjs' : file.endsWith('.mts') ? 'module' : undefined;
+  const stated = statedFormat(file);
   const withFormat = (code: string): { code: string; format: Format } => ({
     code,
     format: parseModule(code, stated).sourceType === 'module' ? 'module' : 'commonjs',
