@@ -16,7 +16,9 @@ interface Flags {
 }
 
 const NODE = /^node(js)?[\d.-]*(\.exe)?$/i;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALS = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP'] as const;
+/** A terminal sends these to the program itself. */
+const KEYBOARD_SIGNALS = new Set(['SIGINT', 'SIGQUIT']);
 /** Shells report a death by signal as this plus the signal's number. */
 const SIGNAL_STATUS_BASE = 128;
 /** A signal to the whole process group has reached the program already. One that outlives this is sent it again. */
@@ -27,7 +29,8 @@ function passSignalsTo(child: ChildProcess): void {
   const hasTerminal = [0, 1, 2].some(isatty);
   for (const signal of SIGNALS) {
     process.on(signal, () => {
-      if (signal !== 'SIGINT' || !hasTerminal) setTimeout(() => child.kill(signal), FORWARD_DELAY_MS).unref();
+      if (hasTerminal && KEYBOARD_SIGNALS.has(signal)) return;
+      setTimeout(() => child.kill(signal), FORWARD_DELAY_MS).unref();
     });
   }
 }

@@ -93,6 +93,16 @@ it.skipIf(process.platform === 'win32').each([
   expect(fs.readdirSync(at()).sort()).toEqual(['a.gctrace.gz', 'a.js']);
 });
 
+it.skipIf(process.platform === 'win32')('outlives a SIGQUIT, and passes it on', () => {
+  const source = `const kept = [];
+    process.on('SIGQUIT', () => process.exit(9));
+    process.kill(process.ppid, 'SIGQUIT');
+    setTimeout(Date, 20_000);`;
+  const { status, trace } = recordByCli({ 'a.js': source }, ['a.js']);
+  expect(status).toBe(9);
+  expect(readTrace(trace).roots.map((root) => root.site)).toContain('a.js:1');
+});
+
 it('refuses a bad request before it runs anything', () => {
   const source = 'console.log("ran")';
   const at = scratch({ 'a.js': source });
