@@ -36,6 +36,7 @@ it.each([
   ['(/ 1 0)', 3, '/: division by zero'],
   ['(expt 7 (expt 10 12))', 3, 'at most 16777216 bits'],
   ['(make-vector (expt 10 12) 0)', 3, 'at most 67108864 elements'],
+  ['(apply string-append (vector->list (make-vector 10000 (make-string 100000))))', 3, 'at most 67108864 elements'],
   ['(vector-ref (vector 1) 1)', 3, 'index: 1; valid range: [0, 0]'],
   ['(define-struct a (x)) (define-struct b (x))\n(a-x (make-b 1))', 4, 'expected: a?; given: #<b>'],
   ['(define r (list 1 2 3)) (set-rest! (cddr r) (cdr r))\n(length r)', 4, 'expected: list?'],

@@ -46,6 +46,19 @@ function makeString(call: Call): Ref {
   return string;
 }
 
+/** Copies on the heap, so that a result that is too long is refused before any of it is built. */
+function appendStrings(call: Call): Ref {
+  const { values } = call;
+  const lengths = call.each((index) => values.payload(call.string(index)));
+  const total = lengths.reduce((sum, length) => sum + length, 0);
+  const string = values.make(Tag.String, total, 0, total);
+  let end = 0;
+  lengths.forEach((length, index) => {
+    for (let at = 0; at < length; at++) values.setBody(string, end++, values.body(call.arg(index), at));
+  });
+  return string;
+}
+
 function setChar(call: Call): Ref {
   call.values.setBody(call.arg(0), call.position(1, 0, lengthOf(call) - 1), call.char(2));
   return call.void();
@@ -115,7 +128,7 @@ export const TEXT: Definitions = {
   ],
   'string-set!': [3, 3, setChar],
   substring: givesString(2, 3, substring),
-  'string-append': givesString(0, Infinity, (call) => call.each((index) => call.text(index)).join('')),
+  'string-append': [0, Infinity, appendStrings],
   'string-copy': givesString(1, 1, (call) => call.text(0)),
   'string-upcase': givesString(1, 1, (call) => call.text(0).toUpperCase()),
   'string-downcase': givesString(1, 1, (call) => call.text(0).toLowerCase()),
