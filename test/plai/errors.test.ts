@@ -34,6 +34,7 @@ it.each([
   ['(define a b)\n(define b 1)', 3, 'b: undefined'],
   ['(letrec ([a b] [b 1]) a)', 3, 'b: undefined'],
   ['(/ 1 0)', 3, '/: division by zero'],
+  ['(log 0)', 3, 'log: division by zero'],
   ['(expt 7 (expt 10 12))', 3, 'at most 16777216 bits'],
   ['(make-vector (expt 10 12) 0)', 3, 'at most 67108864 elements'],
   ['(apply string-append (vector->list (make-vector 10000 (make-string 100000))))', 3, 'at most 67108864 elements'],

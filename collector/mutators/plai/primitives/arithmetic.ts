@@ -189,7 +189,10 @@ export const ARITHMETIC: Definitions = {
   sqrt: unary(squareRoot),
   expt: numeric(2, 2, power),
   exp: transcendental(Math.exp, 0n, 1n),
-  log: unary((value, call) => (value === 1n ? 0n : real(call, logarithm(value)))),
+  log: unary((value, call) => {
+    if (value === 0n) call.fail('division by zero');
+    return value === 1n ? 0n : real(call, logarithm(value));
+  }),
   sin: transcendental(Math.sin, 0n, 0n),
   cos: transcendental(Math.cos, 0n, 1n),
   tan: transcendental(Math.tan, 0n, 0n),

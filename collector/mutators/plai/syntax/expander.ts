@@ -120,13 +120,15 @@ export function expandDefinitions(
   return forms.flatMap(scan).map((finish) => finish());
 }
 
-function body(forms: readonly Datum[], outer: Scope, where: Datum): Expression {
+/** `inner` is the body of a `local`, which may define again what `forms` do. */
+function body(forms: readonly Datum[], outer: Scope, where: Datum, inner?: readonly Datum[]): Expression {
   const scope = outer.block();
   const variables: Local[] = [];
   const expressions = expandDefinitions(forms, scope, (form, identifier) => {
     variables.push(scope.bindLocal(form, identifier, true));
     return variables[variables.length - 1];
   });
+  if (inner) expressions.push(body(inner, scope, where));
   if (expressions.at(-1)?.kind === 'define') refuse(where, 'no expression after the definitions in this body');
   const whole = sequence(expressions, scope, where);
   return variables.length > 0 ? scope.place(where, { kind: 'declare', variables, body: whole }) : whole;
@@ -279,8 +281,7 @@ const FORMS: ReadonlyMap<string, Form> = new Map(
       '[definition ...] body ...',
       2,
       Infinity,
-      ([locals, ...forms], scope, form) =>
-        body([...itemsIn('local', locals, '[definition ...]'), ...forms], scope, form),
+      ([locals, ...forms], scope, form) => body(itemsIn('local', locals, '[definition ...]'), scope, form, forms),
     ],
     if: ['test then else', 3, 3, ([a, b, c], scope) => either(expand(a, scope), expand(b, scope), expand(c, scope))],
     cond: ['[test body ...] ...', 0, Infinity, (clauses, scope, form) => choice('cond', clauses, scope, form, expand)],
