@@ -3,6 +3,11 @@ import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import { compilerBundle } from './loading/bundles';
 import type { Compiler, CompilerData } from './loading/compiler';
 import { compileLoaded, loadTypeScript, respell } from './loading/es-modules';
+import { PROBES } from './protocol';
+
+// The program's own hooks are loaded through these, and then run on this thread, which is not recorded.
+const passOn = (value: unknown): unknown => value;
+Object.defineProperty(globalThis, PROBES, { value: new Proxy({}, { get: () => passOn }) });
 
 let data: CompilerData;
 let compiler: Compiler | undefined;
