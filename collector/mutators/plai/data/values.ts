@@ -189,8 +189,12 @@ export class Values {
   }
 
   makeString(text: string): Ref {
-    const codePoints = Array.from(text, (char) => char.codePointAt(0) ?? 0);
-    return this.makeWithBody(Tag.String, codePoints.length, codePoints);
+    let length = 0;
+    for (const chars = text[Symbol.iterator](); !chars.next().done;) length++;
+    const string = this.make(Tag.String, length, 0, length);
+    let index = 0;
+    for (const char of text) this.setBody(string, index++, char.codePointAt(0) ?? 0);
+    return string;
   }
 
   text(string: Ref, start = 0, end = this.payload(string)): string {
