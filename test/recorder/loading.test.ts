@@ -57,7 +57,8 @@ it('lets a loader such as tsx compile TypeScript to CommonJS, and records its ou
     'hooks.mjs': "export const resolve = async (name, _, next) => ({ ...(await next(name)), format: 'commonjs' });",
     'loader.mjs': `import fs from 'node:fs';
       import { createRequire, register } from 'node:module';
-      createRequire(import.meta.url).extensions['.ts'] = (module, file) =>
+      const { extensions } = createRequire(import.meta.url);
+      extensions['.js'] = extensions['.ts'] = (module, file) =>
         module._compile(fs.readFileSync(file, 'utf8').replace('export ', ''), file);
       register('./hooks.mjs', import.meta.url);`,
     'main.ts': 'export const kinds = [typeof __dirname];\nconsole.log(kinds);',
