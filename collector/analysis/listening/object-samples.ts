@@ -5,21 +5,21 @@
 import type { Heap } from '../../heap/heap';
 import { type Ref, SAMPLED_FLAG, serialOf, type SiteId, sizeOf, WORD_SHIFT } from '../../heap/layout';
 import type { WeakTable } from '../../heap/weak-table';
+import { Column } from '../../run/column';
 import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/run';
 import { Births } from '../births';
+import { bucketOf } from '../statistics/histogram';
+import { firstAtLeast } from '../statistics/search';
 
 /** Survivors are counted by the part of the run in which they were born. */
 const BIRTH_PERIODS = 4;
 
-interface Sample {
-  readonly site: SiteId;
-  readonly serial: number;
-  readonly weight: number;
-  readonly sizeBytes: number;
-  readonly bornAtBytes: number;
-  /** Whether it outlived its first collection. Absent until that, or its earlier death, has been seen. */
-  survived?: boolean;
-}
+/** How a sample met its first collection. One that the input freed before that has died too. */
+const UNTESTED = 0;
+const SURVIVED = 1;
+const DIED = 2;
+/** In place of a tracker entry, once the object is dead. */
+const UNTRACKED = -1;
 
 interface Tally {
   /** Objects whose first collection, or earlier death, has been seen. */
@@ -30,18 +30,23 @@ interface Tally {
 }
 
 function count(histogram: number[], value: number, weight: number): void {
-  const bucket = value < 1 ? 0 : Math.min(HISTOGRAM_BUCKETS - 1, Math.floor(Math.log2(value)) + 1);
+  const bucket = Math.min(HISTOGRAM_BUCKETS - 1, bucketOf(value));
   while (histogram.length <= bucket) histogram.push(0);
   histogram[bucket] += weight;
 }
 
 export class ObjectSamples {
   private readonly tracker: WeakTable;
-  /** By tracker entry. */
-  private readonly samples: (Sample | undefined)[] = [];
-  private readonly entriesBySerial = new Map<number, number>();
+  // A row for each sample, in order of birth. Objects would keep the host's own collector busy throughout the run.
+  private readonly site = new Column();
+  private readonly serial = new Column();
+  private readonly weight = new Column();
+  private readonly sizeBytes = new Column();
+  private readonly bornAtBytes = new Column();
+  private readonly firstFate = new Column();
+  private readonly entry = new Column();
+  private readonly rowOfEntry = new Column();
   private readonly tallies: Tally[] = [];
-  private readonly tested: Sample[] = [];
 
   constructor(private readonly heap: Heap) {
     this.tracker = heap.createTracker((entry, survived) => this.settle(entry, survived));
@@ -50,24 +55,24 @@ export class ObjectSamples {
   follow(ref: Ref, site: SiteId, weight: number): void {
     const { words, requestedBytes } = this.heap;
     words[ref >> WORD_SHIFT] |= SAMPLED_FLAG;
-    const sample = {
-      site,
-      weight,
-      serial: serialOf(words, ref),
-      sizeBytes: sizeOf(words, ref),
-      bornAtBytes: requestedBytes,
-      survived: undefined,
-    };
+    const sizeBytes = sizeOf(words, ref);
     const entry = this.tracker.add(ref);
-    this.samples[entry] = sample;
-    this.entriesBySerial.set(sample.serial, entry);
+    this.rowOfEntry.set(entry, this.site.length);
+    this.site.push(site);
+    this.serial.push(serialOf(words, ref) >>> 0);
+    this.weight.push(weight);
+    this.sizeBytes.push(sizeBytes);
+    this.bornAtBytes.push(requestedBytes);
+    this.firstFate.push(UNTESTED);
+    this.entry.push(entry);
     this.tallies[site] ??= { tested: 0, survived: 0, sizes: [], lifetimes: [] };
-    count(this.tallies[site].sizes, sample.sizeBytes, weight);
+    count(this.tallies[site].sizes, sizeBytes, weight);
   }
 
   died(ref: Ref): void {
-    const entry = this.entriesBySerial.get(serialOf(this.heap.words, ref));
-    if (entry !== undefined) this.settle(entry, false);
+    const serial = serialOf(this.heap.words, ref) >>> 0;
+    const row = firstAtLeast(this.serial.view(), serial);
+    if (this.serial.at(row) === serial && this.entry.at(row) !== UNTRACKED) this.settle(this.entry.at(row), false);
   }
 
   figuresOf(site: SiteId): Pick<Site, 'survival' | 'sizes' | 'lifetimes'> {
@@ -79,11 +84,12 @@ export class ObjectSamples {
   survivalIn(history: SiteHistory): Pick<SiteHistory, 'samples' | 'tested' | 'survived'> {
     const [samples, tested, survived] = Array.from({ length: 3 }, () => new Float64Array(history.site.length));
     const births = new Births(history);
-    for (const sample of this.tested) {
-      const entry = births.entryOf(sample.site, sample.serial);
+    for (let row = 0; row < this.site.length; row++) {
+      if (this.firstFate.at(row) === UNTESTED) continue;
+      const entry = births.entryOf(this.site.at(row), this.serial.at(row));
       samples[entry]++;
-      tested[entry] += sample.weight;
-      if (sample.survived) survived[entry] += sample.weight;
+      tested[entry] += this.weight.at(row);
+      if (this.firstFate.at(row) === SURVIVED) survived[entry] += this.weight.at(row);
     }
     return { samples, tested, survived };
   }
@@ -91,29 +97,28 @@ export class ObjectSamples {
   /** For each site, an estimate of the bytes still alive that were born in each equal part of the allocation clock. */
   survivorsByBirth(): Map<SiteId, number[]> {
     const bySite = new Map<SiteId, number[]>();
-    for (const sample of this.samples) {
-      if (!sample) continue;
-      const periods = bySite.get(sample.site) ?? new Array<number>(BIRTH_PERIODS).fill(0);
-      const period = Math.floor((BIRTH_PERIODS * sample.bornAtBytes) / (this.heap.requestedBytes + 1));
-      periods[period] += sample.weight * sample.sizeBytes;
-      bySite.set(sample.site, periods);
+    for (let row = 0; row < this.site.length; row++) {
+      if (this.entry.at(row) === UNTRACKED) continue;
+      const periods = bySite.get(this.site.at(row)) ?? new Array<number>(BIRTH_PERIODS).fill(0);
+      const period = Math.floor((BIRTH_PERIODS * this.bornAtBytes.at(row)) / (this.heap.requestedBytes + 1));
+      periods[period] += this.weight.at(row) * this.sizeBytes.at(row);
+      bySite.set(this.site.at(row), periods);
     }
     return bySite;
   }
 
   private settle(entry: number, survived: boolean): void {
-    const sample = this.samples[entry] as Sample;
-    const tally = this.tallies[sample.site];
-    if (sample.survived === undefined) {
-      sample.survived = survived;
-      this.tested.push(sample);
-      tally.tested += sample.weight;
-      if (survived) tally.survived += sample.weight;
+    const row = this.rowOfEntry.at(entry);
+    const tally = this.tallies[this.site.at(row)];
+    const weight = this.weight.at(row);
+    if (this.firstFate.at(row) === UNTESTED) {
+      this.firstFate.set(row, survived ? SURVIVED : DIED);
+      tally.tested += weight;
+      if (survived) tally.survived += weight;
     }
     if (survived) return;
-    count(tally.lifetimes, this.heap.requestedBytes - sample.bornAtBytes, sample.weight);
-    this.samples[entry] = undefined;
-    this.entriesBySerial.delete(sample.serial);
+    count(tally.lifetimes, this.heap.requestedBytes - this.bornAtBytes.at(row), weight);
+    this.entry.set(row, UNTRACKED);
     this.tracker.remove(entry);
   }
 }

@@ -148,7 +148,7 @@ export class RunListener implements HeapListener {
     this.watch.stop();
     this.pauses.ended();
     this.memory.sample(this.watch.nowMs());
-    this.ended = this.measurements();
+    this.ended = this.measureRunning();
   }
 
   /** After `stop`: looks at the heap as the mutator left it. */
@@ -165,7 +165,10 @@ export class RunListener implements HeapListener {
 
   /** The run so far. Findings come only once it has stopped. */
   measurements(): Measurements {
-    if (!this.ended) return this.measureRunning();
+    if (!this.ended) {
+      const soFar = this.measureRunning();
+      return { ...soFar, siteHistory: this.withFates(soFar.siteHistory) };
+    }
     const { census, heap } = this;
     const sites = this.ended.sites.map((site, id) => ({ ...site, ...this.fateOf(id) }));
     const live = census ? { objects: sum(census.objects), bytes: sum(census.bytes) } : this.ended.totals.live;
@@ -210,7 +213,7 @@ export class RunListener implements HeapListener {
       memory: memory.series(),
       arenas: arenas.history(),
       sites,
-      siteHistory: this.withFates(this.siteLog.history(now)),
+      siteHistory: this.siteLog.history(now),
       counters: heap.collector.counters.map((counter) => ({
         key: counter.key,
         label: counter.label,
