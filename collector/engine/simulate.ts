@@ -72,7 +72,6 @@ class Simulation {
       // After a failure the heap may be broken, and what is left of the run is worth more than a second error.
       await this.attempt(() => listener.surveyEnd(), { quietly: !returned });
       if (returned) await this.attempt(() => this.finish());
-      this.warnOfGrowth(host);
       return this.toRun(this.errors.length > 0 ? 'failed' : 'complete');
     } finally {
       this.recorder?.discard();
@@ -111,20 +110,22 @@ class Simulation {
     return file === null ? { ...problem, file: this.request.input } : { ...problem, file, line: line ?? undefined };
   }
 
-  private warnOfGrowth(host: MutatorHost): void {
-    const askedBytes = this.source.mutator.heapSize?.bytes;
-    if (askedBytes === undefined || this.request.heapBytes !== undefined) return;
-    const { peakReservedBytes } = this.listener.measurements().totals.memory;
-    if (peakReservedBytes === null || peakReservedBytes <= askedBytes) return;
-    host.warn(
-      `The program asks for a heap of ${formatBytes(askedBytes)}, but on ${this.heap.plan.name} it grew to ` +
-        `${formatBytes(peakReservedBytes)}. The argument strict=true makes that an error.`,
-    );
+  private growthWarnings(peakReservedBytes: number | null): string[] {
+    const asked = this.source.mutator.heapSize;
+    if (!asked || this.request.heapBytes !== undefined) return [];
+    if (peakReservedBytes === null || peakReservedBytes <= asked.bytes) return [];
+    const growth =
+      `The program asks for a heap of ${formatBytes(asked.bytes)}, but on ${this.heap.plan.name} it grew to ` +
+      `${formatBytes(peakReservedBytes)}.`;
+    return [
+      `${growth} ${asked.strict ? 'Its heap limit is higher than that.' : 'The argument strict=true makes that an error.'}`,
+    ];
   }
 
   private toRun(status: Run['status']): Run {
     const { heap, source } = this;
     const measured = this.listener.measurements();
+    const growth = status === 'running' ? [] : this.growthWarnings(measured.totals.memory.peakReservedBytes);
     const hasCells = measured.arenas?.snapshots.some(({ cells }) => cells);
     return {
       ...measured,
@@ -134,7 +135,7 @@ class Simulation {
       collector: { name: heap.plan.name, options: heap.options },
       status,
       errors: [...this.errors],
-      warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings])],
+      warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings, ...growth])],
       notes: [...this.notes],
       missing:
         hasCells || status === 'running'

@@ -3,6 +3,7 @@ import { execute } from '../../collector/engine/execute';
 import type { Heap } from '../../collector/heap/heap';
 import { loadPlaiMutator } from '../../collector/mutators/plai/load';
 import { gclens } from '../support/run';
+import { scratch } from '../support/scratch';
 import { mutatorFile, runSource } from './support';
 
 const BUILD = '(define (build n acc) (if (zero? n) acc (build (sub1 n) (cons n acc))))\n';
@@ -115,6 +116,14 @@ it('labels objects in the terms of the program', async () => {
   expect([...reachable(heap)].map((ref) => mutator.describe?.(heap, ref)).sort()).toEqual(
     ['λ f', 'vector', '42', "'a", '"s"', 'pair', '#t', 'empty', 'p'].sort(),
   );
+});
+
+it('does not advise strict to a run that has it', async () => {
+  const input = scratch({ 'tiny.rkt': '#lang plai/gc2/mutator\n(allocator-setup "c.rkt" 100)\n(cons 1 2)' })(
+    'tiny.rkt',
+  );
+  const { warnings } = await execute({ input, trusted: true, args: { strict: true } });
+  expect(warnings).toEqual([expect.stringMatching(/400 B.*Its heap limit is higher than that\.$/)]);
 });
 
 it('grows past the size in allocator-setup with a warning, unless that is strict', async () => {
