@@ -24,9 +24,9 @@ function racketRate(folder: string) {
 }
 
 /** On the default collector, by the CPU time of the whole request: loading, running and the statistics. */
-async function ownRate(input: string) {
+async function ownRate(input: string, runs: number) {
   const rates: number[] = [];
-  for (let run = 0; run < RUNS; run++) {
+  for (let run = 0; run < runs; run++) {
     const start = process.cpuUsage();
     const { totals } = await execute({ input, trusted: true });
     const { user, system } = process.cpuUsage(start);
@@ -55,8 +55,8 @@ export default async function (): Promise<BenchRow[]> {
     const repeated = path.join(folder, 'repeated.rkt');
     fs.writeFileSync(repeated, fs.readFileSync(SAMPLE, 'utf8') + '(rounds 3)\n'.repeat(REPEATS - 1));
     return [
-      row(`allocations a second, ${REPEATS} passes`, await ownRate(repeated), 10),
-      row('allocations a second, one pass', await ownRate(SAMPLE)),
+      row('allocations a second, one pass from cold', await ownRate(SAMPLE, 1)),
+      row(`allocations a second, ${REPEATS} passes`, await ownRate(repeated, RUNS), 10),
     ];
   } finally {
     fs.rmSync(folder, { recursive: true });
