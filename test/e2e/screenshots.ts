@@ -37,7 +37,9 @@ async function take(name: string) {
 }
 
 test('a finding and its line, in the dark theme', async () => {
-  await showFinding('table.workload.ts', 'rescanned-object');
+  const view = await showFinding('table.workload.ts', 'rescanned-object');
+  // Unlike milliseconds, work does not show the browser starting up beside the run.
+  await view.getByLabel('Pauses in').getByText('Work', { exact: true }).click();
   await take('overview');
 });
 
