@@ -14,7 +14,13 @@ const CAUSES: Readonly<Record<string, string>> = {
 const isFolder = (file: string): boolean => fs.existsSync(file) && fs.statSync(file).isDirectory();
 
 /** Renaming onto a link would replace it, so the file behind it is what is written. */
-export const behindLinks = (file: string): string => (fs.existsSync(file) ? fs.realpathSync(file) : file);
+const behindLinks = (file: string): string => (fs.existsSync(file) ? fs.realpathSync(file) : file);
+
+/** Whether writing the target would replace one of these files, under any name. */
+export function wouldOverwrite(target: string, files: readonly (string | undefined)[]): boolean {
+  const written = behindLinks(target);
+  return files.some((file) => file !== undefined && behindLinks(file) === written);
+}
 
 function obstacleTo(target: string): string | undefined {
   if (!isFolder(path.dirname(target))) return CAUSES.ENOENT;

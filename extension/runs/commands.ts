@@ -2,6 +2,7 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { formatAddress } from '../../collector/analysis/statistics/format';
+import { wouldOverwrite } from '../../collector/formats/atomic-file';
 import { saveRun } from '../../collector/formats/gcrun/gcrun';
 import { UsageError } from '../../collector/heap/errors';
 import { formatBytes } from '../../collector/heap/units';
@@ -37,7 +38,7 @@ async function record(session: Session): Promise<void> {
   });
   if (recordTo === undefined) return;
   const { origin } = session;
-  if ([origin.input, ...(origin.companions ?? [])].includes(recordTo)) {
+  if (wouldOverwrite(recordTo, [origin.input, ...(origin.companions ?? [])])) {
     throw new UsageError('A trace cannot be recorded over its own input.');
   }
   session.start({ ...origin, recordTo }, { sameRun: true });
