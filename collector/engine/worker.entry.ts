@@ -2,6 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { InputError } from '../heap/errors';
 import { locateInStack } from '../mutators/workload/modules';
+import { describeThrown } from '../mutators/workload/workload-mutator';
 import { execute } from './execute';
 import { toFailure } from './failures';
 import type { RunJob, StepJob, WorkerMessage } from './messages';
@@ -56,6 +57,6 @@ const fail = (error: unknown): void => report({ type: 'failed', failure: toFailu
 // Only a workload's own timers and promises can end up here.
 process.on('uncaughtException', (error) => {
   const file = job.request.input;
-  fail(new InputError(String(error), locateInStack(error, [file]) ?? { file }));
+  fail(new InputError(describeThrown(error), locateInStack(error, [file]) ?? { file }));
 });
 (job.type === 'run' ? runJob(job) : serveSteps(job, post)).catch(fail);

@@ -37,6 +37,11 @@ describe('a run on a worker', () => {
   it.each([
     ['exits', 'process.exit(0);', /called process.exit/],
     ['waits for ever', 'return new Promise(() => {});', /never comes/],
+    [
+      'throws an object from a timer',
+      'return new Promise(() => setTimeout(() => { throw { code: 3 }; }));',
+      /{ code: 3 }/,
+    ],
   ])('reports a program that %s', async (_name, body, message) => {
     await expect(startRun({ input: workloadFile(body), trusted: true }).result).rejects.toThrow(message);
   });

@@ -67,7 +67,7 @@ function asJsonData(result: unknown, file: string): unknown {
   }
 }
 
-function describeThrown(thrown: unknown): string {
+export function describeThrown(thrown: unknown): string {
   return typeof thrown === 'string' || thrown instanceof Error
     ? String(thrown)
     : inspect(thrown, { breakLength: Infinity });
