@@ -5,18 +5,15 @@ import ts from 'typescript-eslint';
 
 /** What each folder of `collector/` may import besides itself. docs/architecture.md explains the layers. */
 const LAYERS = {
-  heap: [],
-  run: ['heap'],
-  spaces: ['heap'],
-  plans: ['heap', 'spaces'],
-  verifier: ['heap'],
-  formats: ['heap', 'run'],
-  mutators: ['heap', 'run', 'formats'],
-  analysis: ['heap', 'run'],
-  recorder: ['heap', 'run', 'formats', 'mutators'],
-  engine: ['heap', 'run', 'plans', 'verifier', 'formats', 'mutators', 'analysis'],
-  lab: ['heap', 'run', 'plans', 'formats', 'mutators', 'analysis', 'engine'],
-  cli: ['heap', 'run', 'plans', 'formats', 'analysis', 'engine', 'mutators', 'recorder', 'lab'],
+  run: [],
+  files: ['run'],
+  gc: ['run'],
+  simulation: ['run', 'files', 'gc'],
+  measurement: ['run', 'files'],
+  analysis: ['run'],
+  engine: ['run', 'files', 'gc', 'simulation', 'measurement', 'analysis'],
+  lab: ['run', 'files', 'gc', 'simulation', 'measurement', 'analysis', 'engine'],
+  cli: ['run', 'files', 'gc', 'simulation', 'measurement', 'analysis', 'engine', 'lab'],
 };
 
 const forbid = (files, ...patterns) => ({
@@ -24,13 +21,26 @@ const forbid = (files, ...patterns) => ({
   rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
 });
 
-const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const others = Object.keys(LAYERS).filter((name) => name !== layer && !allowed.includes(name));
-  return forbid(`collector/${layer}/**`, {
-    regex: `^vscode$|^(\\.\\./)+(${[...others, 'extension', 'webview'].join('|')})/`,
-    message: `collector/${layer} may import only: ${allowed.join(', ') || 'itself'}.`,
-  });
-});
+/** The same, within `collector/gc`. The verifier shares no code with what it checks. */
+const GC_LAYERS = { heap: [], spaces: ['heap'], plans: ['heap', 'spaces'], verifier: ['heap'] };
+
+/** The imports that a layer may not make: those of its siblings that it does not list, and of `above`. */
+function outside(layers, layer, above = []) {
+  const others = Object.keys(layers).filter((name) => name !== layer && !layers[layer].includes(name));
+  return {
+    regex: `^vscode$|^(\\.\\./)+(${[...others, ...above].join('|')})/`,
+    message: `${layer} may import only: ${layers[layer].join(', ') || 'itself'}.`,
+  };
+}
+
+const outsideLayer = (layer) => outside(LAYERS, layer, ['extension', 'webview']);
+
+const layerRules = [
+  ...Object.keys(LAYERS).map((layer) => forbid(`collector/${layer}/**`, outsideLayer(layer))),
+  ...Object.keys(GC_LAYERS).map((layer) =>
+    forbid(`collector/gc/${layer}/**`, outsideLayer('gc'), outside(GC_LAYERS, layer)),
+  ),
+];
 
 export default defineConfig(
   { ignores: ['dist', '.cache', 'test/fixtures'] },
@@ -50,7 +60,7 @@ export default defineConfig(
     'webview/**',
     { regex: '^node:|^vscode$|/extension/', message: 'The webview runs in a browser.' },
     {
-      regex: '/collector/(?!run/|lab/model/|analysis/(statistics|queries)/|heap/(options|units)$)',
+      regex: '/collector/(?!run/|lab/model/|analysis/(statistics|queries)/)',
       allowTypeImports: true,
       message: 'The webview knows Runs and pure statistics, never collectors or formats.',
     },

@@ -1,7 +1,7 @@
 /** Commands, notifications and progress. Invariant: text from a file is shown as it is, never as a link or an icon. */
 import * as vscode from 'vscode';
 import { CancelledError } from '../collector/engine/client';
-import { formatProblem, toProblem } from '../collector/engine/failures';
+import { formatProblem, toProblem } from '../collector/run/failures';
 import type { Progress } from '../collector/run/request';
 import { inert } from './text';
 

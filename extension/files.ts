@@ -2,8 +2,8 @@
 import os from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { writeFileAtomically } from '../collector/formats/atomic-file';
-import { UsageError } from '../collector/heap/errors';
+import { writeFileAtomically } from '../collector/files/atomic-file';
+import { UsageError } from '../collector/run/errors';
 
 export function workspaceRoots(): string[] {
   return (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? [uri.fsPath] : []));

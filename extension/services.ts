@@ -1,6 +1,6 @@
 /** What the core of the extension offers to the features that are built on it. */
 import type * as vscode from 'vscode';
-import type { SourceLocation } from '../collector/heap/errors';
+import type { SourceLocation } from '../collector/run/errors';
 import type { RunRequest } from '../collector/run/request';
 import type { Run } from '../collector/run/run';
 

@@ -3,9 +3,9 @@
  * pulls the windows that it shows. Every request gets exactly one response, also when its handler throws.
  */
 import type { Query } from '../collector/analysis/queries/answer';
-import type { OptionValues } from '../collector/heap/options';
-import type { PlanInfo } from '../collector/heap/plan';
+import type { PlanInfo } from '../collector/gc/heap/plan';
 import type { HeapPoint, Inspection } from '../collector/run/inspection';
+import type { OptionValues } from '../collector/run/options';
 import type { Progress } from '../collector/run/request';
 import type { Problem } from '../collector/run/run';
 

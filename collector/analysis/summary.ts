@@ -1,7 +1,8 @@
 /** A Run as the one JSON summary that scripts read. Keys are only ever added. */
-import type { OptionValues } from '../heap/options';
-import type { Finding, Problem, Run, Site, Totals } from '../run/run';
-import { sum } from './sum';
+import { sum } from '../run/columns/sum';
+import type { Finding } from '../run/finding';
+import type { OptionValues } from '../run/options';
+import type { Problem, Run, Site, Totals } from '../run/run';
 
 export interface Summary extends Totals {
   readonly input: string;

@@ -2,8 +2,8 @@
 /** The `gclens` command. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage. */
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
-import { toProblem } from '../engine/failures';
-import { UsageError } from '../heap/errors';
+import { UsageError } from '../run/errors';
+import { toProblem } from '../run/failures';
 import { addCollectorsCommand } from './collectors';
 import { addCheckCommand } from './lab/check';
 import { addCompareCommand } from './lab/compare';

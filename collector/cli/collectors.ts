@@ -1,8 +1,8 @@
 /** `gclens collectors`. */
 import type { Command } from 'commander';
-import { describeRange, formatOption } from '../heap/options';
-import type { PlanInfo } from '../heap/plan';
-import { DEFAULT_COLLECTOR, describePlans, findPlan } from '../plans/registry';
+import type { PlanInfo } from '../gc/heap/plan';
+import { DEFAULT_COLLECTOR, describePlans, findPlan } from '../gc/plans/registry';
+import { describeRange, formatOption } from '../run/options';
 import { formatTable, printJson, printText } from './terminal';
 
 function formatPlan({ name, description, source, options }: PlanInfo): string {

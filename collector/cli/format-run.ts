@@ -1,9 +1,9 @@
 /** A Run as text for people: the answer first, then the detail. */
 import path from 'node:path';
-import { formatCount, formatMs, formatShare } from '../analysis/statistics/format';
 import { summarize } from '../analysis/summary';
-import { formatBytes } from '../heap/units';
+import { formatCount, formatMs, formatShare } from '../run/format';
 import type { CounterTotal, Run } from '../run/run';
+import { formatBytes } from '../run/units';
 import { formatTable } from './terminal';
 
 const SITES_SHOWN = 10;

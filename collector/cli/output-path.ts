@@ -1,7 +1,7 @@
 /** Where an output goes. It is checked before anything is run, so that no long job ends with nowhere to go. */
 import path from 'node:path';
-import { checkTarget, wouldOverwrite } from '../formats/atomic-file';
-import { UsageError } from '../heap/errors';
+import { checkTarget, wouldOverwrite } from '../files/atomic-file';
+import { UsageError } from '../run/errors';
 
 /** `others` are the command's other files, as absolute paths. */
 export function outputPath(out: string, others: readonly (string | undefined)[]): string {

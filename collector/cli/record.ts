@@ -4,9 +4,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { formatCount, formatShare } from '../analysis/statistics/format';
-import { UsageError } from '../heap/errors';
-import { Recording } from '../recorder/recording';
+import { UsageError } from '../run/errors';
+import { formatCount, formatShare } from '../run/format';
+import { Recording } from '../simulation/recorder/recording';
 import { reportProblem, showProgress } from './terminal';
 
 interface Flags {

@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { resolveInput } from '../engine/inputs';
-import { UsageError } from '../heap/errors';
-import type { OptionValues } from '../heap/options';
-import { parseBytes } from '../heap/units';
-import { builtinWorkloads } from '../mutators/workload/builtins';
+import { UsageError } from '../run/errors';
+import type { OptionValues } from '../run/options';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import { parseBytes } from '../run/units';
+import { builtinWorkloads } from '../simulation/workload/builtins';
 import { reportProblem } from './terminal';
 
 export interface RequestFlags {

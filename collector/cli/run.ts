@@ -1,14 +1,14 @@
 /** `gclens run` and `gclens analyze`. */
 import path from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import { formatShare } from '../analysis/statistics/format';
 import { summarize } from '../analysis/summary';
 import { CancelledError, startRun } from '../engine/client';
-import { saveRun } from '../formats/gcrun/gcrun';
-import { InputError } from '../heap/errors';
-import { builtinWorkloads } from '../mutators/workload/builtins';
+import { saveRun } from '../files/gcrun/gcrun';
+import { InputError } from '../run/errors';
+import { formatShare } from '../run/format';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import { builtinWorkloads } from '../simulation/workload/builtins';
 import { formatRun } from './format-run';
 import { interruptibly } from './interruption';
 import { outputPath } from './output-path';

@@ -1,5 +1,5 @@
 /** Writing to the terminal. Results go to standard output; errors and progress go to standard error. */
-import { formatProblem } from '../engine/failures';
+import { formatProblem } from '../run/failures';
 import type { Problem } from '../run/run';
 
 export const EXIT_BAD_INPUT = 1;

@@ -1,11 +1,11 @@
 /** Runs and reads on worker threads, one a run, so that the caller never blocks and cancelling is immediate. */
 import fs from 'node:fs';
-import { partialPathFor } from '../formats/atomic-file';
-import { UsageError } from '../heap/errors';
+import { partialPathFor } from '../files/atomic-file';
+import { UsageError } from '../run/errors';
+import { CancelledError, fromFailure, toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import type { RunCallbacks } from './execute';
-import { CancelledError, fromFailure, toProblem } from './failures';
 import { spawnWorker } from './spawn';
 
 export type { RunCallbacks };

@@ -1,13 +1,14 @@
 /** Any request, on this thread: simulates a workload or a trace, or reads a log or a saved run. */
-import { formatCount } from '../analysis/statistics/format';
-import type { InputListener } from '../formats/format';
-import { readSavedRun } from '../formats/gcrun/gcrun';
-import { UsageError } from '../heap/errors';
+import type { InputListener } from '../files/format';
+import { readSavedRun } from '../files/gcrun/gcrun';
+import { readLog } from '../measurement/logs/read-log';
+import { UsageError } from '../run/errors';
+import { formatCount } from '../run/format';
 import type { Progress, RunRequest } from '../run/request';
 import type { Run } from '../run/run';
-import { configure } from './configuration';
-import { readLog } from './read-log';
-import { simulate } from './simulate';
+import { configure } from '../simulation/configuration';
+import { simulate } from '../simulation/simulate';
+import { diagnose } from './diagnose';
 import { openSource } from './source';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -61,7 +62,7 @@ export async function execute(request: RunRequest, callbacks: RunCallbacks = {})
   if ('mutator' in source) {
     // A program's source has been read by now, which says nothing of how far it has run.
     if (source.input.kind !== 'trace') share = undefined;
-    return simulate(source, request, {
+    const run = await simulate(source, request, {
       warnings,
       print: onOutput,
       tick: (count, soFar) => {
@@ -70,6 +71,7 @@ export async function execute(request: RunRequest, callbacks: RunCallbacks = {})
         if (onPartial) partials.run(() => onPartial(soFar()));
       },
     });
+    return diagnose(run);
   }
 
   if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');

@@ -1,6 +1,6 @@
 /** What an input's name alone says of it. Programs are told by their endings, and everything else by its content. */
 import path from 'node:path';
-import { builtinWorkloads } from '../mutators/workload/builtins';
+import { builtinWorkloads } from '../simulation/workload/builtins';
 
 export const JAVASCRIPT_FILE = /\.[cm]?[jt]s$/i;
 export const MUTATOR_FILE = /\.rkt$/i;

@@ -1,9 +1,9 @@
 /** What passes between the engine's worker and the thread that started it. */
 import type { MessagePort } from 'node:worker_threads';
+import type { Failure } from '../run/failures';
 import type { HeapPoint, Inspection, InspectionResult } from '../run/inspection';
 import type { Progress, RunRequest } from '../run/request';
 import type { Run } from '../run/run';
-import type { Failure } from './failures';
 
 export interface RunJob {
   readonly type: 'run';

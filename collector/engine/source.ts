@@ -2,24 +2,17 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Format, InputFile, InputListener } from '../formats/format';
-import { openInput } from '../formats/input/open';
-import { findFormat } from '../formats/registry';
-import { InputError, UsageError } from '../heap/errors';
-import type { Mutator } from '../mutators/mutator';
-import { loadPlaiMutator } from '../mutators/plai/load';
-import { traceMutator } from '../mutators/replay/trace-mutator';
-import { builtinWorkloads } from '../mutators/workload/builtins';
-import { WorkloadMutator } from '../mutators/workload/workload-mutator';
+import type { Format, InputFile, InputListener } from '../files/format';
+import { openInput } from '../files/input/open';
+import { InputError, UsageError } from '../run/errors';
 import type { RunRequest } from '../run/request';
-import type { Run } from '../run/run';
+import type { MutatorSource } from '../simulation/mutator';
+import { loadPlaiMutator } from '../simulation/plai/load';
+import { traceMutator } from '../simulation/replay/trace-mutator';
+import { builtinWorkloads } from '../simulation/workload/builtins';
+import { WorkloadMutator } from '../simulation/workload/workload-mutator';
+import { findFormat } from './formats';
 import { isScript, JAVASCRIPT_FILE, MUTATOR_FILE } from './inputs';
-
-/** An input that drives a heap. */
-export interface MutatorSource {
-  readonly mutator: Mutator;
-  readonly input: Pick<Run['input'], 'name' | 'kind' | 'format' | 'fingerprint'>;
-}
 
 /** An input that already holds a result: a log or a saved run. */
 export interface RecordedSource {

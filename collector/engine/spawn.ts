@@ -1,7 +1,7 @@
 /** Starts the engine's worker. */
 import { Worker } from 'node:worker_threads';
-import { InputError } from '../heap/errors';
 import { packageFile } from '../package-file';
+import { InputError } from '../run/errors';
 import type { RunJob, StepJob, WorkerMessage } from './messages';
 
 /** Workloads recurse as deeply as the structures that they build. */

@@ -1,13 +1,13 @@
 /** The worker's side of time travel: repeats a run, and blocks inside it at each point that it is asked about. */
 import { receiveMessageOnPort } from 'node:worker_threads';
-import { Inspector } from '../analysis/inspection/inspector';
-import { UNHEARD } from '../formats/input/open';
-import { InputError } from '../heap/errors';
-import { SILENT } from '../heap/events';
-import { Heap } from '../heap/heap';
-import { ObservedHeap } from '../heap/observed-heap';
+import { UNHEARD } from '../files/input/open';
+import { SILENT } from '../gc/heap/events';
+import { Heap } from '../gc/heap/heap';
+import { ObservedHeap } from '../gc/heap/observed-heap';
+import { InputError } from '../run/errors';
 import type { HeapPoint } from '../run/inspection';
-import { configure } from './configuration';
+import { configure } from '../simulation/configuration';
+import { Inspector } from '../simulation/inspection/inspector';
 import type { Question, StepJob, WorkerMessage } from './messages';
 import { openSource } from './source';
 

@@ -1,9 +1,9 @@
 /** The exact heap at any point of a run. Runs repeat address for address, so it is a re-run to that point. */
 import { MessageChannel } from 'node:worker_threads';
-import { InputError } from '../heap/errors';
+import { InputError } from '../run/errors';
+import { CancelledError, fromFailure } from '../run/failures';
 import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../run/inspection';
 import type { Run } from '../run/run';
-import { CancelledError, fromFailure } from './failures';
 import type { Question, WorkerMessage } from './messages';
 import { spawnWorker } from './spawn';
 

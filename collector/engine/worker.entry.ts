@@ -1,10 +1,10 @@
 /** The engine's worker. It does one job, so that its call sites see one collector and stay monomorphic. */
 import { parentPort, workerData } from 'node:worker_threads';
-import { InputError } from '../heap/errors';
-import { locateInStack } from '../mutators/workload/modules';
-import { describeThrown } from '../mutators/workload/workload-mutator';
+import { InputError } from '../run/errors';
+import { toFailure } from '../run/failures';
+import { locateInStack } from '../simulation/workload/modules';
+import { describeThrown } from '../simulation/workload/workload-mutator';
 import { execute } from './execute';
-import { toFailure } from './failures';
 import type { RunJob, StepJob, WorkerMessage } from './messages';
 import { serveSteps } from './stepper';
 

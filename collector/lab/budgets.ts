@@ -1,8 +1,8 @@
 /** Holds a run to stated limits and to a saved run. A figure that the run cannot give fails: it never passes unseen. */
-import type { Unit } from '../analysis/statistics/format';
-import { InputError, UsageError } from '../heap/errors';
-import { parseBytes } from '../heap/units';
+import { InputError, UsageError } from '../run/errors';
+import type { Unit } from '../run/format';
 import type { Run } from '../run/run';
+import { parseBytes } from '../run/units';
 import { COMMON_METRICS, DETAIL_METRIC, measure, type Metric } from './model/metrics';
 
 /** All in work and bytes, which are the same on every machine. */

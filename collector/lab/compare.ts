@@ -1,5 +1,5 @@
 /** Runs what is to be compared: each program or trace on every collector and value, each log or saved run once. */
-import { UsageError } from '../heap/errors';
+import { UsageError } from '../run/errors';
 import type { Entry } from './comparison';
 import { type Design, expand } from './design';
 import { isRecorded } from './inputs';

@@ -2,9 +2,9 @@
 import { type Axis, extents } from '../analysis/queries/axis';
 import { memoryWindow } from '../analysis/queries/memory';
 import { mmu, type PauseUnit, timeline } from '../analysis/queries/pauses';
-import type { SourceFrame } from '../heap/sites';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import type { SourceFrame } from '../run/stacks';
 import { assignmentsOf } from './model/describe';
 import { measure, type Measurement, mergeMetrics } from './model/metrics';
 import { type ComparedRun, type ComparedSite, type Comparison, type Curve, type Curves } from './model/results';

@@ -1,11 +1,11 @@
 /** Inputs x collectors x option values, spelt out as one request for each combination. */
-import { formatCount } from '../analysis/statistics/format';
-import { UsageError } from '../heap/errors';
-import { formatOption, type OptionValue, type OptionValues, parseOption } from '../heap/options';
-import { resolvePlanOptions } from '../heap/plan';
-import { parseBytes } from '../heap/units';
-import { findPlan } from '../plans/registry';
+import { resolvePlanOptions } from '../gc/heap/plan';
+import { findPlan } from '../gc/plans/registry';
+import { UsageError } from '../run/errors';
+import { formatCount } from '../run/format';
+import { formatOption, type OptionValue, type OptionValues, parseOption } from '../run/options';
 import type { RunRequest } from '../run/request';
+import { parseBytes } from '../run/units';
 import type { Factor, Levels } from './model/results';
 
 export const MAX_RUNS = 2000;

@@ -1,8 +1,8 @@
 /** What can be told of an input before it is run. */
 import path from 'node:path';
+import { findFormat } from '../engine/formats';
 import { isScript } from '../engine/inputs';
-import { openInput, UNHEARD } from '../formats/input/open';
-import { findFormat } from '../formats/registry';
+import { openInput, UNHEARD } from '../files/input/open';
 import { groupBy } from './model/group';
 
 /** A built-in workload, which is named without a path, or a file of code. */

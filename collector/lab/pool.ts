@@ -5,9 +5,9 @@
 import { setMaxListeners } from 'node:events';
 import os from 'node:os';
 import path from 'node:path';
-import { pauseTotals } from '../analysis/statistics/pause-totals';
 import { CancelledError, startRun } from '../engine/client';
-import { toProblem } from '../engine/failures';
+import { toProblem } from '../run/failures';
+import { pauseTotals } from '../run/pause-totals';
 import type { Progress, RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 

@@ -2,13 +2,13 @@
  * Searches a collector's options for a goal. It is a best-first search: from the best settings whose neighbours are
  * untried, it tries every other value of one option at a time. With a goal in work, it always takes the same path.
  */
-import { UsageError } from '../heap/errors';
-import { formatOption, type OptionValue, type OptionValues } from '../heap/options';
-import { resolvePlanOptions } from '../heap/plan';
-import { parseBytes } from '../heap/units';
-import { findPlan } from '../plans/registry';
+import { resolvePlanOptions } from '../gc/heap/plan';
+import { findPlan } from '../gc/plans/registry';
+import { UsageError } from '../run/errors';
+import { formatOption, type OptionValue, type OptionValues } from '../run/options';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import { parseBytes } from '../run/units';
 import { isRecorded, nameOfInput } from './inputs';
 import { describeChanges } from './model/describe';
 import { COMMON_METRICS, measure, type Metric } from './model/metrics';

@@ -1,5 +1,4 @@
 /** Questions about the exact heap at one point of a run, which a re-run to that point answers. */
-import type { SideTable } from '../heap/collector';
 import type { ArenaSnapshot } from './run';
 
 /** Just after a pause, counted from 0; just after an allocation, counted from 1; or the end, before the final collection. */
@@ -33,6 +32,12 @@ export interface HeapWord {
   readonly text: string;
   /** Indexes the arena's `objects`; -1 outside any object. */
   readonly object: number;
+}
+
+/** A side table worth showing beside the heap, such as a tracing stack or a remembered set. */
+export interface SideTable {
+  readonly name: string;
+  readonly entries: readonly number[];
 }
 
 /** A small heap, word by word. */

@@ -1,5 +1,5 @@
 /** What to run or read. Plain data: the same request gives the same run, address for address. */
-import type { OptionValues } from '../heap/options';
+import type { OptionValues } from './options';
 
 export interface RunRequest {
   /** The name of a built-in workload, or the absolute path of a workload, mutator, trace, log or saved run. */

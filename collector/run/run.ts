@@ -4,10 +4,10 @@
  * A Run is plain data, fit for `postMessage` and for saving. A part that the input cannot supply is absent, never
  * zero, and `missing` says why. In a column, NaN is a value that was not logged. Times count from the start of the run.
  */
-import type { OptionValues } from '../heap/options';
-import type { FindingKind, Remedy } from '../heap/plan';
-import type { SiteSource } from '../heap/sites';
+import type { Finding } from './finding';
+import type { OptionValues } from './options';
 import type { RunRequest } from './request';
+import type { SiteSource } from './stacks';
 
 /** In a column of site ids: none. */
 export const NO_SITE = -1;
@@ -58,6 +58,7 @@ export interface Run {
   readonly phases: readonly NamedPhase[];
   readonly memory?: MemorySeries;
   readonly arenas?: ArenaHistory;
+  readonly pinning?: Pinning;
   /** Indexed by site id. Sites that only store have a count of zero. */
   readonly sites?: readonly Site[];
   readonly siteHistory?: SiteHistory;
@@ -226,6 +227,17 @@ export interface CellMap {
   readonly age: Int32Array;
 }
 
+/** The sparse arenas of an embedded heap, after the sweep that left most of them unused. */
+export interface Pinning {
+  readonly arenas: number;
+  readonly freeBytes: number;
+  /** The part of those that the program did not go on to fill. The rest was no waste. */
+  readonly idleBytes: number;
+  readonly survivorBytes: number;
+  /** The whole heap's, at the time. */
+  readonly reservedBytes: number;
+}
+
 export interface Site extends SiteSource {
   readonly count: number;
   readonly bytes: number;
@@ -244,6 +256,10 @@ export interface Site extends SiteSource {
   readonly rescanWork: number;
   readonly promotedBytes: number;
   readonly cyclicBytes: number;
+  /** The part of those that was never freed. */
+  readonly heldCyclicBytes?: number;
+  /** Estimated bytes alive at the end, by the equal part of the run in which they were born. */
+  readonly survivorsByBirth?: readonly number[];
   /** Its share of the free bytes of sparse arenas, after the sweep that left most of them unused. */
   readonly pinnedBytes: number;
 }
@@ -266,16 +282,4 @@ export interface SiteHistory {
   readonly samples?: Float64Array;
   readonly tested?: Float64Array;
   readonly survived?: Float64Array;
-}
-
-export interface Finding {
-  readonly kind: FindingKind;
-  readonly site: number | null;
-  readonly file: string | null;
-  readonly line: number | null;
-  /** One or two plain sentences. */
-  readonly message: string;
-  /** The figures that it rests on. */
-  readonly evidence: readonly { readonly label: string; readonly value: string }[];
-  readonly remedy?: Remedy;
 }

@@ -1,8 +1,8 @@
 /** The commands that compare, tune, export and run experiments, and the panels that they open. */
 import * as vscode from 'vscode';
 import { isScript } from '../../collector/engine/inputs';
-import { UsageError } from '../../collector/heap/errors';
 import { isRecorded } from '../../collector/lab/inputs';
+import { UsageError } from '../../collector/run/errors';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import type { ToLab } from '../../webview/lab/protocol';

@@ -1,6 +1,5 @@
 /** What a panel runs. A job is plain data, so that it outlives a reload; trust is decided anew for each of its runs. */
 import path from 'node:path';
-import { InputError } from '../../collector/heap/errors';
 import { type Contender, runContenders } from '../../collector/lab/compare';
 import { compareRuns } from '../../collector/lab/comparison';
 import { readExperiment } from '../../collector/lab/experiment/read';
@@ -10,6 +9,7 @@ import type { LabResult } from '../../collector/lab/model/results';
 import type { Supervisor } from '../../collector/lab/pool';
 import { tune, type TuningJob } from '../../collector/lab/tune';
 import { packageFile } from '../../collector/package-file';
+import { InputError } from '../../collector/run/errors';
 import type { RunRequest } from '../../collector/run/request';
 import { allowToRun, authorized, whyNotRunnable } from '../runs/trust';
 

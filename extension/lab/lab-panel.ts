@@ -1,10 +1,10 @@
 /** The extension's end of `webview/lab/protocol.ts`: one panel that runs one job and shows its result as it grows. */
 import * as vscode from 'vscode';
-import { toProblem } from '../../collector/engine/failures';
 import { isRecorded } from '../../collector/lab/inputs';
 import { collectorFlags } from '../../collector/lab/model/describe';
 import type { LabResult } from '../../collector/lab/model/results';
 import { packageFile } from '../../collector/package-file';
+import { toProblem } from '../../collector/run/failures';
 import type { RunRequest } from '../../collector/run/request';
 import type { FromLab, LabState, ToLab } from '../../webview/lab/protocol';
 import { showFailure } from '../feedback';

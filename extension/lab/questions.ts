@@ -2,14 +2,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { formatValue } from '../../collector/analysis/statistics/format';
-import { describeRange, formatOption } from '../../collector/heap/options';
+import { DEFAULT_COLLECTOR, findPlan, PLANS } from '../../collector/gc/plans/registry';
 import { contendersOf } from '../../collector/lab/compare';
 import { type Design, expand } from '../../collector/lab/design';
 import { labelInputs, nameOfInput } from '../../collector/lab/inputs';
 import { parseMemoryLimit, parsePauseGoal } from '../../collector/lab/tune';
 import { packageFile } from '../../collector/package-file';
-import { DEFAULT_COLLECTOR, findPlan, PLANS } from '../../collector/plans/registry';
+import { formatValue } from '../../collector/run/format';
+import { describeRange, formatOption } from '../../collector/run/options';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { inert } from '../text';

@@ -1,7 +1,7 @@
 /** The editor of traces, logs and saved runs, and "Open with GC Lens". */
 import * as vscode from 'vscode';
-import { plural } from '../../collector/analysis/statistics/format';
-import { rotatedSiblings } from '../../collector/formats/logs/rotation';
+import { rotatedSiblings } from '../../collector/measurement/logs/rotation';
+import { plural } from '../../collector/run/format';
 import { command, inform } from '../feedback';
 import { activeFile, diskPath } from '../files';
 import type { Session } from '../runs/session';

@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 import { CancelledError } from '../../collector/engine/client';
-import { formatProblem, toProblem } from '../../collector/engine/failures';
 import { packageFile } from '../../collector/package-file';
+import { formatProblem, toProblem } from '../../collector/run/failures';
 import { escapeMarkup } from '../text';
 
 /**

@@ -1,9 +1,9 @@
 /** The extension's end of `webview/protocol.ts`: one panel that shows one session. */
 import * as vscode from 'vscode';
 import { answerQuery } from '../../collector/analysis/queries/answer';
-import { formatAddress } from '../../collector/analysis/statistics/format';
-import { UsageError } from '../../collector/heap/errors';
-import { describePlans } from '../../collector/plans/registry';
+import { describePlans } from '../../collector/gc/plans/registry';
+import { UsageError } from '../../collector/run/errors';
+import { formatAddress } from '../../collector/run/format';
 import type { FromPanel, PanelRequest, ToPanel } from '../../webview/protocol';
 import { showFailure } from '../feedback';
 import { saveImage } from '../files';

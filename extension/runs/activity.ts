@@ -1,6 +1,6 @@
 /** Shows a session's doings outside its panel: progress in the status bar, and its program's output in a channel. */
 import * as vscode from 'vscode';
-import { formatBytes, MB } from '../../collector/heap/units';
+import { formatBytes, MB } from '../../collector/run/units';
 import { inert } from '../text';
 import type { Session } from './session';
 

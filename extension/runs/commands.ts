@@ -1,12 +1,12 @@
 /** The commands that act on a run. From the palette or a title bar, that is the run of the panel used last. */
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { formatAddress } from '../../collector/analysis/statistics/format';
-import { wouldOverwrite } from '../../collector/formats/atomic-file';
-import { saveRun } from '../../collector/formats/gcrun/gcrun';
-import { UsageError } from '../../collector/heap/errors';
-import { formatBytes } from '../../collector/heap/units';
+import { wouldOverwrite } from '../../collector/files/atomic-file';
+import { saveRun } from '../../collector/files/gcrun/gcrun';
+import { UsageError } from '../../collector/run/errors';
+import { formatAddress } from '../../collector/run/format';
 import type { Run } from '../../collector/run/run';
+import { formatBytes } from '../../collector/run/units';
 import { command, inform } from '../feedback';
 import { askSavePath } from '../files';
 import { openFile } from '../panels/analysis-editor';

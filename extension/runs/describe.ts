@@ -1,7 +1,7 @@
 /** A Run in a few words, for tabs, lists and file names. */
-import { formatMs, plural } from '../../collector/analysis/statistics/format';
-import { formatBytes } from '../../collector/heap/units';
+import { formatMs, plural } from '../../collector/run/format';
 import type { Run } from '../../collector/run/run';
+import { formatBytes } from '../../collector/run/units';
 
 /** `gcbench` for `gcbench.workload.ts`. */
 export function shortName(name: string): string {

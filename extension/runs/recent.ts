@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { formatProblem, toProblem } from '../../collector/engine/failures';
-import { saveRun } from '../../collector/formats/gcrun/gcrun';
+import { saveRun } from '../../collector/files/gcrun/gcrun';
+import { formatProblem, toProblem } from '../../collector/run/failures';
 import type { Run } from '../../collector/run/run';
 import { summaryOf, titleOf } from './describe';
 

@@ -12,8 +12,8 @@ import {
   startRun,
   type TimeTravel,
 } from '../../collector/engine/client';
-import { toProblem } from '../../collector/engine/failures';
-import { UsageError } from '../../collector/heap/errors';
+import { UsageError } from '../../collector/run/errors';
+import { toProblem } from '../../collector/run/failures';
 import type { HeapPoint, Inspection, InspectionResult } from '../../collector/run/inspection';
 import type { Progress, RunRequest } from '../../collector/run/request';
 import type { Problem, Run } from '../../collector/run/run';

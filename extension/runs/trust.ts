@@ -5,8 +5,8 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { isScript } from '../../collector/engine/inputs';
-import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
 import type { RunRequest } from '../../collector/run/request';
+import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';
 import { workspaceRoots } from '../files';
 

@@ -2,9 +2,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { UsageError } from '../../collector/heap/errors';
-import { isBuiltin } from '../runs/trust';
+import { UsageError } from '../../collector/run/errors';
 import type { Session } from '../runs/session';
+import { isBuiltin } from '../runs/trust';
 import type { Locator } from './locator';
 import { SourceFile } from './source-file';
 

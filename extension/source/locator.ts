@@ -2,7 +2,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
+import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';
 import { diskPath, workspaceRoots } from '../files';
 import { inert } from '../text';

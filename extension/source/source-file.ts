@@ -1,7 +1,7 @@
 /** A source file as a run saw it, and where its lines are now. */
 import fs from 'node:fs/promises';
 import * as vscode from 'vscode';
-import { MB } from '../../collector/heap/units';
+import { MB } from '../../collector/run/units';
 import { type Alignment, alignLines } from './align';
 
 /** Lines of a larger file are taken to be where they were. */

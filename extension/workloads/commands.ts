@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { writeFileAtomically } from '../../collector/formats/atomic-file';
+import { writeFileAtomically } from '../../collector/files/atomic-file';
 import { packageFile } from '../../collector/package-file';
 import type { RunRequest } from '../../collector/run/request';
 import { command } from '../feedback';

@@ -1,7 +1,7 @@
 /** Every collector on gcbench against plain JavaScript objects, and the targets of quad-tuned. */
 import assert from 'node:assert/strict';
-import { formatBytes } from '../../collector/heap/units';
-import { PLANS } from '../../collector/plans/registry';
+import { PLANS } from '../../collector/gc/plans/registry';
+import { formatBytes } from '../../collector/run/units';
 import { type BenchRow, median } from './bench';
 import { baseline, boehm, gclens, type Outcome, type Program } from './collectors/programs';
 

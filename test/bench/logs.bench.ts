@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { readLog } from '../../collector/engine/read-log';
-import { openInput, UNHEARD } from '../../collector/formats/input/open';
-import { detectFormat } from '../../collector/formats/registry';
-import { MB } from '../../collector/heap/units';
+import { detectFormat } from '../../collector/engine/formats';
+import { openInput, UNHEARD } from '../../collector/files/input/open';
+import { readLog } from '../../collector/measurement/logs/read-log';
+import { MB } from '../../collector/run/units';
 import { type BenchRow, median } from './bench';
 
 const SMALL_BYTES = 10 * MB;

@@ -5,7 +5,7 @@ import { answerQuery, type Query } from '../../collector/analysis/queries/answer
 import { packageFile } from '../../collector/package-file';
 import type { Run } from '../../collector/run/run';
 
-import { syntheticRun } from '../queries/synthetic';
+import { syntheticRun } from '../analysis/queries/synthetic';
 import { type BenchRow, median } from './bench';
 import { openPanel } from './panel-page';
 

@@ -1,8 +1,8 @@
 /** What each remedy contributes: switched on alone in quad, and switched the other way in quad-tuned. */
-import type { OptionValues } from '../../collector/heap/options';
-import { MB } from '../../collector/heap/units';
-import { QUAD_OPTIONS } from '../../collector/plans/quad/options';
-import { findPlan } from '../../collector/plans/registry';
+import { QUAD_OPTIONS } from '../../collector/gc/plans/quad/options';
+import { findPlan } from '../../collector/gc/plans/registry';
+import type { OptionValues } from '../../collector/run/options';
+import { MB } from '../../collector/run/units';
 import type { BenchRow } from './bench';
 import { gclens, type Outcome } from './collectors/programs';
 

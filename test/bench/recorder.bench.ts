@@ -5,9 +5,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize } from 'node:v8';
-import { formatBytes } from '../../collector/heap/units';
 import { packageFile } from '../../collector/package-file';
-import { reachable, readTrace, referencesFound, type TraceObject } from '../recorder/trace-graph';
+import { formatBytes } from '../../collector/run/units';
+import { reachable, readTrace, referencesFound, type TraceObject } from '../simulation/recorder/trace-graph';
 import type { BenchRow } from './bench';
 
 /** Enough that starting Node is a small part of the plain run. */

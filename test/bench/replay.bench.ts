@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { CancelledError, startRun } from '../../collector/engine/client';
-import { MB } from '../../collector/heap/units';
+import { MB } from '../../collector/run/units';
 import type { BenchRow } from './bench';
 
 const LARGE_BYTES = Number(process.env.GCLENS_BENCH_TRACE_MB ?? 1024) * MB;

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { outputPath } from '../../collector/cli/output-path';
-import { writeFileAtomically } from '../../collector/formats/atomic-file';
+import { writeFileAtomically } from '../../collector/files/atomic-file';
 import { scratch } from '../support/scratch';
 
 describe('an output', () => {

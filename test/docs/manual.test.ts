@@ -4,11 +4,11 @@ import { spawnSync } from 'node:child_process';
 import { format, resolveConfig } from 'prettier';
 import { describe, expect, it } from 'vitest';
 import { execute } from '../../collector/engine/execute';
-import { describeRange, formatOption } from '../../collector/heap/options';
-import { HEAP_OPTIONS } from '../../collector/heap/plan';
-import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
+import { HEAP_OPTIONS } from '../../collector/gc/heap/plan';
+import { DEFAULT_COLLECTOR, PLANS } from '../../collector/gc/plans/registry';
 import { packageFile } from '../../collector/package-file';
-import { DEFAULT_COLLECTOR, PLANS } from '../../collector/plans/registry';
+import { describeRange, formatOption } from '../../collector/run/options';
+import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { scratch } from '../support/scratch';
 
 const read = (page: string) => fs.readFileSync(packageFile(page), 'utf8');

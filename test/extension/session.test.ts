@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { partialPathFor } from '../../collector/formats/atomic-file';
-import { saveRun } from '../../collector/formats/gcrun/gcrun';
+import { partialPathFor } from '../../collector/files/atomic-file';
+import { saveRun } from '../../collector/files/gcrun/gcrun';
 import type { RunRequest } from '../../collector/run/request';
 import { Session } from '../../extension/runs/session';
 import { workloadFile } from '../support/run';

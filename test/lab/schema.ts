@@ -1,9 +1,9 @@
 /** The JSON schema of experiments, from the registry of collectors. `vitest run test/lab -u` writes it to samples/. */
-import { describeRange, formatOption, type OptionSpec } from '../../collector/heap/options';
+import { PLANS } from '../../collector/gc/plans/registry';
 import { EXPERIMENT_VERSION, MAX_REPEATS } from '../../collector/lab/experiment/read';
 import { COMMON_METRICS, DETAIL_METRIC } from '../../collector/lab/model/metrics';
-import { builtinWorkloads } from '../../collector/mutators/workload/builtins';
-import { PLANS } from '../../collector/plans/registry';
+import { describeRange, formatOption, type OptionSpec } from '../../collector/run/options';
+import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 
 const SIZE = '^\\d+(\\.\\d+)? *([KkMmGg]i?)?[Bb]?$';
 const scalar = { type: ['string', 'number', 'boolean'] };

@@ -1,8 +1,8 @@
 /** A histogram whose bins are drawn equally wide, with their edges on the axis. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatCount, formatShort, type Unit } from '../../collector/analysis/statistics/format';
-import type { Bin } from '../../collector/analysis/statistics/histogram';
+import type { Bin } from '../../collector/run/columns/histogram';
+import { formatCount, formatShort, type Unit } from '../../collector/run/format';
 import { ChartCanvas, type Drawing } from './chart';
 import { Figure } from './figure';
 import { series } from './palette';

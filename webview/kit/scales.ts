@@ -1,7 +1,7 @@
 /** Chart axes whose ticks are round in the unit that they are printed in, and stay distinct at any zoom. */
 import type { Scale, ScaleOptions } from 'chart.js';
-import { durationUnit, formatShort, type Unit } from '../../collector/analysis/statistics/format';
-import { GB, KB, MB } from '../../collector/heap/units';
+import { durationUnit, formatShort, type Unit } from '../../collector/run/format';
+import { GB, KB, MB } from '../../collector/run/units';
 import { GRID, MUTED, type Theme } from './palette';
 
 export const FONT_SIZE_PX = 11;

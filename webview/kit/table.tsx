@@ -1,7 +1,7 @@
 /** A sortable table that renders a page of rows at a time. Rows that can be chosen are one tab stop, with arrow keys. */
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { formatCount, formatValue, type Unit } from '../../collector/analysis/statistics/format';
+import { formatCount, formatValue, type Unit } from '../../collector/run/format';
 import { Button, Icon } from './controls';
 
 export const PAGE_ROWS = 50;

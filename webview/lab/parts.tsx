@@ -1,10 +1,10 @@
 /** Small pieces that the three kinds of result share. Names come from the input, and are only ever rendered as text. */
 import type { JSX } from 'preact';
-import type { SourceFrame } from '../../collector/heap/sites';
 import { verdictOn } from '../../collector/lab/model/change';
 import { groupBy } from '../../collector/lab/model/group';
 import type { Metric } from '../../collector/lab/model/metrics';
 import type { Run } from '../../collector/run/run';
+import type { SourceFrame } from '../../collector/run/stacks';
 import type { Plot } from '../kit/chart';
 import { Button, Icon, Notice } from '../kit/controls';
 import type { LegendEntry } from '../kit/figure';

@@ -1,10 +1,10 @@
 /** A search of options: the best settings, the trade-off between pause and memory, and every trial. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatValue } from '../../collector/analysis/statistics/format';
 import { formatChange } from '../../collector/lab/model/change';
 import { collectorFlags, describeChanges, describeTuning } from '../../collector/lab/model/describe';
 import { SCORES, type Trial, type Tuning } from '../../collector/lab/model/results';
+import { formatValue } from '../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../kit/chart';
 import { Button, Facts, Section } from '../kit/controls';
 import { Figure } from '../kit/figure';

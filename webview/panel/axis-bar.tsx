@@ -1,6 +1,6 @@
 /** The controls of the shared axis. They stay at the top of the page while it scrolls. */
 import type { JSX } from 'preact';
-import type { Span } from '../../collector/analysis/statistics/search';
+import type { Span } from '../../collector/run/columns/search';
 import { Button, Choice } from '../kit/controls';
 import { ask } from './host';
 import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from './run-context';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Overview } from '../../collector/analysis/queries/overview';
-import { formatValue } from '../../collector/analysis/statistics/format';
+import { formatValue } from '../../collector/run/format';
 import type { Progress } from '../../collector/run/request';
 import type { Problem } from '../../collector/run/run';
 import { Button, Notice, Notices } from '../kit/controls';

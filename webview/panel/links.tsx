@@ -2,7 +2,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { NamedSite } from '../../collector/analysis/queries/sites';
-import type { SourceFrame } from '../../collector/heap/sites';
+import type { SourceFrame } from '../../collector/run/stacks';
 import { send } from './host';
 import { useQuery } from './loading';
 

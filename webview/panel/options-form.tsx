@@ -8,8 +8,8 @@ import {
   type OptionValue,
   type OptionValues,
   parseOption,
-} from '../../collector/heap/options';
-import { formatBytes, GB, KB, parseBytes } from '../../collector/heap/units';
+} from '../../collector/run/options';
+import { formatBytes, GB, KB, parseBytes } from '../../collector/run/units';
 import { Button, Notice } from '../kit/controls';
 import type { PanelState } from '../protocol';
 import { send } from './host';

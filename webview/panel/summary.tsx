@@ -1,8 +1,8 @@
 /** The answer before the detail: the figures of the whole run, and its findings. */
 import type { JSX } from 'preact';
 import type { Overview } from '../../collector/analysis/queries/overview';
-import { formatValue, plural, type Unit } from '../../collector/analysis/statistics/format';
-import type { Remedy } from '../../collector/heap/plan';
+import type { Remedy } from '../../collector/run/finding';
+import { formatValue, plural, type Unit } from '../../collector/run/format';
 import type { RunPart } from '../../collector/run/run';
 import { Button, type Fact, Facts, Icon, Notice, Notices, Section } from '../kit/controls';
 import { useStore } from '../kit/store';

@@ -5,7 +5,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import { positionOf, type Viewport } from '../../collector/analysis/queries/axis';
-import type { Span } from '../../collector/analysis/statistics/search';
+import type { Span } from '../../collector/run/columns/search';
 import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../kit/chart';
 import { faded, MUTED, TEXT } from '../kit/palette';
 import { Store, useStore } from '../kit/store';

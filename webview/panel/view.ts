@@ -2,7 +2,7 @@
 import type { Axis } from '../../collector/analysis/queries/axis';
 import type { PauseUnit } from '../../collector/analysis/queries/pauses';
 import type { ArenaMetric } from '../../collector/analysis/statistics/arena-usage';
-import type { Span } from '../../collector/analysis/statistics/search';
+import type { Span } from '../../collector/run/columns/search';
 import type { HeapPoint } from '../../collector/run/inspection';
 import { Store, useStore } from '../kit/store';
 import { panelState, recall, remember } from './host';

@@ -1,5 +1,5 @@
 /** Zooming and panning the shared axis. The zoom always lies within the run, and is absent when it shows all of it. */
-import type { Span } from '../../collector/analysis/statistics/search';
+import type { Span } from '../../collector/run/columns/search';
 import { setView, view } from './view';
 
 export const ZOOM_STEP = 2;

@@ -1,8 +1,8 @@
 /** Applies every rule to a finished run. */
-import type { FindingKind } from '../../heap/plan';
-import type { Finding } from '../../run/run';
+import type { Finding, FindingKind, Remedy } from '../../run/finding';
+import type { Run } from '../../run/run';
 import { cyclicGarbage, growingLiveSet, pinnedArenas } from './memory-rules';
-import type { Facts, Rule } from './rule';
+import type { Rule } from './rule';
 import { prematurePromotion, rescannedObject, sweepDominates } from './work-rules';
 
 /** In the order that views show them. */
@@ -15,11 +15,11 @@ const RULES: Readonly<Record<FindingKind, Rule>> = {
   'sweep-dominates': sweepDominates,
 };
 
-export function findingsOf(facts: Facts): Finding[] {
+export function findingsOf(run: Run, remedies: Partial<Record<FindingKind, Remedy>>): Finding[] {
   return (Object.keys(RULES) as FindingKind[]).flatMap((kind) =>
-    RULES[kind](facts).map(({ site, message, evidence }) => {
-      const { file = null, line = null } = site === null ? {} : facts.sites[site];
-      const remedy = facts.remedies[kind];
+    RULES[kind](run).map(({ site, message, evidence }) => {
+      const { file = null, line = null } = (site !== null && run.sites?.[site]) || {};
+      const remedy = remedies[kind];
       const figures = Object.entries(evidence).map(([label, value]) => ({ label, value }));
       return { kind, site, file, line, message, evidence: figures, ...(remedy && { remedy }) };
     }),

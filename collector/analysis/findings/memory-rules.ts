@@ -1,8 +1,8 @@
 /** Findings about memory that is held for nothing. */
-import { formatBytes, KB } from '../../heap/units';
+import { sum } from '../../run/columns/sum';
+import { formatCount, formatShare } from '../../run/format';
 import type { Site } from '../../run/run';
-import { formatCount, formatShare } from '../statistics/format';
-import { sum } from '../sum';
+import { formatBytes, KB } from '../../run/units';
 import { type Rule, topSites } from './rule';
 
 /** A line is named when it has this share of a finding's bytes. */
@@ -12,10 +12,11 @@ const LINE_SHARE = 0.2;
 const PINNED_ARENAS = 8;
 const PINNED_SHARE = 0.5;
 
-export const pinnedArenas: Rule = (facts) => {
-  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = facts.pinning;
-  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (facts.totals.memory.peakReservedBytes ?? 0)) return [];
-  return topSites(facts, (site) => site.pinnedBytes, LINE_SHARE * freeBytes).map(({ id, amount }) => ({
+export const pinnedArenas: Rule = (run) => {
+  if (!run.pinning) return [];
+  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = run.pinning;
+  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (run.totals.memory.peakReservedBytes ?? 0)) return [];
+  return topSites(run, (site) => site.pinnedBytes, LINE_SHARE * freeBytes).map(({ id, amount }) => ({
     site: id,
     message: `A few survivors from this line keep ${formatBytes(amount)} of nearly empty arenas reserved.`,
     evidence: {
@@ -27,10 +28,10 @@ export const pinnedArenas: Rule = (facts) => {
   }));
 };
 
-export const cyclicGarbage: Rule = (facts) => {
-  const held = facts.heldCyclicBytes ?? new Float64Array(facts.sites.length);
+export const cyclicGarbage: Rule = (run) => {
+  const held = (run.sites ?? []).map((site) => site.heldCyclicBytes ?? 0);
   const most = held.reduce((largest, bytes) => Math.max(largest, bytes), 0);
-  return topSites(facts, (_, id) => held[id], LINE_SHARE * most).map(({ id, site, amount }) => ({
+  return topSites(run, (_, id) => held[id], LINE_SHARE * most).map(({ id, site, amount }) => ({
     site: id,
     message: `${formatBytes(amount)} from this line is unreachable but never freed: cycles keep its counts above zero.`,
     evidence: {
@@ -48,17 +49,15 @@ const PERIOD_SHARE = 0.1;
 const GROWN_BYTES = 64 * KB;
 const GROWN_OBJECTS = 100;
 
-export const growingLiveSet: Rule = (facts) => {
-  const liveBytes = facts.totals.live.bytes ?? 0;
-  const growth = (site: Site, id: number): number => {
-    const periods = facts.survivorsByBirth?.get(id) ?? [];
+export const growingLiveSet: Rule = (run) => {
+  const liveBytes = run.totals.live.bytes ?? 0;
+  const growth = (site: Site): number => {
+    const periods = site.survivorsByBirth ?? [];
     const sampled = sum(periods);
     const steady = sampled > 0 && periods.every((bytes) => bytes >= PERIOD_SHARE * sampled);
-    return steady && (site.liveObjects ?? 0) >= GROWN_OBJECTS
-      ? (site.liveBytes ?? 0) - (facts.heldCyclicBytes?.[id] ?? 0)
-      : 0;
+    return steady && (site.liveObjects ?? 0) >= GROWN_OBJECTS ? (site.liveBytes ?? 0) - (site.heldCyclicBytes ?? 0) : 0;
   };
-  return topSites(facts, growth, Math.max(GROWN_BYTES, LINE_SHARE * liveBytes)).map(({ id, site, amount }) => ({
+  return topSites(run, growth, Math.max(GROWN_BYTES, LINE_SHARE * liveBytes)).map(({ id, site, amount }) => ({
     site: id,
     message:
       `Objects from this line pile up throughout the run, and ${formatBytes(amount)} of them are still reachable at ` +

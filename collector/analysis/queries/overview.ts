@@ -1,7 +1,7 @@
 /** A Run without its long columns: what a view needs before it asks for any window. */
-import type { SourceFrame } from '../../heap/sites';
+import { sumAndMax } from '../../run/columns/percentiles';
 import type { Run } from '../../run/run';
-import { sumAndMax } from '../statistics/percentiles';
+import type { SourceFrame } from '../../run/stacks';
 import { extents } from './axis';
 import type { PauseUnit } from './pauses';
 import { sourceOf } from './sites';

@@ -1,10 +1,10 @@
 /** Questions about pauses. One belongs to a span if it starts there; throughput and the MMU clip it to the span. */
+import { type Bin, roundHistogram } from '../../run/columns/histogram';
+import { percentiles, sumAndMax } from '../../run/columns/percentiles';
+import { firstAtLeast, indexesIn, type Span } from '../../run/columns/search';
 import { type CounterLabel, NO_SITE, type PauseTable, type Run, SITES_PER_PAUSE } from '../../run/run';
-import { type Bin, roundHistogram } from '../statistics/histogram';
 import { PausedTime, windowLengths, type WorstWindow } from '../statistics/mmu';
 import { PeakIndex } from '../statistics/peaks';
-import { percentiles, sumAndMax } from '../statistics/percentiles';
-import { firstAtLeast, indexesIn, type Span } from '../statistics/search';
 import { type Axis, convertPosition, convertSpan, extents, positionsOf, searchable } from './axis';
 import type { Selection, Viewport } from './axis';
 import { cached } from './cached';

@@ -1,9 +1,9 @@
 /** Questions about allocation sites. */
-import type { SourceFrame } from '../../heap/sites';
+import { percentiles } from '../../run/columns/percentiles';
+import { firstAbove, firstAtLeast, type Span } from '../../run/columns/search';
+import { sum } from '../../run/columns/sum';
 import type { Run, Site } from '../../run/run';
-import { percentiles } from '../statistics/percentiles';
-import { firstAbove, firstAtLeast, type Span } from '../statistics/search';
-import { sum } from '../sum';
+import type { SourceFrame } from '../../run/stacks';
 import { searchable, type Selection } from './axis';
 
 export interface NamedSite extends SourceFrame {

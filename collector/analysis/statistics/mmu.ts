@@ -4,8 +4,8 @@
  * A window that starts between pauses loses nothing by sliding on to the next one, and a window that starts inside a
  * pause loses nothing by sliding back to its start. So only the starts of pauses and the two ends need to be tried.
  */
-import { sumAndMax } from './percentiles';
-import { firstAbove, indexesIn, type Span } from './search';
+import { sumAndMax } from '../../run/columns/percentiles';
+import { firstAbove, indexesIn, type Span } from '../../run/columns/search';
 
 export interface WorstWindow {
   readonly windowMs: number;

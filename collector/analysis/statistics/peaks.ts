@@ -1,5 +1,5 @@
 /** Thins a long series to its highest value in each column of a chart, so that a spike shows at every zoom. */
-import { firstAtLeast, indexesIn, type Span } from './search';
+import { firstAtLeast, indexesIn, type Span } from '../../run/columns/search';
 
 const BLOCK_SHIFT = 6;
 const BLOCK_LENGTH = 1 << BLOCK_SHIFT;

@@ -1,14 +1,14 @@
 /** `gclens check`. */
 import path from 'node:path';
 import type { Command } from 'commander';
-import { formatCount, formatValue } from '../../analysis/statistics/format';
 import { summarize } from '../../analysis/summary';
-import { saveRun } from '../../formats/gcrun/gcrun';
-import { InputError, UsageError } from '../../heap/errors';
-import type { OptionValues } from '../../heap/options';
+import { saveRun } from '../../files/gcrun/gcrun';
 import { type Check, checkLimits, limitsFrom, parseLimit, parseShare } from '../../lab/budgets';
 import { isProgram, isRecorded } from '../../lab/inputs';
 import { formatChange } from '../../lab/model/change';
+import { InputError, UsageError } from '../../run/errors';
+import { formatCount, formatValue } from '../../run/format';
+import type { OptionValues } from '../../run/options';
 import type { RunRequest } from '../../run/request';
 import type { Problem, Run } from '../../run/run';
 import { outputPath } from '../output-path';

@@ -1,10 +1,8 @@
 /** `gclens compare`. */
 import path from 'node:path';
 import type { Command } from 'commander';
-import { formatValue } from '../../analysis/statistics/format';
 import { summarize } from '../../analysis/summary';
-import { UsageError } from '../../heap/errors';
-import type { OptionValues } from '../../heap/options';
+import { DEFAULT_COLLECTOR, PLANS } from '../../gc/plans/registry';
 import { contendersOf, runContenders } from '../../lab/compare';
 import { compareRuns } from '../../lab/comparison';
 import type { Design } from '../../lab/design';
@@ -12,7 +10,9 @@ import { labelInputs } from '../../lab/inputs';
 import { formatChange } from '../../lab/model/change';
 import type { Figures, Metric } from '../../lab/model/metrics';
 import { type Comparison, SITE_METRICS } from '../../lab/model/results';
-import { DEFAULT_COLLECTOR, PLANS } from '../../plans/registry';
+import { UsageError } from '../../run/errors';
+import { formatValue } from '../../run/format';
+import type { OptionValues } from '../../run/options';
 import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';

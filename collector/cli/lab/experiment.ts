@@ -1,13 +1,13 @@
 /** `gclens experiment`. */
 import path from 'node:path';
 import type { Command } from 'commander';
-import { formatBytes } from '../../heap/units';
 import { readExperiment } from '../../lab/experiment/read';
 import { runExperiment } from '../../lab/experiment/run';
 import { formatRatio, ratioOf } from '../../lab/model/change';
 import { formatSpread, shownMetrics } from '../../lab/model/describe';
 import { baselineOf, describeLevels, medianRatios, varied } from '../../lab/model/ratios';
 import type { ExperimentPoint, ExperimentResult } from '../../lab/model/results';
+import { formatBytes } from '../../run/units';
 import { formatTable, printJson, printText } from '../terminal';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
 

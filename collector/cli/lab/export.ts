@@ -1,8 +1,8 @@
 /** `gclens export`. */
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../heap/errors';
 import { exportRun, formatOfFile, RUN_FORMATS, type RunFormat, writePieces } from '../../lab/export/export';
 import { RUN_TABLES, type RunTable } from '../../lab/export/sheets';
+import { UsageError } from '../../run/errors';
 import { outputPath } from '../output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { reportOutcome, runOne } from './supervise';

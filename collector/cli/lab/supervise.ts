@@ -1,9 +1,9 @@
 /** What the commands of many runs share: progress, interruption, and where their results go. */
 import path from 'node:path';
-import { InputError } from '../../heap/errors';
 import { exportResult, formatOfFile, RESULT_FORMATS, writePieces } from '../../lab/export/export';
 import type { LabResult } from '../../lab/model/results';
 import { Batch, type Supervisor } from '../../lab/pool';
+import { InputError } from '../../run/errors';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
 import { interruptibly } from '../interruption';

@@ -1,11 +1,11 @@
 /** `gclens tune`. */
 import type { Command } from 'commander';
-import { formatValue } from '../../analysis/statistics/format';
-import { UsageError } from '../../heap/errors';
 import { MAX_RUNS } from '../../lab/design';
 import { collectorFlags, describeChanges, describeTuning } from '../../lab/model/describe';
 import { SCORES, type Tuning } from '../../lab/model/results';
 import { DEFAULT_TUNING_RUNS, parseMemoryLimit, parsePauseGoal, tune } from '../../lab/tune';
+import { UsageError } from '../../run/errors';
+import { formatValue } from '../../run/format';
 import { addRequestFlags, assignments, type RequestFlags, requestFor } from '../request-flags';
 import { EXIT_BAD_INPUT, formatTable, printJson, printText } from '../terminal';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';

@@ -1,8 +1,8 @@
 /** Reads JSON that people write, comments and trailing commas included, and remembers the line of every value. */
 import { type Expression, parseExpressionAt, type SpreadElement, tokenizer, tokTypes } from 'acorn';
-import { openInput, UNHEARD } from '../../formats/input/open';
-import { InputError } from '../../heap/errors';
-import { formatBytes, MB } from '../../heap/units';
+import { openInput, UNHEARD } from '../../files/input/open';
+import { InputError } from '../../run/errors';
+import { formatBytes, MB } from '../../run/units';
 
 const MAX_BYTES = MB;
 const MAX_DEPTH = 32;

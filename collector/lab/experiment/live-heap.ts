@@ -1,5 +1,5 @@
 /** Measures an input's live heap: the most that is left by full collections at even steps of its allocation. */
-import { QUAD_OPTIONS } from '../../plans/quad/options';
+import { QUAD_OPTIONS } from '../../gc/plans/quad/options';
 import type { RunRequest } from '../../run/request';
 import type { Problem } from '../../run/run';
 import type { Batch } from '../pool';

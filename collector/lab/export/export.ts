@@ -1,7 +1,7 @@
 /** Writes a Run or a result to a file, whole or not at all, without holding a long table in memory. */
 import { summarize } from '../../analysis/summary';
-import { AtomicFile } from '../../formats/atomic-file';
-import { UsageError } from '../../heap/errors';
+import { AtomicFile } from '../../files/atomic-file';
+import { UsageError } from '../../run/errors';
 import type { Run } from '../../run/run';
 import { compareRuns } from '../comparison';
 import { nameOfInput } from '../inputs';

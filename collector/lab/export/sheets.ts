@@ -1,5 +1,5 @@
 /** Runs and results as tables of plain numbers, with the unit in each column's name. */
-import { InputError } from '../../heap/errors';
+import { InputError } from '../../run/errors';
 import type { Run } from '../../run/run';
 import { assignmentsOf } from '../model/describe';
 import { type Comparison, type ExperimentResult, type LabResult, SCORES, type Tuning } from '../model/results';

@@ -1,5 +1,5 @@
 /** A Run in Chrome's Trace Event Format, for Perfetto: threads for the pauses and for each track, and counters. */
-import { InputError } from '../../heap/errors';
+import { InputError } from '../../run/errors';
 import type { PauseTable, Run } from '../../run/run';
 
 const NS_PER_MS = 1e6;

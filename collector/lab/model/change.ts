@@ -1,5 +1,5 @@
 /** A figure against its baseline, in words. */
-import { formatCount } from '../../analysis/statistics/format';
+import { formatCount } from '../../run/format';
 import type { Metric } from './metrics';
 
 /** A smaller change in a measured time is taken for noise, and called neither better nor worse. */

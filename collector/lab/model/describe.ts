@@ -1,6 +1,6 @@
 /** Results in words, the same in the terminal and on the page. */
-import { formatValue, type Unit } from '../../analysis/statistics/format';
-import type { OptionValues } from '../../heap/options';
+import { formatValue, type Unit } from '../../run/format';
+import type { OptionValues } from '../../run/options';
 import type { RunRequest } from '../../run/request';
 import type { Metric } from './metrics';
 import type { ExperimentResult, Goal, Spread, Tuning } from './results';

@@ -3,8 +3,8 @@
  * its path there. A figure that the input cannot give is absent.
  */
 import { pauseStatistics } from '../../analysis/queries/pauses';
-import type { Unit } from '../../analysis/statistics/format';
-import { percentiles, sumAndMax } from '../../analysis/statistics/percentiles';
+import { percentiles, sumAndMax } from '../../run/columns/percentiles';
+import type { Unit } from '../../run/format';
 import type { Run } from '../../run/run';
 
 export interface Metric {

@@ -1,9 +1,10 @@
 /** What comparisons, experiments and tuning give. All of it is JSON data whose size does not follow a run's length. */
 import type { Axis } from '../../analysis/queries/axis';
-import type { OptionValues } from '../../heap/options';
-import type { SourceFrame } from '../../heap/sites';
+import type { Finding } from '../../run/finding';
+import type { OptionValues } from '../../run/options';
 import type { RunRequest } from '../../run/request';
-import type { Finding, Problem, Run } from '../../run/run';
+import type { Problem, Run } from '../../run/run';
+import type { SourceFrame } from '../../run/stacks';
 import type { Figures, Metric } from './metrics';
 
 export interface Curve {

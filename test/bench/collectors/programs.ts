@@ -1,7 +1,7 @@
 /** The programs that the collector benchmarks time. Each run is a fresh process that prints one JSON object. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import type { OptionValues } from '../../../collector/heap/options';
 import { packageFile } from '../../../collector/package-file';
+import type { OptionValues } from '../../../collector/run/options';
 
 /** The part of the command line's summary that is used here. The baseline and Boehm give only the first two. */
 export interface Outcome {

@@ -1,10 +1,10 @@
 /** Runs side by side: who wins what, then the curves, the figures against a baseline, and the sites that differ. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
 import { formatChange } from '../../../collector/lab/model/change';
 import type { Figures, Metric } from '../../../collector/lab/model/metrics';
 import { type ComparedSite, type Comparison, SITE_METRICS } from '../../../collector/lab/model/results';
+import { formatCount, formatValue } from '../../../collector/run/format';
 import { Choice, type Fact, Facts, Notice, Section } from '../../kit/controls';
 import { Swatch } from '../../kit/figure';
 import { type Column, Table } from '../../kit/table';

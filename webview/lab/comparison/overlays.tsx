@@ -2,8 +2,8 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Axis } from '../../../collector/analysis/queries/axis';
-import { formatValue } from '../../../collector/analysis/statistics/format';
 import type { ComparedRun, Curve } from '../../../collector/lab/model/results';
+import { formatValue } from '../../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
 import { Choice, Section } from '../../kit/controls';
 import { Figure } from '../../kit/figure';

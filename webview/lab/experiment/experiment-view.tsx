@@ -1,7 +1,6 @@
 /** An experiment: its ratios to the baseline, any metric against any factor, and every point. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatValue } from '../../../collector/analysis/statistics/format';
 import { formatRatio, ratioOf } from '../../../collector/lab/model/change';
 import { formatSpread, shownMetrics } from '../../../collector/lab/model/describe';
 import { groupBy } from '../../../collector/lab/model/group';
@@ -14,6 +13,7 @@ import {
   varied,
 } from '../../../collector/lab/model/ratios';
 import type { ExperimentPoint, ExperimentResult, Factor } from '../../../collector/lab/model/results';
+import { formatValue } from '../../../collector/run/format';
 import { Choice, Section } from '../../kit/controls';
 import { type Column, Table } from '../../kit/table';
 import { useChoice } from '../host';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { ARENA_METRICS } from '../../../collector/analysis/statistics/arena-usage';
-import { formatValue } from '../../../collector/analysis/statistics/format';
+import { formatValue } from '../../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
 import { TEXT } from '../../kit/palette';

@@ -1,7 +1,7 @@
 /** The heap at one moment: its arenas, the cells of one of them, and one object. */
 import type { JSX } from 'preact';
 import { hasCells } from '../../../collector/analysis/statistics/arena-usage';
-import { formatAddress } from '../../../collector/analysis/statistics/format';
+import { formatAddress } from '../../../collector/run/format';
 import { Notice } from '../../kit/controls';
 import { Failure } from '../missing';
 import { useRun } from '../run-context';

@@ -6,8 +6,8 @@ import {
   arenaUtilization,
   freeBlockSizes,
 } from '../../../collector/analysis/statistics/arena-usage';
-import { formatAddress, formatCount, formatValue } from '../../../collector/analysis/statistics/format';
-import { bucketBins } from '../../../collector/analysis/statistics/histogram';
+import { bucketBins } from '../../../collector/run/columns/histogram';
+import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import { type Column, rowNumbers, Table } from '../../kit/table';
 import { useRun } from '../run-context';
 import { setView } from '../view';

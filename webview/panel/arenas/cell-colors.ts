@@ -1,5 +1,5 @@
 /** The three ways to colour a cell map. */
-import { formatShort } from '../../../collector/analysis/statistics/format';
+import { formatShort } from '../../../collector/run/format';
 import type { CellMap } from '../../../collector/run/run';
 import type { LegendEntry } from '../../kit/figure';
 import { faded, NEUTRAL, type Paint, series, SERIES_COUNT } from '../../kit/palette';

@@ -7,8 +7,8 @@ import {
   freeBlockSizes,
   metadataBytes,
 } from '../../../collector/analysis/statistics/arena-usage';
-import { formatAddress, formatCount, formatValue } from '../../../collector/analysis/statistics/format';
-import { firstAbove } from '../../../collector/analysis/statistics/search';
+import { firstAbove } from '../../../collector/run/columns/search';
+import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import type { CellMap as Cells } from '../../../collector/run/run';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
 import { Button, Choice, Facts } from '../../kit/controls';

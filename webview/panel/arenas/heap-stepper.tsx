@@ -1,7 +1,7 @@
 /** Moves the arena panel through the run: pause by pause where a re-run gives the exact heap, else by stored snapshot. */
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { formatCount, plural } from '../../../collector/analysis/statistics/format';
+import { formatCount, plural } from '../../../collector/run/format';
 import type { ArenaSnapshot } from '../../../collector/run/run';
 import { Button, Icon } from '../../kit/controls';
 import { useCanInspect, useRun } from '../run-context';

@@ -3,7 +3,7 @@ import { color as parseColor } from 'chart.js/helpers';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { HeatMap as HeatMapData } from '../../../collector/analysis/queries/arenas';
-import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { formatCount, formatValue } from '../../../collector/run/format';
 import type { Hit, Pointer } from '../../kit/chart';
 import { Choice } from '../../kit/controls';
 import { Figure } from '../../kit/figure';

@@ -1,6 +1,6 @@
 /** Why an object is alive: a shortest path to it from a root, found by a re-run to the heap on show. */
 import type { JSX } from 'preact';
-import { formatAddress, formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import type { HeapPoint, RootPath } from '../../../collector/run/inspection';
 import { Button } from '../../kit/controls';
 import { useStore } from '../../kit/store';

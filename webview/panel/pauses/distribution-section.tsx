@@ -1,8 +1,8 @@
 /** How the pauses of the run or of the selected range spread out: by length, and by how they cluster. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatValue } from '../../../collector/analysis/statistics/format';
 import type { WorstWindow } from '../../../collector/analysis/statistics/mmu';
+import { formatValue } from '../../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
 import { Section } from '../../kit/controls';
 import { Figure } from '../../kit/figure';

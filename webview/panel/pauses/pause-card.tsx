@@ -1,7 +1,7 @@
 /** One pause: what it went on, what set it off, and whose objects it worked on. */
 import type { JSX } from 'preact';
 import type { PauseDetail } from '../../../collector/analysis/queries/pauses';
-import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { formatCount, formatValue } from '../../../collector/run/format';
 import { Button, type Fact, Facts, Notice } from '../../kit/controls';
 import { ask, send } from '../host';
 import { Link, openSite, SiteLink } from '../links';

@@ -1,7 +1,7 @@
 /** The pauses of the run or of the selected range: their figures, their timeline, and one of them in detail. */
 import type { JSX } from 'preact';
-import { formatValue } from '../../../collector/analysis/statistics/format';
-import { formatBytes, KB } from '../../../collector/heap/units';
+import { formatValue } from '../../../collector/run/format';
+import { formatBytes, KB } from '../../../collector/run/units';
 import { Button, type Fact, Facts, Notice, Section } from '../../kit/controls';
 import { send } from '../host';
 import { useQuery } from '../loading';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Timeline as TimelineData } from '../../../collector/analysis/queries/pauses';
-import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { formatCount, formatValue } from '../../../collector/run/format';
 import type { Hit, Pointer } from '../../kit/chart';
 import { Choice } from '../../kit/controls';
 import { Figure, type LegendEntry } from '../../kit/figure';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Timeline } from '../../../collector/analysis/queries/pauses';
-import { formatCount, formatValue } from '../../../collector/analysis/statistics/format';
+import { formatCount, formatValue } from '../../../collector/run/format';
 import type { Hit, Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
 import { series, TEXT } from '../../kit/palette';

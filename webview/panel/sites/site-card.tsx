@@ -1,8 +1,8 @@
 /** One site over the whole run: its figures, the sizes and lifetimes of its objects, and its call stack. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatValue } from '../../../collector/analysis/statistics/format';
-import { bucketBins } from '../../../collector/analysis/statistics/histogram';
+import { bucketBins } from '../../../collector/run/columns/histogram';
+import { formatValue } from '../../../collector/run/format';
 import { Facts } from '../../kit/controls';
 import { Histogram } from '../../kit/histogram';
 import { SiteLink } from '../links';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { SiteFigure, SiteRow } from '../../../collector/analysis/queries/sites';
-import { formatValue, plural, type Unit } from '../../../collector/analysis/statistics/format';
+import { formatValue, plural, type Unit } from '../../../collector/run/format';
 import { Section } from '../../kit/controls';
 import { useStore } from '../../kit/store';
 import { type Column, PAGE_ROWS, type Sort, Table } from '../../kit/table';

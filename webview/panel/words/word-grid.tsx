@@ -1,7 +1,7 @@
 /** The heap as a grid of words, with the roots and the collector's tables. Pointing at an address lights up its object. */
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { formatAddress, formatCount, plural } from '../../../collector/analysis/statistics/format';
+import { formatAddress, formatCount, plural } from '../../../collector/run/format';
 import type { HeapWord, ObjectInfo, WordView } from '../../../collector/run/inspection';
 import { Button } from '../../kit/controls';
 import { Legend } from '../../kit/figure';

@@ -1,7 +1,7 @@
 /** The word view: a small heap word by word, stepped by allocation or by pause, with the source line highlighted. */
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { formatCount } from '../../../collector/analysis/statistics/format';
+import { formatCount } from '../../../collector/run/format';
 import type { HeapPoint } from '../../../collector/run/inspection';
 import { Button, Notice, Section } from '../../kit/controls';
 import { inspect } from '../host';

@@ -1,0 +1,99 @@
+/**
+ * Simulated memory and the manager that hands it out. The address space is reserved up front, so the views never change.
+ * Invariant: the extents handed out never add up to more than the heap limit.
+ */
+import { OutOfMemoryError } from '../../run/errors';
+import { formatBytes, GB, MB } from '../../run/units';
+import type { CacheClock } from './cache-clock';
+import { type Address, CELL_BYTES, HEAP_START, NULL, WORD_SHIFT } from './layout';
+
+/** Addresses stay positive 32-bit integers. */
+const ADDRESS_SPACE_BYTES = 2 * GB - MB;
+export const MAX_HEAP_LIMIT_BYTES = 2000 * MB;
+/** Room for alignment gaps, on top of a second helping of the limit for fragmentation. */
+const SLACK_BYTES = 4 * MB;
+/** Below this, a loop beats the call to `fill`. */
+const FILL_THRESHOLD_WORDS = 32;
+
+interface Extent {
+  start: Address;
+  end: Address;
+}
+
+export class Memory {
+  readonly buffer: ArrayBufferLike;
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
+  readonly doubles: Float64Array;
+  /** The sum of the extents now handed out. */
+  takenBytes = 0;
+  /** In address order, never adjacent. */
+  private readonly free: Extent[];
+  /** Nothing from here up has been handed out, so it is still zero and costs the host no page. */
+  private untouched: Address = HEAP_START;
+
+  constructor(
+    readonly limitBytes: number,
+    { shared = false, clock }: { shared?: boolean; clock?: CacheClock } = {},
+  ) {
+    const sizeBytes = Math.min(ADDRESS_SPACE_BYTES, HEAP_START + Math.ceil(limitBytes / MB) * 2 * MB + SLACK_BYTES);
+    this.buffer = shared ? new SharedArrayBuffer(sizeBytes) : new ArrayBuffer(sizeBytes);
+    const bytes = new Uint8Array(this.buffer);
+    const words = new Int32Array(this.buffer);
+    const doubles = new Float64Array(this.buffer);
+    this.bytes = clock?.meter(bytes) ?? bytes;
+    this.words = clock?.meter(words) ?? words;
+    this.doubles = clock?.meter(doubles) ?? doubles;
+    this.free = [{ start: HEAP_START, end: sizeBytes }];
+  }
+
+  /** A zeroed extent of whole cells at the lowest address that fits, or `NULL` if it would pass the limit. */
+  take(sizeBytes: number, alignBytes: number = CELL_BYTES): Address {
+    if (this.takenBytes + sizeBytes > this.limitBytes) return NULL;
+    for (let index = 0; index < this.free.length; index++) {
+      const hole = this.free[index];
+      const aligned = Math.ceil(hole.start / alignBytes) * alignBytes;
+      if (aligned + sizeBytes > hole.end) continue;
+      const start = aligned | 0;
+      const end = (start + sizeBytes) | 0;
+      const rest = [
+        { start: hole.start, end: start },
+        { start: end, end: hole.end },
+      ];
+      this.free.splice(index, 1, ...rest.filter((extent) => extent.start < extent.end));
+      if (start < this.untouched) this.zero(start, Math.min(end, this.untouched) - start);
+      this.untouched = Math.max(this.untouched, end);
+      this.takenBytes += sizeBytes;
+      return start;
+    }
+    return NULL;
+  }
+
+  /** Gives back an extent, or a part of one. */
+  release(start: Address, sizeBytes: number): void {
+    const extent = { start, end: start + sizeBytes };
+    const following = this.free.findIndex((hole) => hole.start >= extent.end);
+    let from = following < 0 ? this.free.length : following;
+    let to = from;
+    if (this.free[to]?.start === extent.end) extent.end = this.free[to++].end;
+    if (from > 0 && this.free[from - 1].end === start) extent.start = this.free[--from].start;
+    this.free.splice(from, to - from, extent);
+    this.takenBytes -= sizeBytes;
+  }
+
+  zero(start: Address, sizeBytes: number): void {
+    const { words } = this;
+    const first = start >> WORD_SHIFT;
+    const end = (start + sizeBytes) >> WORD_SHIFT;
+    if (end - first >= FILL_THRESHOLD_WORDS) words.fill(0, first, end);
+    else for (let word = first; word < end; word++) words[word] = 0;
+  }
+
+  /** What a collector throws when a full collection has not made room. */
+  exhausted(requestBytes: number): OutOfMemoryError {
+    return new OutOfMemoryError(
+      `Out of memory: no room for ${formatBytes(requestBytes)} within the heap limit of ` +
+        `${formatBytes(this.limitBytes)}. Raise the option heapLimit, or keep less alive.`,
+    );
+  }
+}

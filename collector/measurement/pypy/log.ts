@@ -1,0 +1,168 @@
+/** PyPy's `PYPYLOG=gc:FILE`: nested sections, stamped in CPU ticks. A pause is an outermost minor collection or major step. */
+import os from 'node:os';
+import { UsageError } from '../../run/errors';
+import type { CounterLabel } from '../../run/run';
+import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
+import { HEAP_AFTER, type Readings } from '../readings';
+
+/** A thread's number may come before the ticks. */
+const MARK = /\[(?:\d+#)?([\da-f]{1,16})\] (?:\{([\w-]+)|([\w-]+)\})/;
+const DETECTED = /\[(?:\d+#)?[\da-f]{1,16}\] \{gc-[a-z]/;
+const MINOR = 'gc-minor';
+const STEP = 'gc-collect-step';
+const PHASES = new Map([
+  ['gc-minor-walkroots', 'walk roots'],
+  [MINOR, 'minor collection'],
+]);
+const MAX_DEPTH = 64;
+const FALLBACK_RATE_MHZ = 2000;
+
+const IN_ARENAS: CounterLabel = { key: 'arenaBytes', label: 'Used in arenas', unit: 'bytes' };
+const RAW: CounterLabel = { key: 'rawMallocedBytes', label: 'Raw-malloced', unit: 'bytes' };
+/** By the words before the colon. Of `71 => 78`, the second figure is taken. */
+const FIGURES = new Map<string, CounterLabel>([
+  ['minor collect, total memory used', HEAP_AFTER],
+  ['total size of surviving objects', { key: 'promotedBytes', label: 'Promoted', unit: 'bytes' }],
+  ['number of pinned objects', { key: 'pinnedObjects', label: 'Pinned objects', unit: 'count' }],
+  ['arenas', { key: 'arenas', label: 'Arenas', unit: 'count' }],
+  ['bytes used in arenas', IN_ARENAS],
+  ['bytes raw-malloced', RAW],
+]);
+const FIGURE = /^([a-z ,-]+): +(?:\d+ +=> +)?(\d{1,15})$/;
+const STATE = /^starting gc state: +([A-Z]+)$/;
+
+/** The time-stamp counter runs at the processor's nominal rate, which its name gives more reliably than its speed. */
+function localRateMHz(): number {
+  const cpu = os.cpus().at(0);
+  return Number(/@ ([\d.]+) ?GHz/.exec(cpu?.model ?? '')?.[1]) * 1000 || cpu?.speed || FALLBACK_RATE_MHZ;
+}
+
+interface Section {
+  readonly name: string;
+  readonly startTicks: number;
+}
+
+interface OpenPause {
+  readonly section: Section;
+  readonly line: number;
+  readonly phaseTicks: Map<string, number>;
+  readonly figures: Map<CounterLabel, number>;
+  state?: string;
+}
+
+class PyPyReader implements TextReader {
+  private readonly rateMHz: number;
+  private readonly open: Section[] = [];
+  private pause: OpenPause | undefined;
+  /** Ticks pass 2^53 on a machine that has been up for weeks, so they are made relative before they become numbers. */
+  private firstTicks: bigint | undefined;
+  private totalTicks = 0;
+  private maxTicks = 0;
+  private majorCount = 0;
+
+  constructor(
+    private readonly readings: Readings,
+    private readonly givenRateMHz: number | undefined,
+  ) {
+    this.rateMHz = givenRateMHz ?? localRateMHz();
+    if (!(this.rateMHz > 0 && Number.isFinite(this.rateMHz))) {
+      throw new UsageError(`The tick rate must be a positive number of MHz, not ${givenRateMHz}.`);
+    }
+  }
+
+  line(text: string): Verdict {
+    const mark = MARK.exec(text);
+    if (!mark) return this.open.length > 0 ? this.content(text) : 'foreign';
+    const reading = BigInt(`0x${mark[1]}`);
+    const ticks = Number(reading - (this.firstTicks ??= reading));
+    const endMs = this.readings.timeOf(this.toMs(ticks));
+    const name = mark[2] ?? mark[3];
+    // No section nests in itself: one that opens again, or lies within one that closes, has lost its end.
+    const depth = this.open.findIndex((section) => section.name === name);
+    const section = depth < 0 ? undefined : this.open.splice(depth)[0];
+    if (section && mark[3]) this.close(section, Math.max(0, ticks - section.startTicks), endMs);
+    if (this.pause && !this.open.includes(this.pause.section)) this.pause = undefined;
+    if (mark[2]) this.enter({ name, startTicks: ticks });
+    return mark[2] ? 'unused' : 'used';
+  }
+
+  private toMs(ticks: number): number {
+    return ticks / (this.rateMHz * 1000);
+  }
+
+  private enter(section: Section): void {
+    if (this.open.push(section) > MAX_DEPTH) this.open.shift();
+    if (section.name !== MINOR && section.name !== STEP) return;
+    this.pause ??= { section, line: this.readings.line, phaseTicks: new Map(), figures: new Map() };
+  }
+
+  private content(text: string): Verdict {
+    const { pause } = this;
+    if (!pause) return 'unused';
+    const figure = FIGURE.exec(text);
+    const label = figure && FIGURES.get(figure[1]);
+    if (label) pause.figures.set(label, Number(figure[2]));
+    else pause.state ??= STATE.exec(text)?.[1].toLowerCase();
+    return 'unused';
+  }
+
+  private close(section: Section, ticks: number, endMs: number): void {
+    const { pause } = this;
+    if (section.name === 'gc-collect-done') this.majorCount++;
+    if (pause?.section === section) return this.record(pause, ticks, endMs);
+    const phase = PHASES.get(section.name);
+    if (pause && phase && this.open.at(-1) === pause.section) {
+      pause.phaseTicks.set(phase, (pause.phaseTicks.get(phase) ?? 0) + ticks);
+    }
+  }
+
+  private record({ section, line, phaseTicks, figures, state }: OpenPause, ticks: number, endMs: number): void {
+    const { readings } = this;
+    this.totalTicks += ticks;
+    this.maxTicks = Math.max(this.maxTicks, ticks);
+    const kind = section.name === MINOR ? 'Minor collection' : `Major step${state ? ` (${state})` : ''}`;
+    readings.pause(kind, endMs - this.toMs(ticks), this.toMs(ticks), line);
+    for (const [phase, spent] of phaseTicks) readings.phase(phase, this.toMs(spent));
+    const leftByMajorBytes = (figures.get(IN_ARENAS) ?? NaN) + (figures.get(RAW) ?? NaN);
+    if (!Number.isNaN(leftByMajorBytes)) figures.set(HEAP_AFTER, leftByMajorBytes);
+    for (const [label, value] of figures) readings.counter(label, value);
+    const usedBytes = figures.get(HEAP_AFTER);
+    if (usedBytes !== undefined) readings.heapAfter(endMs, usedBytes, NaN, leftByMajorBytes);
+  }
+
+  facts(): LogFacts {
+    const rate = `The log counts CPU ticks, taken at ${this.rateMHz} MHz`;
+    const guessed = this.givenRateMHz === undefined;
+    return {
+      collector: 'incminimark',
+      logsPauses: true,
+      growthIsAllocation: false,
+      missing: {
+        memory: 'Memory is not logged. Record with PYPYLOG=gc:FILE; without the colon PyPy writes no sizes.',
+        reserved:
+          'Reserved memory is not logged: PyPy gives only the number of arenas, at the end of each major collection.',
+        arenas: 'Arenas are not logged: PyPy does not say how full each is.',
+      },
+      notes: ['Sizes leave out the nursery.', ...(guessed ? [] : [`${rate}.`])],
+      warnings: guessed
+        ? [
+            `${rate}, a guess from this machine. Give the rate of the one that recorded it: gclens.tickRateMHz, or --tick-rate.`,
+          ]
+        : [],
+      unfinished: this.pause && 'a pause',
+      counters: [
+        { key: 'majorCollections', label: 'Major collections', unit: 'count', value: this.majorCount },
+        { key: 'totalPauseTicks', label: 'Ticks paused', unit: 'count', value: this.totalTicks },
+        { key: 'maxPauseTicks', label: 'Ticks in the longest pause', unit: 'count', value: this.maxTicks },
+      ],
+    };
+  }
+}
+
+export const PYPY: LogFormat = {
+  name: 'pypy',
+  title: 'PyPy PYPYLOG=gc:FILE',
+  kind: 'log',
+  detect: ({ headText }) => DETECTED.test(headText),
+  open: (readings, _input, { tickRateMHz }) => new PyPyReader(readings, tickRateMHz),
+};

@@ -1,0 +1,249 @@
+/**
+ * What a log has said so far, in columns, on the log's own clock.
+ * Invariant: samples never go back in time, and the pauses of one heap never overlap, however the log rounded its times.
+ */
+import { Column } from '../run/columns/column';
+import { Mean } from '../run/columns/mean';
+import type { CounterLabel } from '../run/run';
+
+/** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
+const MAX_COLUMNS = 64;
+const MAX_KINDS = 256;
+const MAX_SNAPSHOTS = 256;
+/** Threads log slightly out of order. A clock that goes back further than this belongs to another process. */
+const RESTART_MS = 1000;
+/** How far the rounding of times can put a sample before the one that it follows. */
+const ROUNDING_MS = 2;
+
+export const HEAP_BEFORE: CounterLabel = { key: 'heapBeforeBytes', label: 'Heap before', unit: 'bytes' };
+export const HEAP_AFTER: CounterLabel = { key: 'heapAfterBytes', label: 'Heap after', unit: 'bytes' };
+
+/** A region or a space. */
+export interface LoggedArena {
+  readonly address: number;
+  readonly space: string;
+  readonly sizeBytes: number;
+  readonly allocatedBytes: number;
+  readonly freeBytes: number;
+}
+
+export interface LoggedSnapshot {
+  readonly label: string;
+  readonly timeMs: number;
+  readonly clockBytes: number;
+  readonly pause: number;
+  readonly arenas: readonly LoggedArena[];
+}
+
+/** Lengthens a column with values that were not logged. */
+function padded(column: Column, length: number): Column {
+  while (column.length < length) column.push(NaN);
+  return column;
+}
+
+function entry<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value | undefined {
+  let value = map.get(key);
+  if (value === undefined && map.size < MAX_COLUMNS) map.set(key, (value = create()));
+  return value;
+}
+
+const newColumn = (): Column => new Column();
+
+export class Readings {
+  /** The line being read. */
+  line = 0;
+  /** Where the log begins, if that is later than the process did. */
+  originMs = 0;
+  endMs = 0;
+  /** How often the clock started again. */
+  restarts = 0;
+  /** Set when pauses of several heaps are recorded together. */
+  pausesOverlap = false;
+  /** The heap's growth between collections, summed. */
+  clockBytes = 0;
+  peakAllocatedBytes = 0;
+  /** The most that any collection left. */
+  peakLeftBytes = 0;
+  readonly utilization = new Mean();
+  readonly fragmentation = new Mean();
+
+  readonly kinds = new Map<string, number>();
+  readonly pauses = {
+    startMs: new Column(),
+    durationMs: new Column(),
+    kind: new Column(),
+    clockBytes: new Column(),
+    line: new Column(),
+    /** Ends with the last pause that is not in the input itself. */
+    file: new Column(),
+  };
+  readonly phases = new Map<string, Column>();
+  readonly counters = new Map<CounterLabel, Column>();
+  readonly tracks = new Map<string, { startMs: Column; durationMs: Column }>();
+  readonly samples = {
+    timeMs: new Column(),
+    clockBytes: new Column(),
+    allocatedBytes: new Column(),
+    reservedBytes: new Column(),
+    liveBytes: new Column(),
+  };
+  /** A row for each sample. A space keeps its level until the log gives another. */
+  readonly spaces = new Map<string, { allocatedBytes: Column; reservedBytes: Column }>();
+
+  private file = 0;
+  private firstPauseOfFile = 0;
+  private lastKind: string | undefined;
+  private offsetMs = 0;
+  private pauseEndMs = -Infinity;
+  private sampleMs = -Infinity;
+  private allocatedBytes = 0;
+  private liveBytes = NaN;
+  private keptSnapshots: (readonly LoggedSnapshot[])[] = [];
+  private latestSnapshots: readonly LoggedSnapshot[] = [];
+  private snapshotCalls = 0;
+  private snapshotStride = 1;
+
+  /** The log lacks the start of the run, so what the heap holds at first was not allocated within it. */
+  beginAt(timeMs: number): void {
+    this.originMs = timeMs;
+    this.allocatedBytes = NaN;
+  }
+
+  /** Drops every sample but these, which are in ascending order and end with the latest. */
+  keepSamples(rows: readonly number[]): void {
+    for (const columns of [this.samples, ...this.spaces.values()]) {
+      for (const column of Object.values(columns)) column.keep(rows);
+    }
+  }
+
+  /** `place` is the file's place in the request: 0 for the input, then its companions. */
+  beginFile(place: number): void {
+    this.file = place;
+    this.firstPauseOfFile = this.pauses.kind.length;
+    this.line = 0;
+  }
+
+  /** The file was replaced, so the lines that were read from it are no longer there. */
+  forgetLines(): void {
+    this.pauses.line.view().fill(0, this.firstPauseOfFile);
+    this.beginFile(this.file);
+  }
+
+  /** From a reading of the process's clock to a time in the readings, where a later process follows on the last. */
+  timeOf(readingMs: number, isNewProcess = false): number {
+    const backMs = this.endMs - (readingMs + this.offsetMs);
+    if (!this.pausesOverlap && (isNewProcess || backMs > RESTART_MS)) {
+      this.restarts++;
+      if (backMs > 0) this.offsetMs += backMs + (isNewProcess ? Math.max(0, readingMs) : 0);
+      this.allocatedBytes = 0;
+    }
+    const timeMs = readingMs + this.offsetMs;
+    if (timeMs > this.endMs) this.endMs = timeMs;
+    return timeMs;
+  }
+
+  /** Gives the time at which the pause is taken to start. */
+  pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
+    const { pauses, kinds } = this;
+    // Most pauses are of the same kind as the last, and comparing a name costs less than hashing it.
+    let index = kind === this.lastKind ? pauses.kind.at(pauses.kind.length - 1) : kinds.get(kind);
+    this.lastKind = kind;
+    if (index === undefined) {
+      const name = kinds.size < MAX_KINDS ? kind : 'other';
+      kinds.set(name, (index = Math.min(kinds.size, MAX_KINDS)));
+    }
+    const placedMs = this.pausesOverlap ? startMs : Math.max(startMs, this.pauseEndMs);
+    this.pauseEndMs = placedMs + durationMs;
+    if (this.pauseEndMs > this.endMs) this.endMs = this.pauseEndMs;
+    pauses.startMs.push(placedMs);
+    pauses.durationMs.push(durationMs);
+    pauses.kind.push(index);
+    pauses.clockBytes.push(this.clockBytes);
+    pauses.line.push(line);
+    if (this.file > 0) pauses.file.set(pauses.kind.length - 1, this.file);
+    return placedMs;
+  }
+
+  /** A part of the latest pause. */
+  phase(name: string, durationMs: number): void {
+    if (durationMs > 0) entry(this.phases, name, newColumn)?.add(this.pauses.kind.length - 1, durationMs);
+  }
+
+  /** A figure of the latest pause. */
+  counter(label: CounterLabel, value: number): void {
+    const column = Number.isFinite(value) && entry(this.counters, label, newColumn);
+    const row = this.pauses.kind.length - 1;
+    if (column) padded(column, row).set(row, value);
+  }
+
+  interval(track: string, startMs: number, durationMs: number): void {
+    const columns = entry(this.tracks, track, () => ({ startMs: new Column(), durationMs: new Column() }));
+    columns?.startMs.push(startMs);
+    columns?.durationMs.push(durationMs);
+  }
+
+  /** The heap as the program left it for a collection. A pause that began here is already recorded. */
+  heapBefore(timeMs: number, allocatedBytes: number, reservedBytes = NaN): void {
+    if (allocatedBytes > this.allocatedBytes) this.clockBytes += allocatedBytes - this.allocatedBytes;
+    if (this.pauseEndMs >= timeMs) this.pauses.clockBytes.set(this.pauses.kind.length - 1, this.clockBytes);
+    this.utilization.add(allocatedBytes / reservedBytes);
+    this.sample(timeMs, allocatedBytes, reservedBytes);
+  }
+
+  /** The heap as a collection left it. Only one that traced the whole heap knows what is live. */
+  heapAfter(timeMs: number, allocatedBytes: number, reservedBytes = NaN, liveBytes = NaN): void {
+    if (!Number.isNaN(liveBytes)) this.liveBytes = liveBytes;
+    this.peakLeftBytes = Math.max(this.peakLeftBytes, allocatedBytes);
+    this.sample(timeMs, allocatedBytes, reservedBytes);
+  }
+
+  /** The level of one space in the latest sample. */
+  space(name: string, allocatedBytes: number, reservedBytes: number): void {
+    const row = this.samples.timeMs.length - 1;
+    if (row < 0) return;
+    const columns = entry(this.spaces, name, () => ({ allocatedBytes: new Column(), reservedBytes: new Column() }));
+    if (!columns) return;
+    padded(columns.allocatedBytes, row).set(row, allocatedBytes);
+    padded(columns.reservedBytes, row).set(row, reservedBytes);
+  }
+
+  /** The arenas after the latest pause, and before it if known. An even spread of pauses is kept, and the last. */
+  snapshot(after: readonly LoggedArena[], before?: readonly LoggedArena[]): void {
+    const pause = this.pauses.kind.length - 1;
+    if (pause < 0) return;
+    const { clockBytes } = this;
+    const snapshots = [{ label: 'after collection', timeMs: this.pauseEndMs, clockBytes, pause, arenas: after }];
+    if (before) {
+      const timeMs = this.pauses.startMs.at(pause);
+      snapshots.unshift({ label: 'before collection', timeMs, clockBytes, pause, arenas: before });
+    }
+    this.latestSnapshots = snapshots;
+    if (this.snapshotCalls++ % this.snapshotStride !== 0) return;
+    if (this.keptSnapshots.push(snapshots) < MAX_SNAPSHOTS / 2) return;
+    this.keptSnapshots = this.keptSnapshots.filter((_, index) => index % 2 === 0);
+    this.snapshotStride *= 2;
+  }
+
+  get snapshots(): LoggedSnapshot[] {
+    return [...new Set([...this.keptSnapshots, this.latestSnapshots])].flat();
+  }
+
+  private sample(timeMs: number, allocatedBytes: number, reservedBytes: number): void {
+    const { samples } = this;
+    this.peakAllocatedBytes = Math.max(this.peakAllocatedBytes, allocatedBytes);
+    // A long cycle tells its size at the start only after the shorter ones within it have told theirs.
+    if (timeMs < this.sampleMs - ROUNDING_MS) return;
+    this.sampleMs = Math.max(this.sampleMs, timeMs);
+    this.allocatedBytes = allocatedBytes;
+    samples.timeMs.push(this.sampleMs);
+    samples.clockBytes.push(this.clockBytes);
+    samples.allocatedBytes.push(allocatedBytes);
+    samples.reservedBytes.push(reservedBytes);
+    samples.liveBytes.push(Math.min(this.liveBytes, allocatedBytes));
+    if (this.spaces.size === 0) return;
+    for (const space of this.spaces.values()) {
+      space.allocatedBytes.push(space.allocatedBytes.at(space.allocatedBytes.length - 1));
+      space.reservedBytes.push(space.reservedBytes.at(space.reservedBytes.length - 1));
+    }
+  }
+}

@@ -1,0 +1,174 @@
+/** Keeps every pause and every slice of concurrent work, with its phases and the sites that it worked on. */
+import type { Counter } from '../../gc/heap/collector';
+import type { Heap } from '../../gc/heap/heap';
+import { Column } from '../../run/columns/column';
+import { NO_SITE, type PauseTable, SITES_PER_PAUSE, type Track } from '../../run/run';
+import type { Stopwatch } from './stopwatch';
+
+/** Intervals on every clock. `open` and `close` add one row. */
+class Intervals {
+  readonly startMs = new Column();
+  readonly durationMs = new Column();
+  readonly clockBytes = new Column();
+  readonly work = new Column();
+  readonly cycles = new Column();
+  /** The rows that are complete. */
+  count = 0;
+  private openCycles = 0;
+
+  open(watch: Stopwatch, clockBytes: number): void {
+    this.startMs.set(this.count, watch.nowMs());
+    this.clockBytes.set(this.count, clockBytes);
+    this.openCycles = watch.cycles;
+  }
+
+  close(watch: Stopwatch): void {
+    this.durationMs.set(this.count, watch.nowMs() - this.startMs.at(this.count));
+    this.cycles.set(this.count++, watch.cycles - this.openCycles);
+  }
+
+  columns(): Required<Omit<Track, 'name'>> {
+    const { count } = this;
+    return {
+      startMs: this.startMs.toFloat64(count),
+      durationMs: this.durationMs.toFloat64(count),
+      clockBytes: this.clockBytes.toFloat64(count),
+      work: this.work.toFloat64(count),
+    };
+  }
+}
+
+/** Every method but `phaseEnded` is called with the clocks stopped. */
+export class PauseLog {
+  /** All collector work, by the site of the object worked on. */
+  readonly siteWork = new Column();
+  private readonly pauses = new Intervals();
+  private readonly concurrent = new Intervals();
+  private current: Intervals | undefined;
+  private readonly kindNames: string[] = [];
+  private readonly kind = new Column();
+  private readonly triggerSite = new Column();
+  private readonly topSite = new Column();
+  private readonly topWork = new Column();
+  private readonly phases = new Map<string, { ms: Column; work: Column; cycles: Column }>();
+  private readonly counters: { counter: Counter; added: Column }[];
+  private phaseStartMs = 0;
+  private phaseStartCycles = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly watch: Stopwatch,
+  ) {
+    this.counters = heap.collector.counters
+      .filter((counter) => counter.perPause)
+      .map((counter) => ({ counter, added: new Column() }));
+  }
+
+  get count(): number {
+    return this.pauses.count;
+  }
+
+  /** The pause under way, or else the last one; -1 before the first. */
+  get latest(): number {
+    return this.current === this.pauses ? this.count : this.count - 1;
+  }
+
+  pauseStarted(kind: string): void {
+    const row = this.count;
+    if (!this.kindNames.includes(kind)) this.kindNames.push(kind);
+    this.kind.set(row, this.kindNames.indexOf(kind));
+    this.triggerSite.set(row, this.heap.allocatingSite);
+    for (const { counter, added } of this.counters) added.set(row, -counter.read());
+    this.open(this.pauses);
+  }
+
+  concurrentStarted(): void {
+    this.open(this.concurrent);
+  }
+
+  phaseEnded(name: string, work: number): void {
+    this.current?.work.add(this.current.count, work);
+    if (this.current !== this.pauses) return;
+    let phase = this.phases.get(name);
+    if (!phase) this.phases.set(name, (phase = { ms: new Column(), work: new Column(), cycles: new Column() }));
+    const nowMs = this.watch.nowMs();
+    phase.ms.add(this.count, nowMs - this.phaseStartMs);
+    phase.work.add(this.count, work);
+    phase.cycles.add(this.count, this.watch.cycles - this.phaseStartCycles);
+    this.phaseStartMs = nowMs;
+    this.phaseStartCycles = this.watch.cycles;
+  }
+
+  /** Ends the pause or the concurrent slice under way, if there is one. */
+  ended(): void {
+    if (this.current === this.pauses) {
+      this.rankSites();
+      for (const { counter, added } of this.counters) added.add(this.count, counter.read());
+    }
+    const { charged, pauseWork } = this.heap.sites;
+    while (charged.length > 0) {
+      const site = charged.pop();
+      this.siteWork.add(site, pauseWork[site]);
+      pauseWork[site] = 0;
+    }
+    this.current?.close(this.watch);
+    this.current = undefined;
+  }
+
+  table(): PauseTable {
+    const { count } = this;
+    const inCycles = (column: Column): { cycles?: Float64Array } =>
+      this.heap.cacheClock ? { cycles: column.toFloat64(count) } : {};
+    return {
+      count,
+      ...this.pauses.columns(),
+      ...inCycles(this.pauses.cycles),
+      kind: this.kind.toInt32(count),
+      kindNames: [...this.kindNames],
+      phases: [...this.phases].map(([name, { ms, work, cycles }]) => ({
+        name,
+        ms: ms.toFloat64(count),
+        work: work.toFloat64(count),
+        ...inCycles(cycles),
+      })),
+      triggerSite: this.triggerSite.toInt32(count),
+      topSites: {
+        site: this.topSite.toInt32(count * SITES_PER_PAUSE),
+        work: this.topWork.toFloat64(count * SITES_PER_PAUSE),
+      },
+      counters: this.counters.map(({ counter: { key, label, unit }, added }) => ({
+        key,
+        label,
+        unit,
+        values: added.toFloat64(count),
+      })),
+    };
+  }
+
+  tracks(): Track[] {
+    return this.concurrent.count > 0 ? [{ name: 'concurrent work', ...this.concurrent.columns() }] : [];
+  }
+
+  private open(intervals: Intervals): void {
+    this.current = intervals;
+    intervals.open(this.watch, this.heap.requestedBytes);
+    this.phaseStartMs = this.watch.nowMs();
+    this.phaseStartCycles = this.watch.cycles;
+  }
+
+  /** A partial selection sort, which leaves `charged` holding the same sites. */
+  private rankSites(): void {
+    const { charged, pauseWork } = this.heap.sites;
+    const { items, length } = charged;
+    for (let rank = 0; rank < SITES_PER_PAUSE; rank++) {
+      for (let other = rank + 1; other < length; other++) {
+        const site = items[other];
+        if (pauseWork[site] <= pauseWork[items[rank]]) continue;
+        items[other] = items[rank];
+        items[rank] = site;
+      }
+      this.topSite.push(rank < length ? items[rank] : NO_SITE);
+      this.topWork.push(rank < length ? pauseWork[items[rank]] : 0);
+    }
+  }
+}

@@ -1,0 +1,270 @@
+/** The listener that turns a heap's events into the measured parts of a Run. All of its own work is off the clocks. */
+import type { HeapListener } from '../../gc/heap/events';
+import type { Heap } from '../../gc/heap/heap';
+import type { Ref, SiteId } from '../../gc/heap/layout';
+import { Mean } from '../../run/columns/mean';
+import { sum } from '../../run/columns/sum';
+import { pauseTotals } from '../../run/pause-totals';
+import type { Moment, NamedPhase, Run, Site, SiteHistory, Totals } from '../../run/run';
+import { type Census, takeCensus } from '../survey/census';
+import { ArenaLog } from './arena-log';
+import { MemoryLog } from './memory-log';
+import { ObjectSamples } from './object-samples';
+import { PauseLog } from './pause-log';
+import { SiteLog } from './site-log';
+import { Stopwatch } from './stopwatch';
+
+const MAX_NAMED_PHASES = 10_000;
+
+export type Measurements = Required<
+  Pick<Run, 'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'counters'>
+> &
+  Pick<Run, 'pinning'> & {
+    readonly totals: Omit<Totals, 'result'>;
+  };
+
+/** Both are called off the clocks. */
+export interface ListenerHooks {
+  /** After every pause, the final collection's included. */
+  afterPause?(): void;
+  /** Now and then, at a point where `measurements` may be called. */
+  tick?(): void;
+}
+
+export class RunListener implements HeapListener {
+  // A heap needs its listener first, so these wait for `start`.
+  private heap!: Heap;
+  private watch!: Stopwatch;
+  private pauses!: PauseLog;
+  private memory!: MemoryLog;
+  private arenas!: ArenaLog;
+  private samples!: ObjectSamples;
+  private siteLog!: SiteLog;
+  private readonly utilization = new Mean();
+  private readonly phases: NamedPhase[] = [];
+  private openPhase: Omit<NamedPhase, 'end'> | undefined;
+  /** The measurements as the mutator left them. Once they are set, the collector's events count for nothing. */
+  private ended: Measurements | undefined;
+  private census: Census | undefined;
+  /** The clocks are waiting for the first allocation or pause. */
+  private waiting = false;
+
+  constructor(private readonly hooks: ListenerHooks = {}) {}
+
+  /**
+   * Starts the clocks, for the heap that was built with this listener. With `whenUsed` they start at the first
+   * allocation or pause instead, which leaves out what a reader does before its first event.
+   */
+  start(heap: Heap, { whenUsed = false } = {}): void {
+    this.heap = heap;
+    this.memory = new MemoryLog(heap);
+    this.arenas = new ArenaLog(heap);
+    this.samples = new ObjectSamples(heap);
+    this.memory.sample(0);
+    this.watch = new Stopwatch(heap.cacheClock);
+    this.pauses = new PauseLog(heap, this.watch);
+    this.siteLog = new SiteLog(heap.sites, this.pauses.siteWork);
+    this.waiting = whenUsed;
+    if (whenUsed) this.watch.stop();
+  }
+
+  pauseStarted(kind: string): void {
+    if (this.ended) return;
+    this.stopForEvent();
+    this.memory.sample(this.watch.nowMs());
+    this.pauses.pauseStarted(kind);
+    this.watch.resume();
+  }
+
+  phaseEnded(phase: string, work: number): void {
+    this.pauses.phaseEnded(phase, work);
+  }
+
+  pauseEnded(): void {
+    this.watch.stop();
+    if (!this.ended) {
+      this.pauses.ended();
+      this.memory.sample(this.watch.nowMs());
+    }
+    this.hooks.afterPause?.();
+    if (!this.ended) this.hooks.tick?.();
+    this.watch.resume();
+  }
+
+  concurrentStarted(): void {
+    this.measure(() => this.pauses.concurrentStarted());
+  }
+
+  concurrentEnded(): void {
+    this.measure(() => this.pauses.ended());
+  }
+
+  sweepStarting(): void {
+    this.measure(() => {
+      this.memory.sample(this.watch.nowMs());
+      this.utilization.add(this.memory.utilization);
+      this.arenas.settlePinning(this.memory.unusedBytes);
+    });
+  }
+
+  sweepFinished(): void {
+    this.measure(() => this.arenas.afterSweep(this.watch.nowMs(), this.pauses.latest));
+  }
+
+  objectSampled(ref: Ref, site: SiteId, weight: number): void {
+    this.stopForEvent();
+    this.samples.follow(ref, site, weight);
+    if (this.siteLog.isDue(this.heap.requestedBytes)) {
+      this.siteLog.endInterval(this.now());
+      this.memory.sample(this.watch.nowMs());
+    }
+    this.hooks.tick?.();
+    this.watch.resume();
+  }
+
+  sampleDied(ref: Ref): void {
+    this.measure(() => this.samples.died(ref));
+  }
+
+  phaseNamed(name: string | null): void {
+    // Past the limit, the last phase runs to the end.
+    if (this.phases.length >= MAX_NAMED_PHASES) return;
+    const now = this.now();
+    if (this.openPhase) this.phases.push({ ...this.openPhase, end: now });
+    this.openPhase = name === null ? undefined : { name, start: now };
+  }
+
+  offClock(task: () => void): void {
+    this.watch.stop();
+    try {
+      task();
+    } finally {
+      this.watch.resume();
+    }
+  }
+
+  /** The mutator has returned or failed: stops the clocks for good. */
+  stop(): void {
+    this.watch.stop();
+    this.pauses.ended();
+    this.memory.sample(this.watch.nowMs());
+    this.ended = this.measureRunning();
+  }
+
+  /** After `stop`: looks at the heap as the mutator left it. */
+  surveyEnd(): void {
+    this.arenas.atEnd(this.watch.nowMs(), this.pauses.latest);
+  }
+
+  /** After `stop`: finds what is live, with a full collection that is not counted among the pauses. */
+  collectFinally(): void {
+    this.heap.collect();
+    this.arenas.afterFinalCollection(this.watch.nowMs(), this.pauses.latest);
+    this.census = takeCensus(this.heap, (this.ended as Measurements).siteHistory);
+  }
+
+  /** The run so far. */
+  measurements(): Measurements {
+    if (!this.ended) {
+      const soFar = this.measureRunning();
+      return { ...soFar, siteHistory: this.withFates(soFar.siteHistory) };
+    }
+    const { census } = this;
+    const births = census && this.samples.survivorsByBirth();
+    const sites = this.ended.sites.map((site, id) => ({
+      ...site,
+      ...this.fateOf(id),
+      ...(births?.has(id) && { survivorsByBirth: births.get(id) }),
+      ...(census?.cyclicBytes[id] && { heldCyclicBytes: census.cyclicBytes[id] }),
+    }));
+    const live = census ? { objects: sum(census.objects), bytes: sum(census.bytes) } : this.ended.totals.live;
+    const totals = { ...this.ended.totals, live };
+    const siteHistory = this.withFates(this.ended.siteHistory);
+    const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = this.arenas.pinning;
+    const pinning = { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes };
+    return { ...this.ended, sites, siteHistory, arenas: this.arenas.history(), totals, pinning };
+  }
+
+  private measureRunning(): Measurements {
+    const { heap, memory, arenas } = this;
+    const now = this.now();
+    const pauses = this.pauses.table();
+    const sites = heap.sites.sources.map((_, site) => this.siteFigures(site));
+    return {
+      totals: {
+        elapsedMs: now.timeMs,
+        ...(heap.cacheClock && { elapsedCycles: heap.cacheClock.cycles }),
+        allocations: { count: sum(sites.map(({ count }) => count)), bytes: heap.requestedBytes },
+        live: { objects: null, bytes: null },
+        pauses: pauseTotals(pauses),
+        memory: {
+          peakAllocatedBytes: memory.peakAllocatedBytes,
+          peakReservedBytes: memory.peakReservedBytes,
+          meanUtilization: this.utilization.value,
+          meanFragmentation: arenas.fragmentation.value,
+          meanArenaFragmentation: arenas.arenaFragmentation.value,
+          peakLiveBytes: this.utilization.value === null ? null : memory.peakLiveBytes,
+        },
+      },
+      pauses,
+      tracks: this.pauses.tracks(),
+      phases: this.openPhase ? [...this.phases, { ...this.openPhase, end: now }] : [...this.phases],
+      memory: memory.series(),
+      arenas: arenas.history(),
+      sites,
+      siteHistory: this.siteLog.history(now),
+      counters: heap.collector.counters.map((counter) => ({
+        key: counter.key,
+        label: counter.label,
+        unit: counter.unit,
+        value: counter.read(),
+      })),
+    };
+  }
+
+  private siteFigures(site: SiteId): Site {
+    const { sites } = this.heap;
+    return {
+      ...sites.sources[site],
+      count: sites.countOf(site),
+      bytes: sites.bytes[site],
+      work: this.pauses.siteWork.at(site),
+      barrierSlowPaths: sites.barrierSlowPaths[site],
+      rescanWork: sites.rescanWork[site],
+      promotedBytes: sites.promotedBytes[site],
+      ...this.fateOf(site),
+    };
+  }
+
+  /** The figures of a site that the final collection adds to. */
+  private fateOf(
+    site: SiteId,
+  ): Pick<Site, 'survival' | 'sizes' | 'lifetimes' | 'cyclicBytes' | 'pinnedBytes' | 'liveObjects' | 'liveBytes'> {
+    const { census } = this;
+    return {
+      ...this.samples.figuresOf(site),
+      cyclicBytes: this.heap.sites.cyclicBytes[site] + (census?.cyclicBytes[site] ?? 0),
+      pinnedBytes: Math.round(this.arenas.pinning.bytesBySite.get(site) ?? 0),
+      ...(census && { liveObjects: census.objects[site], liveBytes: census.bytes[site] }),
+    };
+  }
+
+  private withFates(history: SiteHistory): SiteHistory {
+    const { census } = this;
+    return { ...history, ...this.samples.survivalIn(history), ...(census && { liveBytes: census.bytesByBirth }) };
+  }
+
+  /** Clocks that are waiting are stopped already, and start when this event's bookkeeping resumes them. */
+  private stopForEvent(): void {
+    if (!this.waiting) this.watch.stop();
+    this.waiting = false;
+  }
+
+  private measure(task: () => void): void {
+    if (!this.ended) this.offClock(task);
+  }
+
+  private now(): Moment {
+    return { timeMs: this.watch.nowMs(), clockBytes: this.heap.requestedBytes };
+  }
+}

@@ -1,0 +1,233 @@
+/** The workload API for users' code: every argument is checked, so that a mistake is an error and never a broken heap. */
+import { inspect } from 'node:util';
+import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
+import type { Heap } from '../../gc/heap/heap';
+import { dataOffsetFor, MAX_OBJECT_BYTES, MAX_SLOTS, NULL, type SiteId } from '../../gc/heap/layout';
+import { UNKNOWN_SITE } from '../../gc/heap/sites';
+import { InputError } from '../../run/errors';
+import { DirectHeap } from './direct-heap';
+import { Handles } from './handles';
+
+const MAX_STACK_ENTRIES = 1 << 26;
+const INT_BYTES = Int32Array.BYTES_PER_ELEMENT;
+const FLOAT_BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+function checkIndex(what: string, index: number, count: number): number {
+  if (Number.isInteger(index) && index >= 0 && index < count) return index | 0;
+  throw new InputError(
+    `${what} ${inspect(index)} is out of range: ${count > 0 ? `it must be a whole number from 0 to ${count - 1}` : 'there is none'}.`,
+  );
+}
+
+function checkType<T>(value: T, type: 'number' | 'string'): T {
+  if (typeof value === type) return value;
+  throw new InputError(`Expected a ${type}, not ${typeof value}.`);
+}
+
+function checkShape(slots: number, dataBytes: number): void {
+  checkIndex('The slot count', slots, MAX_SLOTS + 1);
+  checkIndex('The data size', dataBytes, MAX_OBJECT_BYTES - dataOffsetFor(slots) + 1);
+}
+
+/** Which indexes of a root or weak table are in use. */
+class OpenEntries {
+  private readonly open: boolean[] = [];
+
+  constructor(private readonly what: string) {}
+
+  add(index: number): number {
+    this.open[index] = true;
+    return index;
+  }
+
+  check(index: number): number {
+    if (typeof index === 'number' && this.open[index]) return index;
+    throw new InputError(`There is no ${this.what} ${String(index)}: it was never added, or has been removed.`);
+  }
+
+  remove(index: number): number {
+    this.open[this.check(index)] = false;
+    return index;
+  }
+}
+
+export class CheckedHeap implements WorkloadHeap {
+  /** The site of the call about to be made, which instrumented code sets. */
+  site: SiteId = UNKNOWN_SITE;
+  private readonly direct: DirectHeap;
+  private readonly handles: Handles;
+  private readonly roots = new OpenEntries('root');
+  private readonly weaks = new OpenEntries('weak reference');
+
+  constructor(private readonly heap: Heap) {
+    this.direct = new DirectHeap(heap);
+    this.handles = new Handles(heap);
+  }
+
+  allocate(slots: number, dataBytes = 0): Ref {
+    checkShape(slots, dataBytes);
+    return this.born(this.atSite().allocate(slots | 0, dataBytes | 0));
+  }
+
+  allocatePrebuilt(slots: number, dataBytes = 0): Ref {
+    checkShape(slots, dataBytes);
+    return this.handle(this.atSite().allocatePrebuilt(slots | 0, dataBytes | 0));
+  }
+
+  boxNumber(value: number): Ref {
+    return this.born(this.atSite().boxNumber(checkType(value, 'number')));
+  }
+
+  unboxNumber(box: Ref): number {
+    return this.readFloat(box, 0);
+  }
+
+  boxString(text: string): Ref {
+    checkShape(0, Buffer.byteLength(checkType(text, 'string')));
+    return this.born(this.atSite().boxString(text));
+  }
+
+  unboxString(box: Ref): string {
+    return this.direct.unboxString(this.object(box));
+  }
+
+  load(object: Ref, slot: number): Ref {
+    const ref = this.object(object);
+    return this.handle(this.direct.load(ref, checkIndex('Slot', slot, this.direct.slotCount(ref))));
+  }
+
+  store(object: Ref, slot: number, value: Ref): void {
+    const ref = this.object(object);
+    this.atSite().store(ref, checkIndex('Slot', slot, this.direct.slotCount(ref)), this.address(value));
+  }
+
+  slotCount(object: Ref): number {
+    return this.direct.slotCount(this.object(object));
+  }
+
+  dataBytes(object: Ref): number {
+    return this.direct.dataBytes(this.object(object));
+  }
+
+  readByte(object: Ref, index: number): number {
+    return this.direct.readByte(this.holding(object, index, 1), index);
+  }
+
+  writeByte(object: Ref, index: number, value: number): void {
+    this.direct.writeByte(this.holding(object, index, 1), index, checkType(value, 'number'));
+  }
+
+  readInt(object: Ref, index: number): number {
+    return this.direct.readInt(this.holding(object, index, INT_BYTES), index);
+  }
+
+  writeInt(object: Ref, index: number, value: number): void {
+    this.direct.writeInt(this.holding(object, index, INT_BYTES), index, checkType(value, 'number'));
+  }
+
+  readFloat(object: Ref, index: number): number {
+    return this.direct.readFloat(this.holding(object, index, FLOAT_BYTES), index);
+  }
+
+  writeFloat(object: Ref, index: number, value: number): void {
+    this.direct.writeFloat(this.holding(object, index, FLOAT_BYTES), index, checkType(value, 'number'));
+  }
+
+  push(ref: Ref): number {
+    if (this.heap.stackDepth === MAX_STACK_ENTRIES) {
+      throw new InputError(`The shadow stack is full at ${MAX_STACK_ENTRIES} entries. Is a heap.pop missing?`);
+    }
+    return this.direct.push(this.address(ref));
+  }
+
+  pop(): Ref {
+    if (this.heap.stackDepth === 0) throw new InputError('Nothing to pop: the shadow stack is empty.');
+    return this.handle(this.direct.pop());
+  }
+
+  getStack(index: number): Ref {
+    return this.handle(this.direct.getStack(checkIndex('Stack entry', index, this.heap.stackDepth)));
+  }
+
+  setStack(index: number, ref: Ref): void {
+    const address = this.address(ref);
+    // What leaves a root stays valid until the next allocation.
+    this.getStack(index);
+    this.direct.setStack(index, address);
+  }
+
+  addRoot(ref: Ref): number {
+    const address = this.address(ref);
+    const index = this.roots.add(this.direct.addRoot(address));
+    this.handles.rootChanging(index, NULL, address);
+    return index;
+  }
+
+  getRoot(index: number): Ref {
+    return this.handle(this.direct.getRoot(this.roots.check(index)));
+  }
+
+  setRoot(index: number, ref: Ref): void {
+    const address = this.address(ref);
+    this.handles.rootChanging(index, this.direct.getRoot(this.roots.check(index)), address);
+    this.direct.setRoot(index, address);
+  }
+
+  removeRoot(index: number): void {
+    this.handles.rootChanging(index, this.direct.getRoot(this.roots.remove(index)), NULL);
+    this.direct.removeRoot(index);
+  }
+
+  addWeak(ref: Ref): number {
+    return this.weaks.add(this.direct.addWeak(this.address(ref)));
+  }
+
+  getWeak(index: number): Ref {
+    return this.handle(this.direct.getWeak(this.weaks.check(index)));
+  }
+
+  removeWeak(index: number): void {
+    this.direct.removeWeak(this.weaks.remove(index));
+  }
+
+  collect(): void {
+    this.atSite().collect();
+    this.handles.expire();
+  }
+
+  phase(name: string | null): void {
+    this.direct.phase(name === null ? null : checkType(name, 'string'));
+  }
+
+  /** Uses up the site, so that a call that was not instrumented is not blamed on the one before. */
+  private atSite(): DirectHeap {
+    this.direct.site = this.site;
+    this.site = UNKNOWN_SITE;
+    return this.direct;
+  }
+
+  private born(address: Ref): Ref {
+    this.handles.expire();
+    return this.handle(address);
+  }
+
+  private handle(address: Ref): Ref {
+    return this.handles.handleFor(address) as Ref;
+  }
+
+  private address(handle: Ref): Ref {
+    return this.handles.resolve(handle) as Ref;
+  }
+
+  private object(handle: Ref): Ref {
+    if (handle === NULL) throw new InputError('Expected an object, not NULL.');
+    return this.address(handle);
+  }
+
+  /** The address of an object whose data has an element of this size at this index. */
+  private holding(handle: Ref, index: number, elementBytes: number): Ref {
+    const ref = this.object(handle);
+    checkIndex('Data index', index, Math.floor(this.direct.dataBytes(ref) / elementBytes));
+    return ref;
+  }
+}

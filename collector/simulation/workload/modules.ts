@@ -1,0 +1,106 @@
+/** Loads a workload and the local files that it imports, instrumented, and traces what they throw back to a line. */
+import { Console } from 'node:console';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { Writable } from 'node:stream';
+import vm from 'node:vm';
+import { LineSplitter } from '../../files/input/text';
+import { NULL, type SiteId } from '../../gc/heap/layout';
+import type { SiteTable } from '../../gc/heap/sites';
+import { InputError, type SourceLocation } from '../../run/errors';
+import { formatBytes, MB } from '../../run/units';
+import { AT, instrument, THROWING } from './instrument';
+
+const API_MODULE = 'gclens/workload';
+const API = { NULL, workload: (definition: unknown): unknown => definition };
+const MAX_SOURCE_BYTES = 16 * MB;
+const SCRIPT = /\.[cm]?[jt]s$/;
+
+function readSource(file: string): string {
+  if (fs.statSync(file).size > MAX_SOURCE_BYTES) {
+    throw new InputError(`A workload's file may be at most ${formatBytes(MAX_SOURCE_BYTES)}.`, { file });
+  }
+  const bytes = fs.readFileSync(file);
+  const lines = new LineSplitter(file, bytes);
+  return Buffer.concat([lines.push(bytes), lines.flush()]).toString();
+}
+
+function resolveLocal(specifier: string, importer: string): string | undefined {
+  const base = path.resolve(path.dirname(importer), specifier);
+  return [base, `${base}.ts`, `${base}.js`, base.replace(/js$/, 'ts'), `${base}/index.ts`, `${base}/index.js`].find(
+    (file) => SCRIPT.test(file) && fs.existsSync(file) && fs.statSync(file).isFile(),
+  );
+}
+
+/** The innermost line of one of these files in an error's stack. */
+export function locateInStack(thrown: unknown, files: readonly string[]): SourceLocation | undefined {
+  for (const frame of thrown instanceof Error ? (thrown.stack?.split('\n') ?? []) : []) {
+    const [, where = '', line] = /^\s+at (.*):(\d+):\d+\)?$/.exec(frame) ?? [];
+    const file = files.find((candidate) => where.endsWith(candidate));
+    if (file) return { file, line: Number(line) };
+  }
+  return undefined;
+}
+
+export class WorkloadModules {
+  private readonly modules = new Map<string, { exports: unknown }>();
+  private readonly console: Console;
+  private lastThrow: { value: unknown; location: SourceLocation } | undefined;
+
+  constructor(
+    private readonly sites: SiteTable,
+    private readonly at: (site: SiteId, value: unknown) => unknown,
+    print: (text: string) => void,
+  ) {
+    const write = (chunk: Buffer, _encoding: string, done: () => void): void => {
+      print(chunk.toString());
+      done();
+    };
+    this.console = new Console(new Writable({ write }));
+  }
+
+  load(file: string): unknown {
+    const known = this.modules.get(file);
+    if (known) return known.exports;
+    const module = { exports: {} };
+    this.modules.set(file, module);
+    const scope = {
+      module,
+      exports: module.exports,
+      require: (specifier: string): unknown => this.require(specifier, file),
+      __filename: file,
+      __dirname: path.dirname(file),
+      console: this.console,
+      [AT]: this.at,
+      [THROWING]: (line: number, value: unknown): unknown => {
+        this.lastThrow = { value, location: { file, line } };
+        return value;
+      },
+    };
+    const body = instrument(readSource(file), file, (site) => this.sites.declare(site));
+    // In a function of its own, the file may declare a `module` or a `console`, as an ES module may.
+    const nested = `(function () {${body.replace(/^#!/, '//')}\n})();`;
+    vm.compileFunction(nested, Object.keys(scope), { filename: file })(...Object.values(scope));
+    return module.exports;
+  }
+
+  /** The innermost line of the workload's own files on the way to this throw. */
+  locate(thrown: unknown): SourceLocation | undefined {
+    const noted = this.lastThrow?.value === thrown ? this.lastThrow?.location : undefined;
+    return locateInStack(thrown, [...this.modules.keys()]) ?? noted;
+  }
+
+  private require(specifier: string, importer: string): unknown {
+    if (specifier === API_MODULE) return API;
+    const local = specifier.startsWith('.') ? resolveLocal(specifier, importer) : undefined;
+    if (local) return this.load(local);
+    const nodeRequire = createRequire(importer);
+    try {
+      nodeRequire.resolve(specifier);
+    } catch {
+      throw new InputError(`Cannot find the module "${specifier}". The workload API is "${API_MODULE}".`);
+    }
+    return nodeRequire(specifier);
+  }
+}
