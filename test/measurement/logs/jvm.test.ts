@@ -168,8 +168,8 @@ describe('JVM collectors', () => {
   it.each([
     ['zgc', 'Generational ZGC', 299, 14.471, 74],
     ['shenandoah', 'Shenandoah', 201, 938.071, undefined],
-  ])('reads a readings of generational %s on OpenJDK 25', async (name, collector, count, totalMs, stalls) => {
-    const run = await read(path.join(__dirname, `../fixtures/logs/jdk25-${name}.log.zst`));
+  ])('reads a recording of generational %s on OpenJDK 25', async (name, collector, count, totalMs, stalls) => {
+    const run = await read(path.join(__dirname, `../../fixtures/logs/jdk25-${name}.log.zst`));
     expect([run.collector?.name, run.warnings]).toEqual([collector, []]);
     expect(run.totals.pauses).toMatchObject({ count, totalMs: expect.closeTo(totalMs, 3) });
     expect(tracks(run)['Allocation stalls']?.length).toBe(stalls);
