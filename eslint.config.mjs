@@ -48,7 +48,10 @@ export default defineConfig(
   ts.configs.strict,
   {
     languageOptions: { globals: globals.node },
-    rules: { eqeqeq: 'error', '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
   },
   {
     files: ['{collector,extension,webview,samples}/**/*.{ts,tsx}'],

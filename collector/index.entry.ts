@@ -24,4 +24,5 @@ export { describePlans, findPlan, PLANS } from './gc/plans/registry';
 export type { HeapPoint, Inspection, InspectionResult } from './run/inspection';
 export type { Progress, RunRequest } from './run/request';
 export type { Finding } from './run/finding';
-export type { Problem, Run, Site, Totals } from './run/run';
+export type { Problem, Run, Totals } from './run/run';
+export type { Site } from './run/sites';

@@ -2,7 +2,8 @@
 import { sum } from '../run/columns/sum';
 import type { Finding } from '../run/finding';
 import type { OptionValues } from '../run/options';
-import type { Problem, Run, Site, Totals } from '../run/run';
+import type { Problem, Run, Totals } from '../run/run';
+import type { Site } from '../run/sites';
 
 export interface Summary extends Totals {
   readonly input: string;
@@ -44,7 +45,7 @@ export function summarize(run: Run): Summary {
     ...(run.input.streams && { streams: run.input.streams }),
     ...run.totals,
     sites: (run.sites ?? [])
-      .filter(({ count }) => count > 0)
+      .filter(({ count, bytes }) => count > 0 || bytes > 0)
       .sort((a, b) => b.bytes - a.bytes || b.count - a.count)
       .map(({ file, line, function: name, count, bytes, survival, liveBytes, pinnedBytes, cyclicBytes }) => ({
         file,

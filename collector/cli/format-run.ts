@@ -1,8 +1,9 @@
 /** A Run as text for people: the answer first, then the detail. */
 import path from 'node:path';
 import { summarize } from '../analysis/summary';
+import type { CounterTotal } from '../run/counters';
 import { formatCount, formatMs, formatShare } from '../run/format';
-import type { CounterTotal, Run } from '../run/run';
+import { isMeasured, type Run } from '../run/run';
 import { formatBytes } from '../run/units';
 import { formatTable } from './terminal';
 
@@ -32,7 +33,7 @@ function place(file: string | null, lineNumber: number | null): string {
 
 function formatTotals(run: Run): string {
   const { result, elapsedMs, elapsedCycles, allocations, live, pauses, memory } = run.totals;
-  const neverFilled = run.input.kind !== 'log' && run.status === 'complete';
+  const neverFilled = !isMeasured(run) && run.status === 'complete';
   return formatTable([
     ...(result === null ? [] : [['result', typeof result === 'string' ? result : JSON.stringify(result)]]),
     ...line('time', [elapsedMs, formatMs, ''], [elapsedCycles, formatCount, 'cycles']),

@@ -5,7 +5,7 @@ import { resolveInput } from '../engine/inputs';
 import { UsageError } from '../run/errors';
 import type { OptionValues } from '../run/options';
 import type { RunRequest } from '../run/request';
-import type { Run } from '../run/run';
+import { isMeasured, type Run } from '../run/run';
 import { parseBytes } from '../run/units';
 import { builtinWorkloads } from '../simulation/workload/builtins';
 import { reportProblem } from './terminal';
@@ -62,7 +62,7 @@ export function requestFor(input: string, flags: RequestFlags): RunRequest {
 /** Without the warning, recorded figures would pass for those of the collector that was asked for. */
 export function warnOfUnusedFlags(runs: readonly Run[], { collector, set, heap, verify }: RequestFlags): void {
   // A saved run comes back without the trust that it was made with.
-  const allRecorded = runs.every(({ input, request }) => input.kind === 'log' || !request.trusted);
+  const allRecorded = runs.every(({ input, request }) => isMeasured({ input }) || !request.trusted);
   if (runs.length === 0 || !allRecorded || !(collector ?? set ?? heap ?? verify)) return;
   reportProblem(
     { message: 'A log or a saved run is shown as recorded: the collector flags were not used.' },

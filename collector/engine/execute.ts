@@ -1,11 +1,13 @@
-/** Any request, on this thread: simulates a workload or a trace, or reads a log or a saved run. */
+/** Any request, on this thread: simulates a workload or a trace, or reads a log, a profile or a saved run. */
 import type { InputListener } from '../files/format';
 import { readSavedRun } from '../files/gcrun/gcrun';
 import { readLog } from '../measurement/logs/read-log';
+import { PROFILE_FORMATS } from '../measurement/runtimes';
 import { UsageError } from '../run/errors';
 import { formatCount } from '../run/format';
 import type { Progress, RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import { showStream } from '../run/streams';
 import { configure } from '../simulation/configuration';
 import { simulate } from '../simulation/simulate';
 import { diagnose } from './diagnose';
@@ -76,7 +78,10 @@ export async function execute(request: RunRequest, callbacks: RunCallbacks = {})
 
   if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');
   const withWarnings = (run: Run): Run => ({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
-  if (source.format.kind === 'run') return withWarnings(await readSavedRun(source.file));
+  if (source.format.kind === 'run') return withWarnings(showStream(await readSavedRun(source.file), request.stream));
   const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(withWarnings(run))) };
-  return withWarnings(await readLog(source.format, source.file, request, hooks));
+  const profile = PROFILE_FORMATS.find((format) => format === source.format);
+  return withWarnings(
+    await (profile?.read(source.file, request, hooks) ?? readLog(source.format, source.file, request, hooks)),
+  );
 }

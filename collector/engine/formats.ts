@@ -3,13 +3,13 @@ import type { Format, InputFile } from '../files/format';
 import { gcrunFormat } from '../files/gcrun/gcrun';
 import { SEARCHED_BYTES } from '../files/input/limits';
 import { searchInput } from '../files/input/search';
-import { LOG_FORMATS } from '../measurement/runtimes';
+import { LOG_FORMATS, PROFILE_FORMATS } from '../measurement/runtimes';
 import { InputError } from '../run/errors';
 import { formatBytes } from '../run/units';
 import { TRACE_FORMATS } from '../simulation/traces';
 
 /** In order of detection: those with a header come before those told by their lines. */
-const FORMATS: readonly Format[] = [gcrunFormat, ...TRACE_FORMATS, ...LOG_FORMATS];
+const FORMATS: readonly Format[] = [gcrunFormat, ...PROFILE_FORMATS, ...TRACE_FORMATS, ...LOG_FORMATS];
 
 const formatOf = (input: InputFile): Format | undefined => FORMATS.find((format) => format.detect(input));
 

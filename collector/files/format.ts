@@ -35,8 +35,8 @@ export interface Format {
   readonly name: string;
   /** For the list of formats read: `JVM unified logging`. */
   readonly title: string;
-  readonly kind: 'trace' | 'log' | 'run';
-  /** A trace format that reads the request's companions. Every log format does. */
+  readonly kind: 'trace' | 'log' | 'profile' | 'run';
+  /** A trace or profile format that reads the request's companions. Every log format does. */
   readonly joinsFiles?: boolean;
   /** Looks at the head alone. */
   detect(input: InputFile): boolean;

@@ -93,7 +93,7 @@ function emptyRun(request: RunRequest, refusal: unknown): Run {
       pauses: pauseTotals(undefined),
       memory: { peakAllocatedBytes: null, peakReservedBytes: null, meanUtilization: null, meanFragmentation: null },
     },
-    ...{ warnings: [], notes: [], missing: {}, tracks: [], phases: [], counters: [], findings: [] },
+    ...{ warnings: [], notes: [], basis: {}, missing: {}, tracks: [], phases: [], counters: [], findings: [] },
   };
 }
 

@@ -1,9 +1,11 @@
 /** From what a log recorded to a Run. What the log lacks is absent or `null`, never zero. */
 import type { Column } from '../run/columns/column';
 import { keepExtremes } from '../run/columns/thin';
+import type { ArenaHistory, MemorySeries } from '../run/memory';
 import { pauseTotals } from '../run/pause-totals';
+import type { PauseTable, Track } from '../run/pauses';
 import type { RunRequest } from '../run/request';
-import type { ArenaHistory, MemorySeries, PauseTable, Run, RunPart, Track } from '../run/run';
+import type { Run, RunPart } from '../run/run';
 import type { LogFacts } from './logs/log';
 import type { LoggedArena, Readings } from './readings';
 
@@ -19,6 +21,7 @@ interface Source {
   readonly request: RunRequest;
   readonly name: string;
   readonly format: string;
+  readonly runtime: string;
   readonly status: Run['status'];
 }
 
@@ -53,12 +56,14 @@ const since = (originMs: number, timesMs: Float64Array): Float64Array =>
 const ifLogged = (values: Float64Array): Float64Array | undefined =>
   values.some((value) => !Number.isNaN(value)) ? values : undefined;
 
+const idsOf = (idsPlusOne: Float64Array): Int32Array => Int32Array.from(idsPlusOne, (id) => id - 1);
+
 function peakOf(column: Column): number | null {
   const peak = column.view().reduce((most, value) => (value > most ? value : most), -1);
   return peak < 0 ? null : peak;
 }
 
-function pauseTable({ pauses, kinds, phases, counters }: Readings, axes: Axes): PauseTable {
+function pauseTable({ pauses, kinds, causes, phases, counters }: Readings, axes: Axes): PauseTable {
   const pick = inOrderOf(pauses.startMs);
   const logLine = new Int32Array(pick(pauses.line));
   return {
@@ -67,6 +72,8 @@ function pauseTable({ pauses, kinds, phases, counters }: Readings, axes: Axes): 
     durationMs: pick(pauses.durationMs),
     kind: new Int32Array(pick(pauses.kind)),
     kindNames: [...kinds.keys()],
+    ...(causes.size > 0 && { cause: idsOf(pick(pauses.cause)), causeNames: [...causes.keys()] }),
+    ...(pauses.traits.length > 0 && { traits: new Int32Array(pick(pauses.traits)) }),
     clockBytes: axes.hasAllocationClock ? pick(pauses.clockBytes) : undefined,
     phases: Array.from(phases, ([name, column]) => ({ name, ms: pick(column) })),
     counters: Array.from(counters, ([label, column]) => ({ ...label, values: pick(column, NaN) })),
@@ -76,9 +83,17 @@ function pauseTable({ pauses, kinds, phases, counters }: Readings, axes: Axes): 
 }
 
 function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
-  return Array.from(tracks, ([name, { startMs, durationMs }]) => {
+  return Array.from(tracks, ([name, { role, startMs, durationMs, line, file, label, labels }]) => {
     const pick = inOrderOf(startMs);
-    return { name, startMs: since(originMs, pick(startMs)), durationMs: pick(durationMs) };
+    return {
+      name,
+      ...(role && { role }),
+      startMs: since(originMs, pick(startMs)),
+      durationMs: pick(durationMs),
+      ...(labels.size > 0 && { label: idsOf(pick(label)), labelNames: [...labels.keys()] }),
+      ...(line.length > 0 && { logLine: new Int32Array(pick(line)) }),
+      ...(file.length > 0 && { logFile: new Int32Array(pick(file)) }),
+    };
   });
 }
 
@@ -93,20 +108,23 @@ export function thinSamples(readings: Readings): void {
 }
 
 function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined {
-  const { samples, spaces } = readings;
+  const { samples, spaces, offHeap } = readings;
   if (samples.timeMs.length === 0) return undefined;
   const pick = picking(extremeSamples(readings));
+  const levelsOf = (named: Readings['spaces']): MemorySeries['spaces'] =>
+    Array.from(named, ([name, space]) => ({
+      name,
+      allocatedBytes: pick(space.allocatedBytes),
+      reservedBytes: ifLogged(pick(space.reservedBytes)),
+    }));
   return {
     timeMs: since(axes.originMs, pick(samples.timeMs)),
     clockBytes: axes.hasAllocationClock ? pick(samples.clockBytes) : undefined,
     allocatedBytes: pick(samples.allocatedBytes),
     reservedBytes: ifLogged(pick(samples.reservedBytes)),
     liveBytes: ifLogged(pick(samples.liveBytes)),
-    spaces: Array.from(spaces, ([name, space]) => ({
-      name,
-      allocatedBytes: pick(space.allocatedBytes),
-      reservedBytes: ifLogged(pick(space.reservedBytes)),
-    })),
+    spaces: levelsOf(spaces),
+    ...(offHeap.size > 0 && { offHeap: levelsOf(offHeap) }),
     counters: [],
   };
 }
@@ -136,8 +154,9 @@ function originOf(readings: Readings): number {
   return starts.reduce((least, column) => column.view().reduce((a, b) => Math.min(a, b), least), readings.originMs);
 }
 
-export function logRun(readings: Readings, facts: LogFacts, { request, name, format, status }: Source): Run {
+export function logRun(readings: Readings, facts: LogFacts, { request, name, format, runtime, status }: Source): Run {
   const { samples, restarts } = readings;
+  const { outOfMemory } = facts;
   const originMs = originOf(readings);
   const axes = { originMs, hasAllocationClock: facts.growthIsAllocation && readings.clockBytes > 0 };
   const pauses = facts.logsPauses ? pauseTable(readings, axes) : undefined;
@@ -166,6 +185,8 @@ export function logRun(readings: Readings, facts: LogFacts, { request, name, for
     request,
     input: { name, kind: 'log', format, streams: facts.streams },
     collector: facts.collector === null ? null : { name: facts.collector, options: {} },
+    runtime: { name: runtime, ...facts.runtime },
+    basis: { pauses: 'exact', memory: 'exact', allocations: facts.allocations ? 'exact' : 'derived' },
     status,
     errors: [],
     warnings,
@@ -191,6 +212,7 @@ export function logRun(readings: Readings, facts: LogFacts, { request, name, for
     phases: [],
     memory,
     arenas,
+    ...(outOfMemory && { outOfMemory: { ...outOfMemory, timeMs: outOfMemory.timeMs - originMs } }),
     counters: facts.counters ?? [],
     findings: [],
   };

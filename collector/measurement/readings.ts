@@ -4,7 +4,8 @@
  */
 import { Column } from '../run/columns/column';
 import { Mean } from '../run/columns/mean';
-import type { CounterLabel } from '../run/run';
+import type { CounterLabel } from '../run/counters';
+import type { TrackRole } from '../run/pauses';
 
 /** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
 const MAX_COLUMNS = 64;
@@ -14,9 +15,6 @@ const MAX_SNAPSHOTS = 256;
 const RESTART_MS = 1000;
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
-
-export const HEAP_BEFORE: CounterLabel = { key: 'heapBeforeBytes', label: 'Heap before', unit: 'bytes' };
-export const HEAP_AFTER: CounterLabel = { key: 'heapAfterBytes', label: 'Heap after', unit: 'bytes' };
 
 /** A region or a space. */
 export interface LoggedArena {
@@ -35,6 +33,26 @@ export interface LoggedSnapshot {
   readonly arenas: readonly LoggedArena[];
 }
 
+/** A track's columns. `label` is 1 more than an id in `labels`, so that rows which were never written mean none. */
+export interface LoggedTrack {
+  readonly role: TrackRole | undefined;
+  readonly startMs: Column;
+  readonly durationMs: Column;
+  readonly line: Column;
+  readonly file: Column;
+  readonly label: Column;
+  readonly labels: Map<string, number>;
+}
+
+type Levels = Record<'allocatedBytes' | 'reservedBytes', Column>;
+
+/** Past the limit, every new name is `other`. */
+function idOf(names: Map<string, number>, name: string): number {
+  let id = names.get(name);
+  if (id === undefined) names.set(names.size < MAX_KINDS ? name : 'other', (id = Math.min(names.size, MAX_KINDS)));
+  return id;
+}
+
 /** Lengthens a column with values that were not logged. */
 function padded(column: Column, length: number): Column {
   while (column.length < length) column.push(NaN);
@@ -48,6 +66,16 @@ function entry<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value):
 }
 
 const newColumn = (): Column => new Column();
+
+function repeatLevels({ allocatedBytes, reservedBytes }: Levels): void {
+  allocatedBytes.push(allocatedBytes.at(allocatedBytes.length - 1));
+  reservedBytes.push(reservedBytes.at(reservedBytes.length - 1));
+}
+
+function newTrack(role: TrackRole | undefined): LoggedTrack {
+  const [startMs, durationMs, line, file, label] = Array.from({ length: 5 }, newColumn);
+  return { role, startMs, durationMs, line, file, label, labels: new Map() };
+}
 
 export class Readings {
   /** The line being read. */
@@ -68,10 +96,14 @@ export class Readings {
   readonly fragmentation = new Mean();
 
   readonly kinds = new Map<string, number>();
+  readonly causes = new Map<string, number>();
   readonly pauses = {
     startMs: new Column(),
     durationMs: new Column(),
     kind: new Column(),
+    /** 1 more than an id in `causes`. This and `traits` end with the last pause that has any. */
+    cause: new Column(),
+    traits: new Column(),
     clockBytes: new Column(),
     line: new Column(),
     /** Ends with the last pause that is not in the input itself. */
@@ -79,7 +111,7 @@ export class Readings {
   };
   readonly phases = new Map<string, Column>();
   readonly counters = new Map<CounterLabel, Column>();
-  readonly tracks = new Map<string, { startMs: Column; durationMs: Column }>();
+  readonly tracks = new Map<string, LoggedTrack>();
   readonly samples = {
     timeMs: new Column(),
     clockBytes: new Column(),
@@ -88,7 +120,9 @@ export class Readings {
     liveBytes: new Column(),
   };
   /** A row for each sample. A space keeps its level until the log gives another. */
-  readonly spaces = new Map<string, { allocatedBytes: Column; reservedBytes: Column }>();
+  readonly spaces = new Map<string, Levels>();
+  /** Likewise, for memory beside the heap. */
+  readonly offHeap = new Map<string, Levels>();
 
   private file = 0;
   private firstPauseOfFile = 0;
@@ -111,7 +145,7 @@ export class Readings {
 
   /** Drops every sample but these, which are in ascending order and end with the latest. */
   keepSamples(rows: readonly number[]): void {
-    for (const columns of [this.samples, ...this.spaces.values()]) {
+    for (const columns of [this.samples, ...this.spaces.values(), ...this.offHeap.values()]) {
       for (const column of Object.values(columns)) column.keep(rows);
     }
   }
@@ -146,12 +180,8 @@ export class Readings {
   pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
     const { pauses, kinds } = this;
     // Most pauses are of the same kind as the last, and comparing a name costs less than hashing it.
-    let index = kind === this.lastKind ? pauses.kind.at(pauses.kind.length - 1) : kinds.get(kind);
+    const index = kind === this.lastKind ? pauses.kind.at(pauses.kind.length - 1) : idOf(kinds, kind);
     this.lastKind = kind;
-    if (index === undefined) {
-      const name = kinds.size < MAX_KINDS ? kind : 'other';
-      kinds.set(name, (index = Math.min(kinds.size, MAX_KINDS)));
-    }
     const placedMs = this.pausesOverlap ? startMs : Math.max(startMs, this.pauseEndMs);
     this.pauseEndMs = placedMs + durationMs;
     if (this.pauseEndMs > this.endMs) this.endMs = this.pauseEndMs;
@@ -162,6 +192,17 @@ export class Readings {
     pauses.line.push(line);
     if (this.file > 0) pauses.file.set(pauses.kind.length - 1, this.file);
     return placedMs;
+  }
+
+  /** Why the latest pause began, in the runtime's words. */
+  cause(name: string): void {
+    this.pauses.cause.set(this.pauses.kind.length - 1, idOf(this.causes, name) + 1);
+  }
+
+  /** Adds `TRAIT` bits to the latest pause. */
+  traits(bits: number): void {
+    const { traits, kind } = this.pauses;
+    if (bits !== 0) traits.set(kind.length - 1, traits.at(kind.length - 1) | bits);
   }
 
   /** A part of the latest pause. */
@@ -176,10 +217,16 @@ export class Readings {
     if (column) padded(column, row).set(row, value);
   }
 
-  interval(track: string, startMs: number, durationMs: number): void {
-    const columns = entry(this.tracks, track, () => ({ startMs: new Column(), durationMs: new Column() }));
-    columns?.startMs.push(startMs);
-    columns?.durationMs.push(durationMs);
+  /** A track has the role that its first interval gave. One with a role keeps the line of each interval. */
+  interval(name: string, startMs: number, durationMs: number, role?: TrackRole, label?: string): void {
+    const track = entry(this.tracks, name, () => newTrack(role));
+    if (!track) return;
+    const row = track.startMs.length;
+    track.startMs.push(startMs);
+    track.durationMs.push(durationMs);
+    if (label !== undefined) track.label.set(row, idOf(track.labels, label) + 1);
+    if (role && this.line > 0) track.line.set(row, this.line);
+    if (role && this.file > 0) track.file.set(row, this.file);
   }
 
   /** The heap as the program left it for a collection. A pause that began here is already recorded. */
@@ -197,11 +244,11 @@ export class Readings {
     this.sample(timeMs, allocatedBytes, reservedBytes);
   }
 
-  /** The level of one space in the latest sample. */
-  space(name: string, allocatedBytes: number, reservedBytes: number): void {
+  /** The level in the latest sample of one of the heap's spaces, or of one among `offHeap`. */
+  space(name: string, allocatedBytes: number, reservedBytes: number, among = this.spaces): void {
     const row = this.samples.timeMs.length - 1;
     if (row < 0) return;
-    const columns = entry(this.spaces, name, () => ({ allocatedBytes: new Column(), reservedBytes: new Column() }));
+    const columns = entry(among, name, () => ({ allocatedBytes: new Column(), reservedBytes: new Column() }));
     if (!columns) return;
     padded(columns.allocatedBytes, row).set(row, allocatedBytes);
     padded(columns.reservedBytes, row).set(row, reservedBytes);
@@ -240,10 +287,7 @@ export class Readings {
     samples.allocatedBytes.push(allocatedBytes);
     samples.reservedBytes.push(reservedBytes);
     samples.liveBytes.push(Math.min(this.liveBytes, allocatedBytes));
-    if (this.spaces.size === 0) return;
-    for (const space of this.spaces.values()) {
-      space.allocatedBytes.push(space.allocatedBytes.at(space.allocatedBytes.length - 1));
-      space.reservedBytes.push(space.reservedBytes.at(space.reservedBytes.length - 1));
-    }
+    if (this.spaces.size > 0) this.spaces.forEach(repeatLevels);
+    if (this.offHeap.size > 0) this.offHeap.forEach(repeatLevels);
   }
 }

@@ -1,9 +1,13 @@
-/** The runtime logs that are read. */
-import { GO } from './go/gctrace';
-import { JVM } from './jvm/unified';
-import type { LogFormat } from './logs/log';
-import { PYPY } from './pypy/log';
-import { QCGC } from './qcgc/log';
-import { V8 } from './v8/trace-gc';
+/** The runtimes that are measured. */
+import { GO } from './go';
+import { JVM } from './jvm';
+import { PYPY } from './pypy';
+import { QCGC } from './qcgc';
+import type { Runtime } from './runtime';
+import { V8 } from './v8';
 
-export const LOG_FORMATS: readonly LogFormat[] = [QCGC, JVM, V8, GO, PYPY];
+/** In order of detection. */
+export const RUNTIMES: readonly Runtime[] = [QCGC, JVM, V8, GO, PYPY];
+
+export const LOG_FORMATS = RUNTIMES.flatMap(({ logs }) => logs);
+export const PROFILE_FORMATS = RUNTIMES.flatMap(({ profiles }) => profiles);

@@ -1,5 +1,5 @@
 /** Questions about the exact heap at one point of a run, which a re-run to that point answers. */
-import type { ArenaSnapshot } from './run';
+import type { ArenaSnapshot } from './memory';
 
 /** Just after a pause, counted from 0; just after an allocation, counted from 1; or the end, before the final collection. */
 export type HeapPoint = { readonly pause: number } | { readonly allocation: number } | { readonly end: true };

@@ -1,6 +1,7 @@
 /** The exact pause figures of a whole run. */
 import { percentiles, sumAndMax } from './columns/percentiles';
-import type { PauseTable, PauseTotals } from './run';
+import type { PauseTable } from './pauses';
+import type { PauseTotals } from './run';
 
 export function pauseTotals(pauses: PauseTable | undefined): PauseTotals {
   if (!pauses) {

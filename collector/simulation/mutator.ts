@@ -1,8 +1,9 @@
 /** A mutator is whatever drives a heap: a workload, a replayed trace, an interpreted program. */
 import type { Heap } from '../gc/heap/heap';
 import type { Ref } from '../gc/heap/layout';
+import type { CounterTotal } from '../run/counters';
 import type { OptionValues } from '../run/options';
-import type { CounterTotal, Problem, Run } from '../run/run';
+import type { Problem, Run } from '../run/run';
 
 /** What a mutator can tell its user. */
 export interface MutatorHost {

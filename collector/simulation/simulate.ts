@@ -5,7 +5,7 @@ import { Verifier } from '../gc/verifier/verifier';
 import { InputError, UsageError } from '../run/errors';
 import { toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
-import type { Problem, Run } from '../run/run';
+import { type Problem, type Run, SIMULATED_BASIS } from '../run/run';
 import { formatBytes } from '../run/units';
 import { configure } from './configuration';
 import { RunListener } from './listening/run-listener';
@@ -133,6 +133,7 @@ class Simulation {
       request: { ...this.request, collector: heap.plan.name },
       input: { ...source.input, ...(source.mutator.args && { args: source.mutator.args }) },
       collector: { name: heap.plan.name, options: heap.options },
+      basis: SIMULATED_BASIS,
       status,
       errors: [...this.errors],
       warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings, ...growth])],

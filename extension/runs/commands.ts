@@ -5,7 +5,7 @@ import { wouldOverwrite } from '../../collector/files/atomic-file';
 import { saveRun } from '../../collector/files/gcrun/gcrun';
 import { UsageError } from '../../collector/run/errors';
 import { formatAddress } from '../../collector/run/format';
-import type { Run } from '../../collector/run/run';
+import { isMeasured, type Run } from '../../collector/run/run';
 import { formatBytes } from '../../collector/run/units';
 import { command, inform } from '../feedback';
 import { askSavePath } from '../files';
@@ -31,7 +31,8 @@ async function save(run: Run): Promise<void> {
 
 /** Runs the session's input once more, writing its trace. */
 async function record(session: Session): Promise<void> {
-  const refusal = session.run?.input.kind === 'log' ? 'A log has no allocations to record.' : session.cannotRerun;
+  const refusal =
+    session.run && isMeasured(session.run) ? 'A log or a profile has no allocations to record.' : session.cannotRerun;
   if (refusal !== undefined) throw new UsageError(refusal);
   const recordTo = await askSavePath(`${shortName(session.name)}.gctrace.gz`, {
     'Allocation trace': ['gz', 'gctrace'],

@@ -1,6 +1,7 @@
 /** What the mark on a line says, and its hover. Invariant: the only link in a hover is the one made here. */
 import { formatCount, formatShare, plural } from '../../collector/run/format';
-import type { Run, Site } from '../../collector/run/run';
+import type { Run } from '../../collector/run/run';
+import type { Site } from '../../collector/run/sites';
 import { formatBytes } from '../../collector/run/units';
 import { titleOf } from '../runs/describe';
 import { escapeMarkup } from '../text';

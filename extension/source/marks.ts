@@ -1,6 +1,7 @@
 /** Shows the current run in the source: figures at the ends of lines, and findings and errors in Problems. */
 import * as vscode from 'vscode';
-import type { Run, Site } from '../../collector/run/run';
+import type { Run } from '../../collector/run/run';
+import type { Site } from '../../collector/run/sites';
 import { command, showFailure } from '../feedback';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';

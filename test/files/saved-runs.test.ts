@@ -46,7 +46,7 @@ describe('a saved run', () => {
   });
 
   it('of a later format asks for an update', async () => {
-    await expect(open(Buffer.from('gcrun 2\n{}\n'))).rejects.toThrow('Update GC Lens');
+    await expect(open(Buffer.from('gcrun 99\n{}\n'))).rejects.toThrow('Update GC Lens');
   });
 
   it('that is cut short says so', async () => {

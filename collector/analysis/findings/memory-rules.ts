@@ -1,7 +1,7 @@
 /** Findings about memory that is held for nothing. */
 import { sum } from '../../run/columns/sum';
 import { formatCount, formatShare } from '../../run/format';
-import type { Site } from '../../run/run';
+import type { Site } from '../../run/sites';
 import { formatBytes, KB } from '../../run/units';
 import { type Rule, topSites } from './rule';
 

@@ -1,6 +1,7 @@
 /** What a finding's rule is given and what it gives. Rules read work and bytes, never time, so findings repeat. */
 import type { Finding } from '../../run/finding';
-import type { Run, Site } from '../../run/run';
+import type { Run } from '../../run/run';
+import type { Site } from '../../run/sites';
 
 export interface Symptom extends Pick<Finding, 'site' | 'message'> {
   /** Figures by their labels. */

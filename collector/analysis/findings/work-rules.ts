@@ -1,7 +1,7 @@
 /** Findings about where the collector's work went. */
 import { sum } from '../../run/columns/sum';
 import { formatCount, formatShare } from '../../run/format';
-import type { Site } from '../../run/run';
+import type { Site } from '../../run/sites';
 import { formatBytes } from '../../run/units';
 import { type Rule, topSites } from './rule';
 

@@ -1,6 +1,7 @@
 /** Questions about the stored arena snapshots. */
 import { firstAbove, firstAtLeast, indexesIn, nonDecreasing } from '../../run/columns/search';
-import type { ArenaHistory, ArenaSnapshot, CellMap, Run } from '../../run/run';
+import type { ArenaHistory, ArenaSnapshot, CellMap } from '../../run/memory';
+import type { Run } from '../../run/run';
 import { ARENA_METRICS, type ArenaMetric, freeBlockSizes } from '../statistics/arena-usage';
 import { type Axis, convertPosition, positionOf, type Viewport } from './axis';
 import { cached } from './cached';

@@ -1,6 +1,7 @@
 /** The two axes that every chart of a run shares, time and bytes allocated, and the way from one to the other. */
 import { interpolate, nonDecreasing, type Span } from '../../run/columns/search';
-import type { Moment, Run } from '../../run/run';
+import type { Moment } from '../../run/memory';
+import type { Run } from '../../run/run';
 import { cached } from './cached';
 
 export type Axis = 'time' | 'bytes';

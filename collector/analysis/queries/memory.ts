@@ -1,7 +1,8 @@
 /** Questions about memory over time: levels, thinned with their extremes kept, and the rates behind them. */
 import { indexesIn, interpolate } from '../../run/columns/search';
 import { keepExtremes } from '../../run/columns/thin';
-import type { MemoryLevels, Run } from '../../run/run';
+import type { MemoryLevels } from '../../run/memory';
+import type { Run } from '../../run/run';
 import { positionsOf, searchable, type Viewport } from './axis';
 
 const MS_PER_SECOND = 1000;

@@ -6,7 +6,17 @@ import { extents } from './axis';
 import type { PauseUnit } from './pauses';
 import { sourceOf } from './sites';
 
-type LongParts = 'pauses' | 'tracks' | 'memory' | 'arenas' | 'sites' | 'siteHistory';
+type LongParts =
+  | 'pauses'
+  | 'tracks'
+  | 'memory'
+  | 'arenas'
+  | 'sites'
+  | 'siteHistory'
+  | 'liveHistory'
+  | 'stacks'
+  | 'allocations'
+  | 'otherStreams';
 
 export interface Overview extends Omit<Run, LongParts> {
   readonly extents: ReturnType<typeof extents>;
@@ -18,12 +28,26 @@ export interface Overview extends Omit<Run, LongParts> {
   /** `endSnapshot` is the last one before the final collection. */
   readonly arenas?: { readonly snapshotCount: number; readonly endSnapshot: number; readonly hasHoles: boolean };
   readonly hasSites: boolean;
+  readonly hasStacks: boolean;
+  readonly hasLiveHistory: boolean;
   /** The site of each finding, if it has one. */
   readonly findingSources: readonly (SourceFrame | null)[];
 }
 
 export function overview(run: Run): Overview {
-  const { pauses, tracks, memory, arenas, sites, siteHistory, ...rest } = run;
+  const {
+    pauses,
+    tracks,
+    memory,
+    arenas,
+    sites,
+    siteHistory,
+    liveHistory,
+    stacks,
+    allocations,
+    otherStreams: _,
+    ...rest
+  } = run;
   return {
     ...rest,
     extents: extents(run),
@@ -43,6 +67,8 @@ export function overview(run: Run): Overview {
       hasHoles: arenas.snapshots.some((snapshot) => snapshot.largestFreeBytes),
     },
     hasSites: (sites ?? siteHistory) !== undefined,
+    hasStacks: stacks !== undefined && allocations !== undefined,
+    hasLiveHistory: liveHistory !== undefined,
     findingSources: run.findings.map(({ site }) => (site === null ? null : sourceOf(run, site))),
   };
 }

@@ -2,7 +2,10 @@
 import { type Bin, roundHistogram } from '../../run/columns/histogram';
 import { percentiles, sumAndMax } from '../../run/columns/percentiles';
 import { firstAtLeast, indexesIn, type Span } from '../../run/columns/search';
-import { type CounterLabel, NO_SITE, type PauseTable, type Run, SITES_PER_PAUSE } from '../../run/run';
+import type { CounterLabel } from '../../run/counters';
+import { type PauseTable, SITES_PER_PAUSE } from '../../run/pauses';
+import type { Run } from '../../run/run';
+import { NO_SITE } from '../../run/sites';
 import { PausedTime, windowLengths, type WorstWindow } from '../statistics/mmu';
 import { PeakIndex } from '../statistics/peaks';
 import { type Axis, convertPosition, convertSpan, extents, positionsOf, searchable } from './axis';

@@ -2,7 +2,8 @@
 import { percentiles } from '../../run/columns/percentiles';
 import { firstAbove, firstAtLeast, type Span } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
-import type { Run, Site } from '../../run/run';
+import type { Run } from '../../run/run';
+import type { Site } from '../../run/sites';
 import type { SourceFrame } from '../../run/stacks';
 import { searchable, type Selection } from './axis';
 
@@ -12,7 +13,8 @@ export interface NamedSite extends SourceFrame {
 
 export function sourceOf(run: Run, site: number): SourceFrame {
   const source = run.sites?.[site];
-  return { file: source?.file ?? null, line: source?.line ?? null, function: source?.function ?? null };
+  const { file = null, line = null, function: name = null, wholeFunction } = source ?? {};
+  return { file, line, function: name, ...(wholeFunction && { wholeFunction }) };
 }
 
 export const namedSite = (run: Run, site: number): NamedSite => ({ site, ...sourceOf(run, site) });
@@ -86,8 +88,8 @@ export function sitePage(run: Run, question: SitesQuestion): SitePage {
   };
   const isActive = (site: Site, id: number): boolean =>
     covered
-      ? [figures.count, figures.work, figures.barrierSlowPaths].some((column) => column?.[id])
-      : site.count + site.barrierSlowPaths + site.rescanWork > 0;
+      ? [figures.count, figures.bytes, figures.work, figures.barrierSlowPaths].some((column) => column?.[id])
+      : [site.count, site.bytes, site.liveBytes, site.barrierSlowPaths, site.rescanWork].some(Boolean);
   const filter = question.filter?.trim().toLowerCase();
   const matches = (site: Site, id: number): boolean =>
     isActive(site, id) &&

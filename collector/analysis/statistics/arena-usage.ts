@@ -1,6 +1,6 @@
 /** The figures of one arena in a snapshot. NaN is a figure that the input cannot give, or that has no meaning. */
 import { bucketOf } from '../../run/columns/histogram';
-import type { ArenaSnapshot } from '../../run/run';
+import type { ArenaSnapshot } from '../../run/memory';
 
 export function arenaUtilization({ allocatedBytes, sizeBytes }: ArenaSnapshot, row: number): number {
   return allocatedBytes[row] / sizeBytes[row];

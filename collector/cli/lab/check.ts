@@ -10,7 +10,7 @@ import { InputError, UsageError } from '../../run/errors';
 import { formatCount, formatValue } from '../../run/format';
 import type { OptionValues } from '../../run/options';
 import type { RunRequest } from '../../run/request';
-import type { Problem, Run } from '../../run/run';
+import { isMeasured, type Problem, type Run } from '../../run/run';
 import { outputPath } from '../output-path';
 import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
@@ -26,7 +26,7 @@ interface Flags extends RequestFlags {
 
 /** The baseline's settings, under those on the command line. Its input is never taken: a file must not choose code. */
 function likeBaseline(request: RunRequest, { input, request: saved }: Run): RunRequest {
-  if (input.kind === 'log') return request;
+  if (isMeasured({ input })) return request;
   const collector = request.collector ?? saved.collector;
   return {
     ...request,
@@ -100,9 +100,9 @@ async function check(input: string, flags: Flags): Promise<void> {
   if (flags.json) printJson({ passed: errors.length === 0, checks, summary: summarize(run) });
   else printText(formatTable(checks.map(formatCheck), [2]));
   const flaky = checks
-    .filter(({ timed }) => timed && run.input.kind !== 'log')
+    .filter(({ timed }) => timed && !isMeasured(run))
     .map(({ metric }) => `${metric} is a measured time, so this check can flake. Work is the same on every run.`);
-  const sameProgram = !baseline || run.input.kind === 'log' || baseline.input.name === run.input.name;
+  const sameProgram = !baseline || isMeasured(run) || baseline.input.name === run.input.name;
   const mismatch = sameProgram ? [] : [`The baseline is a run of ${baseline?.input.name}, not of ${run.input.name}.`];
   warnOfUnusedFlags([run], flags);
   reportOutcome({ errors, warnings: [...run.warnings, ...flaky, ...mismatch] });

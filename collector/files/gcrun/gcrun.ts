@@ -10,8 +10,8 @@ import { formatBytes, GB } from '../../run/units';
 import { writeFileAtomically } from '../atomic-file';
 import type { Format, InputFile } from '../format';
 import { checkRun } from './schema';
+import { upgrade, VERSION } from './upgrade';
 
-const VERSION = 1;
 const FIRST_LINE = /^gcrun ([1-9]\d*)\n/;
 const NEWLINE = 0x0a;
 const MAX_UNPACKED_BYTES = 2 * GB;
@@ -40,18 +40,30 @@ export async function saveRun(run: Run, path: string): Promise<void> {
     }
     return value;
   };
-  const json = JSON.stringify(
-    {
-      ...run,
-      request: repeatablePart(run.request),
-      status: run.status === 'running' ? 'cancelled' : run.status,
-      // As text, so that nothing in a user's result can be taken for a placeholder.
-      totals: { ...run.totals, result: JSON.stringify(run.totals.result ?? null) },
-    },
-    replace,
-  );
+  const json = JSON.stringify(toStored(run), replace);
   const unpacked = Buffer.concat([Buffer.from(`gcrun ${VERSION}\n${json}\n`), ...columns]);
   writeFileAtomically(path, await promisify(gzip)(unpacked));
+}
+
+function toStored(run: Run): Run {
+  return {
+    ...run,
+    request: repeatablePart(run.request),
+    status: run.status === 'running' ? 'cancelled' : run.status,
+    // As text, so that nothing in a user's result can be taken for a placeholder.
+    totals: { ...run.totals, result: JSON.stringify(run.totals.result ?? null) },
+    otherStreams: run.otherStreams?.map(toStored),
+  };
+}
+
+function fromStored(run: Run): Run {
+  const result: unknown = JSON.parse(String(run.totals.result));
+  return {
+    ...run,
+    request: repeatablePart(run.request),
+    totals: { ...run.totals, result },
+    ...(run.otherStreams && { otherStreams: run.otherStreams.map(fromStored) }),
+  };
 }
 
 /** Trust and side effects belong to whoever makes a request, never to a file. */
@@ -74,7 +86,7 @@ async function unpack(input: InputFile): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function decode(unpacked: Buffer): Run {
+function decode(unpacked: Buffer, version: number): Run {
   const jsonStart = unpacked.indexOf(NEWLINE) + 1;
   let offset = unpacked.indexOf(NEWLINE, jsonStart) + 1;
   if (offset === 0) throw new Error('it is cut short');
@@ -96,15 +108,13 @@ function decode(unpacked: Buffer): Run {
   if (offset !== unpacked.length) {
     throw new Error('it has bytes that no column accounts for, as happens when a text editor saves it');
   }
-  const run = checkRun(data);
-  const result: unknown = JSON.parse(String(run.totals.result));
-  return { ...run, request: repeatablePart(run.request), totals: { ...run.totals, result } };
+  return fromStored(upgrade(checkRun(data), version));
 }
 
 export async function readSavedRun(input: InputFile): Promise<Run> {
   const location = { file: input.path };
   const version = Number(FIRST_LINE.exec(input.headText)?.[1]);
-  if (version !== VERSION) {
+  if (version > VERSION) {
     throw new InputError(
       `This run was saved in format ${version}, and this GC Lens reads up to format ${VERSION}. Update GC Lens.`,
       location,
@@ -112,7 +122,7 @@ export async function readSavedRun(input: InputFile): Promise<Run> {
   }
   const unpacked = await unpack(input);
   try {
-    return decode(unpacked);
+    return decode(unpacked, version);
   } catch (error) {
     const { message } = error as Error;
     const isBadJson = error instanceof SyntaxError || error instanceof RangeError;

@@ -1,6 +1,9 @@
 /** What a saved Run must look like. Files are not trusted: whatever passes here is safe for every view to walk. */
 import * as v from 'valibot';
-import { type ArenaSnapshot, NO_SITE, type Run, SITES_PER_PAUSE } from '../../run/run';
+import { TRACK_ROLES } from '../../run/pauses';
+import { BASES, type Run } from '../../run/run';
+import { FRAME_ORIGINS } from '../../run/stacks';
+import { checkConsistency } from './consistency';
 
 const text = v.string();
 const number = v.union([v.number(), v.nan()]);
@@ -17,7 +20,12 @@ function each<Key extends string, Schema extends v.GenericSchema>(schema: Schema
   return Object.fromEntries(keys.map((key) => [key, schema])) as Record<Key, Schema>;
 }
 
-const frame = { file: nullable(text), line: nullable(v.number()), function: nullable(text) };
+const frame = {
+  file: nullable(text),
+  line: nullable(v.number()),
+  function: nullable(text),
+  wholeFunction: optional(v.literal(true)),
+};
 const moment = each(number, 'timeMs', 'clockBytes');
 const label = { key: text, label: text, unit: v.picklist(['count', 'bytes', 'ms', 'share']) };
 const counterColumns = array(object({ ...label, values: f64 }));
@@ -56,7 +64,8 @@ const pauses = object({
   kind: i32,
   kindNames: texts,
   phases: array(object({ name: text, ms: f64, ...each(optional(f64), 'work', 'cycles') })),
-  ...each(optional(i32), 'triggerSite', 'logLine', 'logFile'),
+  ...each(optional(i32), 'cause', 'traits', 'triggerSite', 'triggerStack', 'logLine', 'logFile'),
+  causeNames: optional(texts),
   topSites: optional(object({ site: i32, work: f64 })),
   counters: counterColumns,
 });
@@ -91,7 +100,8 @@ const site = object({
     'cyclicBytes',
     'pinnedBytes',
   ),
-  ...each(optional(number), 'liveObjects', 'liveBytes'),
+  ...each(optional(number), 'liveObjects', 'liveBytes', 'heldCyclicBytes'),
+  survivorsByBirth: optional(numbers),
   survival: figure,
   ...each(numbers, 'sizes', 'lifetimes'),
 });
@@ -105,16 +115,49 @@ const finding = object({
   remedy: optional(object({ label: text, collector: optional(text), options: values })),
 });
 
-const RUN = object({
+const track = object({
+  name: text,
+  role: optional(v.picklist(TRACK_ROLES)),
+  ...intervals,
+  ...each(optional(i32), 'label', 'site', 'logLine', 'logFile'),
+  labelNames: optional(texts),
+});
+
+const stacks = object({
+  frames: array(object({ ...frame, origin: v.picklist(FRAME_ORIGINS) })),
+  ...each(i32, 'frame', 'parent'),
+});
+
+const allocations = object({
+  ...each(f64, 'timeMs', 'bytes'),
+  ...each(i32, 'stack', 'site'),
+  ...each(optional(f64), 'clockBytes', 'count', 'liveBytes'),
+  ...each(optional(i32), 'type', 'thread'),
+  ...each(optional(texts), 'typeNames', 'threadNames'),
+});
+
+const retention = object({
+  ...each(number, 'site', 'objects'),
+  ...each(nullable(text), 'type', 'root'),
+  retainedBytes: figure,
+  born: optional(object(each(number, 'fromMs', 'toMs'))),
+  path: array(object({ name: text, type: optional(text), repeats: optional(number), source: optional(object(frame)) })),
+});
+
+const stream = object({
   request,
   input: object({
     ...each(text, 'name', 'format'),
-    kind: v.picklist(['workload', 'mutator', 'trace', 'log']),
+    kind: v.picklist(['workload', 'mutator', 'trace', 'log', 'profile']),
     streams: optional(object({ names: texts, shown: text })),
     args: optional(values),
     fingerprint: optional(text),
   }),
   collector: nullable(object({ name: text, options: values })),
+  runtime: optional(
+    object({ name: text, version: optional(text), ...each(optional(number), 'heapLimitBytes', 'cpus') }),
+  ),
+  basis: optional(v.record(text, v.picklist(BASES)), {}),
   status: v.picklist(['complete', 'cancelled', 'failed']),
   errors: array(object({ message: text, file: optional(text), line: optional(v.number()) })),
   ...each(texts, 'warnings', 'notes'),
@@ -122,7 +165,7 @@ const RUN = object({
   startedAtMs: optional(number),
   totals,
   pauses: optional(pauses),
-  tracks: array(object({ name: text, ...intervals })),
+  tracks: array(track),
   phases: array(object({ name: text, ...each(object(moment), 'start', 'end') })),
   memory: optional(
     object({
@@ -130,10 +173,12 @@ const RUN = object({
       clockBytes: optional(f64),
       ...levels,
       spaces: array(object({ name: text, ...levels })),
+      offHeap: optional(array(object({ name: text, ...levels }))),
       counters: counterColumns,
     }),
   ),
   arenas: optional(object({ spaceNames: texts, snapshots: array(snapshot) })),
+  pinning: optional(object(each(number, 'arenas', 'freeBytes', 'idleBytes', 'survivorBytes', 'reservedBytes'))),
   sites: optional(array(site)),
   siteHistory: optional(
     object({
@@ -142,65 +187,19 @@ const RUN = object({
       ...each(optional(f64), 'work', 'barrierSlowPaths', 'liveBytes', 'samples', 'tested', 'survived'),
     }),
   ),
+  liveHistory: optional(
+    object({ ...each(f64, 'timeMs', 'bytes'), clockBytes: optional(f64), ...each(i32, 'firstEntry', 'site') }),
+  ),
+  stacks: optional(stacks),
+  allocations: optional(allocations),
+  retention: optional(array(retention)),
+  outOfMemory: optional(object({ timeMs: number, message: text, ...each(optional(number), 'site', 'logLine') })),
   counters: array(object({ ...label, value: number })),
   findings: array(finding),
+  otherStreams: optional(v.never()),
 });
 
-/** Every column directly in these parts has this many rows. */
-function checkRows(what: string, rows: number, ...parts: (object | undefined)[]): void {
-  const columns: unknown[] = parts.flatMap((part) => Object.values(part ?? {}));
-  if (columns.some((column) => ArrayBuffer.isView(column) && (column as Uint8Array).length !== rows)) {
-    throw new Error(`the columns of ${what} differ in length`);
-  }
-}
-
-function checkIndexes(what: string, indexes: Iterable<number> | undefined, count: number, lowest = 0): void {
-  for (const index of indexes ?? [])
-    if (!(Number.isInteger(index) && index >= lowest && index < count)) throw new Error(`${what} is out of range`);
-}
-
-/** `starts` cuts a table of `rows` rows into `groups` consecutive groups. */
-function checkGroups(what: string, starts: Int32Array, groups: number, rows: number): void {
-  const ordered = starts.every((start, index) => start >= (index > 0 ? starts[index - 1] : 0));
-  if (starts.length !== groups + 1 || !ordered || starts[groups] !== rows) throw new Error(`${what} are out of order`);
-}
-
-function checkSnapshot({ cells, ...arenas }: ArenaSnapshot, spaceCount: number, siteCount: number): void {
-  checkRows('an arena snapshot', arenas.address.length, arenas);
-  checkIndexes("an arena's space", arenas.space, spaceCount);
-  if (!cells) return;
-  const { firstExtent, ...extents } = cells;
-  checkRows('a cell map', extents.address.length, extents);
-  checkGroups('the extents of a cell map', firstExtent, arenas.address.length, extents.address.length);
-  checkIndexes("a cell's colour", extents.color, extents.colorNames.length);
-  checkIndexes("a cell's site", extents.site, siteCount);
-}
-
-function checkConsistency({ request, pauses, tracks, memory, arenas, sites = [], siteHistory, findings }: Run): void {
-  if (pauses) {
-    checkRows('the pauses', pauses.count, pauses, ...pauses.phases, ...pauses.counters);
-    checkRows("the pauses' sites", pauses.count * SITES_PER_PAUSE, pauses.topSites);
-    checkIndexes("a pause's kind", pauses.kind, pauses.kindNames.length);
-    checkIndexes("a pause's file", pauses.logFile, 1 + (request.companions?.length ?? 0));
-    for (const column of [pauses.triggerSite, pauses.topSites?.site])
-      checkIndexes("a pause's site", column, sites.length, NO_SITE);
-  }
-  for (const track of tracks) checkRows('a track', track.startMs.length, track);
-  if (memory) checkRows('the memory samples', memory.timeMs.length, memory, ...memory.spaces, ...memory.counters);
-  for (const each of arenas?.snapshots ?? []) checkSnapshot(each, arenas?.spaceNames.length ?? 0, sites.length);
-  if (siteHistory) {
-    const { endMs, endClockBytes, firstEntry, ...entries } = siteHistory;
-    checkRows("the sites' intervals", endMs.length, { endClockBytes });
-    checkRows("the sites' history", entries.site.length, entries);
-    checkGroups("the entries of the sites' history", firstEntry, endMs.length, entries.site.length);
-    checkIndexes('a site of the history', entries.site, sites.length);
-  }
-  checkIndexes(
-    "a finding's site",
-    findings.flatMap(({ site }) => site ?? []),
-    sites.length,
-  );
-}
+const RUN = object({ ...stream.entries, otherStreams: optional(array(stream)) });
 
 /** Throws an `Error` whose message completes "The saved run is damaged: ...". */
 export function checkRun(data: unknown): Run {
@@ -210,6 +209,6 @@ export function checkRun(data: unknown): Run {
     throw new Error(`${v.getDotPath(issue) ?? 'the run'} should be ${issue.expected ?? 'something else'}`);
   }
   const run = checked.output as Run;
-  checkConsistency(run);
+  for (const each of [run, ...(run.otherStreams ?? [])]) checkConsistency(each);
   return run;
 }

@@ -1,6 +1,7 @@
 /** A Run in Chrome's Trace Event Format, for Perfetto: threads for the pauses and for each track, and counters. */
 import { InputError } from '../../run/errors';
-import type { PauseTable, Run } from '../../run/run';
+import type { PauseTable } from '../../run/pauses';
+import type { Run } from '../../run/run';
 
 const NS_PER_MS = 1e6;
 const NS_PER_US = 1e3;

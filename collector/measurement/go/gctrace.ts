@@ -1,8 +1,9 @@
 /** Go's `GODEBUG=gctrace=1`. A line is a cycle: a pause, concurrent marking, and a second pause. */
-import type { CounterLabel } from '../../run/run';
+import type { CounterLabel } from '../../run/counters';
+import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
-import { HEAP_AFTER, HEAP_BEFORE, type Readings } from '../readings';
+import type { Readings } from '../readings';
 
 const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
 /** Go 1.5 splits the concurrent part in three; later versions give one term. */
@@ -75,7 +76,7 @@ class GoReader implements TextReader {
   }
 }
 
-export const GO: LogFormat = {
+export const GO_LOG: LogFormat = {
   name: 'go',
   title: 'Go gctrace',
   kind: 'log',

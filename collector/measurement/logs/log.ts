@@ -1,7 +1,8 @@
 /** What the readers of runtime logs share. A reader writes what it finds to the Readings and keeps no history itself. */
 import type { Format, InputFile } from '../../files/format';
+import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
-import type { CounterTotal, Run } from '../../run/run';
+import type { Run } from '../../run/run';
 import type { Readings } from '../readings';
 
 /** `used`: understood to its end. `unused`: the runtime's own, with nothing to show. `foreign`: another program's. */
@@ -10,6 +11,9 @@ export type Verdict = 'used' | 'unused' | 'foreign';
 /** What is known about a log as a whole. */
 export interface LogFacts {
   readonly collector: string | null;
+  readonly runtime?: Omit<NonNullable<Run['runtime']>, 'name'>;
+  /** On the clock of the Readings. */
+  readonly outOfMemory?: Run['outOfMemory'];
   /** False where the lack of pauses in the log does not mean that there were none. */
   readonly logsPauses: boolean;
   /** True where the heap shrinks only at logged moments, so that its growth between them is what was allocated. */

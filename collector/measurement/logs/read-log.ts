@@ -8,7 +8,8 @@ import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
 import { logRun, thinSamples } from '../measured-run';
 import { Readings } from '../readings';
-import { LOG_FORMATS } from '../runtimes';
+import type { ReadingHooks } from '../runtime';
+import { RUNTIMES } from '../runtimes';
 import type { LogFormat, TextReader } from './log';
 import { rotatedSiblings } from './rotation';
 import { plainText, unwrapped } from './wrapping';
@@ -16,12 +17,6 @@ import { plainText, unwrapped } from './wrapping';
 /** No runtime writes a longer line, though its line may end one that a program began. Only this much of the end is read. */
 const MAX_MESSAGE_LENGTH = 8192;
 const SPACE = 0x20;
-
-export interface LogHooks {
-  readonly listener: InputListener;
-  /** With `request.follow`: the run so far, each time that reading has caught up with something new. */
-  onPartial?(run: Run): void;
-}
 
 /** A file of the log, and its place in the request: 0 for the input, then its companions. */
 interface Part {
@@ -118,7 +113,7 @@ async function openCompanion(
 }
 
 /** The input and its companions, each once, in order of the time inside them. */
-async function openSet(format: LogFormat, input: InputFile, request: RunRequest, hooks: LogHooks): Promise<Part[]> {
+async function openSet(format: LogFormat, input: InputFile, request: RunRequest, hooks: ReadingHooks): Promise<Part[]> {
   const paths = [input.path, ...(request.companions ?? [])].map((file) => path.resolve(file));
   const parts: (Part & { readonly start: number })[] = [];
   for (const name of new Set(paths)) {
@@ -139,14 +134,20 @@ async function notesOnSet(format: LogFormat, input: InputFile, parts: readonly P
 }
 
 /** With `request.follow` this ends only if the file is compressed. What `hooks.listener` is told is not in the Run. */
-export async function readLog(format: Format, input: InputFile, request: RunRequest, hooks: LogHooks): Promise<Run> {
-  const log = LOG_FORMATS.find(({ name }) => name === format.name);
-  if (!log) throw new Error(`${format.name} is not a log format.`);
+export async function readLog(
+  format: Format,
+  input: InputFile,
+  request: RunRequest,
+  hooks: ReadingHooks,
+): Promise<Run> {
+  const runtime = RUNTIMES.find(({ logs }) => logs.some((log) => log === format));
+  const log = runtime?.logs.find((log) => log === format);
+  if (!runtime || !log) throw new Error(`${format.name} is not a log format.`);
   const readings = new Readings();
   const reader = log.open(readings, input, request);
   const parts = await openSet(log, input, request, hooks);
   const notes = await notesOnSet(log, input, parts);
-  const source = { request, name: path.basename(input.path), format: log.name };
+  const source = { request, name: path.basename(input.path), format: log.name, runtime: runtime.name };
 
   const runSoFar = (status: Run['status'], feed?: LineFeed): Run => {
     const facts = reader.facts();

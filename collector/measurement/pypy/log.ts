@@ -1,9 +1,10 @@
 /** PyPy's `PYPYLOG=gc:FILE`: nested sections, stamped in CPU ticks. A pause is an outermost minor collection or major step. */
 import os from 'node:os';
+import type { CounterLabel } from '../../run/counters';
+import { HEAP_AFTER } from '../../run/counters';
 import { UsageError } from '../../run/errors';
-import type { CounterLabel } from '../../run/run';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
-import { HEAP_AFTER, type Readings } from '../readings';
+import type { Readings } from '../readings';
 
 /** A thread's number may come before the ticks. */
 const MARK = /\[(?:\d+#)?([\da-f]{1,16})\] (?:\{([\w-]+)|([\w-]+)\})/;
@@ -159,7 +160,7 @@ class PyPyReader implements TextReader {
   }
 }
 
-export const PYPY: LogFormat = {
+export const PYPY_LOG: LogFormat = {
   name: 'pypy',
   title: 'PyPy PYPYLOG=gc:FILE',
   kind: 'log',

@@ -2,11 +2,12 @@
  * QCGC's binary event log. A record is a packed little-endian header (u32 seconds and u32 nanoseconds of CPU time,
  * u8 event, u32 payload length) and a payload of u64 fields. A flag is a field of which only the first byte is set.
  */
+import type { CounterLabel } from '../../run/counters';
+import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { InputError } from '../../run/errors';
-import type { CounterLabel } from '../../run/run';
 import { KB, MB } from '../../run/units';
 import type { BinaryReader, LogFacts, LogFormat } from '../logs/log';
-import { HEAP_AFTER, HEAP_BEFORE, type Readings } from '../readings';
+import type { Readings } from '../readings';
 
 const NANOSECONDS_AT = 4;
 const EVENT_AT = 8;
@@ -187,7 +188,7 @@ class QcgcReader implements BinaryReader {
   }
 }
 
-export const QCGC: LogFormat = {
+export const QCGC_LOG: LogFormat = {
   name: 'qcgc',
   title: 'QCGC event log',
   kind: 'log',

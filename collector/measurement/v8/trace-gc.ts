@@ -1,9 +1,10 @@
 /** V8's `--trace-gc`, `--trace-gc-nvp` and `--trace-gc-verbose`. Each isolate is a heap, with a clock of its own. */
+import type { CounterLabel } from '../../run/counters';
+import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { UsageError } from '../../run/errors';
-import type { CounterLabel } from '../../run/run';
 import { KB, MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
-import { HEAP_AFTER, HEAP_BEFORE, type LoggedArena, type Readings } from '../readings';
+import type { LoggedArena, Readings } from '../readings';
 
 /** The stream that holds the pauses of every isolate. */
 const ALL = 'all';
@@ -200,7 +201,7 @@ class V8Reader implements TextReader {
   }
 }
 
-export const V8: LogFormat = {
+export const V8_LOG: LogFormat = {
   name: 'v8',
   title: 'V8 --trace-gc (plain, nvp or verbose)',
   kind: 'log',

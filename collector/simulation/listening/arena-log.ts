@@ -2,7 +2,7 @@
 import type { Heap } from '../../gc/heap/heap';
 import { Mean } from '../../run/columns/mean';
 import { sum } from '../../run/columns/sum';
-import type { ArenaHistory, ArenaSnapshot } from '../../run/run';
+import type { ArenaHistory, ArenaSnapshot } from '../../run/memory';
 import { mapCells, snapshotOf, type SurveyedArena, surveyArenas } from '../survey/arena-survey';
 import { measurePinning, NO_PINNING, type PinningBySite } from '../survey/pinning';
 

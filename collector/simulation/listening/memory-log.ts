@@ -2,7 +2,7 @@
 import type { Heap } from '../../gc/heap/heap';
 import { Column } from '../../run/columns/column';
 import { keepExtremes } from '../../run/columns/thin';
-import type { MemoryLevels, MemorySeries } from '../../run/run';
+import type { MemoryLevels, MemorySeries } from '../../run/memory';
 
 const SAMPLE_BUDGET = 8192;
 

@@ -8,7 +8,7 @@ import type { WeakTable } from '../../gc/heap/weak-table';
 import { Column } from '../../run/columns/column';
 import { bucketOf } from '../../run/columns/histogram';
 import { firstAtLeast } from '../../run/columns/search';
-import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/run';
+import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/sites';
 import { Births } from '../survey/births';
 
 /** Survivors are counted by the part of the run in which they were born. */

@@ -2,7 +2,8 @@
 import type { Counter } from '../../gc/heap/collector';
 import type { Heap } from '../../gc/heap/heap';
 import { Column } from '../../run/columns/column';
-import { NO_SITE, type PauseTable, SITES_PER_PAUSE, type Track } from '../../run/run';
+import { type PauseTable, SITES_PER_PAUSE, type Track } from '../../run/pauses';
+import { NO_SITE } from '../../run/sites';
 import type { Stopwatch } from './stopwatch';
 
 /** Intervals on every clock. `open` and `close` add one row. */
@@ -27,7 +28,7 @@ class Intervals {
     this.cycles.set(this.count++, watch.cycles - this.openCycles);
   }
 
-  columns(): Required<Omit<Track, 'name'>> {
+  columns(): Required<Pick<Track, 'startMs' | 'durationMs' | 'clockBytes' | 'work'>> {
     const { count } = this;
     return {
       startMs: this.startMs.toFloat64(count),

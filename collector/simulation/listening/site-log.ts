@@ -4,7 +4,8 @@
  */
 import type { SiteTable } from '../../gc/heap/sites';
 import { Column } from '../../run/columns/column';
-import type { Moment, SiteHistory } from '../../run/run';
+import type { Moment } from '../../run/memory';
+import type { SiteHistory } from '../../run/sites';
 
 const INTERVAL_BUDGET = 512;
 const ENTRY_BUDGET = 250_000;

@@ -1,7 +1,7 @@
 /** An allocation trace as a mutator. It streams: memory follows the trace's live heap, not its length. */
 import type { Format, InputFile, InputListener } from '../../files/format';
+import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
-import type { CounterTotal } from '../../run/run';
 import type { Mutator } from '../mutator';
 import type { TraceFormat } from '../traces/trace-format';
 import { Replayer } from './replayer';

@@ -3,7 +3,7 @@ import type { ArenaUsage } from '../../gc/heap/collector';
 import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
 import { type Ref, serialOf, siteOf } from '../../gc/heap/layout';
-import type { ArenaSnapshot, CellMap } from '../../run/run';
+import type { ArenaSnapshot, CellMap } from '../../run/memory';
 
 export interface SurveyedArena {
   readonly space: number;

@@ -1,6 +1,6 @@
 /** Leads from an object back to the entry of the site history that counted it, so that its fate is told by its birth. */
 import { firstAtLeast } from '../../run/columns/search';
-import type { SiteHistory } from '../../run/run';
+import type { SiteHistory } from '../../run/sites';
 
 export class Births {
   /** By site: the entries in which it allocated, and the serial number with which the interval of each ended. */

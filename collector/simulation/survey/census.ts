@@ -1,7 +1,7 @@
 /** Counts what the heap holds after the final collection, by site. */
 import type { Heap } from '../../gc/heap/heap';
 import { serialOf, siteOf, sizeOf } from '../../gc/heap/layout';
-import type { SiteHistory } from '../../run/run';
+import type { SiteHistory } from '../../run/sites';
 import { forEachObjectIn, surveyArenas } from './arena-survey';
 import { Births } from './births';
 import { Reachability } from './reachability';

@@ -1,7 +1,7 @@
 /** Pinned bytes: the free bytes of sparse arenas, shared among the sites whose survivors keep those arenas reserved. */
 import type { Heap } from '../../gc/heap/heap';
 import { type SiteId, siteOf } from '../../gc/heap/layout';
-import type { Pinning } from '../../run/run';
+import type { Pinning } from '../../run/memory';
 import { forEachObjectIn, type SurveyedArena } from './arena-survey';
 
 /** An arena is sparse when less than this share of it is allocated. */

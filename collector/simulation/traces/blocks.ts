@@ -1,7 +1,7 @@
 /** What the malloc-level formats share: failed calls, calls that were missed, and the program's own figures. */
 import type { InputFile } from '../../files/format';
 import type { SiteId } from '../../gc/heap/layout';
-import type { CounterTotal } from '../../run/run';
+import type { CounterTotal } from '../../run/counters';
 import { ABSENT, Id } from './id';
 import { type LineReader, Oddity, scanLines } from './scan-lines';
 import type { TraceContext, TraceSink } from './trace-format';

@@ -2,8 +2,8 @@
 import { openInput, UNHEARD } from '../../files/input/open';
 import type { SiteId } from '../../gc/heap/layout';
 import { UNKNOWN_SITE } from '../../gc/heap/sites';
+import type { CounterTotal } from '../../run/counters';
 import { InputError } from '../../run/errors';
-import type { CounterTotal } from '../../run/run';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, Oddity, scanLines } from './scan-lines';
 import { codeOf, LF, MalformedLine, MINUS, type Scanner, ZERO } from './scanner';

@@ -1,8 +1,8 @@
 /** The contract between the readers of allocation traces and whatever they feed. docs/gctrace.md gives its semantics. */
 import type { Format, InputFile, InputListener } from '../../files/format';
 import type { SiteId } from '../../gc/heap/layout';
+import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
-import type { CounterTotal } from '../../run/run';
 import type { SiteSource } from '../../run/stacks';
 import type { Id } from './id';
 

@@ -1,6 +1,9 @@
 /** Made-up Runs of any size, for the tests and the benchmark of the panels. */
+import type { ArenaSnapshot } from '../../../collector/run/memory';
 import { pauseTotals } from '../../../collector/run/pause-totals';
-import type { ArenaSnapshot, PauseTable, Run, Site } from '../../../collector/run/run';
+import type { PauseTable } from '../../../collector/run/pauses';
+import type { Run } from '../../../collector/run/run';
+import type { Site } from '../../../collector/run/sites';
 import { KB } from '../../../collector/run/units';
 
 export const ARENA_BYTES = 64 * KB;

@@ -1,6 +1,6 @@
 /** The three ways to colour a cell map. */
 import { formatShort } from '../../../collector/run/format';
-import type { CellMap } from '../../../collector/run/run';
+import type { CellMap } from '../../../collector/run/memory';
 import type { LegendEntry } from '../../kit/figure';
 import { faded, NEUTRAL, type Paint, series, SERIES_COUNT } from '../../kit/palette';
 

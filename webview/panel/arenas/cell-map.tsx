@@ -9,7 +9,7 @@ import {
 } from '../../../collector/analysis/statistics/arena-usage';
 import { firstAbove } from '../../../collector/run/columns/search';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
-import type { CellMap as Cells } from '../../../collector/run/run';
+import type { CellMap as Cells } from '../../../collector/run/memory';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
 import { Button, Choice, Facts } from '../../kit/controls';
 import { Figure } from '../../kit/figure';

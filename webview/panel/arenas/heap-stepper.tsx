@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { formatCount, plural } from '../../../collector/run/format';
-import type { ArenaSnapshot } from '../../../collector/run/run';
+import type { ArenaSnapshot } from '../../../collector/run/memory';
 import { Button, Icon } from '../../kit/controls';
 import { useCanInspect, useRun } from '../run-context';
 import { setView, useView } from '../view';

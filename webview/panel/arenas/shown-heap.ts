@@ -1,7 +1,7 @@
 /** Which heap the arena panel shows: a stored snapshot at once, and the exact heap from a re-run where that adds to it. */
 import { mostScatteredRow, type StoredArenas } from '../../../collector/analysis/queries/arenas';
 import type { HeapPoint, Inspections } from '../../../collector/run/inspection';
-import type { ArenaSnapshot } from '../../../collector/run/run';
+import type { ArenaSnapshot } from '../../../collector/run/memory';
 import { inspect, panelState } from '../host';
 import { useLoaded, useQuery } from '../loading';
 import { useCanInspect, useRun } from '../run-context';

@@ -1,5 +1,6 @@
 /** The messages that report a pause, concurrent work or a cycle. Each is written when what it reports has ended. */
-import { HEAP_AFTER, HEAP_BEFORE, type Readings } from '../../readings';
+import { HEAP_AFTER, HEAP_BEFORE } from '../../../run/counters';
+import type { Readings } from '../../readings';
 import { decimal } from './decorators';
 import { type PauseDetails, SIZE, sizeAt } from './details';
 

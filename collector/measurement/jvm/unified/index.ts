@@ -1,6 +1,6 @@
 /** The JVM's unified logging, from Java 9 on. Lines are known by their messages, since every decorator is optional. */
+import type { CounterTotal } from '../../../run/counters';
 import { InputError } from '../../../run/errors';
-import type { CounterTotal } from '../../../run/run';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../../logs/log';
 import type { Readings } from '../../readings';
 import { Collections, TIMED, Z_CYCLE } from './collections';
@@ -250,7 +250,7 @@ function java8Refusal(readings: Readings, file: string): TextReader {
   return { line: (text) => (JAVA_8.test(text) ? refuse(readings.line) : 'foreign'), facts: refuse };
 }
 
-export const JVM: LogFormat = {
+export const UNIFIED_LOG: LogFormat = {
   name: 'jvm',
   title: 'JVM unified logging (-Xlog:gc, Java 9 onward)',
   kind: 'log',

@@ -1,0 +1,9 @@
+/** PyPy, on its own collector. */
+import type { Runtime } from '../runtime';
+import { PYPY_LOG } from './log';
+
+export const PYPY: Runtime = {
+  name: 'pypy',
+  logs: [PYPY_LOG],
+  profiles: [],
+};

@@ -1,0 +1,25 @@
+/** What a runtime's folder declares. */
+import type { Format, InputFile, InputListener } from '../files/format';
+import type { RunRequest } from '../run/request';
+import type { Run } from '../run/run';
+import type { LogFormat } from './logs/log';
+
+export interface ReadingHooks {
+  readonly listener: InputListener;
+  /** With `request.follow`: the run so far, each time that reading has caught up with something new. */
+  onPartial?(run: Run): void;
+}
+
+/** A file that a runtime writes for tools to read, with stacks or objects in it. */
+export interface ProfileFormat extends Format {
+  readonly kind: 'profile';
+  /** What `hooks.listener` is told is not in the Run. */
+  read(input: InputFile, request: RunRequest, hooks: ReadingHooks): Promise<Run>;
+}
+
+export interface Runtime {
+  /** As in a Run's `runtime`. */
+  readonly name: string;
+  readonly logs: readonly LogFormat[];
+  readonly profiles: readonly ProfileFormat[];
+}
