@@ -1,0 +1,30 @@
+/** What HotSpot's names for collections and their causes mean. Its text logs and its flight recordings share them. */
+import { TRAIT } from '../../run/pauses';
+
+type Meanings = readonly (readonly [RegExp, number])[];
+
+/** A mixed collection takes only some old regions, so it knows no more of what is live than a young one. */
+const KINDS: Meanings = [
+  [/^(?:Young|Mixed)|\(young\)$|Minor|New$|Scavenge/i, TRAIT.minor],
+  [/^(?:Full|G1Full|SerialOld|ParallelOld)/, TRAIT.full],
+];
+
+/** Found in the kind or in the cause, as the version has it. */
+const REASONS: Meanings = [
+  [/System(?:\.gc|$)|Diagnostic Command|Heap (?:Inspection|Dump)|Jvmti|WhiteBox/, TRAIT.explicit],
+  [/Humongous/, TRAIT.humongous],
+  [/(?:Evacuation|Promotion|Concurrent Mode) Fail|To-space|Degenerated|Upgrade To Full/i, TRAIT.failure],
+  [/Metadata GC|Perm(?:anent)? Gen|Last ditch/, TRAIT.metaspace],
+  [/Clear Soft References|Last ditch/, TRAIT.lastResort],
+];
+
+const bitsOf = (meanings: Meanings, text: string): number =>
+  meanings.reduce((bits, [pattern, bit]) => (pattern.test(text) ? bits | bit : bits), 0);
+
+/**
+ * The `TRAIT` bits of a pause. `kind` is a log's name for it without `Pause` (`Young (Normal)`, `Full`,
+ * `Degenerated GC (Mark)`), or a recording's name for its collector (`G1New`, `ParallelOld`, `ZGC Minor`).
+ */
+export function traitsOf(kind: string, cause = ''): number {
+  return bitsOf(KINDS, kind) | bitsOf(REASONS, kind) | bitsOf(REASONS, cause);
+}
