@@ -14,12 +14,14 @@ const MAX_MEMORY_SAMPLES = 8192;
 const NEVER_LOGGED: Run['missing'] = {
   work: 'Work is not logged: it is counted only when GC Lens runs the collector.',
   cells: 'The places of objects are not logged.',
-  sites: 'Allocation sites are not logged. Record an allocation trace to see them.',
 };
+const NO_SITES = 'Allocation sites are not logged. Record an allocation trace to see them.';
 
 interface Source {
   readonly request: RunRequest;
   readonly name: string;
+  /** A log, unless it is said otherwise. */
+  readonly kind?: 'log' | 'profile';
   readonly format: string;
   readonly runtime: string;
   readonly status: Run['status'];
@@ -154,7 +156,8 @@ function originOf(readings: Readings): number {
   return starts.reduce((least, column) => column.view().reduce((a, b) => Math.min(a, b), least), readings.originMs);
 }
 
-export function logRun(readings: Readings, facts: LogFacts, { request, name, format, runtime, status }: Source): Run {
+export function logRun(readings: Readings, facts: LogFacts, source: Source): Run {
+  const { request, name, kind = 'log', format, runtime, status } = source;
   const { samples, restarts } = readings;
   const { outOfMemory } = facts;
   const originMs = originOf(readings);
@@ -163,7 +166,8 @@ export function logRun(readings: Readings, facts: LogFacts, { request, name, for
   const memory = facts.severalHeaps ? undefined : memorySeries(readings, axes);
   const arenas = facts.severalHeaps ? undefined : arenaHistory(readings, axes);
 
-  const missing = { ...NEVER_LOGGED };
+  const { sites } = facts.missing;
+  const missing: Run['missing'] = { ...NEVER_LOGGED, ...(kind === 'log' ? { sites: NO_SITES } : sites && { sites }) };
   const parts = { pauses, memory, arenas, reserved: memory?.reservedBytes, time: !facts.missing.time };
   for (const [part, present] of Object.entries(parts) as [RunPart, unknown][]) {
     const reason = facts.missing[part === 'reserved' && !memory ? 'memory' : part];
@@ -183,7 +187,7 @@ export function logRun(readings: Readings, facts: LogFacts, { request, name, for
 
   return {
     request,
-    input: { name, kind: 'log', format, streams: facts.streams },
+    input: { name, kind, format, streams: facts.streams },
     collector: facts.collector === null ? null : { name: facts.collector, options: {} },
     runtime: { name: runtime, ...facts.runtime },
     basis: { pauses: 'exact', memory: 'exact', allocations: facts.allocations ? 'exact' : 'derived' },

@@ -6,6 +6,7 @@ import { Column } from '../run/columns/column';
 import { Mean } from '../run/columns/mean';
 import type { CounterLabel } from '../run/counters';
 import type { TrackRole } from '../run/pauses';
+import type { Clocks } from './logs/log';
 
 /** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
 const MAX_COLUMNS = 64;
@@ -128,6 +129,7 @@ export class Readings {
   private firstPauseOfFile = 0;
   private lastKind: string | undefined;
   private offsetMs = 0;
+  private zeroMs: number | undefined;
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
   private allocatedBytes = 0;
@@ -174,6 +176,14 @@ export class Readings {
     const timeMs = readingMs + this.offsetMs;
     if (timeMs > this.endMs) this.endMs = timeMs;
     return timeMs;
+  }
+
+  /** The time in the readings at which a line's clocks read so. NaN if it has none. */
+  timeAt({ uptimeMs, zeroUnknown, wallMs }: Clocks): number {
+    const hasUptime = !Number.isNaN(uptimeMs);
+    const readingMs = hasUptime ? uptimeMs : wallMs;
+    if (Number.isNaN(readingMs)) return NaN;
+    return this.timeOf(hasUptime && !zeroUnknown ? readingMs : readingMs - (this.zeroMs ??= readingMs));
   }
 
   /** Gives the time at which the pause is taken to start. */

@@ -1,12 +1,48 @@
-/** What the readers of runtime logs share. A reader writes what it finds to the Readings and keeps no history itself. */
+/**
+ * What a runtime's log format declares. The pipeline takes records out of their envelopes, and tells processes and runs
+ * apart by their stamps. A reader then sees one process's own lines, in order, and writes what it finds to the Readings.
+ */
 import type { Format, InputFile } from '../../files/format';
 import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
 import type { Readings } from '../readings';
 
-/** `used`: understood to its end. `unused`: the runtime's own, with nothing to show. `foreign`: another program's. */
-export type Verdict = 'used' | 'unused' | 'foreign';
+/**
+ * `used`: understood to its end. `unused`: the runtime's own, with nothing to show. `foreign`: another program's.
+ * `garbled`: begins as a report of the runtime's, but cannot be read. It must leave no trace in the reader, which may be
+ * offered the line again, mended with those that follow it.
+ */
+export type Verdict = 'used' | 'unused' | 'foreign' | 'garbled';
+
+/** The clocks of a line. NaN for one that it lacks. */
+export interface Clocks {
+  /** A clock that never jumps: the time since the process started, unless `zeroUnknown`. */
+  readonly uptimeMs: number;
+  readonly zeroUnknown?: boolean;
+  /** Since 1970. Seldom read in a log that has uptime, so it may be a getter. */
+  readonly wallMs: number;
+}
+
+/** Whose record a line begins, and when. A format may add fields, so that its reader need not parse them again. */
+export interface Stamp extends Clocks {
+  /** Where the runtime's own text begins. What comes before is an envelope's, or the program's own output. */
+  readonly at: number;
+  /** Where a second record begins on the line. Only for a runtime that never writes one record into another. */
+  readonly next?: number;
+  readonly process?: string;
+  /** Which of the process's heaps, if it can have several. */
+  readonly heap?: string;
+  /** The number of the collection, where every collection has one and they count up by one. */
+  readonly id?: number;
+  /** The line is written once, as the process starts. */
+  readonly opensRun?: boolean;
+  /** The line says that so many messages before it were lost. */
+  readonly dropped?: number;
+}
+
+/** Gives nothing for a line that goes on with a record, or is another program's. Lines may come in any order, and twice. */
+export type Stamper<S extends Stamp = Stamp> = (line: string) => S | undefined;
 
 /** What is known about a log as a whole. */
 export interface LogFacts {
@@ -37,8 +73,10 @@ interface Reader {
   facts(): LogFacts;
 }
 
-export interface TextReader extends Reader {
-  line(text: string): Verdict;
+export interface TextReader<S extends Stamp = Stamp> extends Reader {
+  line(text: string, stamp: S | undefined): Verdict;
+  /** The next line is of another run, or comes after a gap: whatever is under way will not end. */
+  interrupt?(): void;
 }
 
 export interface BinaryReader extends Reader {
@@ -47,9 +85,17 @@ export interface BinaryReader extends Reader {
   restart(): void;
 }
 
-export interface LogFormat extends Format {
+export interface LogFormat<S extends Stamp = Stamp> extends Format {
   readonly kind: 'log';
-  open(readings: Readings, input: InputFile, request: RunRequest): TextReader | BinaryReader;
-  /** For a runtime that rotates its log: when a file starts, on a clock that the whole set shares, or NaN. */
+  /** Called for each process, and for trials on the head of a file. `input.headText` is free of envelopes. */
+  open(readings: Readings, input: InputFile, request: RunRequest): TextReader<S> | BinaryReader;
+  /**
+   * For a text format. From the stamps come the order of files and lines, streams, restarts, gaps, where the log begins
+   * and ends, and its wall-clock time. The reader only asks `Readings.timeAt` for the time of an event.
+   */
+  stamper?(request: RunRequest): Stamper<S>;
+  /** The `id` of a run's first collection, and what the log calls one: `GC(7)`. */
+  readonly ids?: { readonly first: number; name(id: number): string };
+  /** For a format without stamps that rotates its log: when a file starts, on a clock that the whole set shares, or NaN. */
   startOf?(input: InputFile): number;
 }

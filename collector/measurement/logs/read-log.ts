@@ -10,7 +10,7 @@ import { logRun, thinSamples } from '../measured-run';
 import { Readings } from '../readings';
 import type { ReadingHooks } from '../runtime';
 import { RUNTIMES } from '../runtimes';
-import type { LogFormat, TextReader } from './log';
+import type { LogFormat, Stamper, TextReader } from './log';
 import { rotatedSiblings } from './rotation';
 import { plainText, unwrapped } from './wrapping';
 
@@ -50,6 +50,7 @@ class LineFeed {
   constructor(
     private readonly reader: TextReader,
     private readonly readings: Readings,
+    private readonly stampOf: Stamper | undefined,
   ) {}
 
   async read({ file, place }: Part, follow: boolean, onCaughtUp: () => void): Promise<void> {
@@ -71,10 +72,10 @@ class LineFeed {
       while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
       const line = unwrapped(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
       if (line === '') continue;
-      const verdict = reader.line(line);
+      const verdict = reader.line(line, this.stampOf?.(line));
       if (verdict !== 'foreign') this.understood = true;
       if (verdict !== 'used' && newline < 0) this.unfinished = this.where;
-      else if (verdict === 'foreign' && this.skipped++ === 0) this.firstSkipped = this.where;
+      else if ((verdict === 'foreign' || verdict === 'garbled') && this.skipped++ === 0) this.firstSkipped = this.where;
     }
   }
 
@@ -169,7 +170,7 @@ export async function readLog(
     );
     return runSoFar('complete');
   }
-  const feed = new LineFeed(reader, readings);
+  const feed = new LineFeed(reader, readings, log.stamper?.(request));
   for (const part of parts) {
     await feed.read(part, follow && part === parts.at(-1), () => hooks.onPartial?.(runSoFar('running', feed)));
   }
