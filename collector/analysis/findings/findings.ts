@@ -1,12 +1,12 @@
 /** Applies every rule to a finished run. */
-import type { Finding, FindingKind, Remedy } from '../../run/finding';
+import { type Finding, FINDING_TITLES, type FindingKind, type Remedy } from '../../run/finding';
 import type { Run } from '../../run/run';
 import { cyclicGarbage, growingLiveSet, pinnedArenas } from './memory-rules';
 import type { Rule } from './rule';
 import { prematurePromotion, rescannedObject, sweepDominates } from './work-rules';
 
 /** In the order that views show them. */
-const RULES: Readonly<Record<FindingKind, Rule>> = {
+const RULES: Partial<Record<FindingKind, Rule>> = {
   'rescanned-object': rescannedObject,
   'pinned-arenas': pinnedArenas,
   'cyclic-garbage': cyclicGarbage,
@@ -17,11 +17,21 @@ const RULES: Readonly<Record<FindingKind, Rule>> = {
 
 export function findingsOf(run: Run, remedies: Partial<Record<FindingKind, Remedy>>): Finding[] {
   return (Object.keys(RULES) as FindingKind[]).flatMap((kind) =>
-    RULES[kind](run).map(({ site, message, evidence }) => {
+    (RULES[kind]?.(run) ?? []).map(({ site, message, evidence }): Finding => {
       const { file = null, line = null } = (site !== null && run.sites?.[site]) || {};
       const remedy = remedies[kind];
       const figures = Object.entries(evidence).map(([label, value]) => ({ label, value }));
-      return { kind, site, file, line, message, evidence: figures, ...(remedy && { remedy }) };
+      return {
+        kind,
+        title: FINDING_TITLES[kind],
+        severity: 'warning',
+        site,
+        file,
+        line,
+        message,
+        evidence: figures,
+        ...(remedy && { remedy }),
+      };
     }),
   );
 }

@@ -1,0 +1,32 @@
+/** How fast the program allocates, and how much of that reaches the oldest generation. */
+import { sumAndMax } from '../../run/columns/percentiles';
+import { sum } from '../../run/columns/sum';
+import { type CounterLabel, PROMOTED } from '../../run/counters';
+import type { Run } from '../../run/run';
+import { observedMs } from './standstill';
+
+/** `null` where the input cannot give one. */
+export interface Rates {
+  readonly allocatedBytesPerSecond: number | null;
+  readonly promotedBytesPerSecond: number | null;
+}
+
+/** One of the pauses' further figures, with NaN where a pause lacks it. */
+export const pauseCounter = ({ pauses }: Run, label: CounterLabel): Float64Array | undefined =>
+  pauses?.counters.find(({ key }) => key === label.key)?.values;
+
+export function promotedBytes(run: Run): number | null {
+  const byPause = pauseCounter(run, PROMOTED);
+  if (byPause) return sumAndMax(byPause).sum;
+  return sum((run.sites ?? []).map((site) => site.promotedBytes || 0)) || null;
+}
+
+export function ratesOf(run: Run): Rates {
+  const ms = run.totals.elapsedMs ? observedMs(run) : null;
+  const perSecond = (bytes: number | null): number | null =>
+    bytes === null || ms === null ? null : (1000 * bytes) / ms;
+  return {
+    allocatedBytesPerSecond: perSecond(run.totals.allocations.bytes),
+    promotedBytesPerSecond: perSecond(promotedBytes(run)),
+  };
+}
