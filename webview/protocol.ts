@@ -8,6 +8,7 @@ import type { HeapPoint, Inspection } from '../collector/run/inspection';
 import type { OptionValues } from '../collector/run/options';
 import type { Progress } from '../collector/run/request';
 import type { Problem } from '../collector/run/run';
+import type { SourceFrame } from '../collector/run/stacks';
 
 export interface PanelState {
   readonly title: string;
@@ -48,8 +49,8 @@ export interface RerunChanges {
 export type FromPanel =
   | { readonly type: 'ready' }
   | { readonly type: 'request'; readonly id: number; readonly request: PanelRequest }
-  /** Opens a site, or one frame of its stack, beside the panel. */
-  | { readonly type: 'openSite'; readonly site: number; readonly frame?: number; readonly preserveFocus?: boolean }
+  /** Opens a site or a frame of the Run beside the panel. */
+  | { readonly type: 'openSource'; readonly source: SourceFrame; readonly preserveFocus?: boolean }
   /** Opens one of the Run's `errors`, or with no index the state's `error`. */
   | { readonly type: 'openError'; readonly index?: number }
   /** In the request's input, or in the companion of this index. */
@@ -60,9 +61,11 @@ export type FromPanel =
   | { readonly type: 'command'; readonly command: 'save' | 'export' | 'compare' | 'tune' }
   | { readonly type: 'saveImage'; readonly name: string; readonly png: Uint8Array };
 
+/** What the editor may ask a panel to show: a site, from a hover in the source, or the word view at some point. */
+export type RevealTarget = { readonly site: number } | { readonly wordsAt: HeapPoint };
+
 export type ToPanel =
   | { readonly type: 'state'; readonly state: PanelState }
   | { readonly type: 'response'; readonly id: number; readonly result: unknown }
   | { readonly type: 'response'; readonly id: number; readonly error: string }
-  /** From a hover in the source editor. */
-  | { readonly type: 'revealSite'; readonly site: number };
+  | { readonly type: 'reveal'; readonly target: RevealTarget };

@@ -4,7 +4,7 @@ import { answerQuery } from '../../collector/analysis/queries/answer';
 import { describePlans } from '../../collector/gc/plans/registry';
 import { UsageError } from '../../collector/run/errors';
 import { formatAddress } from '../../collector/run/format';
-import type { FromPanel, PanelRequest, ToPanel } from '../../webview/protocol';
+import type { FromPanel, PanelRequest, RevealTarget, ToPanel } from '../../webview/protocol';
 import { showFailure } from '../feedback';
 import { saveImage } from '../files';
 import { shortName, titleOf } from '../runs/describe';
@@ -24,7 +24,7 @@ const COMMANDS = { save: 'gclens.saveRun', export: 'gclens.export', compare: 'gc
 export class RunPanel {
   /** A hidden page is thrown away, and says that it is ready again when it comes back. */
   private listening = false;
-  private siteToReveal: number | undefined;
+  private toReveal: RevealTarget | undefined;
 
   constructor(
     readonly host: vscode.WebviewPanel,
@@ -50,19 +50,21 @@ export class RunPanel {
     return this.onlyArena === undefined ? title : `Arena ${formatAddress(this.onlyArena)} · ${title}`;
   }
 
-  revealSite(site: number): void {
-    this.siteToReveal = site;
+  /** The page is told once it is listening, and has the Run. */
+  reveal(target: RevealTarget): void {
+    this.toReveal = target;
     this.sendState();
   }
 
   private sendState(): void {
     if (!this.listening) return;
-    const { title, onlyArena, siteToReveal } = this;
+    const { title, onlyArena, toReveal } = this;
     const { revision, generation, progress, following, error, cannotRerun } = this.session;
     const state = { title, revision, generation, progress, following, error, cannotRerun, onlyArena };
     this.post({ type: 'state', state: { ...state, collectors: describePlans() } });
-    if (siteToReveal !== undefined) this.post({ type: 'revealSite', site: siteToReveal });
-    this.siteToReveal = undefined;
+    if (!toReveal || revision === 0 || progress) return;
+    this.post({ type: 'reveal', target: toReveal });
+    this.toReveal = undefined;
   }
 
   private post(message: ToPanel): void {
@@ -84,11 +86,8 @@ export class RunPanel {
         return this.sendState();
       case 'request':
         return respond(host.webview, message.id, () => this.answer(message.request));
-      case 'openSite': {
-        const site = session.run?.sites?.[message.site];
-        const frame = message.frame === undefined ? site : site?.stack?.[message.frame];
-        return links.open(frame ?? {}, { session, beside, preserveFocus: message.preserveFocus });
-      }
+      case 'openSource':
+        return links.open(message.source, { session, beside, preserveFocus: message.preserveFocus });
       case 'openError':
         // An error that left no Run is about the file as it is now, not as the Run before saw it.
         if (message.index === undefined) return links.open(session.error ?? {}, { beside });

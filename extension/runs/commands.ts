@@ -99,7 +99,7 @@ export function registerRunCommands(sessions: Sessions, panels: RunPanels): vsco
     }),
     command('gclens.revealSite', (id: string, site: number) => {
       const session = sessions.all.find((each) => each.id === id);
-      if (session) panels.show(session).revealSite(site);
+      if (session) panels.show(session).reveal({ site });
     }),
     sessions.onDidChangeCurrent(contextKeys(sessions)),
   ];

@@ -54,7 +54,7 @@ export function inspect<Kind extends InspectionKind>(
 
 window.addEventListener('message', ({ data: message }: MessageEvent<ToPanel>) => {
   if (message.type === 'state') panelState.set(message.state);
-  if (message.type === 'revealSite') siteToReveal.set(message.site);
+  if (message.type === 'reveal' && 'site' in message.target) siteToReveal.set(message.target.site);
   if (message.type !== 'response') return;
   const caller = awaited.get(message.id);
   awaited.delete(message.id);

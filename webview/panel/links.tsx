@@ -16,9 +16,11 @@ export function placeOf({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line
 export const nameOf = (source: SourceFrame | undefined): string =>
   source ? [placeOf(source), source.function].filter(Boolean).join(' ') || 'unknown site' : '…';
 
-/** Opens a site, if it has a file. */
-export function openSite(source: NamedSite | undefined, how: { frame?: number; preserveFocus?: boolean } = {}): void {
-  if (source?.file) send({ type: 'openSite', site: source.site, ...how });
+/** Opens a site or a frame, if it has a file. */
+export function openSource(frame: SourceFrame | undefined, preserveFocus = false): void {
+  if (!frame?.file) return;
+  const source = { file: frame.file, line: frame.line, function: frame.function };
+  send({ type: 'openSource', source, preserveFocus });
 }
 
 interface LinkProps {
@@ -39,11 +41,11 @@ export function Link({ title, onClick, children }: LinkProps): JSX.Element {
   );
 }
 
-export function SiteLink({ source, frame }: { readonly source?: NamedSite; readonly frame?: number }): JSX.Element {
+export function SiteLink({ source }: { readonly source?: SourceFrame }): JSX.Element {
   if (!source?.file) return <span class="site">{nameOf(source)}</span>;
   return (
     <span class="site" title={nameOf(source)}>
-      <Link title={source.file} onClick={() => openSite(source, { frame })}>
+      <Link title={source.file} onClick={() => openSource(source)}>
         {placeOf(source)}
       </Link>
       {source.function && <span class="muted"> {source.function}</span>}

@@ -149,7 +149,7 @@ export function Findings(): JSX.Element | null {
               <p>{message}</p>
               <Facts look="row" facts={evidence} />
               <div class="bar">
-                {site !== null && source && <SiteLink source={{ ...source, site }} />}
+                {site !== null && source && <SiteLink source={source} />}
                 {remedy && canRerun && (
                   <Button icon="debug-rerun" label={`Re-run with ${remedy.label}`} onClick={() => apply(remedy)} />
                 )}

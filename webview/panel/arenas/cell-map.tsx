@@ -17,7 +17,7 @@ import { BACKGROUND, faded, series, TEXT } from '../../kit/palette';
 import type { Tick } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
 import { send } from '../host';
-import { nameOf, openSite, SiteLink, useSiteNames } from '../links';
+import { nameOf, openSource, SiteLink, useSiteNames } from '../links';
 import { setView, useView } from '../view';
 import { describeFreeBlocks, useArenaNames } from './arena-list';
 import { byAge, byColor, bySite, hasLiteralColors } from './cell-colors';
@@ -140,7 +140,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
 
   const choose = (extent: number, address: number): void => {
     setView({ object: address });
-    openSite(sourceOf(cells.site[extent]));
+    openSource(sourceOf(cells.site[extent]));
   };
   const hitAt = ({ x, y, xPerPixel }: Pointer): Hit | undefined => {
     const pointed = base + Math.floor(y) * rowBytes + Math.floor(x);

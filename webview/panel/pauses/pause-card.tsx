@@ -4,7 +4,7 @@ import type { PauseDetail } from '../../../collector/analysis/queries/pauses';
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { Button, type Fact, Facts, Notice } from '../../kit/controls';
 import { ask, send } from '../host';
-import { Link, openSite, SiteLink } from '../links';
+import { Link, openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView } from '../view';
@@ -15,7 +15,7 @@ export async function openPause(pause: number): Promise<void> {
   setView({ pause });
   const detail = await ask({ kind: 'pauseDetail', pause });
   if (detail?.logLine) send({ type: 'openLogLine', line: detail.logLine, companion: detail.companion?.index });
-  else openSite(detail?.trigger);
+  else openSource(detail?.trigger);
 }
 
 function causesOf({ trigger, topSites, work, logLine, companion }: PauseDetail): Fact[] {

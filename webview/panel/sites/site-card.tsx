@@ -12,11 +12,10 @@ import { useView } from '../view';
 const HEIGHT_PX = 120;
 
 export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Element | null {
-  const { answer: found, asked } = useQuery({ kind: 'site', site: wanted });
+  const { answer: found } = useQuery({ kind: 'site', site: wanted });
   const [sizes, lifetimes] = useMemo(() => [found?.sizes ?? [], found?.lifetimes ?? []].map(bucketBins), [found]);
   const range = useView('range');
-  if (!found || !asked) return null;
-  const { site } = asked;
+  if (!found) return null;
   const figures = [
     [range ? 'Objects in the whole run' : 'Objects', found.count, 'count'],
     ['Mean size', found.bytes / found.count, 'bytes'],
@@ -29,7 +28,7 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
     <div class="card stack" role="group" aria-label="Selected site">
       <div class="bar">
         <h3>
-          <SiteLink source={{ ...found, site }} />
+          <SiteLink source={found} />
         </h3>
         <Facts
           look="row"
@@ -66,9 +65,9 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
         <div>
           <h3>Call stack</h3>
           <ol class="call-stack" aria-label="Call stack">
-            {found.stack.map((source, frame) => (
+            {found.stack.map((source) => (
               <li>
-                <SiteLink source={{ ...source, site }} frame={frame} />
+                <SiteLink source={source} />
               </li>
             ))}
           </ol>

@@ -7,7 +7,7 @@ import { Section } from '../../kit/controls';
 import { useStore } from '../../kit/store';
 import { type Column, PAGE_ROWS, type Sort, Table } from '../../kit/table';
 import { siteToReveal } from '../host';
-import { openSite, SiteLink } from '../links';
+import { openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { Failure, Missing } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
@@ -89,7 +89,7 @@ function Sites(): JSX.Element {
   ];
   const select = (row: SiteRow): void => {
     setView({ site: row.site });
-    openSite(row);
+    openSource(row);
   };
   const controls = (
     <>

@@ -8,7 +8,7 @@ import { Legend } from '../../kit/figure';
 import { cssColor } from '../../kit/palette';
 import { rowNumbers } from '../../kit/table';
 import { colorLegend } from '../arenas/cell-colors';
-import { nameOf, openSite, useSiteNames } from '../links';
+import { nameOf, openSource, useSiteNames } from '../links';
 
 const WORD_BYTES = 4;
 const WORDS_PER_CELL = 4;
@@ -107,7 +107,7 @@ export function WordGrid({ words: { arenas, tables } }: { readonly words: WordVi
               type="button"
               id={`object-${address}`}
               title={`From ${nameOf(source)}`}
-              onClick={() => openSite(source)}
+              onClick={() => openSource(source)}
             >
               {address.toString(16)} <b>{object.label}</b> {object.color}
             </button>

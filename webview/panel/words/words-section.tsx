@@ -5,7 +5,7 @@ import { formatCount } from '../../../collector/run/format';
 import type { HeapPoint } from '../../../collector/run/inspection';
 import { Button, Notice, Section } from '../../kit/controls';
 import { inspect } from '../host';
-import { openSite, SiteLink, useSiteNames } from '../links';
+import { openSource, SiteLink, useSiteNames } from '../links';
 import { useLoaded } from '../loading';
 import { Failure } from '../missing';
 import { useCanInspect, useRun } from '../run-context';
@@ -19,7 +19,7 @@ function Words({ point, onShown }: { readonly point: HeapPoint; onShown(): void 
   // Only a step moves the source editor. Opening or restoring the panel does not.
   const stepped = useRef(false);
   useEffect(() => {
-    if (stepped.current) openSite(source, { preserveFocus: true });
+    if (stepped.current) openSource(source, true);
   }, [result, source]);
   useEffect(() => result && onShown(), [result]);
 
