@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { registerLab } from './lab/index';
 import { openFile, registerAnalysisEditor } from './panels/analysis-editor';
 import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
+import { registerProfiling } from './profiling';
 import { registerRecorder } from './recorder';
 import { showActivity } from './runs/activity';
 import { registerRunCommands } from './runs/commands';
@@ -45,6 +46,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerWorkloadCommands(sessions, panels),
     ...registerRunCommands(sessions, panels),
     ...registerSideBar(sessions, panels, recent),
+    registerProfiling(services, context.workspaceState),
     ...registerRecorder(services),
     ...registerLab(services),
   );

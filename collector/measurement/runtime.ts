@@ -3,6 +3,7 @@ import type { Format, InputFile, InputListener } from '../files/format';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import type { LogFormat } from './logs/log';
+import type { Profiler } from './profiling/profiler';
 
 export interface ReadingHooks {
   readonly listener: InputListener;
@@ -22,4 +23,5 @@ export interface Runtime {
   readonly name: string;
   readonly logs: readonly LogFormat[];
   readonly profiles: readonly ProfileFormat[];
+  readonly profiler?: Profiler;
 }
