@@ -77,11 +77,11 @@ export async function execute(request: RunRequest, callbacks: RunCallbacks = {})
   }
 
   if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');
-  const withWarnings = (run: Run): Run => ({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
-  if (source.format.kind === 'run') return withWarnings(showStream(await readSavedRun(source.file), request.stream));
-  const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(withWarnings(run))) };
+  const finished = (run: Run): Run => diagnose({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
+  if (source.format.kind === 'run') return finished(showStream(await readSavedRun(source.file), request.stream));
+  const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(finished(run))) };
   const profile = PROFILE_FORMATS.find((format) => format === source.format);
-  return withWarnings(
+  return finished(
     await (profile?.read(source.file, request, hooks) ?? readLog(source.format, source.file, request, hooks)),
   );
 }

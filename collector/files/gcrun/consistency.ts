@@ -89,6 +89,11 @@ function checkSites({ sites = [], siteHistory, liveHistory, retention = [], outO
   }
   const sitesOf = (parts: readonly { site?: number | null }[]): number[] => parts.flatMap(({ site }) => site ?? []);
   checkIndexes("a finding's site", sitesOf(findings), sites.length);
+  checkIndexes(
+    "a finding's retention",
+    findings.flatMap((finding) => finding.retention ?? []),
+    retention.length,
+  );
   checkIndexes("a survivor's site", sitesOf(retention), sites.length, NO_SITE);
   checkIndexes('the site that ran out of memory', sitesOf(outOfMemory ? [outOfMemory] : []), sites.length);
 }

@@ -1,5 +1,6 @@
 /** What a saved Run must look like. Files are not trusted: whatever passes here is safe for every view to walk. */
 import * as v from 'valibot';
+import { COST_UNITS, FINDING_KINDS, SEVERITIES } from '../../run/finding';
 import { TRACK_ROLES } from '../../run/pauses';
 import { BASES, type Run } from '../../run/run';
 import { FRAME_ORIGINS } from '../../run/stacks';
@@ -107,11 +108,18 @@ const site = object({
 });
 
 const finding = object({
-  kind: text,
+  kind: v.picklist(FINDING_KINDS),
+  title: optional(text, ''),
+  severity: optional(v.picklist(SEVERITIES), 'warning'),
   message: text,
   file: nullable(text),
   ...each(nullable(v.number()), 'site', 'line'),
   evidence: array(object(each(text, 'label', 'value'))),
+  cost: optional(object({ ...each(number, 'amount', 'share'), unit: v.picklist(COST_UNITS) })),
+  span: optional(object(each(v.number(), 'from', 'to'))),
+  ...each(optional(v.number()), 'logLine', 'logFile', 'retention'),
+  advice: optional(object({ text, flags: texts })),
+  embeddedOnly: optional(v.literal(true)),
   remedy: optional(object({ label: text, collector: optional(text), options: values })),
 });
 
