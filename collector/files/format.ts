@@ -1,8 +1,10 @@
 /** What every file format shares: the opened input that it reads, and detection by content. */
 
-/** A file opened for streaming. Compression is already undone. Each method starts again from the beginning. */
+/** A file opened for streaming. It is already unpacked. Each method starts again from the beginning. */
 export interface InputFile {
   readonly path: string;
+  /** Its size on disk, or in its archive. */
+  readonly storedBytes: number;
   /** The first 256 KB. */
   readonly head: Uint8Array;
   /** The same as text, decoded as `lines` would. After `findFormat`, the stretch in which the format was found. */

@@ -2,9 +2,8 @@
  * The frames of a zstd file. fzstd decodes their blocks, but checks no checksum and takes some damage for an early end.
  * Invariant: a frame that has a checksum is verified when it ends.
  */
-import { Decompress } from 'fzstd';
-import { KB } from '../../run/units';
 import { Xxh64 } from './xxh64';
+import { MAX_BLOCK_BYTES, ZstdBlocks } from './zstd-blocks';
 
 const MAGIC = 0xfd2fb528;
 /** pzstd starts with a skippable frame, whose low four bits are free. */
@@ -17,6 +16,8 @@ const DICTIONARY_MASK = 0b11;
 const CHECKSUM_FLAG = 1 << 2;
 const SINGLE_SEGMENT_FLAG = 1 << 5;
 const CONTENT_SIZE_SHIFT = 6;
+const EXPONENT_SHIFT = 3;
+const EIGHTHS_MASK = 0b111;
 
 const BLOCK_HEADER_BYTES = 3;
 const LAST_BLOCK_FLAG = 1;
@@ -24,7 +25,6 @@ const BLOCK_TYPE_MASK = 0b110;
 /** The block is one byte, and its size says how often that repeats. */
 const RUN_BLOCK = 0b010;
 const BLOCK_SIZE_SHIFT = 3;
-const MAX_BLOCK_BYTES = 128 * KB;
 
 /** Yields how many bytes it needs next, and is resumed with them. */
 type Parser = Generator<number, void, Buffer>;
@@ -40,32 +40,36 @@ function sizeFieldBytes(descriptor: number): number {
   return (1 << code) + (descriptor & SINGLE_SEGMENT_FLAG ? 0 : 1);
 }
 
+/** A frame of a single segment has no window but its content. */
+function windowBytesOf(descriptor: number, sizes: Buffer): number {
+  if (!(descriptor & SINGLE_SEGMENT_FLAG)) {
+    return 2 ** (10 + (sizes[0] >> EXPONENT_SHIFT)) * (1 + (sizes[0] & EIGHTHS_MASK) / 8);
+  }
+  return sizes.reduceRight((size, byte) => 256 * size + byte, 0) + (sizes.length === 2 ? 256 : 0);
+}
+
 function* skipFrame(): Parser {
   let leftBytes = (yield WORD_BYTES).readUInt32LE();
   while (leftBytes > 0) leftBytes -= (yield Math.min(leftBytes, MAX_BLOCK_BYTES)).length;
 }
 
-function* decodeFrame(magic: Buffer, emit: (bytes: Uint8Array) => void): Parser {
+function* decodeFrame(emit: (bytes: Uint8Array) => void): Parser {
   const [descriptor] = yield 1;
   if (descriptor & DICTIONARY_MASK) throw new Error('a frame asks for a dictionary');
   const hash = descriptor & CHECKSUM_FLAG ? new Xxh64() : undefined;
-  const decoder = new Decompress((bytes) => {
+  const blocks = new ZstdBlocks(windowBytesOf(descriptor, yield sizeFieldBytes(descriptor)), (bytes) => {
     hash?.update(bytes);
     emit(bytes);
   });
-  decoder.push(Buffer.concat([magic, Buffer.of(descriptor), yield sizeFieldBytes(descriptor)]));
   for (let fields = 0; !(fields & LAST_BLOCK_FLAG);) {
     const header = yield BLOCK_HEADER_BYTES;
     fields = header.readUIntLE(0, BLOCK_HEADER_BYTES);
     const sizeBytes = fields >> BLOCK_SIZE_SHIFT;
     if (sizeBytes > MAX_BLOCK_BYTES) throw new Error('a block is longer than the format allows');
     const content = yield (fields & BLOCK_TYPE_MASK) === RUN_BLOCK ? 1 : sizeBytes;
-    // The decoder expects `slice` to copy, which a Buffer's does not.
-    decoder.push(new Uint8Array(Buffer.concat([header, content])));
+    blocks.push(Buffer.concat([header, content]));
   }
-  const checksum = yield hash ? WORD_BYTES : 0;
-  decoder.push(checksum, true);
-  if (hash && BigInt.asUintN(32, hash.digest()) !== BigInt(checksum.readUInt32LE())) {
+  if (hash && BigInt.asUintN(32, hash.digest()) !== BigInt((yield WORD_BYTES).readUInt32LE())) {
     throw new Error('it does not match its checksum');
   }
 }
@@ -103,7 +107,7 @@ export class ZstdFrames {
       const magic = yield WORD_BYTES;
       if (!isZstd(magic.readUInt32LE())) throw new Error('something other than a frame follows a frame');
       this.inFrame = true;
-      yield* isSkippable(magic.readUInt32LE()) ? skipFrame() : decodeFrame(magic, this.emit);
+      yield* isSkippable(magic.readUInt32LE()) ? skipFrame() : decodeFrame(this.emit);
       this.inFrame = false;
     }
   }
