@@ -11,6 +11,7 @@ import { showStream } from '../run/streams';
 import { configure } from '../simulation/configuration';
 import { simulate } from '../simulation/simulate';
 import { diagnose } from './diagnose';
+import { withFiles } from './file-sets';
 import { openSource } from './source';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -40,10 +41,10 @@ class Throttle {
   }
 }
 
-export async function execute(request: RunRequest, callbacks: RunCallbacks = {}): Promise<Run> {
+export async function execute(asked: RunRequest, callbacks: RunCallbacks = {}): Promise<Run> {
   const { onProgress, onPartial, onOutput } = callbacks;
   // A misspelt option is reported before any file is read.
-  configure(request);
+  configure(asked);
 
   const progress = new Throttle(PROGRESS_INTERVAL_MS);
   const partials = new Throttle(PARTIAL_INTERVAL_MS);
@@ -60,6 +61,7 @@ export async function execute(request: RunRequest, callbacks: RunCallbacks = {})
     },
   };
 
+  const request = await withFiles(asked, listener);
   const source = await openSource(request, listener);
   if ('mutator' in source) {
     // A program's source has been read by now, which says nothing of how far it has run.

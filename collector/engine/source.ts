@@ -1,6 +1,5 @@
 /** Works out what a request's input is, and opens it. */
 import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../files/format';
 import { openInput } from '../files/input/open';
@@ -21,11 +20,7 @@ export interface RecordedSource {
 }
 
 function fingerprintOf(file: InputFile): string {
-  return createHash('sha256')
-    .update(file.head)
-    .update(String(fs.statSync(file.path).size))
-    .digest('hex')
-    .slice(0, 16);
+  return createHash('sha256').update(file.head).update(String(file.storedBytes)).digest('hex').slice(0, 16);
 }
 
 export async function openSource(
