@@ -91,6 +91,7 @@ export interface Run {
   readonly allocations?: AllocationTable;
   /** Most important first. */
   readonly retention?: readonly Retention[];
+  readonly program?: ProgramFigures;
   /** The program ran out of memory. */
   readonly outOfMemory?: {
     readonly timeMs: number;
@@ -114,6 +115,20 @@ export const SIMULATED_BASIS: Run['basis'] = {
 
 /** Whether its pauses are a real runtime's own, and not an embedded collector's. */
 export const isMeasured = ({ input }: Pick<Run, 'input'>): boolean => input.kind === 'log' || input.kind === 'profile';
+
+/** What a program that frees its own blocks did with them. Exact, and the same whatever heap replays it. */
+export interface ProgramFigures {
+  /** The most that it held at once, and the first moment at which it did. */
+  readonly peakBytes: number;
+  readonly peakMs: number;
+  readonly peakClockBytes: number;
+  /** Blocks that the very next call freed. Without `exactLifetimes`, a free of any equal block counts. */
+  readonly temporaries: number;
+  readonly exactLifetimes: boolean;
+  /** What it held when the trace ended. */
+  readonly neverFreedBytes: number;
+  readonly neverFreedBlocks: number;
+}
 
 /** Figures for the whole run; `null` where the input cannot give one. */
 export interface Totals {

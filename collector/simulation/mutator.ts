@@ -29,6 +29,10 @@ export interface Mutator {
   run(heap: Heap, host: MutatorHost): unknown;
   /** The input's own figures so far, which are the same on every collector. */
   counters?(): readonly CounterTotal[];
+  /** Puts into the Run, whole or so far, what the input knows and the heap does not. */
+  amend?(run: Run): Run;
+  /** It outgrew the heap and went on without it. Such a heap may be broken, so it gets no final collection. */
+  hasLeftHeap?(): boolean;
   /** A short label for an object, in the program's own terms: `pair`, `42`. Reads only that object. */
   describe?(heap: Heap, ref: Ref): string;
 }

@@ -70,8 +70,9 @@ class Simulation {
       );
       listener.stop();
       // After a failure the heap may be broken, and what is left of the run is worth more than a second error.
-      await this.attempt(() => listener.surveyEnd(), { quietly: !returned });
-      if (returned) await this.attempt(() => this.finish());
+      const isSound = returned && !this.source.mutator.hasLeftHeap?.();
+      await this.attempt(() => listener.surveyEnd(), { quietly: !isSound });
+      if (isSound) await this.attempt(() => this.finish());
       return this.toRun(this.errors.length > 0 ? 'failed' : 'complete');
     } finally {
       this.recorder?.discard();
@@ -127,7 +128,7 @@ class Simulation {
     const measured = this.listener.measurements();
     const growth = status === 'running' ? [] : this.growthWarnings(measured.totals.memory.peakReservedBytes);
     const hasCells = measured.arenas?.snapshots.some(({ cells }) => cells);
-    return {
+    const run: Run = {
       ...measured,
       // With the collector named, the request gives this run again even if the default changes.
       request: { ...this.request, collector: heap.plan.name },
@@ -146,6 +147,7 @@ class Simulation {
       counters: [...(source.mutator.counters?.() ?? []), ...measured.counters],
       findings: [],
     };
+    return source.mutator.amend?.(run) ?? run;
   }
 }
 

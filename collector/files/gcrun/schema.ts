@@ -101,7 +101,7 @@ const site = object({
     'cyclicBytes',
     'pinnedBytes',
   ),
-  ...each(optional(number), 'liveObjects', 'liveBytes', 'heldCyclicBytes'),
+  ...each(optional(number), 'liveObjects', 'liveBytes', 'heldCyclicBytes', 'temporaries', 'bytesAtPeak'),
   survivorsByBirth: optional(numbers),
   survival: figure,
   ...each(numbers, 'sizes', 'lifetimes'),
@@ -201,6 +201,12 @@ const stream = object({
   stacks: optional(stacks),
   allocations: optional(allocations),
   retention: optional(array(retention)),
+  program: optional(
+    object({
+      ...each(number, 'peakBytes', 'peakMs', 'peakClockBytes', 'temporaries', 'neverFreedBytes', 'neverFreedBlocks'),
+      exactLifetimes: v.boolean(),
+    }),
+  ),
   outOfMemory: optional(object({ timeMs: number, message: text, ...each(optional(number), 'site', 'logLine') })),
   counters: array(object({ ...label, value: number })),
   findings: array(finding),
