@@ -32,6 +32,8 @@ export interface ArenaUsage {
 /** A part of the heap with one policy. The three totals are read at every pause, so they must be cheap. */
 export interface Space {
   readonly name: string;
+  /** The unit in which it reclaims, if larger than a cell. The cell map draws it. */
+  readonly lineBytes?: number;
   /** The size of the arenas that hold any object, copy reserve included. */
   reservedBytes(): number;
   /** Blocks not yet freed, after rounding. */

@@ -2,8 +2,8 @@
 import type { Ref, SiteId } from './layout';
 
 /**
- * Emitted by the collector. All of its work is reported through `phaseEnded`, inside a pause or a concurrent slice;
- * neither nests. At `pauseEnded`, `sweepStarting` and `sweepFinished` its spaces must be fit to walk.
+ * Emitted by the collector. Its work is reported through `phaseEnded`, inside a pause or a concurrent slice; neither
+ * nests. At `pauseEnded`, `sweepStarting` and `sweepFinished` its spaces must be fit to walk.
  */
 export interface CollectorEvents {
   /** The mutator stops. `kind` is shown to users: `incremental`, `minor`, `full`. */

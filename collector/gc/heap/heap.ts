@@ -4,6 +4,7 @@
  * A reference is valid until the next `allocate` or `collect`; after that, read it again from a root.
  * Nothing here is checked: mutators that run users' input check it first.
  */
+import { sum } from '../../run/columns/sum';
 import type { OptionValues, ValuesOf } from '../../run/options';
 import { CacheClock } from './cache-clock';
 import type { Collector } from './collector';
@@ -31,6 +32,8 @@ import { type HEAP_OPTIONS, type Plan, resolvePlanOptions } from './plan';
 import { Roots } from './roots';
 import { SiteTable, UNKNOWN_SITE } from './sites';
 import { type FateListener, type Relocate, type WeakScope, WeakTable } from './weak-table';
+import { PRICE } from './work';
+import { WorkLedger } from './work-ledger';
 
 export class Heap {
   /** Every option of the plan, resolved. */
@@ -49,6 +52,7 @@ export class Heap {
   /** One element, the bytes asked for so far: a typed array keeps it unboxed past 2 GB. */
   private readonly allocationClock = new Float64Array(1);
   private readonly stack: Roots['stack'];
+  private readonly ledger: WorkLedger;
   private readonly trackers: WeakTable[] = [];
 
   constructor(
@@ -66,8 +70,9 @@ export class Heap {
     this.roots = new Roots(this.words);
     this.stack = this.roots.stack;
     const { memory, roots, sites } = this;
+    const events = (this.ledger = new WorkLedger(memory.meter, listener));
     this.collector = plan.create(
-      { memory, roots, sites, events: listener, updateWeak: (relocate, scope) => this.updateWeak(relocate, scope) },
+      { memory, roots, sites, events, updateWeak: (relocate, scope) => this.updateWeak(relocate, scope) },
       this.options,
     );
   }
@@ -75,6 +80,11 @@ export class Heap {
   /** The bytes asked for so far, before rounding. */
   get requestedBytes(): number {
     return this.allocationClock[0];
+  }
+
+  /** The collector's work so far that fell in no pause or concurrent slice: barriers, searches, fixed costs. */
+  get workBetweenPauses(): number {
+    return this.ledger.betweenPauses + PRICE.barrier * sum(this.sites.barrierSlowPaths);
   }
 
   /** A new object with null slots and zero data. `sizeBytes` counts the header and the slots. */

@@ -5,7 +5,9 @@
 import { OutOfMemoryError } from '../../run/errors';
 import { formatBytes, GB, MB } from '../../run/units';
 import type { CacheClock } from './cache-clock';
+import { FreeExtents } from './free-extents';
 import { type Address, CELL_BYTES, HEAP_START, NULL, WORD_SHIFT } from './layout';
+import { WorkMeter } from './work';
 
 /** Addresses stay positive 32-bit integers. */
 const ADDRESS_SPACE_BYTES = 2 * GB - MB;
@@ -15,11 +17,6 @@ const SLACK_BYTES = 4 * MB;
 /** Below this, a loop beats the call to `fill`. */
 const FILL_THRESHOLD_WORDS = 32;
 
-interface Extent {
-  start: Address;
-  end: Address;
-}
-
 export class Memory {
   readonly buffer: ArrayBufferLike;
   readonly bytes: Uint8Array;
@@ -27,8 +24,9 @@ export class Memory {
   readonly doubles: Float64Array;
   /** The sum of the extents now handed out. */
   takenBytes = 0;
-  /** In address order, never adjacent. */
-  private readonly free: Extent[];
+  /** The manager charges its own work here, and spaces their searches. */
+  readonly meter = new WorkMeter();
+  private readonly free: FreeExtents;
   /** Nothing from here up has been handed out, so it is still zero and costs the host no page. */
   private untouched: Address = HEAP_START;
 
@@ -44,40 +42,30 @@ export class Memory {
     this.bytes = clock?.meter(bytes) ?? bytes;
     this.words = clock?.meter(words) ?? words;
     this.doubles = clock?.meter(doubles) ?? doubles;
-    this.free = [{ start: HEAP_START, end: sizeBytes }];
+    this.free = new FreeExtents(HEAP_START, sizeBytes, this.meter);
   }
 
   /** A zeroed extent of whole cells at the lowest address that fits, or `NULL` if it would pass the limit. */
   take(sizeBytes: number, alignBytes: number = CELL_BYTES): Address {
+    const { untouched } = this;
+    const start = this.takeUnzeroed(sizeBytes, alignBytes);
+    if (start !== NULL && start < untouched) this.zero(start, Math.min(sizeBytes, untouched - start));
+    return start;
+  }
+
+  /** Likewise, for a space that zeroes each block as it hands it out. */
+  takeUnzeroed(sizeBytes: number, alignBytes: number = CELL_BYTES): Address {
     if (this.takenBytes + sizeBytes > this.limitBytes) return NULL;
-    for (let index = 0; index < this.free.length; index++) {
-      const hole = this.free[index];
-      const aligned = Math.ceil(hole.start / alignBytes) * alignBytes;
-      if (aligned + sizeBytes > hole.end) continue;
-      const start = aligned | 0;
-      const end = (start + sizeBytes) | 0;
-      const rest = [
-        { start: hole.start, end: start },
-        { start: end, end: hole.end },
-      ];
-      this.free.splice(index, 1, ...rest.filter((extent) => extent.start < extent.end));
-      if (start < this.untouched) this.zero(start, Math.min(end, this.untouched) - start);
-      this.untouched = Math.max(this.untouched, end);
-      this.takenBytes += sizeBytes;
-      return start;
-    }
-    return NULL;
+    const start = this.free.take(sizeBytes, alignBytes);
+    if (start === NULL) return NULL;
+    this.untouched = Math.max(this.untouched, start + sizeBytes);
+    this.takenBytes += sizeBytes;
+    return start;
   }
 
   /** Gives back an extent, or a part of one. */
   release(start: Address, sizeBytes: number): void {
-    const extent = { start, end: start + sizeBytes };
-    const following = this.free.findIndex((hole) => hole.start >= extent.end);
-    let from = following < 0 ? this.free.length : following;
-    let to = from;
-    if (this.free[to]?.start === extent.end) extent.end = this.free[to++].end;
-    if (from > 0 && this.free[from - 1].end === start) extent.start = this.free[--from].start;
-    this.free.splice(from, to - from, extent);
+    this.free.add(start, start + sizeBytes);
     this.takenBytes -= sizeBytes;
   }
 

@@ -2,6 +2,7 @@
 import { IntStack } from './int-stack';
 import { HEAP_START, NULL, type Ref } from './layout';
 import { RefTable } from './roots';
+import { PRICE } from './work';
 
 /** Where an object of the collected heap is after this collection, or `NULL` if it is dead. Called once an entry. */
 export type Relocate = (ref: Ref) => Ref;
@@ -29,7 +30,7 @@ export class WeakTable extends RefTable {
     return index;
   }
 
-  /** Clears the entries of dead objects and redirects those of moved ones. Returns how many it looked at. */
+  /** Clears the entries of dead objects and redirects those of moved ones. Returns the work done. */
   update(relocate: Relocate, scope: WeakScope): number {
     const { recent } = this;
     const count = scope === 'all' ? this.entries.length : recent.length;
@@ -42,6 +43,6 @@ export class WeakTable extends RefTable {
       this.onFate?.(index, now !== NULL);
     }
     while (recent.length > 0) this.isRecent.items[recent.pop()] = 0;
-    return count;
+    return count * PRICE.weak;
   }
 }

@@ -118,7 +118,7 @@ export class CopySpace implements Space {
   resizeReserve(sizeBytes: number): void {
     if (sizeBytes === this.reserveBytes) return;
     this.memory.release(this.reserve, this.reserveBytes);
-    this.reserve = this.memory.take(sizeBytes);
+    this.reserve = this.memory.takeUnzeroed(sizeBytes);
     if (this.reserve === NULL) this.reserve = this.take(this.reserveBytes);
     else this.reserveBytes = sizeBytes | 0;
   }
@@ -164,7 +164,7 @@ export class CopySpace implements Space {
   }
 
   private take(sizeBytes: number): Address {
-    const address = this.memory.take(sizeBytes);
+    const address = this.memory.takeUnzeroed(sizeBytes);
     if (address === NULL) throw this.memory.exhausted(sizeBytes);
     return address;
   }

@@ -10,6 +10,7 @@ import type { ArenaUsage, Space } from '../heap/collector';
 import * as layout from '../heap/layout';
 import type { Address, Ref } from '../heap/layout';
 import type { Memory } from '../heap/memory';
+import { PRICE, sweepWork } from '../heap/work';
 import { FreeList, NO_HOLE } from './free-list';
 
 const { NULL, WORD_SHIFT, SIZE_WORD, SLOT_COUNT_WORD, blockBytesOf } = layout;
@@ -83,22 +84,23 @@ export class FirstFitSpace implements Space {
 
   /**
    * Frees white objects, whitens the rest and joins neighbouring holes, until it has passed objects of this many bytes.
-   * Returns the number of blocks visited. Without a budget, arenas left empty can be given back to memory, which lets a
+   * Returns the work done. Without a budget, arenas left empty can be given back to memory, which lets a
    * large object have their room in one piece.
    */
   sweep(budgetBytes: number, releaseEmpty = false): number {
     const { words, bytes } = this.memory;
     const { holes } = this;
     let sweptBytes = 0;
-    let blocks = 0;
+    let work = 0;
     while (this.isSweeping && sweptBytes < budgetBytes) {
       const index = this.cursorArena;
       const arena = this.arenas[index];
       let ref = this.cursor;
       let holeStart = holes.reopen(ref, index);
       let deadBytes = 0;
-      for (; ref < arena.end && sweptBytes < budgetBytes; blocks++) {
+      while (ref < arena.end && sweptBytes < budgetBytes) {
         const blockBytes = blockBytesOf(words, ref);
+        work += sweepWork(blockBytes);
         if (bytes[ref] !== FREE) sweptBytes += blockBytes;
         if (bytes[ref] === BLACK) {
           bytes[ref] = WHITE;
@@ -121,7 +123,7 @@ export class FirstFitSpace implements Space {
     }
     this.unsweptHoles.dropBefore(this.cursor, this.isSweeping ? this.cursorArena : Infinity);
     this.survivorBytes = this.isSweeping ? Math.min(this.survivorBytes, this.usedBytes) : this.usedBytes;
-    return blocks;
+    return work;
   }
 
   holds(ref: Ref): boolean {
@@ -180,7 +182,9 @@ export class FirstFitSpace implements Space {
   }
 
   private takeFrom(list: FreeList, blockBytes: number): Ref {
+    const { examined } = list;
     const hole = list.find(blockBytes);
+    this.memory.meter.charge((list.examined - examined) * PRICE.hole);
     if (hole === NO_HOLE) return NULL;
     const ref = list.starts.items[hole];
     const end = list.ends.items[hole];

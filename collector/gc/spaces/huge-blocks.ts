@@ -5,6 +5,7 @@
 import type { ArenaUsage, Space } from '../heap/collector';
 import { type Address, NULL, type Ref } from '../heap/layout';
 import type { Memory } from '../heap/memory';
+import { PRICE } from '../heap/work';
 
 const PAGE_SHIFT = 12;
 export const HUGE_PAGE_BYTES = 1 << PAGE_SHIFT;
@@ -69,9 +70,9 @@ export class HugeBlocks implements Space {
     this.memory.release(ref, wholePages(block.blockBytes));
   }
 
-  /** Frees the unmarked blocks, and unmarks the rest unless told to keep them. Returns its work: the blocks looked at. */
+  /** Frees the unmarked blocks, and unmarks the rest unless told to keep them. Returns the work done. */
   sweep(keepMarks = false): number {
-    const work = this.blocks.size;
+    const work = this.blocks.size * PRICE.region;
     for (const ref of this.blocks.keys()) {
       if (!this.isMarked(ref)) this.free(ref);
       else if (!keepMarks) this.states[ref >> PAGE_SHIFT] = UNMARKED;

@@ -4,6 +4,7 @@
  * means that all are full.
  */
 import { CELL_BYTES, NULL, type Ref } from '../heap/layout';
+import { PRICE } from '../heap/work';
 import { Page, type Sweeper } from './page';
 import type { PageSpace } from './page-space';
 import type { SizeClasses } from './size-classes';
@@ -45,6 +46,7 @@ export class PageHeap {
     const ring = this.rings[sizeClass];
     for (; ring.pages.length > 0; ring.at++) {
       const page = ring.pages[(ring.at %= ring.pages.length)];
+      this.space.memory.meter.charge(PRICE.region);
       if (page.isFull) break;
       if (page.unsweptCycles > 0) return page;
       if (page.hasRoom()) return (this.current[sizeClass] = page);
@@ -77,13 +79,13 @@ export class PageHeap {
     return true;
   }
 
-  /** A collection has ended: clears the full bits, and leaves every page unswept. Returns the work: one unit a page. */
+  /** A collection has ended: clears the full bits, and leaves every page unswept. Returns the work. */
   condemnAll(): number {
     this.current.fill(NO_PAGE);
     let work = 0;
     for (const { pages } of this.rings) {
       for (const page of pages) this.space.condemn(page);
-      work += pages.length;
+      work += pages.length * PRICE.region;
     }
     return work;
   }

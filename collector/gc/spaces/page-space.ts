@@ -6,6 +6,7 @@ import { VerificationError } from '../../run/errors';
 import type { ArenaUsage, Counter, Space } from '../heap/collector';
 import { type Address, CELL_BYTES, CELL_SHIFT, HEAP_START, NULL, type Ref, serialOf } from '../heap/layout';
 import type { Memory } from '../heap/memory';
+import { PRICE, sweepWork } from '../heap/work';
 import { Page, type Sweeper } from './page';
 import type { SizeClasses } from './size-classes';
 
@@ -55,7 +56,7 @@ export class PageSpace implements Space {
     page.isFull = false;
   }
 
-  /** Sweeps an unswept page, and returns the work: one unit a block. */
+  /** Sweeps an unswept page, and returns the work. */
   sweep(page: Page, sweeper: Sweeper): number {
     const freedBytes = page.sweep(this.memory.words, sweeper);
     page.unsweptCycles = 0;
@@ -63,7 +64,7 @@ export class PageSpace implements Space {
     this.pagesSwept++;
     this.usedBytes -= freedBytes;
     this.freedBytes += freedBytes;
-    return page.blockCount;
+    return PRICE.region + page.blockCount * sweepWork(page.blockBytes);
   }
 
   /** Gives a page that has just been swept back to the memory manager, if no object is left in it. */

@@ -40,7 +40,8 @@ function syntaxError(error: unknown, file: string): InputError {
   return new InputError(`Syntax error: ${message.replace(/ \(\d+:\d+\)$/, '')}`, { file, line: loc?.line });
 }
 
-export function instrument(source: string, file: string, declare: (site: SiteSource) => SiteId): string {
+/** Without `declare`, calls stay as they are and only throws are noted. */
+export function instrument(source: string, file: string, declare?: (site: SiteSource) => SiteId): string {
   let code: string;
   let program: AnyNode;
   try {
@@ -58,7 +59,7 @@ export function instrument(source: string, file: string, declare: (site: SiteSou
   const sitesByLine = new Map<number, SiteId>();
   ancestor(program, {
     CallExpression({ callee, arguments: args, end }, _state, ancestors) {
-      if (callee.type !== 'MemberExpression' || callee.computed) return;
+      if (!declare || callee.type !== 'MemberExpression' || callee.computed) return;
       if (!SITE_METHODS.has(nameOf(callee.property) ?? '')) return;
       const line = callee.property.loc?.start.line ?? 1;
       const site = sitesByLine.get(line) ?? declare({ file, line, function: enclosingFunction(ancestors) });

@@ -32,6 +32,42 @@ describe('the memory manager', () => {
     fc.assert(property, { seed: 1, numRuns: 50 });
   });
 
+  it('gives the lowest address that fits, as a search of every cell does', () => {
+    const step = fc.record({ cells: fc.integer({ min: 1, max: 20 }), shift: fc.constantFrom(0, 2, 4), drop: fc.nat() });
+    const property = fc.property(fc.array(step, { minLength: 100, maxLength: 200 }), (steps) => {
+      const memory = new Memory(1 << 20);
+      const isTaken = new Uint8Array(1 << 14);
+      const held = [];
+      for (const { cells, shift, drop } of steps) {
+        let cell = 0;
+        while (isTaken.subarray(cell, cell + cells).includes(1)) cell += 1 << shift;
+        expect(memory.take(cells * 16, 16 << shift)).toBe(HEAP_START + cell * 16);
+        isTaken.fill(1, cell, cell + cells);
+        held.push({ cell, cells });
+        for (const gone of held.splice(drop % (2 * held.length), 1)) {
+          memory.release(HEAP_START + gone.cell * 16, gone.cells * 16);
+          isTaken.fill(0, gone.cell, gone.cell + gone.cells);
+        }
+      }
+    });
+    fc.assert(property, { seed: 1, numRuns: 20 });
+  });
+
+  it.each([
+    ['too small', 80, 16],
+    ['misaligned', 64, 128],
+  ])('passes a hundred times as many holes that are %s for under three times the work', (_why, size, align) => {
+    const [few, many] = [200, 20_000].map((holes) => {
+      const memory = new Memory(1 << 23);
+      const start = memory.take(holes * 128, align);
+      for (let hole = 0; hole < holes; hole++) memory.release(start + hole * 128 + 16, 64);
+      const taken = Array.from({ length: holes }, () => memory.take(size, align));
+      expect(Math.min(...taken)).toBe(start + holes * 128);
+      return memory.meter.total / holes;
+    });
+    expect(many / few).toBeLessThan(3);
+  });
+
   it('refuses what would pass the limit, until something is released', () => {
     const memory = new Memory(8192);
     const first = memory.take(8000);

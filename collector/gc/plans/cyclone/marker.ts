@@ -7,6 +7,7 @@ import * as layout from '../../heap/layout';
 import type { Ref } from '../../heap/layout';
 import type { Memory } from '../../heap/memory';
 import type { SiteTable } from '../../heap/sites';
+import { scanWork } from '../../heap/work';
 import type { SizeClasses } from '../../spaces/size-classes';
 import { whiteBefore } from './colors';
 
@@ -71,8 +72,8 @@ export class Marker implements Tracer {
         if (target >= layout.HEAP_START) this.shade(target);
       }
       this.markedBytes += this.classes.roundUp(layout.blockBytesOf(words, ref));
-      this.sites.charge(layout.siteOf(words, ref), 1 + slotCount);
-      work += 1 + slotCount;
+      this.sites.charge(layout.siteOf(words, ref), scanWork(slotCount));
+      work += scanWork(slotCount);
     }
     return work;
   }

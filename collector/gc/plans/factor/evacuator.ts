@@ -6,9 +6,10 @@
 import type { CollectorContext } from '../../heap/collector';
 import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
+import { copyWork, scanWork } from '../../heap/work';
 import { type CopySpace, survivorOf } from '../../spaces/copy-space';
 
-const { NULL, HEAP_START, WORD_SHIFT } = layout;
+const { NULL, HEAP_START } = layout;
 
 export class Evacuator {
   /** Bytes that have entered tenured space by copying, ever. */
@@ -65,7 +66,7 @@ export class Evacuator {
         const ref = words[word];
         if (this.isCondemned(ref)) words[word] = this.evacuate(ref);
       }
-      const objectWork = (blockBytes >> WORD_SHIFT) + slotCount;
+      const objectWork = copyWork(blockBytes) + scanWork(slotCount);
       sites.charge(layout.siteOf(words, object), objectWork);
       work += objectWork;
       object += blockBytes;

@@ -6,6 +6,7 @@ import type { SideTable } from '../../../run/inspection';
 import type { Collector, CollectorContext, Counter, Space } from '../../heap/collector';
 import { type Address, HEAP_START, NULL, type Ref, type SiteId, siteOf } from '../../heap/layout';
 import type { WeakScope } from '../../heap/weak-table';
+import { PRICE } from '../../heap/work';
 import { type CardFlag, type CardTable, POINTS_TO_AGING, POINTS_TO_NURSERY } from '../../spaces/card-table';
 import type { CopySpace } from '../../spaces/copy-space';
 import { Evacuator } from './evacuator';
@@ -207,7 +208,7 @@ export class FactorCollector implements Collector {
     };
     const cardCount = tables.reduce((sum, cards) => sum + cards.scan(flag, scanSlots), 0);
     this.cardsScanned += cardCount;
-    events.phaseEnded('cards', cardCount + work);
+    events.phaseEnded('cards', cardCount * PRICE.visit + work);
   }
 
   private copyRest(weakScope: WeakScope): void {

@@ -5,6 +5,7 @@
 import type { SideTable } from '../../../run/inspection';
 import type { Collector, CollectorContext, Counter, Space } from '../../heap/collector';
 import { CELL_BYTES, HEAP_START, NULL, type Ref, type SiteId } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import { type CopySpace, wholeCells } from '../../spaces/copy-space';
 import { BLACK, GRAY, WHITE } from '../../spaces/first-fit-space';
 import { forEachObjectIn } from '../../spaces/walk';
@@ -206,7 +207,7 @@ export class GenerationalCollector implements Collector {
       });
     }
     old.marker.restart();
-    events.phaseEnded('whiten', whitened);
+    events.phaseEnded('whiten', whitened * PRICE.visit);
     old.finishCycle(NULL, NULL, releaseEmptyArenas);
     this.young.copy('all');
     this.copies++;

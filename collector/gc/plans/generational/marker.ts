@@ -7,6 +7,7 @@ import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
+import { scanWork } from '../../heap/work';
 import { BLACK, GRAY, WHITE } from '../../spaces/first-fit-space';
 
 const { HEAP_START, WORD_BYTES } = layout;
@@ -55,7 +56,7 @@ export class Marker {
     const { words } = this;
     let work = 0;
     for (let object = start; object < end; object += layout.blockBytesOf(words, object)) {
-      work += layout.isForwarded(words, object) ? 1 : 1 + this.shadeSlots(object);
+      work += scanWork(layout.isForwarded(words, object) ? 0 : this.shadeSlots(object));
     }
     return work;
   }
@@ -71,7 +72,7 @@ export class Marker {
       if (stack.length > 0) {
         const object = stack.pop();
         bytes[object] = BLACK;
-        const objectWork = 1 + this.shadeSlots(object);
+        const objectWork = scanWork(this.shadeSlots(object));
         sites.charge(layout.siteOf(words, object), objectWork);
         work += objectWork;
         tracedBytes += layout.blockBytesOf(words, object);

@@ -4,6 +4,7 @@
  */
 import type { CollectorContext } from '../../heap/collector';
 import { type Address, NULL, type Ref } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import { wholeCells } from '../../spaces/copy-space';
 import { BLACK, FirstFitSpace, WHITE } from '../../spaces/first-fit-space';
 import { AllocationClock } from './allocation-clock';
@@ -88,7 +89,7 @@ export class OldGeneration {
     const relocate = (ref: Ref): Ref => (isLive(ref) ? ref : NULL);
     events.sweepStarting();
     events.phaseEnded('weak', context.updateWeak(relocate, 'all'));
-    events.phaseEnded('sweep', this.table.retain(isLive));
+    events.phaseEnded('sweep', this.table.retain(isLive) * PRICE.entry);
     this.liveBytes = marker.tracedBytes;
     marker.restart();
     this.space.startSweep();

@@ -8,6 +8,7 @@ import { IntStack } from '../../heap/int-stack';
 import * as layout from '../../heap/layout';
 import type { Address, Ref } from '../../heap/layout';
 import type { WeakScope } from '../../heap/weak-table';
+import { copyWork, PRICE, scanWork } from '../../heap/work';
 import { CopySpace, moveObject, survivorOf } from '../../spaces/copy-space';
 import { RememberedRoots } from '../../spaces/remembered-roots';
 import { forEachSlotIn } from '../../spaces/walk';
@@ -15,7 +16,7 @@ import type { IndirectionTable } from './indirection-table';
 import { YOUNG } from './marker';
 import type { OldGeneration } from './old-generation';
 
-const { NULL, WORD_SHIFT } = layout;
+const { NULL } = layout;
 
 export class YoungGeneration {
   readonly space: CopySpace;
@@ -31,7 +32,6 @@ export class YoungGeneration {
   private roundBytes = 0;
   /** Not yet reported. */
   private copyWork = 0;
-  private reportedHoles = 0;
 
   constructor(
     private readonly context: CollectorContext,
@@ -57,7 +57,6 @@ export class YoungGeneration {
     this.fromStart = space.start;
     this.fromEnd = space.top;
     this.roundBytes = roundBytes;
-    this.reportedHoles = this.old.space.holesExamined;
     space.flip();
     events.phaseEnded('roots', this.roots.visitRoots(this.forward));
     events.phaseEnded('table', this.forwardTable());
@@ -85,9 +84,9 @@ export class YoungGeneration {
     for (let entry = 0; entry < objects.length; entry++) {
       const slotWord = slotWords.items[entry];
       words[slotWord] = this.forward(words[slotWord]);
-      this.context.sites.charge(layout.siteOf(words, objects.items[entry]), 1);
+      this.context.sites.charge(layout.siteOf(words, objects.items[entry]), PRICE.entry);
     }
-    return objects.length;
+    return objects.length * PRICE.entry;
   }
 
   private scanCopies(): void {
@@ -103,7 +102,7 @@ export class YoungGeneration {
         if (this.isCondemned(ref)) words[word] = this.evacuate(ref);
         else if (isMarking) marker.shade(ref);
       }
-      const work = (layout.blockBytesOf(words, object) >> WORD_SHIFT) + slotCount;
+      const work = copyWork(layout.blockBytesOf(words, object)) + scanWork(slotCount);
       sites.charge(layout.siteOf(words, object), work);
       this.copyWork += work;
     }
@@ -136,10 +135,8 @@ export class YoungGeneration {
   }
 
   private reportCopyWork(): void {
-    const { holesExamined } = this.old.space;
-    this.context.events.phaseEnded('copy', this.copyWork + holesExamined - this.reportedHoles);
+    this.context.events.phaseEnded('copy', this.copyWork);
     this.copyWork = 0;
-    this.reportedHoles = holesExamined;
   }
 
   /** Only at the heap limit, where a full collection costs as much anyway. Returns the work done. */

@@ -9,6 +9,7 @@ import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import { firstSlotWord, HEAP_START, type Ref, serialOf, type SiteId, slotCountOf } from '../../heap/layout';
 import type { RootVisitor } from '../../heap/roots';
+import { PRICE } from '../../heap/work';
 import { MARK_BIT } from './counts';
 import { FixedPointCollector } from './fixed-point-collector';
 import { addingTo, addTargets } from './graph';
@@ -86,14 +87,14 @@ abstract class Counting extends FixedPointCollector {
   /** Lowers counts and follows nothing: an object that loses a reference becomes a suspect instead. */
   protected applyDecrements(): number {
     const { counts, decrements } = this;
-    const work = decrements.length;
+    const count = decrements.length;
     while (decrements.length > 0) {
       const ref = decrements.pop();
       const mayBeDead = counts.decrement(ref) || this.partialTracer !== undefined;
       if (mayBeDead && counts.mark(ref)) this.suspects.push(ref);
     }
-    this.decrementsApplied += work;
-    return work;
+    this.decrementsApplied += count;
+    return count * PRICE.entry;
   }
 
   protected checkCounts(): void {
@@ -127,16 +128,16 @@ abstract class Counting extends FixedPointCollector {
 
   private applyIncrements(): number {
     const { counts, increments } = this;
-    const work = increments.length;
+    const count = increments.length;
     while (increments.length > 0) counts.increment(increments.pop());
-    this.incrementsApplied += work;
-    return work;
+    this.incrementsApplied += count;
+    return count * PRICE.entry;
   }
 
   /** A suspect whose count is zero is dead, though no decrement will say so: it too must give up its references. */
   private settleSuspects(): number {
     const { context, counts, suspects } = this;
-    let work = suspects.length;
+    let work = suspects.length * PRICE.visit;
     while (suspects.length > 0) {
       const ref = suspects.pop();
       if (!counts.unmark(ref)) continue;
@@ -157,7 +158,7 @@ abstract class Counting extends FixedPointCollector {
       else this.partialTracer?.consider(ref);
     }
     this.decrementsApplied += applied;
-    return applied + slotWork;
+    return applied * PRICE.entry + slotWork;
   }
 }
 

@@ -5,6 +5,7 @@
 import type { CollectorContext, Counter } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import { type Ref, siteOf, sizeOf } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import type { Counts } from './counts';
 import { addTargets } from './graph';
 
@@ -35,14 +36,14 @@ export class PartialTracer {
 
   private subtractInternalReferences(): number {
     const { context, counts, candidates, members, workList } = this;
-    let work = candidates.length;
+    let work = candidates.length * PRICE.entry;
     while (candidates.length > 0) {
       const ref = candidates.pop();
       // Counting may have found it dead since, and then has already taken its references away.
       if (!counts.isZero(ref) && counts.mark(ref)) members.push(ref);
     }
     for (let index = 0; index < members.length; index++) {
-      for (work += addTargets(context, members.items[index], workList); workList.length > 0; work++) {
+      for (work += addTargets(context, members.items[index], workList); workList.length > 0; work += PRICE.entry) {
         const target = workList.pop();
         counts.decrement(target);
         if (counts.mark(target)) members.push(target);
@@ -54,11 +55,11 @@ export class PartialTracer {
   /** A member with any count left is referred to from outside, so it and all that it leads to are alive. */
   private restoreLive(): number {
     const { context, counts, members, workList } = this;
-    let work = members.length;
+    let work = members.length * PRICE.visit;
     for (let index = 0; index < members.length; index++) {
       const ref = members.items[index];
       if (counts.isZero(ref) || !counts.unmark(ref)) continue;
-      for (work += addTargets(context, ref, workList); workList.length > 0; work++) {
+      for (work += addTargets(context, ref, workList); workList.length > 0; work += PRICE.entry) {
         const target = workList.pop();
         counts.increment(target);
         if (counts.unmark(target)) work += addTargets(context, target, workList);
@@ -70,7 +71,7 @@ export class PartialTracer {
   private condemnRest(): number {
     const { counts, members } = this;
     const { memory, sites } = this.context;
-    const work = members.length;
+    const work = members.length * PRICE.visit;
     while (members.length > 0) {
       const ref = members.pop();
       if (!counts.unmark(ref)) continue;

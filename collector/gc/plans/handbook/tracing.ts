@@ -5,6 +5,7 @@
 import { VerificationError } from '../../../run/errors';
 import { IntStack } from '../../heap/int-stack';
 import { HEAP_START, type Ref } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import { FixedPointCollector } from './fixed-point-collector';
 import { addingTo, addTargets } from './graph';
 
@@ -43,7 +44,7 @@ export class Tracing extends FixedPointCollector {
   private scan(): number {
     const { context, counts, workList } = this;
     let work = 0;
-    for (; workList.length > 0; work++) {
+    for (; workList.length > 0; work += PRICE.entry) {
       const ref = workList.pop();
       if (counts.increment(ref)) work += addTargets(context, ref, workList);
     }

@@ -5,6 +5,7 @@
 import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import { HEAP_START, type Ref, type SiteId, slotCountOf } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import { NO_ARENA } from '../../spaces/arenas/supply';
 import type { Colors } from './colors';
 import type { Marker } from './marker';
@@ -49,12 +50,12 @@ export class Barrier {
     else this.append(object);
   }
 
-  /** Empties the store buffer onto the gray stacks. Returns its work: the entries moved. */
+  /** Empties the store buffer onto the gray stacks. Returns the work done. */
   flush(): number {
     const { items, length } = this.buffer;
     for (let at = 0; at < length; at++) this.marker.revisit(items[at]);
     this.buffer.length = 0;
-    return length;
+    return length * PRICE.entry;
   }
 
   private blame(site: SiteId, slotCount: number): void {

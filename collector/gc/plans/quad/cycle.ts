@@ -89,7 +89,8 @@ export class Cycle {
   /** The allocator has run dry, and looks for room among the arenas that are unswept or not yet in the bins. */
   refill(pool: Pool, blockBytes: number, budget: number): void {
     this.events.pauseStarted('refill');
-    this.swept(pool.refill(blockBytes, budget));
+    pool.refill(blockBytes, budget);
+    this.swept(0);
     this.events.pauseEnded();
   }
 
@@ -132,12 +133,15 @@ export class Cycle {
     this.markingEndedAt = this.clockBytes;
     if (!keepMarks) colors.unmarkAll();
     this.phase = 'sweeping';
-    const work = huge.sweep(keepMarks) + arenas.startSweep(keepMarks);
-    this.swept(lazily ? work : work + arenas.sweep(UNBOUNDED));
+    const work = huge.sweep(keepMarks);
+    arenas.startSweep(keepMarks);
+    if (!lazily) arenas.sweep(UNBOUNDED);
+    this.swept(work);
   }
 
   private sweep(budget: number): void {
-    this.swept(this.parts.arenas.sweep(budget));
+    this.parts.arenas.sweep(budget);
+    this.swept(0);
   }
 
   private swept(work: number): void {

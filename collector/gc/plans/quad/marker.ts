@@ -6,6 +6,7 @@ import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import { firstSlotWord, HEAP_START, NULL, type Ref, siteOf, slotCountOf } from '../../heap/layout';
 import { type SiteTable, UNKNOWN_SITE } from '../../heap/sites';
+import { PRICE, scanWork } from '../../heap/work';
 import type { ArenaSpace } from '../../spaces/arenas/arena-space';
 import type { ArenaBitmaps } from '../../spaces/arenas/bitmaps';
 import { NO_ARENA, TRAVERSABLE_ARENA } from '../../spaces/arenas/supply';
@@ -118,7 +119,7 @@ export class Marker {
       }
       bytes[ref] = cleanByte;
       const first = firstSlotWord(ref);
-      work += 1 + this.scanWords(first, first + slotCountOf(words, ref));
+      work += scanWork(this.scanWords(first, first + slotCountOf(words, ref)));
     }
     if (work > runStart) sites.charge(runSite, work - runStart);
     return work;
@@ -133,7 +134,7 @@ export class Marker {
       slice.nextWord = firstSlotWord(slice.owner);
       slice.endWord = slice.nextWord + slotCountOf(words, slice.owner);
       this.bytes[slice.owner] = this.colors.cleanByte;
-      work++;
+      work += PRICE.visit;
     }
     const stop = this.slicesObjects ? Math.min(slice.endWord, slice.nextWord + budget - work) : slice.endWord;
     work += this.scanWords(slice.nextWord, stop);
@@ -150,7 +151,7 @@ export class Marker {
     cards.cleanNewest();
     const first = firstSlotWord(owner);
     const end = Math.min(start + cards.wordsPerCard, first + slotCountOf(this.words, owner));
-    const work = 1 + this.scanWords(Math.max(start, first), end);
+    const work = scanWork(this.scanWords(Math.max(start, first), end));
     this.sites.charge(siteOf(this.words, owner), work);
     return work;
   }

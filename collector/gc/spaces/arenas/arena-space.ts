@@ -1,6 +1,7 @@
 /**
  * Pall's bitmap arenas as a space: pools of arenas, the bump allocator's fast path, and a sweep that can be taken in
- * slices. Invariant: objects never move, and all that the space knows of them is in the bitmaps.
+ * slices. Invariant: objects never move, and all that the space knows of them is in the bitmaps. All of its work goes
+ * on the memory's meter.
  */
 import type { ArenaUsage, Space } from '../../heap/collector';
 import { type Address, CELL_BYTES, CELL_SHIFT, NULL, type Ref } from '../../heap/layout';
@@ -63,20 +64,18 @@ export class ArenaSpace implements Space, ArenaParts {
     return this.totals.unsweptCount > 0;
   }
 
-  /** Returns its work: the arenas queued. */
-  startSweep(keepMarks: boolean): number {
+  startSweep(keepMarks: boolean): void {
     // Only arenas that a whole cycle had no use for go back, so a steady program does not give and take the same ones.
     if (this.policy.releaseArenas) this.supply.releaseEmpty();
     this.totals.survivingBytes = this.totals.scatteredBytes = 0;
     for (const pool of this.pools) pool.startSweep(keepMarks);
-    return this.totals.unsweptCount;
   }
 
-  /** Sweeps whole arenas until the budget is spent. Returns the work done. */
-  sweep(budget: number): number {
-    let work = 0;
-    for (const pool of this.pools) work += pool.sweep(budget - work);
-    return work;
+  /** Sweeps whole arenas until the budget is spent. */
+  sweep(budget: number): void {
+    const { meter } = this.memory;
+    const until = meter.total + budget;
+    for (const pool of this.pools) while (meter.total < until && pool.sweepNext());
   }
 
   /** Every arena has been swept. */

@@ -4,6 +4,7 @@
  */
 import { IntStack } from '../../heap/int-stack';
 import { type Address, CELL_SHIFT, NULL } from '../../heap/layout';
+import { PRICE, type WorkMeter } from '../../heap/work';
 
 const EXACT_SHIFT = 5;
 const EXACT_BINS = 1 << EXACT_SHIFT;
@@ -27,7 +28,10 @@ export class Bins {
   /** One mask for the exact bins and one for the rest. */
   private readonly filled = new Int32Array(2);
 
+  constructor(private readonly meter: WorkMeter) {}
+
   add(hole: Address, sizeBytes: number): void {
+    this.meter.charge(PRICE.hole);
     const bin = binOf(sizeBytes);
     this.bins[bin].push(hole);
     this.bins[bin].push(sizeBytes);
@@ -42,8 +46,10 @@ export class Bins {
     const own = binOf(sizeBytes);
     const { items, length } = this.bins[own];
     for (let at = length - ENTRY_INTS; at >= 0 && probes > 0; at -= ENTRY_INTS, probes--) {
+      this.meter.charge(PRICE.hole);
       if (items[at + 1] >= sizeBytes) return this.remove(own, at);
     }
+    this.meter.charge(PRICE.bitmapWord);
     const larger = this.firstFilled(own + 1);
     if (larger === BIN_COUNT || larger > own + reach) return NULL;
     return this.remove(larger, this.bins[larger].length - ENTRY_INTS);

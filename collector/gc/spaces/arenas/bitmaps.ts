@@ -10,6 +10,7 @@
  * Invariant: arenas are aligned to their size, so an address alone leads to its bits. Nothing here reads an object.
  */
 import { type Address, CELL_BYTES, CELL_SHIFT, type Ref, WORD_SHIFT } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 
 const CELLS_PER_WORD = 32;
 const LAST_BIT = CELLS_PER_WORD - 1;
@@ -125,7 +126,7 @@ export class ArenaBitmaps {
 
   /**
    * Frees the unmarked objects, unmarks the rest unless told to keep them, and joins neighbouring free blocks, all
-   * 32 cells a step. Returns its work: the steps taken.
+   * 32 cells a step. Returns the work done.
    */
   sweep(arena: Address, keepMarks: boolean, result: FreeSpace): number {
     const { words, bitmapWords } = this;
@@ -160,6 +161,6 @@ export class ArenaBitmaps {
     }
     result.freeBytes = freeCells * CELL_BYTES;
     result.holeCount = holeCount;
-    return end - first;
+    return (end - first) * PRICE.bitmapWord;
   }
 }

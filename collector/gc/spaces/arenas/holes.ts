@@ -4,6 +4,7 @@
  * Ohori and Otomo. Invariant: an arena with holes from its `filedUpTo` on is waiting here; those below are in the bins.
  */
 import { type Address, NULL } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import type { Bins } from './bins';
 import { SPAN_SHIFT } from './bitmaps';
 import type { ArenaParts } from './policy';
@@ -27,26 +28,23 @@ export class HoleFinder {
     private readonly skipsBins: boolean,
   ) {}
 
-  /** Takes an arena that has just been swept. Like `fileMore`, returns its work: words read and holes filed. */
-  offer(arena: Arena): number {
+  /** Takes an arena that has just been swept. */
+  offer(arena: Arena): void {
     const { policy, bitmaps } = this.parts;
     arena.filedUpTo = arena.freeBytes === 0 ? arena.end : arena.address + bitmaps.metadataBytes;
-    if (arena.freeBytes === 0) return 0;
+    if (arena.freeBytes === 0) return;
     if (!this.skipsBins && !policy.lazyBins && !policy.denseFirst) return this.file(arena, bitmaps.bitmapWords);
     this.buckets[policy.denseFirst ? (arena.freeBytes * DENSITY_BUCKETS) >> bitmaps.arenaShift : 0].push(arena);
     this.waitingCount++;
-    // `takeNext` runs outside any pause, so the words that it may read are charged here.
-    return this.skipsBins ? bitmaps.bitmapWords : 0;
   }
 
   /** Files the next waiting arena, or with lazy bins a bounded part of it. */
-  fileMore(): number {
+  fileMore(): void {
     const { policy, bitmaps } = this.parts;
     const arena = this.nextArena();
-    if (!arena) return 0;
-    const work = this.file(arena, policy.lazyBins ? policy.binScanWords : bitmaps.bitmapWords);
+    if (!arena) return;
+    this.file(arena, policy.lazyBins ? policy.binScanWords : bitmaps.bitmapWords);
     if (arena.filedUpTo === arena.end) this.finishArena();
-    return work;
   }
 
   /** The next hole of the waiting arenas, which is then the caller's, or `NULL`. */
@@ -54,7 +52,7 @@ export class HoleFinder {
     const { bitmaps } = this.parts;
     for (let arena = this.nextArena(); arena; arena = this.nextArena()) {
       const hole = bitmaps.nextHole(arena.filedUpTo, arena.end);
-      arena.filedUpTo = hole < arena.end ? bitmaps.blockEnd(hole) : arena.end;
+      this.searched(arena, hole < arena.end ? bitmaps.blockEnd(hole) : arena.end);
       if (arena.filedUpTo === arena.end) this.finishArena();
       this.takenBytes = arena.filedUpTo - hole;
       if (hole < arena.end) return hole;
@@ -78,11 +76,10 @@ export class HoleFinder {
     this.waitingCount--;
   }
 
-  private file(arena: Arena, maxWords: number): number {
+  private file(arena: Arena, maxWords: number): void {
     const { bitmaps } = this.parts;
     const firstSpan = arena.filedUpTo >> SPAN_SHIFT;
     const stop = Math.min(arena.end >> SPAN_SHIFT, firstSpan + maxWords) << SPAN_SHIFT;
-    let holeCount = 0;
     let at = arena.filedUpTo;
     while (at < stop) {
       at = bitmaps.nextHole(at, stop);
@@ -90,10 +87,14 @@ export class HoleFinder {
       // The last hole may reach past the stop. All of it counts as filed, since it may be split before the next scan.
       const end = bitmaps.blockEnd(at);
       this.bins.add(at, end - at);
-      holeCount++;
       at = end;
     }
-    arena.filedUpTo = at;
-    return (at >> SPAN_SHIFT) - firstSpan + holeCount;
+    this.searched(arena, at);
+  }
+
+  private searched(arena: Arena, upTo: Address): void {
+    const wordCount = (upTo >> SPAN_SHIFT) - (arena.filedUpTo >> SPAN_SHIFT) + 1;
+    this.parts.memory.meter.charge(wordCount * PRICE.bitmapWord);
+    arena.filedUpTo = upTo;
   }
 }

@@ -3,6 +3,7 @@
  * size classes add more. Invariant: blocks are placed only in new or swept arenas.
  */
 import { type Address, CELL_SHIFT, NULL, type Ref } from '../../heap/layout';
+import { PRICE } from '../../heap/work';
 import { BIN_COUNT, Bins } from './bins';
 import { BumpRegion } from './bump-region';
 import { HoleFinder } from './holes';
@@ -16,7 +17,7 @@ const EVERY_ENTRY = 1 << 29;
 const MIN_REFILL_BITMAPS = 4;
 
 export class Pool {
-  readonly bins = new Bins();
+  readonly bins: Bins;
   readonly region: BumpRegion;
   private readonly holes: HoleFinder;
   private swept: Arena[] = [];
@@ -35,6 +36,7 @@ export class Pool {
     private readonly kind: number,
     classBytes: number,
   ) {
+    this.bins = new Bins(parts.memory.meter);
     this.region = new BumpRegion(parts, lane);
     this.bumpsEveryHole = classBytes > 0 && parts.policy.allocator !== 'fit';
     this.holes = new HoleFinder(parts, this.bins, this.bumpsEveryHole);
@@ -89,16 +91,16 @@ export class Pool {
     return hole === NULL ? NULL : this.fit(hole, this.bins.takenBytes, blockBytes);
   }
 
-  /** Files holes and sweeps arenas until the request can be met or the budget is spent. Returns the work done. */
-  refill(blockBytes: number, budget: number): number {
-    const { supply, bitmaps } = this.parts;
-    const limit = Math.max(budget, MIN_REFILL_BITMAPS * bitmaps.bitmapWords);
+  /** Files holes and sweeps arenas until the request can be met or the budget is spent. */
+  refill(blockBytes: number, budget: number): void {
+    const { supply, bitmaps, memory } = this.parts;
+    const until = memory.meter.total + Math.max(budget, MIN_REFILL_BITMAPS * bitmaps.bitmapWords * PRICE.bitmapWord);
     const emptyBefore = supply.emptyCount;
-    let work = 0;
+    const isInVain = (): boolean => supply.emptyCount === emptyBefore && !this.canServe(blockBytes);
     do {
-      work += this.holes.waitingCount > 0 ? this.holes.fileMore() : this.sweep(1);
-    } while (work < limit && this.canRefill && supply.emptyCount === emptyBefore && !this.canServe(blockBytes));
-    return work;
+      if (this.holes.waitingCount > 0) this.holes.fileMore();
+      else this.sweepNext();
+    } while (memory.meter.total < until && this.canRefill && isInVain());
   }
 
   /** Marking is over, and the last sweep is too. Every arena is now out of bounds until it has been swept. */
@@ -112,34 +114,28 @@ export class Pool {
     this.parts.totals.unsweptCount += this.unswept.length;
   }
 
-  /** Sweeps whole arenas, the newest first, until the budget is spent. Returns the work done. */
-  sweep(budget: number): number {
-    let work = 0;
-    while (work < budget) {
-      const arena = this.unswept.pop();
-      if (!arena) break;
-      work += this.sweepArena(arena);
-    }
-    return work;
+  /** Sweeps the newest unswept arena. Returns whether there was one. */
+  sweepNext(): boolean {
+    const arena = this.unswept.pop();
+    if (arena) this.sweepArena(arena);
+    return arena !== undefined;
   }
 
-  private sweepArena(arena: Arena): number {
-    const { bitmaps, supply, totals } = this.parts;
+  private sweepArena(arena: Arena): void {
+    const { bitmaps, supply, totals, memory } = this.parts;
     const { keepsMarks } = this;
     const freeBefore = arena.freeBytes;
-    const work = keepsMarks && arena.isAllMarked ? 1 : bitmaps.sweep(arena.address, keepsMarks, arena);
+    memory.meter.charge(PRICE.region);
+    if (!keepsMarks || !arena.isAllMarked) memory.meter.charge(bitmaps.sweep(arena.address, keepsMarks, arena));
     arena.isSwept = true;
     arena.isAllMarked = keepsMarks;
     totals.unsweptCount--;
     totals.allocatedBytes -= arena.freeBytes - freeBefore;
-    if (arena.freeBytes === bitmaps.usableBytes) {
-      supply.giveBack(arena);
-      return work;
-    }
+    if (arena.freeBytes === bitmaps.usableBytes) return supply.giveBack(arena);
     totals.survivingBytes += bitmaps.usableBytes - arena.freeBytes;
     if (arena.freeBytes < arena.holeCount * this.bumpHoleBytes) totals.scatteredBytes += arena.freeBytes;
     this.swept.push(arena);
-    return work + this.holes.offer(arena);
+    this.holes.offer(arena);
   }
 
   private canServe(blockBytes: number): boolean {

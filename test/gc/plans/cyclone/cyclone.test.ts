@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { NULL } from '../../../../collector/gc/heap/layout';
+import { PRICE } from '../../../../collector/gc/heap/work';
 import { findPlan } from '../../../../collector/gc/plans/registry';
 import type { OptionValues } from '../../../../collector/run/options';
 import { KB } from '../../../../collector/run/units';
@@ -106,8 +107,9 @@ describe('cyclone', () => {
       mirror.protocol.pauses
         .flatMap(({ phases }) => phases.filter(({ phase }) => phase === 'sweep'))
         .map((p) => p.work);
-    // The one page filled during tracing is black, so its sweep goes on to the next.
-    expect(Math.max(...sweepWork(lazy))).toBe(2 * 8);
+    // The one page filled during tracing is black, so its sweep goes on to the next. The allocator's search
+    // comes to each twice, before and after.
+    expect(Math.max(...sweepWork(lazy))).toBe(2 * (8 * 2 + 3 * PRICE.region));
     expect(pausesOf(eager, 'lazy sweep')).toEqual([]);
     expect(sweepWork(eager)).toHaveLength(3);
     expect(Math.min(...sweepWork(eager))).toBeGreaterThanOrEqual(12 * 8);

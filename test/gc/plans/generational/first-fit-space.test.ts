@@ -48,9 +48,10 @@ describe('the first-fit space', () => {
   it('visits each block once in a sweep, and a joined hole as one block in the next', () => {
     const { space, place, sweep } = arena();
     const refs = [WHITE, WHITE, WHITE, BLACK].map((color) => place(2, color));
-    expect(sweep()).toBe(5);
+    // The rest of the arena is one large hole.
+    expect(sweep()).toBe(4 + 9);
     expect(refs.map((ref) => space.holds(ref))).toEqual([false, false, false, true]);
-    expect(sweep()).toBe(3);
+    expect(sweep()).toBe(2 + 9);
   });
 
   it('allocates on both sides of a sweep under way, and holds nothing that awaits freeing', () => {

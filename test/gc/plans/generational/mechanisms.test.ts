@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { forwardingAddressOf, isForwarded, NULL } from '../../../../collector/gc/heap/layout';
 import { AllocationClock } from '../../../../collector/gc/plans/generational/allocation-clock';
 import { OutOfMemoryError } from '../../../../collector/run/errors';
+import { PRICE } from '../../../../collector/gc/heap/work';
 import { KB } from '../../../../collector/run/units';
 import { rig, workOf } from './rig';
 
@@ -18,8 +19,8 @@ describe('the young generation', () => {
     const { heap, rooted, nextPause, count, site } = rig('gen-batch');
     const root = rooted();
     const before = heap.getRoot(root);
-    // 8 words copied, 2 slots scanned, 1 hole examined.
-    expect(workOf(nextPause(), 'copy')).toBe(11);
+    // A move of 32 bytes, and a visit to 2 slots.
+    expect(workOf(nextPause(), 'copy')).toBe(3 + 1 + 1 + 2);
     for (let filled = 1; filled < 60; filled++) heap.allocate(32, 0, site);
     expect(isForwarded(heap.words, before)).toBe(true);
     expect(forwardingAddressOf(heap.words, before)).toBe(heap.getRoot(root));
@@ -32,7 +33,8 @@ describe('the young generation', () => {
     for (let count = 0; count < 200; count++) rooted();
     nextPause();
     rooted();
-    expect(workOf(nextPause(), 'roots')).toBe(1);
+    // The entry, and the hole that its object goes to.
+    expect(workOf(nextPause(), 'roots')).toBe(1 + 1);
   });
 
   it('leaves an object larger than a young space to the old generation', () => {
@@ -75,7 +77,7 @@ describe('the indirection table', () => {
     for (let slot = 0; slot < 10; slot++) heap.store(heap.getRoot(holder), slot, child, site);
     expect(pauses).toHaveLength(1);
     heap.allocate(32, 0, site);
-    expect(workOf(pauses[1], 'table')).toBe(10);
+    expect(workOf(pauses[1], 'table')).toBe(10 + PRICE.hole);
     expect(count('tableOverflows')).toBe(1);
   });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { execute } from '../../../../collector/engine/execute';
 import { Counts } from '../../../../collector/gc/plans/handbook/counts';
+import { PRICE } from '../../../../collector/gc/heap/work';
 import { findPlan } from '../../../../collector/gc/plans/registry';
 import { workloadFile } from '../../../support/run';
 import { checkRandomPrograms, mirroredHeap } from '../../conformance/harness';
@@ -32,7 +33,7 @@ describe('tracing', () => {
     const mirror = mirroredHeap(findPlan('tracing'));
     cycleWithTail(mirror);
     mirror.collect();
-    expect(lastWork(mirror)).toEqual({ roots: 1, mark: 4 + 3, weak: 0, sweep: 1024 / 32 });
+    expect(lastWork(mirror)).toEqual({ roots: 1, mark: 4 + 3, weak: 0, sweep: PRICE.region + 1024 / 32 });
     mirror.pop();
     mirror.collect();
     expect(heldSerials(mirror.heap)).toEqual([]);
