@@ -24,3 +24,9 @@ export const CPU_SYSTEM: CounterLabel = { key: 'sysMs', label: 'CPU, system', un
 export const CPU_REAL: CounterLabel = { key: 'realMs', label: 'Wall time', unit: 'ms' };
 /** The threads that worked in a pause. */
 export const WORKERS: CounterLabel = { key: 'workers', label: 'Workers', unit: 'count' };
+/** An embedded collector's work in no pause or concurrent slice: barriers, searches, taking memory, fixed costs. */
+export const WORK_BETWEEN_PAUSES: CounterLabel = {
+  key: 'workBetweenPauses',
+  label: 'Work between pauses',
+  unit: 'count',
+};

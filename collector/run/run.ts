@@ -66,6 +66,8 @@ export interface Run {
   };
   /** How each figure is known. Of one that is absent, it says nothing. */
   readonly basis: Partial<Record<'pauses' | 'memory' | 'allocations' | 'live', Basis>>;
+  /** The version of the price list under which work was counted; absent for the first. Only equal ones compare. */
+  readonly priceList?: number;
   readonly status: 'running' | 'complete' | 'cancelled' | 'failed';
   /** Why it failed, first cause first. */
   readonly errors: readonly Problem[];

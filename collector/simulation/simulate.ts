@@ -1,7 +1,9 @@
 /** Drives a collector with a mutator on this thread, and gives the Run. A run that fails keeps what it has. */
 import { Heap } from '../gc/heap/heap';
 import { ObservedHeap } from '../gc/heap/observed-heap';
+import { PRICE_LIST_VERSION } from '../gc/heap/work';
 import { Verifier } from '../gc/verifier/verifier';
+import { WORK_BETWEEN_PAUSES } from '../run/counters';
 import { InputError, UsageError } from '../run/errors';
 import { toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
@@ -32,6 +34,8 @@ class Simulation {
   private readonly errors: Problem[] = [];
   private readonly warnings = new Set<string>();
   private readonly notes = new Set<string>();
+  /** As the mutator left it, before the final collection. */
+  private workBetweenPauses: number | undefined;
   private result: unknown = null;
 
   constructor(
@@ -69,6 +73,7 @@ class Simulation {
         async () => (this.result = (await this.source.mutator.run(heap, host)) ?? null),
       );
       listener.stop();
+      this.workBetweenPauses = heap.workBetweenPauses;
       // After a failure the heap may be broken, and what is left of the run is worth more than a second error.
       const isSound = returned && !this.source.mutator.hasLeftHeap?.();
       await this.attempt(() => listener.surveyEnd(), { quietly: !isSound });
@@ -127,6 +132,7 @@ class Simulation {
     const { heap, source } = this;
     const measured = this.listener.measurements();
     const growth = status === 'running' ? [] : this.growthWarnings(measured.totals.memory.peakReservedBytes);
+    const betweenPauses = { ...WORK_BETWEEN_PAUSES, value: this.workBetweenPauses ?? heap.workBetweenPauses };
     const hasCells = measured.arenas?.snapshots.some(({ cells }) => cells);
     const run: Run = {
       ...measured,
@@ -135,6 +141,7 @@ class Simulation {
       input: { ...source.input, ...(source.mutator.args && { args: source.mutator.args }) },
       collector: { name: heap.plan.name, options: heap.options },
       basis: SIMULATED_BASIS,
+      priceList: PRICE_LIST_VERSION,
       status,
       errors: [...this.errors],
       warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings, ...growth])],
@@ -144,7 +151,7 @@ class Simulation {
           ? {}
           : { cells: 'The heap was too finely divided to keep a map of its cells.' },
       totals: { result: this.result, ...measured.totals },
-      counters: [...(source.mutator.counters?.() ?? []), ...measured.counters],
+      counters: [...(source.mutator.counters?.() ?? []), ...measured.counters, betweenPauses],
       findings: [],
     };
     return source.mutator.amend?.(run) ?? run;

@@ -165,6 +165,7 @@ const stream = object({
   runtime: optional(
     object({ name: text, version: optional(text), ...each(optional(number), 'heapLimitBytes', 'cpus') }),
   ),
+  priceList: optional(v.number()),
   basis: optional(v.record(text, v.picklist(BASES)), {}),
   status: v.picklist(['complete', 'cancelled', 'failed']),
   errors: array(object({ message: text, file: optional(text), line: optional(v.number()) })),
