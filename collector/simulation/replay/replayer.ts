@@ -55,7 +55,7 @@ export class Replayer implements TraceSink {
   private thread = 0;
 
   constructor(private readonly heap: Heap) {
-    this.blocks = new BlockReplayer(heap);
+    this.blocks = new BlockReplayer(heap, this);
     this.objects = new HeapObjects(heap);
     this.model = new TraceModel(this.objects);
     this.threads.set(new Id(), this.thread);

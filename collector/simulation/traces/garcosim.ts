@@ -7,7 +7,7 @@ import { InputError } from '../../run/errors';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, Oddity, scanLines } from './scan-lines';
 import { codeOf, LF, MalformedLine, MINUS, type Scanner, ZERO } from './scanner';
-import { isLocalFile } from './source-finder';
+import { isLocalFile } from '../../files/source-finder';
 import type { TraceFormat, TraceSink } from './trace-format';
 
 const ALLOCATION = /^[ \t]*a(?=.*[ \t]O-?\d)(?=.*[ \t]S\d)([ \t]+[A-Z#]-?\d+)+[ \t]*$/m;

@@ -6,7 +6,7 @@ import { GCTRACE_VERSION, NONE, SEALED } from './gctrace-writer';
 import { ABSENT, Id, IdTable, UnknownId } from './id';
 import { type LineReader, scanLines } from './scan-lines';
 import { codeOf, MalformedLine, MINUS, type Scanner } from './scanner';
-import { SourceFinder } from './source-finder';
+import { SourceFinder } from '../../files/source-finder';
 import type { TraceContext, TraceFormat, TraceSink } from './trace-format';
 
 const HEADER = /^[ \t]*gctrace[ \t]+\d+\b/m;

@@ -5,10 +5,10 @@
 import path from 'node:path';
 import type { InputFile } from '../../files/format';
 import { InputError } from '../../run/errors';
-import type { SourceFrame } from '../../run/stacks';
 import { hashOf, Id, LIMB } from './id';
 import type { LineReader } from './scan-lines';
 import { codeOf, type Scanner } from './scanner';
+import type { NativeFrame } from './stack-sites';
 
 const OLDEST_VERSION = 2;
 /** From this version on, a string starts with its length. */
@@ -16,15 +16,27 @@ const SIZED_STRINGS_VERSION = 3;
 const NEWEST_VERSION = 3;
 /** heaptrack itself unwinds 64. */
 const MAX_STACK_NODES = 128;
-const [MALLOC, FREE, NODE, KIND, CODE, STRING, MODULE, EXECUTABLE, VERSION, COMMENT] = [...'+-taismxv#'].map(codeOf);
-/** The command line, system facts, the clock, resident size, attachment and leak suppressions. */
-const UNUSED_RECORDS = new Set([...'XIcRAS'].map(codeOf));
+const [MALLOC, FREE, NODE, KIND, CODE, STRING, MODULE, EXECUTABLE, VERSION, COMMENT, COMMAND] = [...'+-taismxv#X'].map(
+  codeOf,
+);
+/** System facts, the clock, resident size, attachment and leak suppressions. */
+const UNUSED_RECORDS = new Set([...'IcRAS'].map(codeOf));
 const NUMERIC_RECORDS = new Set([NODE, KIND, CODE, VERSION]);
 
 export const isHeaptrack = (input: InputFile): boolean =>
   /^[ \t]*v [\da-f]+ [\da-f]+[ \t]*$/m.test(input.headText) && /^[ \t]*[XxImst] /m.test(input.headText);
 
-export const isRaw = (input: InputFile): boolean => /^[ \t]*(m (1 )?-[ \t]*$|\+( [\da-f]+){3})/m.test(input.headText);
+/** The command line is written as it is, line ends and all. It ends where the line of system facts begins. */
+function splitAtCommand({ headText }: InputFile): { readonly commandLines: number; readonly rest: string } {
+  const start = headText.search(/^[ \t]*X /m);
+  const end = headText.search(/^[ \t]*I [\da-f]+ [\da-f]+[ \t]*$/m);
+  if (start < 0 || end < start) return { commandLines: 1, rest: headText };
+  const commandLines = headText.slice(start, end).split('\n').length - 1;
+  return { commandLines, rest: headText.slice(0, start) + headText.slice(end) };
+}
+
+export const isRaw = (input: InputFile): boolean =>
+  /^[ \t]*(m (1 )?-[ \t]*$|\+( [\da-f]+){3})/m.test(splitAtCommand(input).rest);
 
 export interface HeaptrackEvents {
   /** In an interpreted file the address is made up: the kind of allocation, and how many of it are live. */
@@ -43,8 +55,6 @@ function entryOf<Entry>(table: readonly Entry[], index: number, what: string): E
   return table[index];
 }
 
-const unnamed = (label: string): SourceFrame => ({ file: null, line: null, function: label });
-
 export class HeaptrackRecords implements LineReader {
   /** A digest of the stack nodes and allocations so far. It is the same for the two files of one run. */
   digest = 0;
@@ -60,20 +70,26 @@ export class HeaptrackRecords implements LineReader {
   private modules: Module[] = [];
   private readonly strings: (string | null)[] = [null];
   /** By code address: its frames, innermost inlined one first. */
-  private readonly code = [{ address: 0, frames: [] as SourceFrame[] }];
-  private readonly nodeFrames: SourceFrame[][] = [[]];
+  private readonly code = [{ address: 0, frames: [] as NativeFrame[] }];
+  private readonly nodeFrames: NativeFrame[][] = [[]];
   private readonly nodeParents = [0];
   private readonly kinds: { readonly sizeBytes: number; readonly node: number; liveCount: number }[] = [];
   private readonly address = new Id();
+  private readonly raw: boolean;
+  private readonly commandLines: number;
+  private lastCommandLine = 0;
 
   constructor(
-    private readonly raw: boolean,
+    input: InputFile,
     private readonly events?: HeaptrackEvents,
-  ) {}
+  ) {
+    this.raw = isRaw(input);
+    this.commandLines = splitAtCommand(input).commandLines;
+  }
 
   /** Innermost frame first. */
-  stackOf(node: number): SourceFrame[] {
-    const frames: SourceFrame[] = [];
+  stackOf(node: number): NativeFrame[] {
+    const frames: NativeFrame[] = [];
     for (let at = node, depth = 0; at !== 0 && depth < MAX_STACK_NODES; at = this.nodeParents[at], depth++) {
       for (const frame of this.nodeFrames[at].slice(0, MAX_STACK_NODES)) frames.push(frame);
     }
@@ -82,7 +98,7 @@ export class HeaptrackRecords implements LineReader {
 
   readLine(scanner: Scanner): boolean {
     const record = scanner.peek();
-    if (record === COMMENT) return true;
+    if (record === COMMENT || scanner.line <= this.lastCommandLine) return true;
     if (!scanner.breaksAt(1) || (this.version === 0 && record !== VERSION)) return false;
     scanner.at++;
     if (record === FREE) return this.readFree(scanner);
@@ -90,6 +106,7 @@ export class HeaptrackRecords implements LineReader {
     if (record === STRING && !this.raw) this.strings.push(this.readString(scanner));
     else if (record === EXECUTABLE && this.raw) this.executable = this.readString(scanner);
     else if (record === MODULE && this.raw) this.readModule(scanner);
+    else if (record === COMMAND) this.lastCommandLine ||= scanner.line + this.commandLines - 1;
     else return UNUSED_RECORDS.has(record);
     return true;
   }
@@ -175,12 +192,17 @@ export class HeaptrackRecords implements LineReader {
     const module = this.readStringIndex(scanner);
     // As in heaptrack_print, a module's code without symbols counts as one function.
     const label = module ? `${path.posix.basename(module)} (no symbols)` : `0x${address.toString(16)}`;
-    const frames: SourceFrame[] = [];
+    const frames: NativeFrame[] = [];
     do {
       const name = scanner.atEnd() ? null : this.readStringIndex(scanner);
       const file = scanner.atEnd() ? null : this.readStringIndex(scanner);
       const line = scanner.atEnd() ? 0 : scanner.number('a line number', 16);
-      frames.push({ file, line: file !== null && line > 0 && line < LIMB ? line : null, function: name ?? label });
+      frames.push({
+        module,
+        file,
+        line: file !== null && line > 0 && line < LIMB ? line : null,
+        function: name ?? label,
+      });
     } while (!scanner.atEnd());
     this.code.push({ address, frames });
   }
@@ -195,13 +217,15 @@ export class HeaptrackRecords implements LineReader {
       while (scanner.atDigit(16)) {
         end = Math.max(end, start + scanner.number('an offset', 16) + scanner.number('a size', 16));
       }
-      this.modules.push({ name: path.posix.basename(name === 'x' ? this.executable : name), start, end });
+      this.modules.push({ name: name === 'x' ? this.executable : name, start, end });
     }
   }
 
-  private frameInModule(address: number): SourceFrame {
+  private frameInModule(address: number): NativeFrame {
     const module = this.modules.findLast(({ start, end }) => address >= start && address < end);
-    return unnamed(`${module ? `${module.name}+` : ''}0x${(address - (module?.start ?? 0)).toString(16)}`);
+    const offset = `0x${(address - (module?.start ?? 0)).toString(16)}`;
+    const label = module ? `${path.posix.basename(module.name)}+${offset}` : offset;
+    return { module: module?.name, file: null, line: null, function: label };
   }
 
   private readString(scanner: Scanner): string {

@@ -5,14 +5,13 @@
 import path from 'node:path';
 import type { InputFile, InputListener } from '../../files/format';
 import { openInput, UNHEARD } from '../../files/input/open';
-import type { SiteId } from '../../gc/heap/layout';
-import type { CounterLabel } from '../../run/counters';
+import type { CounterLabel, CounterTotal } from '../../run/counters';
 import { InputError } from '../../run/errors';
 import { Blocks } from './blocks';
 import { HeaptrackRecords, isHeaptrack, isRaw } from './heaptrack-records';
 import { passBetween, scanLines } from './scan-lines';
-import { isLocalFile, SourceFinder } from './source-finder';
-import { StackSites } from './stack-sites';
+import { isLocalFile, SourceFinder } from '../../files/source-finder';
+import { type Caller, StackSites } from './stack-sites';
 import type { TraceContext, TraceFormat } from './trace-format';
 
 /** How much of the progress bar goes on comparing twins. */
@@ -26,12 +25,13 @@ const TEMPORARIES: CounterLabel = {
 
 interface Twins {
   readonly twinPath: string;
+  readonly raw: InputFile;
   /** The tables of the interpreted one. */
   readonly stacks: HeaptrackRecords;
 }
 
 async function survey(input: InputFile, { progress }: InputListener): Promise<HeaptrackRecords> {
-  const records = new HeaptrackRecords(isRaw(input));
+  const records = new HeaptrackRecords(input);
   await scanLines(await openInput(input.path, { ...UNHEARD, progress }), records, UNHEARD);
   return records;
 }
@@ -49,7 +49,7 @@ async function join(input: InputFile, twinPath: string, listener: InputListener)
   if (own.allocationCount !== other.allocationCount || own.digest !== other.digest) {
     throw refusal('they are not of the same run, or one is cut short');
   }
-  return { twinPath, stacks: isRaw(input) ? other : own };
+  return isRaw(input) ? { twinPath, raw: input, stacks: other } : { twinPath, raw: twin, stacks: own };
 }
 
 /** A twin that was asked for must match. One that merely lies beside the file, `NAME.raw.zst` by `NAME.zst`, may not. */
@@ -83,27 +83,23 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
   const { sink, request, listener, note } = context;
   const twins = await findTwin(input, context);
   note(noteFor(isRaw(input), twins));
-  const replayed = twins
-    ? await openInput(isRaw(input) ? input.path : twins.twinPath, passBetween(SURVEY_SHARE, 1, listener))
-    : input;
+  const raw = twins?.raw ?? input;
+  const replayed = twins ? await openInput(raw.path, passBetween(SURVEY_SHARE, 1, listener)) : input;
   const hasAddresses = twins !== undefined || isRaw(input);
-  const blocks = new Blocks(context);
-  const stackSites = new StackSites(sink, new SourceFinder(input.path, request.workspaceRoots));
-  const sitesByNode: (SiteId | undefined)[] = [];
-  const records: HeaptrackRecords = new HeaptrackRecords(hasAddresses, {
+  const stacks = new StackSites(sink, new SourceFinder(input.path, request.workspaceRoots));
+  const callersByNode: (Caller | undefined)[] = [];
+  const records: HeaptrackRecords = new HeaptrackRecords(raw, {
     allocated(address, sizeBytes, node) {
       // Filled in order, so that the array stays a fast one.
-      while (sitesByNode.length <= node) sitesByNode.push(undefined);
-      const site = (sitesByNode[node] ??= stackSites.siteFor((twins?.stacks ?? records).stackOf(node)));
-      blocks.allocate(address, sizeBytes, site);
+      while (callersByNode.length <= node) callersByNode.push(undefined);
+      const caller = (callersByNode[node] ??= stacks.callerFor((twins?.stacks ?? records).stackOf(node)));
+      blocks.allocate(address, sizeBytes, caller);
     },
     freed: (address) => blocks.free(address),
   });
   const interpreted = hasAddresses ? twins?.stacks : records;
-  context.report(() => [
-    ...blocks.counters({ hasAddresses }),
-    ...(interpreted ? [{ ...TEMPORARIES, value: interpreted.temporaryCount }] : []),
-  ]);
+  const counters = (): CounterTotal[] => (interpreted ? [{ ...TEMPORARIES, value: interpreted.temporaryCount }] : []);
+  const blocks = new Blocks(context, { stacks, hasAddresses, counters });
   await blocks.scan(replayed, records);
 }
 

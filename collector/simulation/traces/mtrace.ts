@@ -2,16 +2,14 @@
 import path from 'node:path';
 import type { InputFile, InputListener } from '../../files/format';
 import { openInput, UNHEARD } from '../../files/input/open';
-import type { SiteId } from '../../gc/heap/layout';
-import { UNKNOWN_SITE } from '../../gc/heap/sites';
 import type { SourceFrame } from '../../run/stacks';
 import { addr2line } from './addr2line';
 import { Blocks } from './blocks';
 import { ABSENT, Id, IdTable } from './id';
 import { type LineReader, passBetween, scanLines } from './scan-lines';
 import { codeOf, LF, type Scanner, SPACE } from './scanner';
-import { isLocalFile, SourceFinder } from './source-finder';
-import { StackSites } from './stack-sites';
+import { isLocalFile, SourceFinder } from '../../files/source-finder';
+import { type Caller, type NativeFrame, StackSites, UNKNOWN_CALLER } from './stack-sites';
 import type { TraceContext, TraceFormat } from './trace-format';
 
 const START = /^[ \t]*(= Start[ \t]*$|@ .*\] [+>] 0x[\da-f]+ (0x[\da-f]+|0)[ \t]*$)/m;
@@ -129,10 +127,15 @@ async function resolveCallers(
   return resolved;
 }
 
-function unresolvedFrame(caller: string): SourceFrame {
+function unresolvedFrame(caller: string): NativeFrame {
   const [, module, symbol, address = caller] = CALLER.exec(caller) ?? [];
   const place = module ? `${path.posix.basename(module)}+${address}` : address;
-  return { file: null, line: null, function: symbol && !symbol.startsWith('+') ? `${symbol} (${place})` : place };
+  return {
+    module,
+    file: null,
+    line: null,
+    function: symbol && !symbol.startsWith('+') ? `${symbol} (${place})` : place,
+  };
 }
 
 async function read(input: InputFile, context: TraceContext): Promise<void> {
@@ -143,15 +146,14 @@ async function read(input: InputFile, context: TraceContext): Promise<void> {
     : undefined;
   note('mtrace records one caller for each block, so a wrapper around malloc hides the sites behind it.');
   if (!resolved) note('Source lines come from running addr2line, which needs a trusted workspace.');
-  const blocks = new Blocks(context);
-  context.report(() => blocks.counters());
-  const stackSites = new StackSites(sink, sources);
-  const sites: SiteId[] = [];
-  const siteOf = (caller: string): SiteId => stackSites.siteFor(resolved?.get(caller) ?? [unresolvedFrame(caller)]);
+  const stacks = new StackSites(sink, sources);
+  const blocks = new Blocks(context, { stacks });
+  const callers: Caller[] = [];
+  const callerOf = (caller: string): Caller => stacks.callerFor(resolved?.get(caller) ?? [unresolvedFrame(caller)]);
   const reader: MtraceReader = new MtraceReader({
-    allocated(address, sizeBytes, caller) {
-      const site = caller === ABSENT ? UNKNOWN_SITE : (sites[caller] ??= siteOf(reader.callers[caller]));
-      blocks.allocate(address, sizeBytes, site);
+    allocated(address, sizeBytes, index) {
+      const caller = index === ABSENT ? UNKNOWN_CALLER : (callers[index] ??= callerOf(reader.callers[index]));
+      blocks.allocate(address, sizeBytes, caller);
     },
     freed: (address) => blocks.free(address),
   });

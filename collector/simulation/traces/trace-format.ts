@@ -3,15 +3,15 @@ import type { Format, InputFile, InputListener } from '../../files/format';
 import type { SiteId } from '../../gc/heap/layout';
 import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
+import type { Run } from '../../run/run';
 import type { SiteSource } from '../../run/stacks';
 import type { Id } from './id';
 
 /** The blocks of a malloc-level trace, each an object without slots that is a root until it is freed. */
 export interface BlockSink {
-  /** The address must not be in use. */
-  allocate(address: Id, sizeBytes: number, site: SiteId): void;
-  /** Gives the block's size, or `ABSENT` if there is no such block. */
-  free(address: Id): number;
+  /** Blocks go by small numbers, which are used again once they are free. */
+  allocate(block: number, sizeBytes: number, site: SiteId): void;
+  free(block: number): void;
 }
 
 /** Checks every event, and throws an `InputError` for the reader to place. A `null` value is the null reference. */
@@ -56,6 +56,8 @@ export interface TraceContext {
   note(message: string): void;
   /** Adds the trace's own figures to the run. They may be asked for at any time. */
   report(counters: () => readonly CounterTotal[]): void;
+  /** The same for the parts of the Run that the trace knows better than the heap. */
+  amend(change: (run: Run) => Run): void;
 }
 
 export interface TraceFormat extends Format {

@@ -1,9 +1,9 @@
 /** Reads the log of `valgrind --trace-malloc=yes`: `--PID-- malloc(16) = 0x4A41040`, among valgrind's own `==PID==` lines. */
-import { UNKNOWN_SITE } from '../../gc/heap/sites';
 import { Blocks } from './blocks';
 import { Id } from './id';
 import { type LineReader, Oddity } from './scan-lines';
 import { codeOf, type Scanner } from './scanner';
+import { UNKNOWN_CALLER } from './stack-sites';
 import type { TraceFormat } from './trace-format';
 
 const CALL = /--(?:[\d:.]+ )?\d+-- (?:malloc|calloc|realloc|(?:posix_)?memalign|aligned_alloc|free|_Z[nd]\w+)\(/;
@@ -124,7 +124,7 @@ class ValgrindReader implements LineReader {
   private readResult(scanner: Scanner): void {
     const address = scanner.id(this.address, 'an address');
     if (!address.isZero()) this.blocks.free(this.replaced);
-    this.blocks.allocate(address, this.pendingBytes, UNKNOWN_SITE);
+    this.blocks.allocate(address, this.pendingBytes, UNKNOWN_CALLER);
     this.pendingBytes = NO_CALL;
   }
 }
@@ -137,7 +137,6 @@ export const valgrindFormat: TraceFormat = {
   async read(input, context) {
     context.note('valgrind records no source positions. For sites, record with heaptrack.');
     const blocks = new Blocks(context);
-    context.report(() => blocks.counters());
     const reader = new ValgrindReader(blocks);
     await blocks.scan(input, reader);
     reader.otherProcesses.report(context.listener);

@@ -1,4 +1,4 @@
-/** Finds on this machine the source files that a trace names. It reads folders' listings, never a file. */
+/** Finds on this machine the source files that a trace or a profile names. It reads folders' listings, never a file. */
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -63,7 +63,7 @@ export class SourceFinder {
   private index: Map<string, WorkspaceFile[]> | undefined;
 
   constructor(
-    private readonly tracePath: string,
+    private readonly inputPath: string,
     private readonly roots: readonly string[] = [],
   ) {}
 
@@ -74,7 +74,7 @@ export class SourceFinder {
   }
 
   private search(recorded: string): FoundSource {
-    const beside = path.resolve(path.dirname(this.tracePath), recorded);
+    const beside = path.resolve(path.dirname(this.inputPath), recorded);
     if (isLocalFile(beside)) {
       return { file: beside, inWorkspace: this.roots.some((root) => beside.startsWith(path.join(root, path.sep))) };
     }
