@@ -9,6 +9,7 @@ import { assignmentsOf } from './model/describe';
 import { measure, type Measurement, mergeMetrics } from './model/metrics';
 import { type ComparedRun, type ComparedSite, type Comparison, type Curve, type Curves } from './model/results';
 import { SITE_METRICS } from './model/results';
+import { compareStacks } from './stack-comparison';
 
 const COLUMNS = 500;
 const SITES_PER_METRIC = 200;
@@ -134,6 +135,7 @@ export function compareRuns(title: string, entries: readonly Entry[], baseline =
     metrics: mergeMetrics(measurements),
     sites: notableSites(sites),
     siteCount: sites.length,
+    stacks: compareStacks(entries.map(({ run }) => run)),
     warnings: disagreements(entries),
   };
 }

@@ -5,10 +5,13 @@
 import type { Run } from '../../run/run';
 import { heatMap, storedArenas } from './arenas';
 import { convertSpan } from './axis';
+import { callerRows } from './callers';
+import { flame, flameStep } from './flame';
 import { memoryWindow } from './memory';
 import { overview } from './overview';
 import { mmu, pauseDetail, pauseStatistics, timeline } from './pauses';
 import { namedSite, sitePage } from './sites';
+import { stackTotals } from './stack-weights';
 
 const ANSWERS = {
   overview: (run: Run, _: object) => overview(run),
@@ -20,6 +23,10 @@ const ANSWERS = {
   memoryWindow,
   heatMap,
   storedArenas,
+  stackTotals,
+  flame,
+  flameStep,
+  callerRows,
   sitePage,
   site: (run: Run, { site }: { readonly site: number }) => run.sites?.[site] ?? null,
   siteNames: (run: Run, { sites }: { readonly sites: readonly number[] }) => sites.map((site) => namedSite(run, site)),

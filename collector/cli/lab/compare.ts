@@ -15,6 +15,7 @@ import { formatValue } from '../../run/format';
 import type { OptionValues } from '../../run/options';
 import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
+import { stackRows } from './stack-rows';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
 
 const SITES_SHOWN = 5;
@@ -46,7 +47,7 @@ function designOf(inputs: readonly string[], flags: Flags): Design {
   };
 }
 
-function formatComparison({ runs, baseline, metrics, sites }: Comparison): string {
+function formatComparison({ runs, baseline, metrics, sites, stacks }: Comparison): string {
   const row = (label: string, { key, unit }: Metric, figures: readonly Figures[]): string[] => [
     label,
     ...figures.flatMap((each) => [formatValue(each[key], unit), formatChange(each[key], figures[baseline][key])]),
@@ -68,6 +69,7 @@ function formatComparison({ runs, baseline, metrics, sites }: Comparison): strin
       ['', ...heading],
       ...metrics.filter(({ detail }) => !detail).map((metric) => row(metric.label, metric, totals)),
       ...(siteRows.length > 0 ? [[], ['Work by site'], ...siteRows] : []),
+      ...stackRows(stacks, baseline, row),
     ],
     columnsAfter(1, 2 * runs.length).filter((column) => column % 2 === 1),
   );

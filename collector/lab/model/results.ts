@@ -6,6 +6,7 @@ import type { RunRequest } from '../../run/request';
 import type { Problem, Run } from '../../run/run';
 import type { SourceFrame } from '../../run/stacks';
 import type { Figures, Metric } from './metrics';
+import type { StackComparison } from './stacks';
 
 export interface Curve {
   readonly x: readonly number[];
@@ -60,6 +61,7 @@ export interface Comparison {
   /** Those that differ most between the runs, or for one run the largest. */
   readonly sites: readonly ComparedSite[];
   readonly siteCount: number;
+  readonly stacks?: StackComparison;
   readonly warnings: readonly string[];
 }
 
