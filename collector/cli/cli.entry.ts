@@ -10,6 +10,7 @@ import { addCompareCommand } from './lab/compare';
 import { addExperimentCommand } from './lab/experiment';
 import { addExportCommand } from './lab/export';
 import { addTuneCommand } from './lab/tune';
+import { addProfileCommand } from './profile';
 import { addRecordCommand } from './record';
 import { addRunCommands } from './run';
 import { EXIT_BAD_INPUT, EXIT_BAD_USAGE, reportProblem } from './terminal';
@@ -22,6 +23,7 @@ const program = new Command('gclens')
   .exitOverride();
 
 addRunCommands(program);
+addProfileCommand(program);
 addRecordCommand(program);
 addCompareCommand(program);
 addExperimentCommand(program);
