@@ -22,7 +22,14 @@ const forbid = (files, ...patterns) => ({
 });
 
 /** The same, within `collector/gc`. The verifier shares no code with what it checks. */
-const GC_LAYERS = { heap: [], spaces: ['heap'], plans: ['heap', 'spaces'], verifier: ['heap'] };
+const GC_LAYERS = {
+  heap: [],
+  spaces: ['heap'],
+  kit: ['heap', 'spaces'],
+  plans: ['heap', 'spaces', 'kit'],
+  verifier: ['heap'],
+  conformance: ['heap', 'verifier'],
+};
 
 /** The imports that a layer may not make: those of its siblings that it does not list, and of `above`. */
 function outside(layers, layer, above = []) {
@@ -59,6 +66,7 @@ export default defineConfig(
   },
   { files: ['test/**'], languageOptions: { globals: globals.browser } },
   layerRules,
+  forbid('collector/gc/plans/immix/**', { regex: '^(?!\\./|gclens/collector$)', message: 'Immix uses the kit alone.' }),
   forbid(
     'webview/**',
     { regex: '^node:|^vscode$|/extension/', message: 'The webview runs in a browser.' },

@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig(({ mode }) => ({
+  resolve: { tsconfigPaths: true },
   test: {
     include: [mode === 'screenshots' ? 'test/e2e/screenshots.ts' : 'test/e2e/**/*.test.ts'],
     globalSetup: 'test/e2e/support/install-once.ts',
