@@ -4,8 +4,6 @@ import './kit/base.css';
 import { App } from './panel/app';
 import { send } from './panel/host';
 import './panel/panel.css';
-import { keepScrollPosition } from './panel/scroll';
 
 render(<App />, document.getElementById('root') as HTMLElement);
-keepScrollPosition();
 send({ type: 'ready' });

@@ -3,12 +3,18 @@
  * pulls the windows that it shows. Every request gets exactly one response, also when its handler throws.
  */
 import type { Query } from '../collector/analysis/queries/answer';
+import type { RemedyOutcome } from '../collector/analysis/remedy';
 import type { PlanInfo } from '../collector/gc/heap/plan';
 import type { HeapPoint, Inspection } from '../collector/run/inspection';
 import type { OptionValues } from '../collector/run/options';
 import type { Progress } from '../collector/run/request';
 import type { Problem } from '../collector/run/run';
 import type { SourceFrame } from '../collector/run/stacks';
+
+export interface TriedRemedy extends Pick<RemedyOutcome, 'helped' | 'text'> {
+  /** The remedy's own. */
+  readonly label: string;
+}
 
 export interface PanelState {
   readonly title: string;
@@ -24,6 +30,10 @@ export interface PanelState {
   readonly collectors: readonly PlanInfo[];
   /** Why the input cannot be run again, which rules out other collectors and the exact heap. Absent if it can. */
   readonly cannotRerun?: string;
+  /** How the remedy that gave this run turned out. */
+  readonly remedy?: TriedRemedy;
+  /** In an exported report, which has no editor to act for it. */
+  readonly standalone?: true;
   /** In an "Inspect Arena" panel, the address of the one arena that it shows. */
   readonly onlyArena?: number;
 }
@@ -56,6 +66,8 @@ export type FromPanel =
   /** In the request's input, or in the companion of this index. */
   | { readonly type: 'openLogLine'; readonly line: number; readonly companion?: number }
   | { readonly type: 'rerun'; readonly changes: RerunChanges }
+  /** Runs again with the remedy of the finding at this index. */
+  | { readonly type: 'tryRemedy'; readonly finding: number }
   | { readonly type: 'cancel' }
   | { readonly type: 'inspectArena'; readonly address: number }
   | { readonly type: 'command'; readonly command: 'save' | 'export' | 'compare' | 'tune' }

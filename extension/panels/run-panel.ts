@@ -59,8 +59,8 @@ export class RunPanel {
   private sendState(): void {
     if (!this.listening) return;
     const { title, onlyArena, toReveal } = this;
-    const { revision, generation, progress, following, error, cannotRerun } = this.session;
-    const state = { title, revision, generation, progress, following, error, cannotRerun, onlyArena };
+    const { revision, generation, progress, following, error, remedy, cannotRerun } = this.session;
+    const state = { title, revision, generation, progress, following, error, remedy, cannotRerun, onlyArena };
     this.post({ type: 'state', state: { ...state, collectors: describePlans() } });
     if (!toReveal || revision === 0 || progress) return;
     this.post({ type: 'reveal', target: toReveal });
@@ -100,6 +100,9 @@ export class RunPanel {
       case 'rerun':
         await saveSources(session.origin.input);
         return session.rerun(message.changes);
+      case 'tryRemedy':
+        await saveSources(session.origin.input);
+        return session.tryRemedy(message.finding);
       case 'cancel':
         return session.cancel();
       case 'inspectArena':

@@ -5,6 +5,7 @@
 import { EventEmitter } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import { judgeRemedy } from '../../collector/analysis/remedy';
 import {
   CancelledError,
   openTimeTravel,
@@ -17,7 +18,7 @@ import { toProblem } from '../../collector/run/failures';
 import type { HeapPoint, Inspection, InspectionResult } from '../../collector/run/inspection';
 import type { Progress, RunRequest } from '../../collector/run/request';
 import type { Problem, Run } from '../../collector/run/run';
-import type { RerunChanges } from '../../webview/protocol';
+import type { RerunChanges, TriedRemedy } from '../../webview/protocol';
 
 export interface Policy {
   authorized(request: RunRequest): RunRequest;
@@ -37,6 +38,8 @@ export class Session extends EventEmitter<SessionEvents> {
   run: Run | undefined;
   progress: Progress | undefined;
   error: Problem | undefined;
+  /** Set when `run` is a re-run under a remedy. */
+  remedy: TriedRemedy | undefined;
   revision = 0;
   /** When the run that gave `run` started, in milliseconds since 1970. */
   startedAtMs = 0;
@@ -120,7 +123,7 @@ export class Session extends EventEmitter<SessionEvents> {
     handle.result.then(end, (error: unknown) => end(undefined, error));
     this.active = { handle, request };
     this.progress = { text: 'Starting' };
-    this.error = undefined;
+    this.error = this.remedy = undefined;
     this.emit('start');
     this.emit('change');
   }
@@ -132,6 +135,22 @@ export class Session extends EventEmitter<SessionEvents> {
     // A message cannot carry `undefined`, so zero takes the size away.
     request.heapBytes ||= undefined;
     this.start(request, { sameRun: Object.keys(changes).join() === 'follow' });
+  }
+
+  /** Runs again with a finding's remedy, and then says what that did. */
+  tryRemedy(index: number): void {
+    const before = this.run;
+    const finding = before?.findings[index];
+    if (!before || !finding?.remedy) return;
+    const { label, collector, options } = finding.remedy;
+    this.rerun(collector ? { collector, options } : { options: { ...before.request.options, ...options } });
+    const judge = (after: Run | undefined): void => {
+      if (!after || after.status === 'cancelled') return;
+      const { helped, text } = judgeRemedy(before, finding, after);
+      this.remedy = { label, helped, text };
+      this.emit('change');
+    };
+    this.once('end', judge).once('start', () => this.off('end', judge));
   }
 
   fail(problem: Problem): void {

@@ -43,7 +43,9 @@ function zoom(page: Page, { share, checkSpike }: { share: number; checkSpike: bo
         if (!checkSpike) continue;
         await new Promise((resolve) => setTimeout(resolve, 50));
         const { data } =
-          canvas.getContext('2d')?.getImageData(clientX - canvas.getBoundingClientRect().left - 3, 55, 7, 4) ?? {};
+          canvas
+            .getContext('2d')
+            ?.getImageData(clientX - canvas.getBoundingClientRect().left - 3, canvas.height * 0.4, 7, 4) ?? {};
         const solid = data?.filter((value, index) => index % 4 === 3 && value === 255).length ?? 0;
         if (solid < 4) spikeLost++;
       }

@@ -28,8 +28,8 @@ const code = await openWindow({
   },
 });
 const { page } = code;
-const sites = () => code.webview().getByRole('table', { name: 'Sites' });
-const summary = () => code.webview().getByRole('region', { name: 'Summary' });
+const sites = async () => (await code.detail('Sites')).getByRole('table', { name: 'Sites' });
+const total = () => code.webview().getByRole('group', { name: 'Total', exact: true });
 
 beforeEach(async () => {
   await code.command('Notifications: Clear All Notifications');
@@ -38,15 +38,15 @@ beforeEach(async () => {
 
 test("opens a heaptrack file, whose most frequent site leads to its line in the workspace's source", async () => {
   await code.openWithGcLens('wordfreq.zst');
-  await sites().getByRole('button', { name: 'Count' }).click();
-  await sites().locator('tbody tr:first-child', { hasText: '5,641' }).getByRole('button').click();
+  await (await sites()).getByRole('button', { name: 'Count' }).click();
+  await (await sites()).locator('tbody tr:first-child', { hasText: '5,641' }).getByRole('button').click();
   await expect.poll(code.cursor).toBe('wordfreq.c:14');
   await expect.poll(code.marks).toContainEqual(expect.stringMatching(/malloc.* => [\d.]+ KB/));
 });
 
 test('re-roots a Windows path, shows markup in a hover as text, and links back to the panel', async () => {
   await code.openAnalysis('windows.gctrace');
-  await sites().getByRole('button', { name: 'café.c:2' }).click();
+  await (await sites()).getByRole('button', { name: 'café.c:2' }).click();
   await expect.poll(code.marks).toEqual([expect.stringMatching(/^two => 32 B/)]);
 
   const hover = await code.hoverMark('two');
@@ -58,7 +58,7 @@ test('re-roots a Windows path, shows markup in a hover as text, and links back t
 
 test('offers to locate a missing file, and remembers where it was', async () => {
   await code.openAnalysis('missing.gctrace');
-  await sites().locator('tbody').getByRole('button').click();
+  await (await sites()).locator('tbody').getByRole('button').click();
   const offer = code.notification('is not on this machine');
   await offer.waitFor();
   expect(await offer.locator('.notification-list-item-message a').count()).toBe(0);
@@ -68,7 +68,7 @@ test('offers to locate a missing file, and remembers where it was', async () => 
 
   await code.activeTab('renamed.c').click({ button: 'middle' });
   await code.activeTab('renamed.c').waitFor({ state: 'hidden' });
-  await sites().locator('tbody').getByRole('button').click();
+  await (await sites()).locator('tbody').getByRole('button').click();
   await expect.poll(code.cursor).toBe('renamed.c:2');
 });
 
@@ -93,13 +93,14 @@ test('leaves a log to the text editor until asked, then reads its rotated set an
   await page.locator('.view-line', { hasText: 'Pause Young' }).waitFor();
   await page.locator('.editor-actions').getByRole('button', { name: 'Open with GC Lens' }).click();
   await code.notification('rotated log').getByRole('button', { name: 'Read Together' }).click();
-  await summary().getByText('15 ms').first().waitFor();
+  await total().getByText('15 ms').first().waitFor();
+  expect(await page.locator('.tab').count()).toBe(1);
 
   fs.appendFileSync(code.path('gc.log'), pause(3));
-  await summary().getByText('20 ms').first().waitFor();
+  await total().getByText('20 ms').first().waitFor();
   await page.locator('.statusbar-item', { hasText: 'gc.log' }).waitFor();
   fs.appendFileSync(code.path('gc.log'), pause(4));
-  await summary().getByText('25 ms').first().waitFor();
+  await total().getByText('25 ms').first().waitFor();
 
   // All are equally long, so the card shows the first.
   await code.webview().getByRole('button', { name: 'line 1 of gc.log.0' }).click();

@@ -57,12 +57,23 @@ async function pointAt(canvas: Locator, share: number) {
   return { position };
 }
 
+/** Whether all of it can be seen, with nothing scrolled. */
+const isInView = (part: Locator) =>
+  part.evaluate(
+    (element) =>
+      new Promise((resolve) =>
+        new IntersectionObserver(([{ intersectionRatio }]) => resolve(intersectionRatio > 0.99)).observe(element),
+      ),
+  );
+
 test('draws the three charts on first opening, within the security policy', async () => {
   await code.openAnalysis('leak.gctrace');
   await code.drawn();
-  for (const name of ['Pause timeline', 'Memory over time', 'Arena heat map', 'Fragmentation per arena']) {
+  for (const name of ['Pause timeline', 'Memory over time', 'Arena heat map']) {
     await chart(name).and(view.locator('[data-drawn]')).waitFor();
+    expect(await isInView(chart(name))).toBe(true);
   }
+  expect(await isInView(view.getByRole('status', { name: 'Verdict' }))).toBe(true);
   expect(code.policyViolations).toEqual([]);
 });
 
@@ -72,42 +83,41 @@ test('a finding opens its line', async () => {
 });
 
 test('a pause opens the line that triggered it', async () => {
-  await group('Axis').getByRole('button', { name: 'Bytes allocated' }).click();
-  await group('Selected pause').getByText('at 125 KB').waitFor();
   await chart('Pause timeline').click(await pointAt(chart('Pause timeline'), 0.5));
   await expect.poll(code.cursor).toBe('leak.c:11');
+  await group('Selected pause').getByText('at 125 KB').waitFor();
+  expect(await isInView(group('Selected pause'))).toBe(true);
 });
 
 test('a cell names its object, opens its line and says why it is alive', async () => {
-  const position = { x: 200, y: 20 };
+  await code.detail('Arenas');
+  const position = { x: 200, y: 12 };
   await chart('Cell map').hover({ position });
   await view.getByRole('tooltip').getByText('leak.c:3 keep').waitFor();
   await chart('Cell map').click({ position });
   await expect.poll(code.cursor).toBe('leak.c:3');
   await group('Selected object').getByText('the root table holds it').waitFor();
+  expect(await isInView(group('Selected object'))).toBe(true);
 });
 
 test('a site opens its line, by keyboard too', async () => {
+  await code.detail('Sites');
   await sites.getByRole('row', { name: /scratch/ }).press('Enter');
   await expect.poll(code.cursor).toBe('leak.c:7');
 });
 
 test('stepping through the words moves the source editor and keeps the focus', async () => {
-  await button('Show words').evaluate((show) => show.scrollIntoView({ block: 'end' }));
-  await button('Show words').click();
-  await expect
-    .poll(() => group('Heap words').evaluate((words) => words.getBoundingClientRect().top < window.innerHeight))
-    .toBe(true);
+  await code.detail('Words');
   await view.getByRole('textbox', { name: 'Allocation' }).fill('1');
   await view.getByRole('textbox', { name: 'Allocation' }).press('Enter');
   await button('Next allocation').click();
   await group('Heap words').getByText('2 objects').waitFor();
   await code.page.locator('.monaco-editor[data-uri$="leak.c"] .active-line-number', { hasText: /^3$/ }).waitFor();
   expect(await code.cursor()).toMatch(/^leak\.gctrace/);
-  await button('Hide words').click();
 });
 
 test('markup and command links in names stay text', async () => {
+  await code.detail('Sites');
   expect(
     await sites
       .getByRole('row', { name: /onerror/ })
@@ -115,7 +125,7 @@ test('markup and command links in names stay text', async () => {
       .first()
       .innerText(),
   ).toBe(`${MARKUP}:1 ${COMMAND_LINK}`);
-  await view.getByRole('note').getByText(MARKUP).waitFor();
+  await (await code.detail('About')).getByRole('note').getByText(MARKUP).waitFor();
   expect(await view.locator('img, a').count()).toBe(0);
 });
 
@@ -141,17 +151,13 @@ test('a range recomputes the figures, and survives hiding and reloading with the
     await group('Pauses in selection').getByText('0', { exact: true }).waitFor();
     expect(await view.getByRole('status', { name: 'Selected range' }).innerText()).toBe(range);
     expect(await button('Reset zoom').getAttribute('aria-disabled')).toBe('false');
-    await group('Selected site').getByText('leak.c:7').waitFor();
   };
   await expectRestored();
 
-  const scrollY = () => view.locator('body').evaluate(() => window.scrollY);
-  await view.locator('body').evaluate(() => window.scrollTo(0, 700));
   await code.open('other.txt');
   await code.page.locator('iframe.webview:visible').waitFor({ state: 'hidden' });
   await code.page.getByRole('tab', { name: 'leak.gctrace' }).click();
   await expectRestored();
-  await expect.poll(scrollY).toBe(700);
 
   await code.reload();
   await expectRestored();
@@ -166,16 +172,25 @@ test('the options form checks a value, and runs again with it', async () => {
   await size.fill('64K');
   await size.press('Enter');
   await view.locator('h1 + span', { hasText: 'gen-batch' }).waitFor();
-  await group('Longest pause')
-    .getByText(/of \d+ pauses/)
-    .waitFor();
+  await view.getByRole('group', { name: /^In \d+ pauses/ }).waitFor();
   expect(await view.getByRole('status', { name: 'Selected range' }).count()).toBe(0);
 });
 test('a pause of a log opens its line, and what the log lacks says so', async () => {
   await code.openWithGcLens('gc.log');
   await view.getByRole('heading', { name: 'gc.log' }).waitFor();
   await code.drawn();
-  await view.getByRole('region', { name: 'Arenas' }).getByText('not logged').waitFor();
+  await view.getByRole('note', { name: 'Heap layout' }).getByText('not logged').waitFor();
   await chart('Pause timeline').click(await pointAt(chart('Pause timeline'), 0.85));
   await expect.poll(code.cursor).toBe('gc.log:3');
+});
+
+test('a page whose script does not arrive says so, and reloads', async () => {
+  await code.closeEditors();
+  await code.openAnalysis('leak.gctrace');
+  await code.drawn();
+  // The same event as when the bundle's own request fails.
+  await view.locator('script[src]').evaluate((script) => script.dispatchEvent(new Event('error')));
+  await view.getByRole('alert').getByRole('button', { name: 'Reload' }).click();
+  await view.getByText('This page did not load').waitFor({ state: 'hidden' });
+  await code.drawn();
 });

@@ -25,7 +25,7 @@ const code = await openWindow({
   },
 });
 const { page } = code;
-const sites = () => code.webview().getByRole('table', { name: 'Sites' });
+const sites = async () => (await code.detail('Sites')).getByRole('table', { name: 'Sites' });
 const isLooping = async () => {
   fs.rmSync(code.path('../beat'), { force: true });
   await page.waitForTimeout(400);
@@ -38,8 +38,9 @@ afterAll(() => expect(code.policyViolations).toEqual([]));
 test('runs gcbench from the palette, draws the three panels, and opens an arena in its own', async () => {
   await code.runWorkload('gcbench');
   const view = await code.drawn();
-  await view.getByRole('region', { name: 'Summary' }).getByText('15,333,863').waitFor();
-  for (const name of ['Pause timeline', /memory/i, /per arena/, /^Cells of/]) {
+  await (await code.detail('About')).getByText('15,333,863').first().waitFor();
+  await code.detail('Arenas');
+  for (const name of ['Pause timeline', /memory/i, /over time/, /per arena/, /^Cells of/]) {
     await view.getByRole('figure', { name }).locator('canvas[data-drawn]').first().waitFor();
   }
 
@@ -63,13 +64,13 @@ test('runs from the CodeLens, and keeps marks and links on their lines through e
   await page.locator('.view-line', { hasText: 'for (let' }).click();
   await page.keyboard.press('Home');
   await page.keyboard.insertText('\n\n');
-  await sites().getByRole('button', { name: 'pairs.workload.js:5' }).click();
+  await (await sites()).getByRole('button', { name: 'pairs.workload.js:5' }).click();
   await expect.poll(code.cursor).toBe('pairs.workload.js:7');
   await page.keyboard.insertText('void ');
   await expect.poll(code.marks).toEqual([expect.stringMatching(/^void heap.allocate\(4\); => stale: 64 KB/)]);
 
   await code.codeLens('Run with GC Lens').click();
-  await sites().getByRole('button', { name: 'pairs.workload.js:7' }).waitFor();
+  await (await sites()).getByRole('button', { name: 'pairs.workload.js:7' }).waitFor();
   await expect.poll(code.marks).toEqual([expect.stringMatching(/=> 64 KB/)]);
   expect(await page.locator('.tab').count()).toBe(2);
 
@@ -102,11 +103,11 @@ test('saves a run and its trace, and after a reload shows it again, runs nothing
   await expect.poll(recordings).toEqual([]);
   expect(await isLooping()).toBe(false);
   await page.locator('.tab', { hasText: 'pairs' }).click();
-  await sites().getByText('2,048').waitFor();
+  await (await sites()).getByText('2,048').waitFor();
   for (const name of ['kept.gcrun', 'kept.gctrace']) {
     await code.closeEditors();
     await code.openAnalysis(name);
-    await sites().getByText('2,048').waitFor();
+    await (await sites()).getByText('2,048').waitFor();
   }
   expect(fs.readFileSync(code.path('runs.txt'), 'utf8')).toBe(runs);
 });
@@ -134,6 +135,10 @@ test("shows a mutator's output, and its failed test in Problems", async () => {
   // Highlighting gives a string a token of its own.
   await page.locator('.view-line span span').getByText('"gc.rkt"', { exact: true }).waitFor();
   await code.codeLens('Run with GC Lens').click();
+  await page.locator('.statusbar-item', { hasText: 'failing.rkt: ' }).first().waitFor();
+  await code.drawn('failed');
+  expect(await page.locator('.part.panel').isVisible()).toBe(false);
+  await code.command('Output: Show Output Channels...', 'GC Lens');
   await page.locator('.part.panel .view-line', { hasText: 'hello 42' }).waitFor();
   await (await code.problems()).filter({ hasText: 'Ln 4,' }).dblclick();
   await expect.poll(code.cursor).toBe('failing.rkt:4');
@@ -167,10 +172,11 @@ test('makes a new workload that runs from the side bar, which also keeps recent 
   expect(await programs.filter({ hasText: '.rkt' }).allInnerTexts()).toEqual(['failing.rkt']);
   await row.getByRole('button', { name: 'Run Workload…' }).click();
   // The sum of 1 to 5000.
-  const result = (await code.drawn()).getByText(/12,?502,?500/);
-  await result.waitFor();
+  const showResult = async () => (await code.detail('About')).getByText(/12,?502,?500/).waitFor();
+  await code.drawn();
+  await showResult();
 
   await code.closeEditors();
   await page.getByRole('treeitem').filter({ hasText: 'mine ·' }).click();
-  await result.waitFor();
+  await showResult();
 });

@@ -15,9 +15,9 @@ test('records the current file, and opens its trace with the leak and the notes'
   await code.open('leak;1.js');
   await code.command('GC Lens: Record Current File');
   const view = await code.drawn();
-  await view.getByText('pile up throughout the run').first().waitFor();
+  await view.getByRole('listitem', { name: 'growing-live-set' }).waitFor();
   await view.getByText('leak;1.js:14').first().waitFor();
-  await view.getByText('Not seen: strings').first().waitFor({ state: 'attached' });
+  await (await code.detail('About')).getByText('Not seen: strings').first().waitFor();
   expect(fs.existsSync(code.path('leak;1.gctrace'))).toBe(true);
 });
 

@@ -13,7 +13,8 @@ Chart.register(Filler, LinearScale, LineController, LineElement, LogarithmicScal
 
 /** Room for half of the last tick's label. */
 export const PADDING_RIGHT_PX = 24;
-const PADDING_TOP_PX = 8;
+/** Room for half of a tick's label, above the plot and, without a horizontal axis, below it. */
+const PADDING_PX = 6;
 const FILL_ALPHA = 0.18;
 const TOOLTIP_GAP_PX = 14;
 
@@ -46,6 +47,8 @@ export interface Drawing {
   readonly lines?: readonly Line[];
   /** Paints under the lines, clipped to the plotting area. */
   paint?(plot: Plot): void;
+  /** No room is left above or below the plot. */
+  readonly flush?: boolean;
 }
 
 /** Where the pointer is, in the units of the axes. */
@@ -64,7 +67,8 @@ export interface Hit {
 export interface ChartProps {
   /** The accessible name. */
   readonly label: string;
-  readonly heightPx: number;
+  /** Absent to fill a flex column. */
+  readonly heightPx?: number;
   /** Memoize it: a new one redraws the chart. Absent while there is nothing to draw yet. */
   readonly drawing: Drawing | undefined;
   readonly hitAt?: (pointer: Pointer) => Hit | undefined;
@@ -87,14 +91,15 @@ function datasetOf(line: Line, index: number, { y }: Drawing, theme: Theme): Cha
   };
 }
 
-function optionsOf({ x, y }: Drawing, theme: Theme): ChartOptions<'line'> {
+function optionsOf({ x, y, flush }: Drawing, theme: Theme): ChartOptions<'line'> {
+  const top = flush ? 0 : PADDING_PX;
   return {
     animation: false,
     parsing: false,
     responsive: true,
     maintainAspectRatio: false,
     events: [],
-    layout: { autoPadding: false, padding: { top: PADDING_TOP_PX, right: PADDING_RIGHT_PX } },
+    layout: { autoPadding: false, padding: { top, right: PADDING_RIGHT_PX, bottom: x.hidden ? top : 0 } },
     scales: { x: scaleOptions(x, 'horizontal', theme), y: scaleOptions(y, 'vertical', theme) },
   } as ChartOptions<'line'>;
 }
@@ -111,6 +116,30 @@ function paintMarks({ ctx: context, chartArea: area, scales, canvas }: Chart, dr
   canvas.dataset.drawn = String(Number(canvas.dataset.drawn ?? 0) + 1);
 }
 
+interface Hover {
+  readonly hit: Hit;
+  /** In the window: a tooltip may be taller than its chart. */
+  readonly left: number;
+  readonly top: number;
+}
+
+/** On whichever side of the pointer has more room. */
+function Tooltip({ hit, left, top }: Hover): JSX.Element {
+  const { innerWidth, innerHeight } = window;
+  const gapped = (px: number): string => `${px + TOOLTIP_GAP_PX}px`;
+  const style = {
+    ...(left < innerWidth / 2 ? { left: gapped(left) } : { right: gapped(innerWidth - left) }),
+    ...(top < innerHeight / 2 ? { top: gapped(top) } : { bottom: gapped(innerHeight - top) }),
+  };
+  return (
+    <div role="tooltip" class="tooltip" style={style}>
+      {hit.lines.map((line) => (
+        <div>{line}</div>
+      ))}
+    </div>
+  );
+}
+
 export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JSX.Element {
   const theme = useTheme();
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -118,7 +147,7 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   const paint = useRef<((chart: Chart) => void) | undefined>(undefined);
   const wanted = useRef({ drawing, theme });
   const frame = useRef<number | undefined>(undefined);
-  const [hover, setHover] = useState<{ hit: Hit; left: number; top: number }>();
+  const [hover, setHover] = useState<Hover>();
 
   const draw = (): void => {
     frame.current = undefined;
@@ -149,12 +178,14 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   };
   const onPointerMove = (event: PointerEvent): void => {
     const hit = event.buttons === 0 ? hitBy(event) : undefined;
-    setHover(hit && { hit, left: event.offsetX, top: event.offsetY });
+    setHover(hit && { hit, left: event.clientX, top: event.clientY });
   };
 
-  const widthPx = chart.current?.width ?? 0;
   return (
-    <div class="chart" style={{ height: `${heightPx}px` }}>
+    <div
+      class={heightPx === undefined ? 'chart filling' : 'chart'}
+      style={heightPx === undefined ? undefined : { height: `${heightPx}px` }}
+    >
       <canvas
         ref={canvas}
         role="img"
@@ -165,22 +196,7 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
         onWheel={() => setHover(undefined)}
         onClick={(event) => hitBy(event)?.activate?.()}
       />
-      {hover && (
-        <div
-          role="tooltip"
-          class="tooltip"
-          style={{
-            top: `${Math.min(hover.top, heightPx / 2)}px`,
-            ...(hover.left < widthPx / 2
-              ? { left: `${hover.left + TOOLTIP_GAP_PX}px` }
-              : { right: `${widthPx - hover.left + TOOLTIP_GAP_PX}px` }),
-          }}
-        >
-          {hover.hit.lines.map((line) => (
-            <div>{line}</div>
-          ))}
-        </div>
-      )}
+      {hover && <Tooltip {...hover} />}
     </div>
   );
 }

@@ -68,6 +68,29 @@ export function Choice<Value extends string>({
   );
 }
 
+/** The same as a drop-down, where there is no room to show all at once. */
+export function Menu<Value extends string>({
+  label,
+  choices,
+  value,
+  onChange,
+}: ChoiceProps<Value>): JSX.Element | null {
+  if (choices.length < 2) return null;
+  return (
+    <select
+      class="menu"
+      aria-label={label}
+      title={label}
+      value={value}
+      onChange={({ currentTarget }) => onChange(currentTarget.value as Value)}
+    >
+      {choices.map(([choice, text]) => (
+        <option value={choice}>{text}</option>
+      ))}
+    </select>
+  );
+}
+
 interface NoticeProps {
   readonly kind: 'error' | 'warning' | 'info';
   readonly children: ComponentChildren;

@@ -1,6 +1,7 @@
 /** The frame of every chart: its title and legend, the table behind it, and its export as a picture. */
 import { type ComponentChildren, createContext, type JSX } from 'preact';
 import { useContext, useRef, useState } from 'preact/hooks';
+import { sum } from '../../collector/run/columns/sum';
 import { Button } from './controls';
 import { BACKGROUND, cssColor, type Paint, TEXT, type Theme, useTheme } from './palette';
 
@@ -19,7 +20,7 @@ export const Swatch = ({ paint, dashed }: Omit<LegendEntry, 'label'>): JSX.Eleme
 
 export function Legend({ entries }: { readonly entries: readonly LegendEntry[] }): JSX.Element {
   return (
-    <ul class="legend" aria-label="Legend">
+    <ul class="legend" aria-label="Legend" title={entries.map(({ label }) => label).join('\n')}>
       {entries.map((entry) => (
         <li>
           <Swatch {...entry} />
@@ -34,13 +35,14 @@ const MARGIN_PX = 12;
 const LINE_PX = 20;
 const SWATCH_PX = 10;
 
-/** The chart on the theme's background, under its title and legend, which on the page are not part of the canvas. */
+/** The charts, one below the other, on the theme's background, under the title and legend. */
 async function pictureOf(
-  chart: HTMLCanvasElement,
+  charts: readonly HTMLCanvasElement[],
   title: string,
   legend: readonly LegendEntry[],
   theme: Theme,
 ): Promise<Uint8Array> {
+  const [chart] = charts;
   const picture = new OffscreenCanvas(1, 1);
   const context = picture.getContext('2d') as OffscreenCanvasRenderingContext2D;
   const font = (context.font = `12px ${theme.fontFamily}`);
@@ -54,13 +56,17 @@ async function pictureOf(
   const headingPx = (placed.at(-1)?.top ?? 0) + LINE_PX;
   const scale = chart.width / chart.clientWidth;
   picture.width = (chart.clientWidth + 2 * MARGIN_PX) * scale;
-  picture.height = (chart.clientHeight + headingPx + 2 * MARGIN_PX) * scale;
+  picture.height = (sum(charts.map(({ clientHeight }) => clientHeight)) + headingPx + 2 * MARGIN_PX) * scale;
 
   context.fillStyle = theme.color(BACKGROUND);
   context.fillRect(0, 0, picture.width, picture.height);
   context.scale(scale, scale);
   context.translate(MARGIN_PX, MARGIN_PX);
-  context.drawImage(chart, 0, headingPx, chart.clientWidth, chart.clientHeight);
+  let top = headingPx;
+  for (const each of charts) {
+    context.drawImage(each, 0, top, each.clientWidth, each.clientHeight);
+    top += each.clientHeight;
+  }
   context.textBaseline = 'top';
   context.fillStyle = theme.color(TEXT);
   context.font = `bold ${font}`;
@@ -80,10 +86,14 @@ interface FigureProps {
   readonly controls?: ComponentChildren;
   /** Built only while it is shown. Absent where the page shows the table anyway. */
   readonly table?: () => ComponentChildren;
+  /** One of several over a shared `.ruler`, with its legend in its heading. The name is its class. */
+  readonly track?: string;
+  /** Stands in for the title on the page. */
+  readonly heading?: ComponentChildren;
   readonly children: ComponentChildren;
 }
 
-export function Figure({ title, legend = [], controls, table, children }: FigureProps): JSX.Element {
+export function Figure({ title, legend = [], controls, table, track, heading, children }: FigureProps): JSX.Element {
   const [tableShown, setTableShown] = useState(false);
   const figure = useRef<HTMLElement>(null);
   const saveImage = useContext(SaveImage);
@@ -91,13 +101,15 @@ export function Figure({ title, legend = [], controls, table, children }: Figure
   const save = async (): Promise<void> => {
     const chart = figure.current?.querySelector('canvas');
     const name = title.toLowerCase().replace(/[^a-z0-9]+/g, '-');
-    if (chart) saveImage?.(name, await pictureOf(chart, title, legend, theme));
+    const ruler = track ? document.querySelectorAll<HTMLCanvasElement>('.ruler canvas') : [];
+    if (chart) saveImage?.(name, await pictureOf([chart, ...ruler], title, legend, theme));
   };
   return (
-    <figure ref={figure} aria-label={title}>
+    <figure ref={figure} aria-label={title} class={track && `track ${track}`}>
       <div class="bar">
-        <h3>{title}</h3>
+        <h3>{heading ?? title}</h3>
         {controls}
+        {track && legend.length > 0 && <Legend entries={legend} />}
         <span class="tools">
           {table && (
             <Button
@@ -112,7 +124,7 @@ export function Figure({ title, legend = [], controls, table, children }: Figure
         </span>
       </div>
       {children}
-      {legend.length > 0 && <Legend entries={legend} />}
+      {!track && legend.length > 0 && <Legend entries={legend} />}
       {tableShown && table?.()}
     </figure>
   );

@@ -13,12 +13,18 @@ export const series = (index: number): Paint => ({
   variable: `--series-${index % SERIES_COUNT}`,
   alpha: index < SERIES_COUNT ? 1 : 0.5,
 });
+/** The same without the reds, which would look like `ALARM`, or the green, which would look like its opposite. */
+const CALM_SERIES = [0, 3, 4, 1, 5];
+export const calmSeries = (index: number): Paint =>
+  faded(series(CALM_SERIES[index % CALM_SERIES.length]), index < CALM_SERIES.length ? 1 : 0.5);
 export const faded = (paint: Paint, alpha: number): Paint => ({ ...paint, alpha });
 
 export const TEXT: Paint = { variable: '--text' };
 export const MUTED: Paint = { variable: '--muted' };
 export const GRID: Paint = { variable: '--grid' };
 export const BACKGROUND: Paint = { variable: '--background' };
+/** For what went wrong: full collections, failures, stalls. */
+export const ALARM: Paint = { variable: '--alarm' };
 /** For what belongs to no series. */
 export const NEUTRAL = faded(MUTED, 0.55);
 

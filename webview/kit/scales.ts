@@ -7,7 +7,7 @@ import { GRID, MUTED, type Theme } from './palette';
 export const FONT_SIZE_PX = 11;
 /** Room above the highest value, for markers and labels. */
 export const HEADROOM = 1.16;
-const TICK_SPACING_PX = { horizontal: 80, vertical: 26 };
+export const TICK_SPACING_PX = { horizontal: 80, vertical: 20 };
 const SECOND_MS = 1000;
 const CLOCK_STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400].map(
   (seconds) => seconds * SECOND_MS,
@@ -30,6 +30,8 @@ export interface AxisSpec {
   readonly ticks?: readonly Tick[];
   /** Of a vertical axis: a fixed width, so that charts above one another line up. */
   readonly widthPx?: number;
+  /** It scales the chart, but is not drawn: charts above one another share one ruler. */
+  readonly hidden?: boolean;
 }
 
 export interface Tick {
@@ -68,7 +70,7 @@ export function timeOfDay(epochMs: number, withMilliseconds = true): string {
   return new Date(Math.round(epochMs)).toLocaleTimeString('en-GB', parts);
 }
 
-function ticksOf(
+export function ticksOf(
   { unit, suffix = '', epochMs, logarithmic }: AxisSpec,
   min: number,
   max: number,
@@ -106,6 +108,7 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
   let ticks: readonly Tick[] = [];
   return {
     type: spec.logarithmic ? 'logarithmic' : 'linear',
+    display: !spec.hidden,
     bounds: 'data',
     offset: false,
     min: spec.min ?? 0,
@@ -129,7 +132,7 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     },
     afterBuildTicks(scale: Scale) {
       const lengthPx = horizontal ? scale.chart.width : scale.chart.height;
-      const room = Math.max(2, lengthPx / TICK_SPACING_PX[direction] - 1);
+      const room = Math.max(3, lengthPx / TICK_SPACING_PX[direction] - 1);
       ticks = spec.ticks ?? ticksOf(spec, scale.min, scale.max, room);
       scale.ticks = ticks.map(({ value }) => ({ value }));
     },

@@ -1,40 +1,32 @@
-/** The page of a run: the answer first, then the three charts on their one axis, then the detail. */
+/** The page of a run: the verdict, the tracks on their one axis, and one pane for whatever is clicked. It never scrolls. */
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Overview } from '../../collector/analysis/queries/overview';
 import { SaveImage } from '../kit/figure';
 import { useStore } from '../kit/store';
 import { ArenaInspector } from './arenas/arena-inspector';
-import { ArenasSection } from './arenas/arenas-section';
-import { AxisBar } from './axis-bar';
+import { DetailPane, useIsMaximized } from './details/detail-pane';
 import { Header } from './header';
+import { Headline } from './headline';
 import { panelState, send } from './host';
 import { useQuery } from './loading';
-import { MemorySection } from './memory-section';
 import { Failure } from './missing';
-import { DistributionSection } from './pauses/distribution-section';
-import { PausesSection } from './pauses/pauses-section';
 import { RunContext } from './run-context';
-import { SitesSection } from './sites/sites-section';
-import { CountersSection, Findings, Summary } from './summary';
-import { WordsSection } from './words/words-section';
+import { Tracks, useHasTracks } from './tracks/tracks';
 
 const saveImage = (name: string, png: Uint8Array): void => send({ type: 'saveImage', name, png });
 
-const Analysis = (): JSX.Element => (
-  <>
-    <Summary />
-    <Findings />
-    <AxisBar />
-    <PausesSection />
-    <MemorySection />
-    <ArenasSection />
-    <DistributionSection />
-    <SitesSection />
-    <WordsSection />
-    <CountersSection />
-  </>
-);
+function Analysis(): JSX.Element {
+  const hasTracks = useHasTracks();
+  const isMaximized = useIsMaximized();
+  return (
+    <>
+      <Headline />
+      {hasTracks && !isMaximized && <Tracks />}
+      <DetailPane alone={!hasTracks} />
+    </>
+  );
+}
 
 /** The run's status, from the moment that every chart on the page has been drawn. */
 function useDrawnStatus(run: Overview | undefined): Overview['status'] | undefined {
@@ -58,12 +50,19 @@ export function App(): JSX.Element | null {
   const { onlyArena } = state ?? {};
   // The same element each time, so that a tick of progress does not render the analysis again.
   const body = useMemo(
-    () => (onlyArena === undefined ? <Analysis /> : <ArenaInspector only={onlyArena} />),
+    () =>
+      onlyArena === undefined ? (
+        <Analysis />
+      ) : (
+        <div class="pane">
+          <ArenaInspector only={onlyArena} />
+        </div>
+      ),
     [onlyArena],
   );
   if (!state) return null;
   return (
-    <main data-status={status}>
+    <main class="run" data-status={status}>
       <Header state={state} run={run} />
       <Failure error={error} />
       <SaveImage.Provider value={saveImage}>

@@ -4,7 +4,7 @@ import { useState } from 'preact/hooks';
 import type { Overview } from '../../collector/analysis/queries/overview';
 import { formatValue } from '../../collector/run/format';
 import type { Progress } from '../../collector/run/request';
-import type { Problem } from '../../collector/run/run';
+import { isMeasured, type Problem } from '../../collector/run/run';
 import { Button, Notice, Notices } from '../kit/controls';
 import type { PanelState } from '../protocol';
 import { send } from './host';
@@ -39,14 +39,15 @@ function ProgressBar({ progress }: { readonly progress: Progress }): JSX.Element
   );
 }
 
-function LogControls({ state, run }: Required<HeaderProps>): JSX.Element {
-  const { streams } = run.input;
+function InputControls({ state, run }: Required<HeaderProps>): JSX.Element {
+  const { streams, kind } = run.input;
   return (
     <>
       {streams && streams.names.length > 1 && (
         <select
+          class="streams"
           aria-label="Heap"
-          title="This log holds several heaps"
+          title={`This ${kind} holds several heaps`}
           value={streams.shown}
           onChange={({ currentTarget }) => send({ type: 'rerun', changes: { stream: currentTarget.value } })}
         >
@@ -55,14 +56,16 @@ function LogControls({ state, run }: Required<HeaderProps>): JSX.Element {
           ))}
         </select>
       )}
-      <Button
-        look="toolbar"
-        icon="pulse"
-        label="Follow"
-        title="Keep reading as the log grows"
-        pressed={state.following}
-        onClick={() => send({ type: 'rerun', changes: { follow: !state.following } })}
-      />
+      {kind === 'log' && state.cannotRerun === undefined && (
+        <Button
+          look="toolbar"
+          icon="pulse"
+          label="Follow"
+          title="Keep reading as the log grows"
+          pressed={state.following}
+          onClick={() => send({ type: 'rerun', changes: { follow: !state.following } })}
+        />
+      )}
     </>
   );
 }
@@ -74,28 +77,43 @@ const COMMANDS = [
   { command: 'export', icon: 'export', label: 'Export', title: 'Export for other tools' },
 ] as const;
 
+const RUNTIME_NAMES: Partial<Record<string, string>> = { jvm: 'Java', v8: 'V8', go: 'Go', pypy: 'PyPy', qcgc: 'PyPy' };
+
+/** Whose pauses these are. */
+function originOf(run: Overview): string {
+  const { collector, runtime, input } = run;
+  if (!isMeasured(run)) return `simulated on ${collector?.name}${input.kind === 'trace' ? ` · ${input.format}` : ''}`;
+  const where = [runtime && (RUNTIME_NAMES[runtime.name] ?? runtime.name), runtime?.version].filter(Boolean).join(' ');
+  return [`measured on ${where || input.format}`, collector?.name !== where && collector?.name]
+    .filter(Boolean)
+    .join(' · ');
+}
+
 export function Header({ state, run }: HeaderProps): JSX.Element {
   const [optionsShown, setOptionsShown] = useState(false);
-  const isLog = run?.input.kind === 'log';
-  const hasActions = run && state.onlyArena === undefined;
+  const measured = run !== undefined && isMeasured(run);
+  const hasActions = run && state.onlyArena === undefined && !state.standalone;
   const canRerun = state.cannotRerun === undefined;
   const changed = Object.entries({ ...run?.request.args, ...run?.request.options });
   const subtitle = [
-    run?.collector?.name,
-    isLog ? `${run.input.format} log` : run?.input.kind === 'trace' && run.input.format,
+    run && originOf(run),
     run?.request.heapBytes && `starting heap ${formatValue(run.request.heapBytes, 'bytes')}`,
     ...changed.map(([name, value]) => `${name}=${value}`),
-    run?.request.verify && !isLog ? 'verifier on' : undefined,
-  ];
+    run?.request.verify && !measured ? 'verifier on' : undefined,
+  ]
+    .filter(Boolean)
+    .join(' · ');
   return (
     <header class="stack">
-      <div class="bar">
+      <div class="bar title">
         <h1>{state.onlyArena === undefined && run ? run.input.name : state.title}</h1>
-        <span class="muted">{subtitle.filter(Boolean).join(' · ')}</span>
+        <span class="muted" title={subtitle}>
+          {subtitle}
+        </span>
         {hasActions && (
           <span class="tools">
-            {isLog ? (
-              canRerun && <LogControls state={state} run={run} />
+            {measured ? (
+              <InputControls state={state} run={run} />
             ) : (
               <Button
                 look="toolbar"
@@ -106,7 +124,7 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
                 onClick={() => setOptionsShown(!optionsShown)}
               />
             )}
-            {COMMANDS.filter(({ command }) => command !== 'tune' || (canRerun && !isLog)).map(
+            {COMMANDS.filter(({ command }) => command !== 'tune' || (canRerun && !measured)).map(
               ({ command, ...button }) => (
                 <Button look="toolbar" {...button} onClick={() => send({ type: 'command', command })} />
               ),
@@ -125,14 +143,6 @@ export function Header({ state, run }: HeaderProps): JSX.Element {
       <Notices notices={run?.errors.map((problem, index) => <ProblemNotice problem={problem} index={index} />) ?? []} />
       {run?.status === 'cancelled' && !state.progress && (
         <Notice kind="warning">Cancelled. This is the run so far.</Notice>
-      )}
-      {hasActions && (
-        <Notices
-          notices={[
-            ...run.warnings.map((text) => <Notice kind="warning">{text}</Notice>),
-            ...(run.missing.time ? [<Notice kind="warning">{run.missing.time}</Notice>] : []),
-          ]}
-        />
       )}
     </header>
   );

@@ -2,7 +2,7 @@
 import type { Answer, Query } from '../../collector/analysis/queries/answer';
 import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../../collector/run/inspection';
 import { Store } from '../kit/store';
-import type { FromPanel, PanelRequest, PanelState, ToPanel } from '../protocol';
+import type { FromPanel, PanelRequest, PanelState, RevealTarget, ToPanel } from '../protocol';
 
 declare function acquireVsCodeApi(): {
   postMessage(message: FromPanel): void;
@@ -16,8 +16,6 @@ const awaited = new Map<number, { resolve(result: unknown): void; reject(error: 
 let nextId = Date.now();
 
 export const panelState = new Store<PanelState | undefined>(undefined);
-/** The site that the source editor has asked to see, until the page has shown it. */
-export const siteToReveal = new Store<number | undefined>(undefined);
 
 export const send = (message: FromPanel): void => vscode.postMessage(message);
 
@@ -52,9 +50,15 @@ export function inspect<Kind extends InspectionKind>(
   return request({ type: 'inspect', point, inspection });
 }
 
+export function onReveal(listener: (target: RevealTarget) => void): void {
+  window.addEventListener(
+    'message',
+    ({ data }: MessageEvent<ToPanel>) => data.type === 'reveal' && listener(data.target),
+  );
+}
+
 window.addEventListener('message', ({ data: message }: MessageEvent<ToPanel>) => {
   if (message.type === 'state') panelState.set(message.state);
-  if (message.type === 'reveal' && 'site' in message.target) siteToReveal.set(message.target.site);
   if (message.type !== 'response') return;
   const caller = awaited.get(message.id);
   awaited.delete(message.id);

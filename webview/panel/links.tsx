@@ -1,9 +1,11 @@
 /** Links from the panel to source. Names come from the input, and are only ever rendered as text. */
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import type { LogPlace } from '../../collector/analysis/queries/details';
 import type { NamedSite } from '../../collector/analysis/queries/sites';
+import { formatCount } from '../../collector/run/format';
 import type { SourceFrame } from '../../collector/run/stacks';
-import { send } from './host';
+import { panelState, send } from './host';
 import { useQuery } from './loading';
 
 /** `table.workload.ts:14`. */
@@ -41,13 +43,49 @@ export function Link({ title, onClick, children }: LinkProps): JSX.Element {
   );
 }
 
+/** A report has no editor to open a place in, so there it is only text. */
+function PlaceLink(props: LinkProps): JSX.Element {
+  return panelState.value?.standalone ? <span title={props.title}>{props.children}</span> : <Link {...props} />;
+}
+
+export const openLogLine = ({ line, companion }: LogPlace): void =>
+  send({ type: 'openLogLine', line, companion: companion?.index });
+
+export function LogLink({ place }: { readonly place: LogPlace }): JSX.Element {
+  return (
+    <PlaceLink onClick={() => openLogLine(place)}>
+      line {formatCount(place.line)} of {place.companion?.name ?? 'the log'}
+    </PlaceLink>
+  );
+}
+
+/** Innermost first. */
+export function CallStack({ frames }: { readonly frames: readonly SourceFrame[] }): JSX.Element {
+  return (
+    <ol class="call-stack" aria-label="Call stack">
+      {frames.map((source) => (
+        <li>
+          <SiteLink source={source} />
+        </li>
+      ))}
+    </ol>
+  );
+}
+
 export function SiteLink({ source }: { readonly source?: SourceFrame }): JSX.Element {
   if (!source?.file) return <span class="site">{nameOf(source)}</span>;
   return (
     <span class="site" title={nameOf(source)}>
-      <Link title={source.file} onClick={() => openSource(source)}>
+      <PlaceLink
+        title={
+          source.wholeFunction
+            ? `${source.file}\nThe function that starts on this line: the runtime names no closer.`
+            : source.file
+        }
+        onClick={() => openSource(source)}
+      >
         {placeOf(source)}
-      </Link>
+      </PlaceLink>
       {source.function && <span class="muted"> {source.function}</span>}
     </span>
   );

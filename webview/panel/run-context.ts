@@ -6,7 +6,8 @@ import type { Overview } from '../../collector/analysis/queries/overview';
 import type { PauseUnit } from '../../collector/analysis/queries/pauses';
 import type { Span } from '../../collector/run/columns/search';
 import { formatValue } from '../../collector/run/format';
-import { type Paint, series } from '../kit/palette';
+import { isMeasured } from '../../collector/run/run';
+import { NEUTRAL, type Paint, series } from '../kit/palette';
 import { type AxisSpec, timeOfDay } from '../kit/scales';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
@@ -17,20 +18,27 @@ export const useRun = (): Overview => useContext(RunContext);
 
 /** Whether the exact heap can be had, by running the input again. */
 export function useCanInspect(): boolean {
-  const { input, status } = useRun();
+  const run = useRun();
   const canRerun = useStore(panelState, (state) => state?.cannotRerun === undefined && !state?.progress);
-  return canRerun && input.kind !== 'log' && status !== 'running';
+  return canRerun && !isMeasured(run) && run.status !== 'running';
 }
 
 /** A space has one colour, in every chart. */
 export const spacePaint = ({ spaceNames }: Overview, name: string): Paint =>
-  series(Math.max(0, spaceNames.indexOf(name)));
+  name === 'Free' ? NEUTRAL : series(Math.max(0, spaceNames.indexOf(name)));
+
+/** The runtime's word for a part of its heap: `region`, or with a capital, `Region`. */
+export function useArenaNoun(): { readonly noun: string; readonly Noun: string } {
+  const noun = useRun().arenas?.noun ?? 'arena';
+  return { noun, Noun: noun[0].toUpperCase() + noun.slice(1) };
+}
 
 export const PAUSE_UNIT_NAMES = { ms: 'Time', work: 'Work', cycles: 'Cycles' } as const;
 
+/** An embedded collector's milliseconds are this machine's, so its runs open in work and bytes, which repeat. */
 export function usePauseUnit(): PauseUnit {
-  const unit = useView('pauseUnit');
-  return (useRun().pauses?.units.includes(unit ?? 'ms') && unit) || 'ms';
+  const unit = useView('pauseUnit') ?? 'work';
+  return useRun().pauses?.units.includes(unit) ? unit : 'ms';
 }
 
 export interface SharedAxis {
@@ -44,8 +52,9 @@ export interface SharedAxis {
 const formatMoment = (ms: number): string => (ms < 1000 ? formatValue(ms, 'ms') : `${(ms / 1000).toFixed(3)} s`);
 
 export function useAxis(): SharedAxis {
-  const { extents, startedAtMs, missing } = useRun();
-  const bytes = useView('axis') === 'bytes' ? extents.bytes : undefined;
+  const run = useRun();
+  const { extents, startedAtMs, missing } = run;
+  const bytes = (useView('axis') ?? (isMeasured(run) ? 'time' : 'bytes')) === 'bytes' ? extents.bytes : undefined;
   const epochMs = useView('wallClock') ? startedAtMs : undefined;
   return useMemo((): SharedAxis => {
     if (bytes) {

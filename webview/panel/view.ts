@@ -5,15 +5,21 @@ import type { ArenaMetric } from '../../collector/analysis/statistics/arena-usag
 import type { Span } from '../../collector/run/columns/search';
 import type { HeapPoint } from '../../collector/run/inspection';
 import { Store, useStore } from '../kit/store';
-import { panelState, recall, remember } from './host';
+import { onReveal, panelState, recall, remember } from './host';
+
+export type TabName =
+  'findings' | 'selection' | 'arenas' | 'sites' | 'callers' | 'survivors' | 'distribution' | 'words' | 'about';
 
 /** Absent means the default, which may depend on the run. */
 export interface View {
+  readonly tab?: TabName;
+  /** How much of the page's height the detail pane takes. */
+  readonly detailShare?: number;
   readonly axis?: Axis;
   readonly wallClock?: boolean;
   readonly pauseUnit?: PauseUnit;
   readonly colorPausesBy?: 'phase' | 'kind';
-  readonly memoryChart?: 'levels' | 'spaces' | 'rates' | 'allocator';
+  readonly memoryChart?: 'levels' | 'spaces' | 'sites' | 'offHeap' | 'rates' | 'allocator';
   readonly spaceLevel?: 'allocatedBytes' | 'reservedBytes' | 'liveBytes';
   readonly arenaMetric?: ArenaMetric;
   readonly colorCellsBy?: 'site' | 'color' | 'age';
@@ -21,6 +27,9 @@ export interface View {
   readonly zoom?: Span;
   readonly range?: Span;
   readonly pause?: number;
+  /** A row of one of the Run's tracks. */
+  readonly interval?: { readonly track: number; readonly row: number };
+  readonly finding?: number;
   /** The heap that the arena panel shows: a stored snapshot, or the one just after a pause. */
   readonly heap?: { readonly snapshot: number } | { readonly pause: number };
   /** Addresses. */
@@ -49,12 +58,16 @@ export function setView(changes: View): void {
 
 export const useView = <Key extends keyof View>(key: Key): View[Key] => useStore(view, (current) => current[key]);
 
+/** What names a part of one run. */
+const SELECTIONS = ['zoom', 'range', 'pause', 'interval', 'finding', 'heap', 'arena', 'object', 'site', 'wordsAt'];
+
 let shownGeneration: number | undefined;
 panelState.subscribe(() => {
   const { generation, revision = 0 } = panelState.value ?? {};
   if (shownGeneration !== undefined && generation !== shownGeneration) {
-    const none = undefined;
-    setView({ zoom: none, range: none, pause: none, heap: none, arena: none, object: none, site: none, wordsAt: none });
+    setView(Object.fromEntries(SELECTIONS.map((key) => [key, undefined])));
   }
   if (revision > 0) shownGeneration = generation;
 });
+
+onReveal((target) => setView({ ...target, tab: 'site' in target ? 'sites' : 'words' }));

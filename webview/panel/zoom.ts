@@ -1,5 +1,7 @@
 /** Zooming and panning the shared axis. The zoom always lies within the run, and is absent when it shows all of it. */
+import type { Axis } from '../../collector/analysis/queries/axis';
 import type { Span } from '../../collector/run/columns/search';
+import { ask } from './host';
 import { setView, view } from './view';
 
 export const ZOOM_STEP = 2;
@@ -36,4 +38,19 @@ export function panBy(share: number, extent: Span): void {
 export function bringIntoView(position: number, extent: Span): void {
   const { from, to } = fitted(view.value.zoom, extent);
   if (position < from || position > to) panBy((position - from) / (to - from) - 0.5, extent);
+}
+
+/** A stretch of time is shown with this much of its own width on either side. */
+const MARGIN_SHARE = 0.1;
+
+/** Zooms to a stretch of time, whatever the axis. Gives it on that axis, unless it has no width there. */
+export async function zoomToTime(
+  span: Span,
+  { axis, extent }: { axis: Axis; extent: Span },
+): Promise<Span | undefined> {
+  const { from, to } = await ask({ kind: 'convertSpan', axis: 'time', span, to: axis });
+  const margin = MARGIN_SHARE * (to - from);
+  if (margin > 0) zoomTo({ from: from - margin, to: to + margin }, extent);
+  else bringIntoView(from, extent);
+  return margin > 0 ? { from, to } : undefined;
 }

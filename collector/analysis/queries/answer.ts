@@ -6,11 +6,13 @@ import type { Run } from '../../run/run';
 import { heatMap, storedArenas } from './arenas';
 import { convertSpan } from './axis';
 import { callerRows } from './callers';
+import { intervalDetail, pauseDetail } from './details';
 import { flame, flameStep } from './flame';
+import { liveWindow } from './live';
 import { memoryWindow } from './memory';
 import { overview } from './overview';
-import { mmu, pauseDetail, pauseStatistics, timeline } from './pauses';
-import { namedSite, sitePage } from './sites';
+import { mmu, pauseKinds, pauseStatistics, timeline } from './pauses';
+import { namedSite, siteDetail, sitePage } from './sites';
 import { stackTotals } from './stack-weights';
 
 const ANSWERS = {
@@ -18,9 +20,12 @@ const ANSWERS = {
   convertSpan,
   timeline,
   pauseStatistics,
+  pauseKinds,
   mmu,
   pauseDetail,
+  intervalDetail,
   memoryWindow,
+  liveWindow,
   heatMap,
   storedArenas,
   stackTotals,
@@ -28,7 +33,7 @@ const ANSWERS = {
   flameStep,
   callerRows,
   sitePage,
-  site: (run: Run, { site }: { readonly site: number }) => run.sites?.[site] ?? null,
+  site: siteDetail,
   siteNames: (run: Run, { sites }: { readonly sites: readonly number[] }) => sites.map((site) => namedSite(run, site)),
 };
 

@@ -1,7 +1,7 @@
 /** Questions about the stored arena snapshots. */
 import { firstAbove, firstAtLeast, indexesIn, nonDecreasing } from '../../run/columns/search';
 import type { ArenaHistory, ArenaSnapshot, CellMap } from '../../run/memory';
-import type { Run } from '../../run/run';
+import { isMeasured, type Run } from '../../run/run';
 import { ARENA_METRICS, type ArenaMetric, freeBlockSizes } from '../statistics/arena-usage';
 import { type Axis, convertPosition, positionOf, type Viewport } from './axis';
 import { cached } from './cached';
@@ -20,6 +20,40 @@ const allAddresses = cached(({ snapshots }: ArenaHistory) => {
   return Float64Array.from(seen).sort();
 });
 
+export type ArenaNoun = 'arena' | 'region' | 'space';
+
+/** A real runtime's heap comes as one part for each space, or as many regions of each. */
+export function arenaNoun(run: Run): ArenaNoun {
+  if (!isMeasured(run)) return 'arena';
+  return run.arenas?.snapshots.some(({ space }) => new Set(space).size < space.length) ? 'region' : 'space';
+}
+
+/** Neighbouring arenas of one space, numbered as in the heat map: from `from` up to but not including `to`. */
+export interface Band {
+  readonly name: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+const MAX_BANDS = 16;
+
+/** None if arenas change their space, as regions do, or if the spaces are too mixed to name. */
+const bandsOf = cached((arenas: ArenaHistory): Band[] => {
+  const spaceAt = new Map<number, number>();
+  for (const { address, space } of arenas.spaceNames.length > 1 ? arenas.snapshots : []) {
+    for (let row = 0; row < address.length; row++) {
+      if ((spaceAt.get(address[row]) ?? space[row]) !== space[row]) return [];
+      spaceAt.set(address[row], space[row]);
+    }
+  }
+  const bands: Band[] = [];
+  allAddresses(arenas).forEach((address, arena) => {
+    const name = arenas.spaceNames[spaceAt.get(address) ?? 0];
+    bands.push({ name, from: bands.at(-1)?.name === name ? (bands.pop() as Band).from : arena, to: arena + 1 });
+  });
+  return bands.length > MAX_BANDS ? [] : bands;
+});
+
 function snapshotPositions(run: Run, axis: Axis): Float64Array {
   const positions = Float64Array.from((run.arenas ?? NO_ARENAS).snapshots, (snapshot) => {
     const position = positionOf(snapshot, axis);
@@ -35,6 +69,7 @@ export interface HeatMap {
   /** The address of each row's first arena. */
   readonly rowAddress: Float64Array;
   readonly spaceNames: readonly string[];
+  readonly bands: readonly Band[];
   readonly columns: readonly {
     readonly snapshot: number;
     readonly label: string;
@@ -104,7 +139,14 @@ export function heatMap(run: Run, query: Viewport & { readonly metric: ArenaMetr
     });
   }
   const rowAddress = addresses.filter((_, arena) => arena % arenasPerRow === 0);
-  return { arenaCount: addresses.length, arenasPerRow, rowAddress, spaceNames: arenas.spaceNames, columns };
+  return {
+    arenaCount: addresses.length,
+    arenasPerRow,
+    rowAddress,
+    spaceNames: arenas.spaceNames,
+    bands: bandsOf(arenas),
+    columns,
+  };
 }
 
 /** The map with every arena but one emptied. */

@@ -57,6 +57,7 @@ export const extents = cached((run: Run): { readonly time: Span; readonly bytes?
   const endMs = Math.max(
     run.totals.elapsedMs ?? 0,
     last(run.memory?.timeMs),
+    last(run.liveHistory?.timeMs),
     run.arenas?.snapshots.at(-1)?.timeMs || 0,
     ...intervals.map(({ startMs, durationMs }) => last(startMs) + (durationMs.at(-1) || 0)),
   );

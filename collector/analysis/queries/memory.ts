@@ -21,6 +21,7 @@ export interface MemoryRates {
 export interface MemoryWindow extends MemoryLevels {
   readonly position: Float64Array;
   readonly spaces: readonly (MemoryLevels & { readonly name: string })[];
+  readonly offHeap: MemoryWindow['spaces'];
   readonly rates: MemoryRates;
 }
 
@@ -60,6 +61,7 @@ export function memoryWindow(run: Run, { axis, span, columns }: Viewport): Memor
     position: thin(positions),
     ...levels(memory),
     spaces: memory.spaces.map((space) => ({ name: space.name, ...levels(space) })),
+    offHeap: (memory.offHeap ?? []).map((part) => ({ name: part.name, ...levels(part) })),
     rates: {
       position: edges,
       allocatedBytesPerSecond: perSecond(growth(memory.clockBytes)),

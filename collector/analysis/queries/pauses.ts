@@ -2,16 +2,15 @@
 import { type Bin, roundHistogram } from '../../run/columns/histogram';
 import { percentiles, sumAndMax } from '../../run/columns/percentiles';
 import { firstAtLeast, indexesIn, type Span } from '../../run/columns/search';
-import type { CounterLabel } from '../../run/counters';
-import { type PauseTable, SITES_PER_PAUSE } from '../../run/pauses';
+import { type PauseTable, type Track, TRAIT } from '../../run/pauses';
 import type { Run } from '../../run/run';
-import { NO_SITE } from '../../run/sites';
-import { PausedTime, windowLengths, type WorstWindow } from '../statistics/mmu';
+import { windowLengths, type WorstWindow } from '../statistics/mmu';
+import { pausesByKind, type PauseKind } from '../statistics/pause-kinds';
 import { PeakIndex } from '../statistics/peaks';
-import { type Axis, convertPosition, convertSpan, extents, positionsOf, searchable } from './axis';
+import { type Stalls, stallsOf, standstill, throughputOf } from '../statistics/standstill';
+import { convertPosition, convertSpan, extents, positionsOf } from './axis';
 import type { Selection, Viewport } from './axis';
 import { cached } from './cached';
-import { type NamedSite, namedSite } from './sites';
 
 export type PauseUnit = 'ms' | 'work' | 'cycles';
 
@@ -26,7 +25,6 @@ const NO_PAUSES: PauseTable = {
 };
 
 const peakIndex = cached((values: Float64Array) => new PeakIndex(values));
-const pausedTime = cached((pauses: PauseTable) => new PausedTime(searchable(pauses.startMs), pauses.durationMs));
 
 const lengthsOf = (pauses: PauseTable, unit: PauseUnit): Float64Array =>
   (unit === 'ms' ? undefined : pauses[unit]) ?? pauses.durationMs;
@@ -47,9 +45,17 @@ export interface Timeline extends Intervals {
   readonly inView: number;
   readonly kind: Float64Array;
   readonly kindNames: readonly string[];
+  /** 1 for a full collection or a failure. */
+  readonly alarming: Uint8Array;
   readonly phases: readonly { readonly name: string; readonly length: Float64Array }[];
-  readonly tracks: readonly (Intervals & { readonly name: string })[];
+  readonly tracks: readonly (Intervals & Pick<Track, 'name' | 'role'> & { readonly row: Float64Array })[];
 }
+
+const ALARMING = TRAIT.full | TRAIT.failure | TRAIT.lastResort;
+
+/** Runs without traits, as older saved ones are, have only the name to go by. */
+export const isAlarming = ({ traits, kind, kindNames }: PauseTable, pause: number): boolean =>
+  traits ? (traits[pause] & ALARMING) !== 0 : /^full\b/i.test(kindNames[kind[pause]]);
 
 function visibleRows(positions: Float64Array, lengths: Float64Array, { span, columns }: Viewport): number[] {
   const rows = peakIndex(lengths).peaksByColumn(positions, span, columns);
@@ -73,16 +79,19 @@ export function timeline(run: Run, query: Viewport & { readonly unit: PauseUnit 
     length: pick(lengths, rows),
     kind: pick(pauses.kind, rows),
     kindNames: pauses.kindNames,
+    alarming: Uint8Array.from(rows, (row) => Number(isAlarming(pauses, row))),
     phases: pauses.phases.flatMap((phase) => {
       const column = phase[unit];
       return column ? [{ name: phase.name, length: pick(column, rows) }] : [];
     }),
-    tracks: run.tracks.map(({ name, startMs, durationMs, clockBytes }) => {
+    tracks: run.tracks.map(({ name, role, startMs, durationMs, clockBytes }) => {
       const starts = positionsOf(run, axis, startMs, clockBytes);
       const shown = visibleRows(starts, durationMs, query);
       const endOf = (row: number): number => convertPosition(run, startMs[row] + durationMs[row], 'time', axis);
       return {
         name,
+        role,
+        row: Float64Array.from(shown),
         start: pick(starts, shown),
         end: Float64Array.from(shown, (row) => Math.max(starts[row], endOf(row) || 0)),
         length: pick(durationMs, shown),
@@ -111,6 +120,7 @@ export interface PauseStatistics {
   readonly longest: number;
   /** The mutator's share of the time; `null` for a log without timestamps. */
   readonly throughput: number | null;
+  readonly stalls: Stalls | null;
   readonly histogram: readonly Bin[];
 }
 
@@ -122,14 +132,14 @@ export function pauseStatistics(run: Run, query: Selection & { readonly unit: Pa
   const [p50, p90, p99, p999] = percentiles(selected, [0.5, 0.9, 0.99, 0.999]);
   const longest = peakIndex(lengths).peak(start, end);
   const time = selectedTime(run, query);
-  const timed = run.missing.time === undefined && time.to > time.from;
   return {
     count: selected.length,
     total: sumAndMax(selected).sum,
     ...{ p50, p90, p99, p999 },
     max: longest < 0 ? null : lengths[longest],
     longest,
-    throughput: timed ? 1 - pausedTime(pauses).within(time) / (time.to - time.from) : null,
+    throughput: throughputOf(run, time),
+    stalls: stallsOf(run, time),
     histogram: roundHistogram(selected),
   };
 }
@@ -141,67 +151,9 @@ export function mmu(run: Run, query: Selection): WorstWindow[] {
   if (longest < 0 || run.missing.time !== undefined) return [];
   const time = selectedTime(run, query);
   return windowLengths(pauses.durationMs[longest], time.to - time.from).map((windowMs) =>
-    pausedTime(pauses).worstWindow(windowMs, time),
+    standstill(run).worstWindow(windowMs, time),
   );
 }
 
-export type PauseLengths = { readonly [Unit in PauseUnit]?: number };
-
-export interface PauseDetail extends PauseLengths {
-  readonly pause: number;
-  readonly kind: string;
-  readonly position: Readonly<Record<Axis, number>>;
-  readonly phases: readonly (PauseLengths & { readonly name: string })[];
-  readonly trigger?: NamedSite;
-  /** Present if it took far longer than the other pauses that did as much work. */
-  readonly stall?: { readonly peers: number; readonly medianMs: number };
-  readonly topSites: readonly (NamedSite & { readonly work: number })[];
-  readonly counters: readonly (CounterLabel & { readonly value: number })[];
-  readonly logLine?: number;
-  /** Where the line is not in the input itself: its file's name, and its index among the request's companions. */
-  readonly companion?: { readonly index: number; readonly name: string };
-}
-
-const STALL = { minMs: 1, times: 10, minPeers: 10, peerWorkShare: 0.9 };
-
-/** A simulated pause is timed on a shared machine, so its milliseconds can hold more than the collector's work. */
-function stallOf({ durationMs, work }: PauseTable, pause: number): PauseDetail['stall'] {
-  if (!work || durationMs[pause] < STALL.minMs) return undefined;
-  const peers = durationMs.filter((_, other) => other !== pause && work[other] >= STALL.peerWorkShare * work[pause]);
-  const medianMs = percentiles(peers, [0.5])[0] ?? NaN;
-  const stalled = peers.length >= STALL.minPeers && durationMs[pause] >= STALL.times * medianMs;
-  return stalled ? { peers: peers.length, medianMs } : undefined;
-}
-
-export function pauseDetail(run: Run, { pause }: { readonly pause: number }): PauseDetail | null {
-  const { pauses = NO_PAUSES } = run;
-  if (!(pause >= 0 && pause < pauses.count)) return null;
-  const { startMs, clockBytes, topSites } = pauses;
-  const trigger = pauses.triggerSite?.[pause] ?? NO_SITE;
-  const index = (pauses.logFile?.[pause] ?? 0) - 1;
-  const companion = run.request.companions?.[index];
-  const entries = Array.from({ length: SITES_PER_PAUSE }, (_, rank) => pause * SITES_PER_PAUSE + rank);
-  return {
-    pause,
-    kind: pauses.kindNames[pauses.kind[pause]],
-    position: { time: searchable(startMs)[pause], bytes: clockBytes ? searchable(clockBytes)[pause] : NaN },
-    ms: pauses.durationMs[pause],
-    work: pauses.work?.[pause],
-    cycles: pauses.cycles?.[pause],
-    phases: pauses.phases
-      .map(({ name, ms, work, cycles }) => ({ name, ms: ms[pause], work: work?.[pause], cycles: cycles?.[pause] }))
-      .filter(({ ms, work = 0 }) => ms > 0 || work > 0),
-    trigger: trigger === NO_SITE ? undefined : namedSite(run, trigger),
-    stall: stallOf(pauses, pause),
-    topSites: entries.flatMap((entry) =>
-      !topSites || topSites.site[entry] === NO_SITE
-        ? []
-        : [{ ...namedSite(run, topSites.site[entry]), work: topSites.work[entry] }],
-    ),
-    counters: pauses.counters
-      .map(({ values, ...label }) => ({ ...label, value: values[pause] }))
-      .filter(({ value }) => !Number.isNaN(value)),
-    logLine: pauses.logLine?.[pause] || undefined,
-    companion: companion === undefined ? undefined : { index, name: companion.replace(/.*[\\/]/, '') },
-  };
-}
+export const pauseKinds = (run: Run, query: Selection): PauseKind[] =>
+  pausesByKind(run, query.span && selectedTime(run, query));

@@ -2,10 +2,11 @@
 import { percentiles } from '../../run/columns/percentiles';
 import { firstAbove, firstAtLeast, type Span } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
-import type { Run } from '../../run/run';
+import { isMeasured, type Run } from '../../run/run';
 import type { Site } from '../../run/sites';
 import type { SourceFrame } from '../../run/stacks';
 import { searchable, type Selection } from './axis';
+import { cached } from './cached';
 
 export interface NamedSite extends SourceFrame {
   readonly site: number;
@@ -41,6 +42,8 @@ export interface SitePage {
   readonly covered?: Span;
   /** With a selection, the figures that are still those of the whole run. */
   readonly wholeRun: readonly SiteFigure[];
+  /** The figures that no site has. */
+  readonly absent: readonly SiteFigure[];
 }
 
 /** With fewer samples than this, a range has a survival only if they are all of its objects. */
@@ -77,6 +80,10 @@ function inRange({ sites = [], siteHistory: history }: Run, { axis, span }: Sele
     covered: { from: first === 0 ? 0 : ends[first - 1], to: ends[last] },
   };
 }
+
+const absentFigures = cached(({ sites = [] }: Run) =>
+  SITE_FIGURES.filter((name) => !sites.some((site) => Number.isFinite(site[name]))),
+);
 
 export function sitePage(run: Run, question: SitesQuestion): SitePage {
   const { sites = [] } = run;
@@ -115,5 +122,53 @@ export function sitePage(run: Run, question: SitesQuestion): SitePage {
     totalBytes: sum(figures.bytes ?? sites.map(({ bytes }) => bytes)),
     covered,
     wholeRun: covered ? SITE_FIGURES.filter((name) => !figures[name]) : [],
+    absent: absentFigures(run),
+  };
+}
+
+const NAMES_LISTED = 6;
+
+type BytesByName = readonly { readonly name: string; readonly bytes: number }[];
+
+export interface SiteDetail extends Site {
+  /** What it allocated, and on which threads, most bytes first. Empty where the input does not say. */
+  readonly types: BytesByName;
+  readonly threads: BytesByName;
+  /** Bytes allocated in equal parts of the run's time. */
+  readonly bytesOverTime: readonly number[];
+}
+
+const TIME_PARTS = 48;
+
+function bytesOverTime({ siteHistory }: Run, site: number): number[] {
+  const lastMs = siteHistory?.endMs.at(-1);
+  if (!siteHistory || !lastMs || siteHistory.endMs.length < 2) return [];
+  const { endMs, firstEntry, bytes } = siteHistory;
+  const parts = new Array<number>(TIME_PARTS).fill(0);
+  endMs.forEach((timeMs, interval) => {
+    const at = siteHistory.site.subarray(firstEntry[interval], firstEntry[interval + 1]).indexOf(site);
+    if (at >= 0)
+      parts[Math.min(TIME_PARTS - 1, Math.floor((TIME_PARTS * timeMs) / lastMs))] += bytes[firstEntry[interval] + at];
+  });
+  return parts;
+}
+
+export function siteDetail(run: Run, { site }: { readonly site: number }): SiteDetail | null {
+  const { allocations } = run;
+  const found = run.sites?.[site];
+  const bytesBy = (ids: Int32Array | undefined, names: readonly string[] = []): BytesByName => {
+    const totals = new Float64Array(names.length);
+    ids?.forEach((id, row) => allocations?.site[row] === site && id >= 0 && (totals[id] += allocations.bytes[row]));
+    return Array.from(totals, (bytes, id) => ({ name: names[id], bytes }))
+      .filter(({ bytes }) => bytes > 0)
+      .sort((a, b) => b.bytes - a.bytes)
+      .slice(0, NAMES_LISTED);
+  };
+  if (!found) return null;
+  return {
+    ...found,
+    types: bytesBy(allocations?.type, allocations?.typeNames),
+    threads: bytesBy(allocations?.thread, allocations?.threadNames),
+    bytesOverTime: isMeasured(run) ? bytesOverTime(run, site) : [],
   };
 }

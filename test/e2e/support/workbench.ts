@@ -104,6 +104,12 @@ export class Workbench {
     return view;
   }
 
+  /** Shows a tab of a run's detail pane, and gives its contents. */
+  async detail(name: string, view = this.webview()) {
+    await view.getByRole('tab', { name, exact: true }).click();
+    return view.getByRole('tabpanel', { name, exact: true });
+  }
+
   /** Opens a file at the top of the workspace with GC Lens, from the explorer's context menu. */
   async openWithGcLens(name: string) {
     // A menu ignores a click just after it opens. While VS Code starts, it may also close in the middle of one.

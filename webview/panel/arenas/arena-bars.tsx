@@ -6,7 +6,7 @@ import { formatValue } from '../../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
 import { Figure } from '../../kit/figure';
 import { TEXT } from '../../kit/palette';
-import { spacePaint, useRun } from '../run-context';
+import { spacePaint, useArenaNoun, useRun } from '../run-context';
 import { setView } from '../view';
 import { useArenaNames } from './arena-list';
 import { METRICS, useArenaMetric } from './metric';
@@ -19,6 +19,7 @@ const LEAST_GAPPED_WIDTH_PX = 4;
 export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
   const { snapshot, spaceNames, row: chosen } = heap;
   const run = useRun();
+  const { noun, Noun } = useArenaNoun();
   const paints = spaceNames.map((space) => spacePaint(run, space));
   const metric = useArenaMetric();
   const nameOf = useArenaNames(heap);
@@ -27,7 +28,7 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
 
   const drawing = useMemo(
     (): Drawing => ({
-      x: { title: 'Arenas in use, by address', unit: 'count', max: snapshot.address.length },
+      x: { title: `${Noun}s, by address`, unit: 'count', max: snapshot.address.length, hidden: noun === 'space' },
       y: { title: name, unit: 'share', max: 1 },
       paint({ context, theme, area, x, y }) {
         const step = x(1) - x(0);
@@ -61,8 +62,8 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
     snapshot.space.includes(space) ? [{ label, paint: paints[space] }] : [],
   );
   return (
-    <Figure title={`${name} per arena`} legend={legend}>
-      <ChartCanvas label={`${name} per arena`} heightPx={150} drawing={drawing} hitAt={hitAt} />
+    <Figure title={`${name} per ${noun}`} legend={legend}>
+      <ChartCanvas label={`${name} per ${noun}`} heightPx={130} drawing={drawing} hitAt={hitAt} />
     </Figure>
   );
 }

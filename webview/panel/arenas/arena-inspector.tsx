@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { hasCells } from '../../../collector/analysis/statistics/arena-usage';
 import { formatAddress } from '../../../collector/run/format';
+import { isMeasured } from '../../../collector/run/run';
 import { Notice } from '../../kit/controls';
 import { Failure } from '../missing';
 import { useRun } from '../run-context';
@@ -14,9 +15,10 @@ import { ObjectCard } from './object-card';
 import { type ShownHeap, useShownHeap } from './shown-heap';
 
 function Cells({ heap, alone }: { readonly heap: ShownHeap; readonly alone: boolean }): JSX.Element | null {
-  const { missing, status } = useRun();
+  const run = useRun();
+  const { missing, status } = run;
   const { cells } = heap.snapshot;
-  if (heap.row < 0) return null;
+  if (heap.row < 0 || isMeasured(run)) return null;
   if (cells && hasCells(heap.snapshot, heap.row)) return <CellMap heap={heap} cells={cells} alone={alone} />;
   if (heap.rerunning) return null;
   const reason =
@@ -31,21 +33,29 @@ export function ArenaInspector({ only }: { readonly only?: number }): JSX.Elemen
   if (!heap) return null;
   const isEmpty = heap.snapshot.address.length === 0;
   return (
-    <div id="arena-inspector" class="stack">
-      <HeapStepper heap={heap} />
-      <Failure error={heap.error} />
-      {only === undefined && !isEmpty && (
+    <div class="split">
+      <div class="stack">
+        <HeapStepper heap={heap} />
+        <Failure error={heap.error} />
+        {only === undefined && isEmpty && <Notice kind="info">No arena holds an object here.</Notice>}
+        {only !== undefined && heap.row < 0 && (
+          <Notice kind="info">Arena {formatAddress(only)} holds no object here.</Notice>
+        )}
         <div class="columns">
-          <ArenaBars heap={heap} />
-          <ArenaList heap={heap} />
+          <Cells heap={heap} alone={only !== undefined} />
+          {only === undefined && !isEmpty && (
+            <>
+              <ArenaBars heap={heap} />
+              <ArenaList heap={heap} />
+            </>
+          )}
         </div>
+      </div>
+      {object !== undefined && (
+        <aside>
+          <ObjectCard address={object} point={heap.point} />
+        </aside>
       )}
-      {only === undefined && isEmpty && <Notice kind="info">No arena holds an object here.</Notice>}
-      {only !== undefined && heap.row < 0 && (
-        <Notice kind="info">Arena {formatAddress(only)} holds no object here.</Notice>
-      )}
-      <Cells heap={heap} alone={only !== undefined} />
-      {object !== undefined && <ObjectCard address={object} point={heap.point} />}
     </div>
   );
 }

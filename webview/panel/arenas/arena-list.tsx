@@ -8,19 +8,21 @@ import {
 } from '../../../collector/analysis/statistics/arena-usage';
 import { bucketBins } from '../../../collector/run/columns/histogram';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
+import { isMeasured } from '../../../collector/run/run';
+import { Sparkline } from '../../kit/sparkline';
 import { type Column, rowNumbers, Table } from '../../kit/table';
-import { useRun } from '../run-context';
+import { useArenaNoun, useRun } from '../run-context';
 import { setView } from '../view';
 import type { ShownHeap } from './shown-heap';
 
-/** A log's regions and spaces have no addresses. */
+/** A real runtime's regions and spaces have no addresses. */
 export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number) => string {
-  const isLog = useRun().input.kind === 'log';
+  const measured = isMeasured(useRun());
   const mixed = snapshot.space.some((space) => space !== snapshot.space[0]);
   return (row) => {
     const space = spaceNames[snapshot.space[row]];
     // "Arena 0x800000 (arenas)" would say nothing more.
-    if (!isLog) return formatAddress(snapshot.address[row]) + (mixed && space !== 'arenas' ? ` (${space})` : '');
+    if (!measured) return formatAddress(snapshot.address[row]) + (mixed && space !== 'arenas' ? ` (${space})` : '');
     const alone = snapshot.space.indexOf(snapshot.space[row]) === snapshot.space.lastIndexOf(snapshot.space[row]);
     return alone ? space : `${formatCount(row)} (${space})`;
   };
@@ -40,12 +42,9 @@ export const describeFreeBlocks = (buckets: readonly number[]): string =>
 const FIRST_BUCKET = 5;
 
 function FreeBlocks({ buckets }: { readonly buckets: readonly number[] }): JSX.Element {
-  const most = Math.max(...buckets);
   return (
-    <span class="spark" title={describeFreeBlocks(buckets)}>
-      {buckets.slice(FIRST_BUCKET).map((count) => (
-        <i style={{ height: count > 0 ? `${20 + (80 * count) / most}%` : '0' }} />
-      ))}
+    <span title={describeFreeBlocks(buckets)}>
+      <Sparkline amounts={buckets.slice(FIRST_BUCKET)} />
       {formatValue(total(buckets), 'count')}
     </span>
   );
@@ -54,13 +53,14 @@ function FreeBlocks({ buckets }: { readonly buckets: readonly number[] }): JSX.E
 export function ArenaList({ heap }: { readonly heap: ShownHeap }): JSX.Element {
   const { snapshot } = heap;
   const { largestFreeBytes } = snapshot;
+  const { Noun } = useArenaNoun();
   const nameOf = useArenaNames(heap);
   const rows = useMemo(() => rowNumbers(snapshot.address.length), [snapshot]);
   const freeBlocksOf = (row: number): readonly number[] | undefined =>
     heap.freeBlockSizes?.[row] ?? freeBlockSizes(snapshot, row);
 
   const columns: Column<number>[] = [
-    { label: 'Arena', value: (row) => snapshot.address[row], render: nameOf },
+    { label: Noun, value: (row) => snapshot.address[row], render: nameOf },
     { label: 'Size', unit: 'bytes', value: (row) => snapshot.sizeBytes[row] },
     {
       label: 'Used',
@@ -97,7 +97,7 @@ export function ArenaList({ heap }: { readonly heap: ShownHeap }): JSX.Element {
   return (
     <div class="arena-list">
       <Table
-        label="Arenas"
+        label={`${Noun}s`}
         rows={rows}
         columns={columns}
         initialSort={largestFreeBytes && { by: 'Fragmented', ascending: false }}

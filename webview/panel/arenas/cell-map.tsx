@@ -11,12 +11,12 @@ import { firstAbove } from '../../../collector/run/columns/search';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import type { CellMap as Cells } from '../../../collector/run/memory';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
-import { Button, Choice, Facts } from '../../kit/controls';
+import { Button, Facts, Menu } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
 import { BACKGROUND, faded, series, TEXT } from '../../kit/palette';
 import type { Tick } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
-import { send } from '../host';
+import { panelState, send } from '../host';
 import { nameOf, openSource, SiteLink, useSiteNames } from '../links';
 import { setView, useView } from '../view';
 import { describeFreeBlocks, useArenaNames } from './arena-list';
@@ -26,7 +26,7 @@ import type { ShownHeap } from './shown-heap';
 const CELL_BYTES = 16;
 /** The map has about this many times as many cells across as down. */
 const ASPECT = 4;
-const MAX_ROWS = 128;
+const MAX_ROWS = 64;
 const ROW_TICKS = 4;
 /** Below this, a line between objects or rows would hide more than it shows. */
 const LEAST_DIVIDED_PX = 5;
@@ -196,7 +196,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
   );
   const controls = (
     <>
-      <Choice
+      <Menu
         label="Colour cells by"
         choices={[
           ['site', 'By site'],
@@ -206,7 +206,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
         value={colorBy}
         onChange={(colorCellsBy) => setView({ colorCellsBy })}
       />
-      {!alone && (
+      {!alone && !panelState.value?.standalone && (
         <Button
           look="icon"
           icon="link-external"
@@ -219,9 +219,9 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
   const legend = [...coloring.legend, { label: 'free', paint: free }];
   if (metadataBytes(snapshot, row) > 0) legend.push({ label: 'metadata', paint: METADATA });
   return (
-    <>
+    <div>
       <Figure title={`Cells of arena ${useArenaNames(heap)(row)}`} legend={legend} controls={controls} table={table}>
-        <ChartCanvas label="Cell map" heightPx={alone ? 430 : 302} drawing={drawing} hitAt={hitAt} />
+        <ChartCanvas label="Cell map" heightPx={alone ? 430 : 170} drawing={drawing} hitAt={hitAt} />
       </Figure>
       <Facts
         look="row"
@@ -231,6 +231,6 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
           { label: 'Free blocks', value: describeFreeBlocks(freeBlockSizes(snapshot, row) ?? []) || 'none' },
         ]}
       />
-    </>
+    </div>
   );
 }

@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { formatCount, plural } from '../../../collector/run/format';
 import type { ArenaSnapshot } from '../../../collector/run/memory';
 import { Button, Icon } from '../../kit/controls';
-import { useCanInspect, useRun } from '../run-context';
+import { useArenaNoun, useCanInspect, useRun } from '../run-context';
 import { setView, useView } from '../view';
 import type { ShownHeap } from './shown-heap';
 
@@ -19,6 +19,7 @@ function titleOf({ label, pause }: ArenaSnapshot): string {
 
 export function HeapStepper({ heap }: { readonly heap: ShownHeap }): JSX.Element {
   const { pauses, arenas } = useRun();
+  const parts = useArenaNoun().noun;
   const choice = useView('heap');
   const [playing, setPlaying] = useState(false);
   const byPause = useCanInspect() && !!pauses?.count;
@@ -54,7 +55,7 @@ export function HeapStepper({ heap }: { readonly heap: ShownHeap }): JSX.Element
             <Icon name="loading codicon-modifier-spin" /> Re-running for the exact heap…
           </>
         ) : (
-          plural(heap.snapshot.address.length, 'arena')
+          plural(heap.snapshot.address.length, parts)
         )}
       </span>
       {last > 0 && (

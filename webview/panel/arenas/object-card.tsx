@@ -1,5 +1,6 @@
 /** Why an object is alive: a shortest path to it from a root, found by a re-run to the heap on show. */
 import type { JSX } from 'preact';
+import { foldedSteps } from '../../../collector/analysis/statistics/root-path';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import type { HeapPoint, RootPath } from '../../../collector/run/inspection';
 import { Button } from '../../kit/controls';
@@ -10,7 +11,8 @@ import { useLoaded } from '../loading';
 import { Failure } from '../missing';
 import { setView } from '../view';
 
-function Path({ path: { root, steps, omitted } }: { readonly path: RootPath }): JSX.Element {
+function Path({ path }: { readonly path: RootPath }): JSX.Element {
+  const { root, steps } = path;
   const sourceOf = useSiteNames(steps.map(({ site }) => site));
   return (
     <>
@@ -19,17 +21,17 @@ function Path({ path: { root, steps, omitted } }: { readonly path: RootPath }): 
         {steps.length === 1 ? 'holds it' : 'leads to it'}:
       </p>
       <ol class="path" aria-label="Path from a root">
-        {steps.map(({ site, address, sizeBytes, label, slot }, index) => (
-          <>
-            {omitted > 0 && index === steps.length >> 1 && <li class="muted">… {formatCount(omitted)} more …</li>}
-            <li>
-              <SiteLink source={sourceOf(site)} /> {label && <span class="mono">{label} </span>}
-              <span class="muted">
-                {formatValue(sizeBytes, 'bytes')} at {formatAddress(address)}
-                {slot >= 0 && `, slot ${formatCount(slot)} holds`}
-              </span>
-            </li>
-          </>
+        {foldedSteps(path).map(({ step: { site, address, sizeBytes, label, slot }, count, omittedAfter }) => (
+          <li>
+            <SiteLink source={sourceOf(site)} /> {label && count === 1 && <span class="mono">{label} </span>}
+            <span class="muted">
+              {count > 1
+                ? `a list of ${formatCount(count)} objects`
+                : `${formatValue(sizeBytes, 'bytes')} at ${formatAddress(address)}`}
+              {count === 1 && slot >= 0 && `, slot ${formatCount(slot)} holds`}
+              {omittedAfter > 0 && `, and ${formatCount(omittedAfter)} more`}
+            </span>
+          </li>
         ))}
       </ol>
     </>

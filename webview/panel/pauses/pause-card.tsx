@@ -1,34 +1,45 @@
 /** One pause: what it went on, what set it off, and whose objects it worked on. */
 import type { JSX } from 'preact';
-import type { PauseDetail } from '../../../collector/analysis/queries/pauses';
+import type { PauseDetail } from '../../../collector/analysis/queries/details';
 import { formatCount, formatValue } from '../../../collector/run/format';
-import { Button, type Fact, Facts, Notice } from '../../kit/controls';
-import { ask, send } from '../host';
-import { Link, openSource, SiteLink } from '../links';
+import { Button, type Fact, Facts, Icon, Notice } from '../../kit/controls';
+import { ask } from '../host';
+import { CallStack, Link, LogLink, openLogLine, openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
-import { useAxis, usePauseUnit, useRun } from '../run-context';
+import { type SharedAxis, useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView } from '../view';
 import { bringIntoView } from '../zoom';
 
 /** Selects a pause, and opens its line of the log or the allocation that triggered it. */
 export async function openPause(pause: number): Promise<void> {
-  setView({ pause });
+  setView({ pause, interval: undefined, tab: 'selection' });
   const detail = await ask({ kind: 'pauseDetail', pause });
-  if (detail?.logLine) send({ type: 'openLogLine', line: detail.logLine, companion: detail.companion?.index });
+  if (detail?.logged) openLogLine(detail.logged);
   else openSource(detail?.trigger);
 }
 
-function causesOf({ trigger, topSites, work, logLine, companion }: PauseDetail): Fact[] {
+/** Selects a pause, and pans to it if need be. */
+export async function stepToPause(pause: number, { axis, extent }: SharedAxis): Promise<void> {
+  setView({ pause, interval: undefined });
+  const found = await ask({ kind: 'pauseDetail', pause });
+  if (found) bringIntoView(found.position[axis], extent);
+}
+
+function causesOf({ trigger, topSites, allocatedSince, work, logged }: PauseDetail): Fact[] {
   const facts: Fact[] = [];
   if (trigger) facts.push({ label: 'Triggered by', value: <SiteLink source={trigger} /> });
-  if (logLine) {
-    const link = (
-      <Link onClick={() => send({ type: 'openLogLine', line: logLine, companion: companion?.index })}>
-        line {formatCount(logLine)}
-        {companion && ` of ${companion.name}`}
-      </Link>
-    );
-    facts.push({ label: 'In the log', value: link });
+  if (logged) facts.push({ label: 'Logged on', value: <LogLink place={logged} /> });
+  if (allocatedSince.length > 0) {
+    const sites = allocatedSince.map((source) => (
+      <span>
+        <SiteLink source={source} /> {formatValue(source.bytes, 'bytes')}
+      </span>
+    ));
+    facts.push({
+      label: 'Allocated before it',
+      value: <span class="list">{sites}</span>,
+      hint: 'The sites that allocated most since the pause before, from samples',
+    });
   }
   if (topSites.length > 0) {
     const sites = topSites.map((source) => (
@@ -53,32 +64,29 @@ export function PauseCard({
   readonly isLongest: boolean;
 }): JSX.Element | null {
   const { pauses, arenas } = useRun();
-  const { axis, extent, format } = useAxis();
+  const shared = useAxis();
+  const { axis, format } = shared;
   const unit = usePauseUnit();
   const { answer: detail } = useQuery({ kind: 'pauseDetail', pause });
   if (!detail || !pauses) return null;
 
-  const stepTo = async (next: number): Promise<void> => {
-    setView({ pause: next });
-    const found = await ask({ kind: 'pauseDetail', pause: next });
-    if (found) bringIntoView(found.position[axis], extent);
-  };
-  const showHeap = (): void => {
-    setView({ pause, heap: { pause }, object: undefined });
-    document.getElementById('arena-inspector')?.scrollIntoView({ behavior: 'smooth' });
-  };
-  const lengths = pauses.units.map((name) => formatValue(detail[name], name) + (name === 'ms' ? '' : ` ${name}`));
+  const stepTo = (next: number): Promise<void> => stepToPause(next, shared);
+  const showHeap = (): void => setView({ pause, heap: { pause }, object: undefined, tab: 'arenas' });
+  const lengths = [...new Set([unit, ...pauses.units])].map(
+    (name) => formatValue(detail[name], name) + (name === 'ms' ? '' : ` ${name}`),
+  );
   return (
     <div class="card pause" role="group" aria-label="Selected pause">
       <div class="bar">
         <h3>
-          Pause {formatCount(detail.pause + 1)}
+          {detail.alarming && <Icon name="flame" />} Pause {formatCount(detail.pause + 1)}
           {isLongest && ', the longest'}: {detail.kind}
+          {detail.cause && ` (${detail.cause})`}
         </h3>
 
         <span class="tools">
           {!!arenas?.snapshotCount && (
-            <Button look="toolbar" label="Show heap" title="Show the arenas at this pause" onClick={showHeap} />
+            <Button look="toolbar" label="Show heap" title="Show the heap at this pause" onClick={showHeap} />
           )}
           <Button
             look="icon"
@@ -99,6 +107,7 @@ export function PauseCard({
       <p>
         {lengths.join(' · ')} <span class="muted">at {format(detail.position[axis])}</span>
       </p>
+      <Facts look="row" facts={causesOf(detail)} />
       <Facts
         look="row"
         facts={[
@@ -109,7 +118,12 @@ export function PauseCard({
           })),
         ]}
       />
-      <Facts look="row" facts={causesOf(detail)} />
+      {!!detail.triggerStack?.length && (
+        <details>
+          <summary>Call stack of the trigger</summary>
+          <CallStack frames={detail.triggerStack} />
+        </details>
+      )}
       {detail.stall && unit === 'ms' && (
         <Notice kind="info">
           {formatCount(detail.stall.peers)} other pauses did as much work, in a median of{' '}

@@ -1,15 +1,26 @@
 /** One site over the whole run: its figures, the sizes and lifetimes of its objects, and its call stack. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import type { SiteDetail } from '../../../collector/analysis/queries/sites';
 import { bucketBins } from '../../../collector/run/columns/histogram';
 import { formatValue } from '../../../collector/run/format';
-import { Facts } from '../../kit/controls';
+import { Button, type Fact, Facts } from '../../kit/controls';
 import { Histogram } from '../../kit/histogram';
-import { SiteLink } from '../links';
+import { Sparkline } from '../../kit/sparkline';
+import { CallStack, SiteLink } from '../links';
 import { useQuery } from '../loading';
-import { useView } from '../view';
+import { setView, useView } from '../view';
 
 const HEIGHT_PX = 120;
+
+function listed(label: string, parts: SiteDetail['types']): Fact[] {
+  const value = parts.map(({ name, bytes }) => (
+    <span>
+      {name} <span class="muted">{formatValue(bytes, 'bytes')}</span>
+    </span>
+  ));
+  return parts.length > 0 ? [{ label, value: <span class="list">{value}</span> }] : [];
+}
 
 export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Element | null {
   const { answer: found } = useQuery({ kind: 'site', site: wanted });
@@ -20,6 +31,8 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
     [range ? 'Objects in the whole run' : 'Objects', found.count, 'count'],
     ['Mean size', found.bytes / found.count, 'bytes'],
     ['Live objects', found.liveObjects, 'count'],
+    ['Held at the peak', found.bytesAtPeak, 'bytes'],
+    ['Temporaries', found.temporaries, 'count'],
     ['Promoted', found.promotedBytes, 'bytes'],
     ['In garbage cycles', found.cyclicBytes, 'bytes'],
     ['Slots rescanned for its stores', found.rescanWork, 'count'],
@@ -30,13 +43,24 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
         <h3>
           <SiteLink source={found} />
         </h3>
-        <Facts
-          look="row"
-          facts={figures
-            .filter(([, value]) => value)
-            .map(([label, value, unit]) => ({ label, value: formatValue(value, unit) }))}
-        />
+        <span class="tools">
+          <Button look="icon" icon="close" label="Close site" onClick={() => setView({ site: undefined })} />
+        </span>
       </div>
+      {found.wholeFunction && <p class="muted">The figures are the whole function's: the runtime names no closer.</p>}
+      <Facts
+        look="row"
+        facts={[
+          ...figures
+            .filter(([, value]) => value)
+            .map(([label, value, unit]) => ({ label, value: formatValue(value, unit) })),
+          ...listed('Types', found.types),
+          ...listed('Threads', found.threads),
+          ...(found.bytesOverTime.length > 0
+            ? [{ label: 'Over time', value: <Sparkline amounts={found.bytesOverTime} /> }]
+            : []),
+        ]}
+      />
       {sizes.length > 0 && (
         <div class="columns narrow">
           <Histogram
@@ -63,14 +87,8 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
       )}
       {found.stack && found.stack.length > 1 && (
         <div>
-          <h3>Call stack</h3>
-          <ol class="call-stack" aria-label="Call stack">
-            {found.stack.map((source) => (
-              <li>
-                <SiteLink source={source} />
-              </li>
-            ))}
-          </ol>
+          <h3>One of its call stacks</h3>
+          <CallStack frames={found.stack} />
         </div>
       )}
     </div>

@@ -1,15 +1,12 @@
 /** The table of allocation sites. It is sorted, filtered and paged by the extension, however many there are. */
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { SiteFigure, SiteRow } from '../../../collector/analysis/queries/sites';
 import { formatValue, plural, type Unit } from '../../../collector/run/format';
-import { Section } from '../../kit/controls';
-import { useStore } from '../../kit/store';
 import { type Column, PAGE_ROWS, type Sort, Table } from '../../kit/table';
-import { siteToReveal } from '../host';
 import { openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
-import { Failure, Missing } from '../missing';
+import { Failure } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
 import { setView, useView } from '../view';
 import { SiteCard } from './site-card';
@@ -23,7 +20,7 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
     unit: 'share',
     hint: 'Objects that outlived their first collection, from samples',
   },
-  { key: 'liveBytes', label: 'Live', unit: 'bytes', hint: 'Its objects that the final collection left' },
+  { key: 'liveBytes', label: 'Live', unit: 'bytes', hint: 'Its objects that were alive at the end' },
   { key: 'work', label: 'Work', unit: 'work', hint: 'Collector work spent on its objects' },
   {
     key: 'barrierSlowPaths',
@@ -39,30 +36,16 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
   },
 ];
 
-const SETTLING_MS = 1000;
-
-/** Selects and scrolls to the site that a hover in the source editor asks for. */
-function useReveal(target: { current: HTMLElement | null }): void {
-  const site = useStore(siteToReveal, (value) => value);
-  useEffect(() => {
-    if (site === undefined) return;
-    setView({ site });
-    siteToReveal.set(undefined);
-    // The sections above may still be filling in, and pushing this one down.
-    const follow = new ResizeObserver(() => target.current?.scrollIntoView({ block: 'end' }));
-    follow.observe(document.body);
-    setTimeout(() => follow.disconnect(), SETTLING_MS);
-  }, [site]);
-}
-
-function Sites(): JSX.Element {
+export function SitesPane(): JSX.Element {
   const { format } = useAxis();
-  const [sort, onSort] = useState<Sort>({ by: 'Bytes', ascending: false });
+  const { basis, totals } = useRun();
+  const [sort, onSort] = useState<Sort>({
+    by: totals.allocations.bytes === null && totals.live.bytes ? 'Live' : 'Bytes',
+    ascending: false,
+  });
   const [limit, setLimit] = useState(PAGE_ROWS);
   const [filter, setFilter] = useState('');
   const selected = useView('site');
-  const body = useRef<HTMLDivElement>(null);
-  useReveal(body);
   const sortBy = FIGURES.find(({ label }) => label === sort.by)?.key ?? 'bytes';
   const { answer: page, error } = useQuery({
     kind: 'sitePage',
@@ -75,17 +58,19 @@ function Sites(): JSX.Element {
 
   const columns: Column<SiteRow>[] = [
     { label: 'Site', render: (row) => <SiteLink source={row} /> },
-    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key)).map(({ key, ...column }): Column<SiteRow> => {
-      const withShare = (row: SiteRow): JSX.Element => (
-        <>
-          {formatValue(row.bytes, 'bytes')}
-          <span class="share" title={formatValue((row.bytes ?? 0) / (page?.totalBytes ?? 0), 'share')}>
-            <i style={{ width: `${(100 * (row.bytes ?? 0)) / (page?.totalBytes || 1)}%` }} />
-          </span>
-        </>
-      );
-      return { ...column, value: (row) => row[key], render: key === 'bytes' ? withShare : undefined };
-    }),
+    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key) && !page?.absent.includes(key)).map(
+      ({ key, ...column }): Column<SiteRow> => {
+        const withShare = (row: SiteRow): JSX.Element => (
+          <>
+            {formatValue(row.bytes, 'bytes')}
+            <span class="share" title={formatValue((row.bytes ?? 0) / (page?.totalBytes ?? 0), 'share')}>
+              <i style={{ width: `${(100 * (row.bytes ?? 0)) / (page?.totalBytes || 1)}%` }} />
+            </span>
+          </>
+        );
+        return { ...column, value: (row) => row[key], render: key === 'bytes' ? withShare : undefined };
+      },
+    ),
   ];
   const select = (row: SiteRow): void => {
     setView({ site: row.site });
@@ -96,6 +81,7 @@ function Sites(): JSX.Element {
       <span class="muted">
         {page && plural(page.matching, 'site')}
         {page?.covered && ` from ${format(page.covered.from)} to ${format(page.covered.to)}`}
+        {basis.allocations === 'sampled' && ', estimated from samples'}
       </span>
       <span class="tools">
         <input
@@ -110,8 +96,9 @@ function Sites(): JSX.Element {
   );
   const shownSite = selected ?? (page?.rows.find(({ file }) => file) ?? page?.rows.at(0))?.site;
   return (
-    <Section title="Sites" controls={controls}>
-      <div class="stack" ref={body}>
+    <div class="split">
+      <div class="stack">
+        <div class="bar">{controls}</div>
         <Table
           label="Sites"
           columns={columns}
@@ -121,17 +108,12 @@ function Sites(): JSX.Element {
           onSelect={select}
         />
         <Failure error={error} />
-        {shownSite !== undefined && <SiteCard site={shownSite} />}
       </div>
-    </Section>
-  );
-}
-
-export function SitesSection(): JSX.Element {
-  if (useRun().hasSites) return <Sites />;
-  return (
-    <Section title="Sites">
-      <Missing part="sites" />
-    </Section>
+      {shownSite !== undefined && (
+        <aside class={selected === undefined ? 'spare' : undefined}>
+          <SiteCard site={shownSite} />
+        </aside>
+      )}
+    </div>
   );
 }

@@ -4,24 +4,21 @@ import { useMemo } from 'preact/hooks';
 import type { WorstWindow } from '../../../collector/analysis/statistics/mmu';
 import { formatValue } from '../../../collector/run/format';
 import { ChartCanvas, type Drawing, type Hit, type Pointer } from '../../kit/chart';
-import { Section } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
 import { Histogram } from '../../kit/histogram';
 import { series } from '../../kit/palette';
 import { Table } from '../../kit/table';
-import { ask } from '../host';
 import { Link } from '../links';
 import { useQuery } from '../loading';
 import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun, useSelection } from '../run-context';
-import { useView } from '../view';
-import { zoomTo } from '../zoom';
+import { zoomToTime } from '../zoom';
 
 const HEIGHT_PX = 160;
 const MMU = 'Minimum mutator utilization';
 const WINDOWS_LISTED = 4;
 
 function MmuFigure(): JSX.Element {
-  const { axis, extent } = useAxis();
+  const axis = useAxis();
   const { answer: curve } = useQuery({ kind: 'mmu', ...useSelection() });
   const drawing = useMemo((): Drawing | undefined => {
     const x = curve?.map(({ windowMs }) => windowMs) ?? [];
@@ -35,13 +32,8 @@ function MmuFigure(): JSX.Element {
     );
   }, [curve]);
 
-  const show = async ({ startMs, windowMs }: WorstWindow): Promise<void> => {
-    zoomTo(
-      await ask({ kind: 'convertSpan', axis: 'time', span: { from: startMs, to: startMs + windowMs }, to: axis }),
-      extent,
-    );
-    document.querySelector('section[aria-label="Pauses"]')?.scrollIntoView({ behavior: 'smooth' });
-  };
+  const show = ({ startMs, windowMs }: WorstWindow): Promise<unknown> =>
+    zoomToTime({ from: startMs, to: startMs + windowMs }, axis);
   const hitAt = ({ x }: Pointer): Hit | undefined => {
     const distance = ({ windowMs }: WorstWindow): number => Math.abs(Math.log(windowMs / x));
     const worst = curve?.toSorted((a, b) => distance(a) - distance(b)).at(0);
@@ -101,16 +93,12 @@ function PauseHistogram(): JSX.Element {
   );
 }
 
-export function DistributionSection(): JSX.Element | null {
-  const { pauses, missing } = useRun();
-  const range = useView('range');
-  if (!pauses?.count) return null;
+export function DistributionPane(): JSX.Element {
+  const { missing } = useRun();
   return (
-    <Section title="Pause distribution" controls={range && <span class="muted">in the selection</span>}>
-      <div class="columns">
-        <PauseHistogram />
-        {missing.time === undefined && <MmuFigure />}
-      </div>
-    </Section>
+    <div class="columns">
+      <PauseHistogram />
+      {missing.time === undefined && <MmuFigure />}
+    </div>
   );
 }

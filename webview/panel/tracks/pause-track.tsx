@@ -3,22 +3,25 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Timeline as TimelineData } from '../../../collector/analysis/queries/pauses';
 import { formatCount, formatValue } from '../../../collector/run/format';
+import { isMeasured } from '../../../collector/run/run';
 import type { Hit, Pointer } from '../../kit/chart';
-import { Choice } from '../../kit/controls';
+import { Menu } from '../../kit/controls';
 import { Figure, type LegendEntry } from '../../kit/figure';
-import { NEUTRAL, series, SERIES_COUNT, TEXT } from '../../kit/palette';
-import { HEADROOM } from '../../kit/scales';
+import { ALARM, calmSeries, NEUTRAL, TEXT } from '../../kit/palette';
 import { rowNumbers, Table } from '../../kit/table';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
+import { openPause } from '../pauses/pause-card';
 import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from '../run-context';
-import { TimeChart, type TimeDrawing, useViewport } from '../time-chart';
 import { setView, useView } from '../view';
 import { barAt, barOf, LEAST_HEIGHT_PX } from './bars';
-import { openPause } from './pause-card';
-import { Tracks } from './tracks';
+import { Lanes } from './lanes';
+import { TimeChart, type TimeDrawing, useViewport } from './time-chart';
 
-const MARKER_PX = 5;
+const MARKER_PX = 4;
+const MARKER_HEADROOM = 1.25;
+const MAX_KIND_COLORS = 5;
+const ALARM_LABEL = 'full or failed';
 /** Less of a pause than this outside every phase is rounding. */
 const LEAST_OTHER_SHARE = 0.02;
 
@@ -33,11 +36,11 @@ interface Layer extends LegendEntry {
 /** A log's kinds end in their causes, as in `Full (System.gc())`. These are dropped if there are too few colours. */
 function kindGroups(names: readonly string[]): readonly string[] {
   const shorter = names.map((name) => (name.includes(' (') ? name.slice(0, name.lastIndexOf(' (')) : name));
-  const done = new Set(names).size <= SERIES_COUNT || shorter.every((name, kind) => name === names[kind]);
+  const done = new Set(names).size <= MAX_KIND_COLORS || shorter.every((name, kind) => name === names[kind]);
   return done ? names : kindGroups(shorter);
 }
 
-function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase' | 'kind'): Layer[] {
+function layersOf({ length, phases, kind, kindNames, alarming }: TimelineData, by: 'phase' | 'kind'): Layer[] {
   const other = length.map((whole, row) => {
     const rest = phases.reduce((left, phase) => left - (phase.length[row] || 0), whole);
     return rest > LEAST_OTHER_SHARE * whole ? rest : 0;
@@ -47,15 +50,18 @@ function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase'
   const groups = kindGroups(kindNames);
   const layers =
     by === 'kind'
-      ? [...new Set(groups)].map((label, index) => ({
-          label,
-          paint: series(index),
-          length: length.map((whole, row) => (groups[kind[row]] === label ? whole : 0)),
-        }))
+      ? [
+          ...[...new Set(groups)].map((label, index) => ({
+            label,
+            paint: calmSeries(index),
+            length: length.map((whole, row) => (groups[kind[row]] === label && !alarming[row] ? whole : 0)),
+          })),
+          { label: ALARM_LABEL, paint: ALARM, length: length.map((whole, row) => whole * alarming[row]) },
+        ]
       : [
           ...phases.map(({ name, length: part }) => ({
             label: name,
-            paint: series(colorOrder.indexOf(name)),
+            paint: calmSeries(colorOrder.indexOf(name)),
             length: part,
           })),
           { label: 'other', paint: NEUTRAL, length: other },
@@ -63,14 +69,15 @@ function layersOf({ length, phases, kind, kindNames }: TimelineData, by: 'phase'
   return layers.filter((layer) => layer.length.some((part) => part > 0));
 }
 
-export function Timeline(): JSX.Element {
-  const { input, pauses } = useRun();
+export function PauseTrack(): JSX.Element {
+  const run = useRun();
+  const { pauses } = run;
   const { format, spec } = useAxis();
   const viewport = useViewport();
   const { answer: data, asked, error } = useQuery({ kind: 'timeline', unit: usePauseUnit(), ...viewport });
   const unit = asked?.unit ?? 'ms';
   const selected = useView('pause');
-  const chosenColors = useView('colorPausesBy') ?? (input.kind === 'log' ? 'kind' : 'phase');
+  const chosenColors = useView('colorPausesBy') ?? (isMeasured(run) ? 'kind' : 'phase');
   const colorBy = data?.phases.length === 0 ? 'kind' : chosenColors;
   const layers = useMemo(() => (data ? layersOf(data, colorBy) : []), [data, colorBy]);
 
@@ -81,7 +88,7 @@ export function Timeline(): JSX.Element {
       0,
     );
     return {
-      y: { title: unit === 'ms' ? 'Pause' : PAUSE_UNIT_NAMES[unit], unit, max: HEADROOM * tallest || 1 },
+      y: { title: unit === 'ms' ? 'Pause' : PAUSE_UNIT_NAMES[unit], unit, max: MARKER_HEADROOM * tallest || 1 },
       paint(plot) {
         const { context, theme, y } = plot;
         const base = y(0);
@@ -97,8 +104,17 @@ export function Timeline(): JSX.Element {
             context.fillStyle = theme.color(paint);
             context.fillRect(left, (top -= part), width, part);
           }
-          if (pause !== selected) return;
           const [middle, tip] = [left + width / 2, base - height - 2];
+          // A shape as well as a colour, for those who cannot tell red apart.
+          if (data.alarming[row] && pause !== selected) {
+            context.fillStyle = theme.color(ALARM);
+            context.fill(
+              new Path2D(
+                `M${middle} ${tip}l${-MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${MARKER_PX}z`,
+              ),
+            );
+          }
+          if (pause !== selected) return;
           context.fillStyle = theme.color(TEXT);
           context.fill(new Path2D(`M${middle} ${tip}l${-MARKER_PX} ${-MARKER_PX - 1}h${2 * MARKER_PX}z`));
         });
@@ -153,8 +169,22 @@ export function Timeline(): JSX.Element {
     );
   };
 
+  /** To the next of the pauses that are drawn. */
+  const step = (by: 1 | -1): void => {
+    const drawn = [...(data?.pause ?? [])];
+    const next =
+      by > 0
+        ? drawn.find((pause) => pause > (selected ?? -1))
+        : drawn.findLast((pause) => pause < (selected ?? Infinity));
+    if (next !== undefined) setView({ pause: next, interval: undefined, tab: 'selection' });
+  };
+  // First, where a narrow page cannot cut it off.
+  const legend = [
+    ...(data?.alarming.includes(1) ? [{ label: ALARM_LABEL, paint: ALARM }] : []),
+    ...layers.filter(({ paint }) => paint !== ALARM),
+  ];
   const colorChoice = data && data.phases.length > 0 && (
-    <Choice
+    <Menu
       label="Colour pauses by"
       choices={[
         ['phase', 'By phase'],
@@ -167,11 +197,23 @@ export function Timeline(): JSX.Element {
   return (
     <>
       {!!pauses?.count && (
-        <Figure title="Pause timeline" legend={layers} controls={colorChoice} table={table}>
-          <TimeChart label="Pause timeline" heightPx={180} drawing={drawing} hitAt={hitAt} />
+        <Figure
+          title="Pause timeline"
+          track="pauses"
+          heading={unit === 'ms' ? 'Pauses' : `Pauses, in ${unit}`}
+          legend={legend}
+          controls={colorChoice}
+          table={table}
+        >
+          <TimeChart
+            label="Pause timeline"
+            drawing={drawing}
+            hitAt={hitAt}
+            keys={{ '[': () => step(-1), ']': () => step(1) }}
+          />
         </Figure>
       )}
-      <Tracks tracks={data?.tracks} />
+      <Lanes tracks={data?.tracks} />
       <Failure error={error} />
     </>
   );

@@ -4,23 +4,25 @@
  */
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { positionOf, type Viewport } from '../../collector/analysis/queries/axis';
-import type { Span } from '../../collector/run/columns/search';
-import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../kit/chart';
-import { faded, MUTED, TEXT } from '../kit/palette';
-import { Store, useStore } from '../kit/store';
-import { useAxis, useRun } from './run-context';
-import { setView, useView } from './view';
-import { fitted, panBy, ZOOM_STEP, zoomBy } from './zoom';
+import { positionOf, type Viewport } from '../../../collector/analysis/queries/axis';
+import type { Span } from '../../../collector/run/columns/search';
+import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../../kit/chart';
+import { BACKGROUND, faded, MUTED, TEXT } from '../../kit/palette';
+import { Store, useStore } from '../../kit/store';
+import { useAxis, useRun } from '../run-context';
+import { setView, type TabName, useView, view } from '../view';
+import { fitted, panBy, ZOOM_STEP, zoomBy } from '../zoom';
 
-const AXIS_WIDTH_PX = 76;
-const PAGE_MARGINS_PX = 32;
+export const AXIS_WIDTH_PX = 64;
+const PAGE_MARGINS_PX = 12;
 const COLUMN_PX = 3;
 const LEAST_COLUMNS = 64;
 const DRAG_THRESHOLD_PX = 4;
 const WHEEL_PX_PER_DOUBLING = 200;
 const KEY_PAN_SHARE = 0.2;
 const BAND_LABEL_PADDING_PX = 4;
+
+const FOLLOWING_RANGE: readonly TabName[] = ['sites', 'callers', 'distribution'];
 
 /** Where the pointer is, as a share of the plot's width. */
 const cursor = new Store<number | undefined>(undefined);
@@ -35,7 +37,7 @@ export function useViewport(): Viewport {
   return { axis, span, columns: Math.max(LEAST_COLUMNS, Math.floor(plotPx / COLUMN_PX)) };
 }
 
-const percent = (share: number): string => `${100 * share}%`;
+export const percent = (share: number): string => `${100 * share}%`;
 
 function Overlay({ span }: { readonly span: Span }): JSX.Element {
   const at = useStore(cursor, (share) => share);
@@ -65,15 +67,37 @@ function paintBands({ context, theme, area, x }: Plot, bands: readonly (Span & {
   });
 }
 
+/** Names a row at the plot's left edge, readably over whatever is drawn there. */
+export function paintLabel({ context, theme, area }: Plot, text: string, middlePx: number): void {
+  context.textBaseline = 'middle';
+  context.lineWidth = 3;
+  context.lineJoin = 'round';
+  context.strokeStyle = theme.color(faded(BACKGROUND, 0.85));
+  context.fillStyle = theme.color(TEXT);
+  context.strokeText(text, area.left + BAND_LABEL_PADDING_PX, middlePx);
+  context.fillText(text, area.left + BAND_LABEL_PADDING_PX, middlePx);
+}
+
+/** A tab that follows the range stays; any other gives way to the range's own figures. */
+function selectRange(range: Span | undefined): void {
+  const { tab = 'findings' } = view.value;
+  setView({ range, pause: undefined, interval: undefined, tab: FOLLOWING_RANGE.includes(tab) ? tab : 'selection' });
+}
+
 export type TimeDrawing = Omit<Drawing, 'x'> & {
   /** The chart fills its plot, and the bands of named phases would get in its way. */
   readonly crowded?: boolean;
 };
 
-export function TimeChart({
-  drawing,
-  ...chart
-}: Omit<ChartProps, 'drawing'> & { readonly drawing?: TimeDrawing }): JSX.Element {
+interface TimeChartProps extends Omit<ChartProps, 'drawing'> {
+  readonly drawing?: TimeDrawing;
+  /** It only labels the others, and takes no focus. */
+  readonly isRuler?: boolean;
+  /** Beside those that zoom, pan and select. */
+  readonly keys?: Readonly<Record<string, () => void>>;
+}
+
+export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeChartProps): JSX.Element {
   const { phases } = useRun();
   const { axis, extent, spec } = useAxis();
   const { span } = useViewport();
@@ -87,8 +111,9 @@ export function TimeChart({
     }));
     return (
       drawing && {
-        x: { ...spec, min: span.from, max: span.to },
-        y: { ...drawing.y, widthPx: AXIS_WIDTH_PX },
+        x: { ...spec, hidden: true, min: span.from, max: span.to },
+        y: { ...drawing.y, title: '', widthPx: AXIS_WIDTH_PX },
+        flush: drawing.flush,
         lines: drawing.lines,
         paint(plot) {
           if (!drawing.crowded) paintBands(plot, bands);
@@ -116,12 +141,12 @@ export function TimeChart({
       panBy(shareAt(dragged.lastPx, currentTarget) - share, extent);
     } else {
       const [from, to] = [shareAt(dragged.startPx, currentTarget), share].map(positionAt).sort((a, b) => a - b);
-      setView({ range: from < to ? { from, to } : undefined });
+      selectRange(from < to ? { from, to } : undefined);
     }
     dragged.lastPx = clientX;
   };
 
-  // The plain wheel is left to scroll the page. A pinch arrives as a wheel with Ctrl.
+  // The plain wheel is left to scroll tracks that do not fit. A pinch arrives as a wheel with Ctrl.
   const onWheel = (event: On<WheelEvent>): void => {
     const { deltaX, deltaY, currentTarget } = event;
     if (event.ctrlKey || event.metaKey) {
@@ -140,8 +165,9 @@ export function TimeChart({
     '0': () => setView({ zoom: undefined }),
     ArrowLeft: () => panBy(-KEY_PAN_SHARE, extent),
     ArrowRight: () => panBy(KEY_PAN_SHARE, extent),
-    Enter: () => setView({ range: span }),
+    Enter: () => selectRange(span),
     Escape: () => setView({ range: undefined }),
+    ...ownKeys,
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : keys[event.key];
@@ -153,7 +179,7 @@ export function TimeChart({
     <div
       class="time-chart"
       role="group"
-      tabIndex={0}
+      tabIndex={isRuler ? undefined : 0}
       aria-label={`${chart.label}: plus and minus zoom, arrows pan, Enter selects what is in view`}
       onPointerDown={({ clientX }) => (drag.current = { startPx: clientX, lastPx: clientX, moved: false })}
       onPointerUp={() => (drag.current = undefined)}

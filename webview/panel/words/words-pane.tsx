@@ -3,17 +3,19 @@ import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { formatCount } from '../../../collector/run/format';
 import type { HeapPoint } from '../../../collector/run/inspection';
-import { Button, Notice, Section } from '../../kit/controls';
+import { Button, Notice } from '../../kit/controls';
 import { inspect } from '../host';
 import { openSource, SiteLink, useSiteNames } from '../links';
 import { useLoaded } from '../loading';
 import { Failure } from '../missing';
-import { useCanInspect, useRun } from '../run-context';
-import { setView, useView, view } from '../view';
+import { useRun } from '../run-context';
+import { setView, useView } from '../view';
 import { WordGrid } from './word-grid';
 
-function Words({ point, onShown }: { readonly point: HeapPoint; onShown(): void }): JSX.Element {
+export function WordsPane(): JSX.Element {
   const { totals, pauses } = useRun();
+  const pause = useView('pause');
+  const point: HeapPoint = useView('wordsAt') ?? (pause === undefined ? { allocation: 1 } : { pause });
   const { answer: result, asked, pending, error } = useLoaded(point, (at) => inspect(at, { kind: 'words' }));
   const source = useSiteNames(result ? [result.at.site] : [])(result?.at.site ?? -1);
   // Only a step moves the source editor. Opening or restoring the panel does not.
@@ -21,7 +23,6 @@ function Words({ point, onShown }: { readonly point: HeapPoint; onShown(): void 
   useEffect(() => {
     if (stepped.current) openSource(source, true);
   }, [result, source]);
-  useEffect(() => result && onShown(), [result]);
 
   const [allocationCount, pauseCount] = [totals.allocations.count ?? 0, pauses?.count ?? 0];
   const allocation = 'allocation' in point ? point.allocation : (result?.at.allocations ?? 0);
@@ -91,33 +92,5 @@ function Words({ point, onShown }: { readonly point: HeapPoint; onShown(): void 
       {result?.answer.truncated && <Notice kind="info">The heap is too large to show whole. This is its start.</Notice>}
       {result && <WordGrid words={result.answer} />}
     </>
-  );
-}
-
-export function WordsSection(): JSX.Element | null {
-  const { totals } = useRun();
-  const point = useView('wordsAt');
-  // The section ends the page, so words that were just asked for would appear out of sight.
-  const justOpened = useRef(false);
-  const reveal = (): void => {
-    if (justOpened.current) document.querySelector('section[aria-label="Words"]')?.scrollIntoView();
-    justOpened.current = false;
-  };
-  if (!useCanInspect() || !totals.allocations.count) return null;
-  const toggle = (): void => {
-    const { pause } = view.value;
-    justOpened.current = !point;
-    setView({ wordsAt: point ? undefined : pause === undefined ? { allocation: 1 } : { pause } });
-  };
-  const controls = (
-    <>
-      <Button label={point ? 'Hide words' : 'Show words'} onClick={toggle} />
-      {!point && <span class="muted">Step through a small heap word by word.</span>}
-    </>
-  );
-  return (
-    <Section title="Words" controls={controls}>
-      {point && <Words point={point} onShown={reveal} />}
-    </Section>
   );
 }

@@ -2,37 +2,39 @@
 import { color as parseColor } from 'chart.js/helpers';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { HeatMap as HeatMapData } from '../../../collector/analysis/queries/arenas';
+import type { Band, HeatMap as HeatMapData } from '../../../collector/analysis/queries/arenas';
 import { formatCount, formatValue } from '../../../collector/run/format';
-import type { Hit, Pointer } from '../../kit/chart';
-import { Choice } from '../../kit/controls';
+import type { Hit, Plot, Pointer } from '../../kit/chart';
+import { Menu } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
-import { faded, useTheme } from '../../kit/palette';
+import { BACKGROUND, faded, useTheme } from '../../kit/palette';
 import { Table } from '../../kit/table';
+import { METRICS, useArenaMetric } from '../arenas/metric';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
-import { useAxis, useRun } from '../run-context';
-import { TimeChart, type TimeDrawing, useViewport } from '../time-chart';
+import { spacePaint, useArenaNoun, useAxis, useRun } from '../run-context';
 import { setView } from '../view';
-import { METRICS, useArenaMetric } from './metric';
+import { paintLabel, TimeChart, type TimeDrawing, useViewport } from './time-chart';
 
 const ROWS = 128;
 /** The snapshot at the very end of a run has no time after it, and borrows this much from before. */
 const LAST_COLUMN_PX = 10;
+const LEAST_NAMED_PX = 9;
 const CHANNELS = 4;
 const OPAQUE = 255;
 /** An arena at zero must still differ from no arena. */
 const alphaOf = (share: number): number => 0.14 + 0.86 * share;
 
 /** One pixel for each row of each column, the last row on top. */
-function imageOf({ columns, rowAddress }: HeatMapData, color: string): OffscreenCanvas {
+function imageOf({ columns, rowAddress }: HeatMapData, colorsBySpace: readonly string[]): OffscreenCanvas {
   const image = new OffscreenCanvas(Math.max(1, columns.length), Math.max(1, rowAddress.length));
   const pixels = new ImageData(image.width, image.height);
-  const { r, g, b } = parseColor(color).rgb;
-  columns.forEach(({ values }, column) => {
+  const colors = colorsBySpace.map((color) => parseColor(color).rgb);
+  columns.forEach(({ values, spaces }, column) => {
     for (let row = 0; row < values.length; row++) {
       if (Number.isNaN(values[row])) continue;
       const at = ((image.height - 1 - row) * image.width + column) * CHANNELS;
+      const { r, g, b } = colors[spaces[row]];
       pixels.data[at] = r;
       pixels.data[at + 1] = g;
       pixels.data[at + 2] = b;
@@ -43,8 +45,19 @@ function imageOf({ columns, rowAddress }: HeatMapData, color: string): Offscreen
   return image;
 }
 
+function nameBands(plot: Plot, bands: readonly Band[]): void {
+  const { context, theme, area, y } = plot;
+  for (const { name, from, to } of bands) {
+    context.fillStyle = theme.color(BACKGROUND);
+    context.fillRect(area.left, Math.round(y(to)), area.width, 1);
+    if (y(from) - y(to) >= LEAST_NAMED_PX) paintLabel(plot, name, y((from + to) / 2));
+  }
+}
+
 export function HeatMap(): JSX.Element {
-  const { arenas } = useRun();
+  const run = useRun();
+  const { arenas } = run;
+  const { noun, Noun } = useArenaNoun();
   const { format, spec } = useAxis();
   const theme = useTheme();
   const viewport = useViewport();
@@ -52,13 +65,21 @@ export function HeatMap(): JSX.Element {
   const { answer: data, asked, error } = useQuery({ kind: 'heatMap', metric: wanted, rows: ROWS, ...viewport });
   const { name, paint } = METRICS[asked?.metric ?? wanted];
 
+  // A region changes its space, so no row can be named for one. The colour does that, and the shade gives the figure.
+  const bySpace = data && noun === 'region';
+  const paints = data?.spaceNames.map((space) => (bySpace ? spacePaint(run, space) : paint)) ?? [];
+
   const drawing = useMemo((): TimeDrawing | undefined => {
     if (!data) return undefined;
-    const image = imageOf(data, theme.color(paint));
+    const image = imageOf(
+      data,
+      paints.map((each) => theme.color(each)),
+    );
     return {
-      y: { title: 'Arena', unit: 'count', max: Math.max(1, data.arenaCount) },
+      y: { title: Noun, unit: 'count', max: Math.max(1, data.arenaCount), ticks: noun === 'space' ? [] : undefined },
       crowded: true,
-      paint({ context, area, x, y }) {
+      paint(plot) {
+        const { context, area, x, y } = plot;
         const top = y(data.rowAddress.length * data.arenasPerRow);
         context.imageSmoothingEnabled = false;
         let right = Math.ceil(area.right);
@@ -68,6 +89,7 @@ export function HeatMap(): JSX.Element {
           if (left < right) context.drawImage(image, column, 0, 1, image.height, left, top, right - left, y(0) - top);
           right = left;
         }
+        if (data.bands.length > 1) nameBands(plot, data.bands);
       },
     };
   }, [data, theme]);
@@ -78,47 +100,54 @@ export function HeatMap(): JSX.Element {
     if (!data || !column) return undefined;
     const row = Math.floor(y / data.arenasPerRow);
     const [first, last] = [row * data.arenasPerRow, Math.min(data.arenaCount, (row + 1) * data.arenasPerRow) - 1];
-    const which =
-      first === last
-        ? `Arena ${formatCount(first)} (${data.spaceNames[column.spaces[row]]})`
-        : `Arenas ${formatCount(first)} to ${formatCount(last)}`;
+    const space = data.spaceNames[column.spaces[row]];
+    const numbered =
+      first === last ? `${Noun} ${formatCount(first)}` : `${Noun}s ${formatCount(first)} to ${formatCount(last)}`;
+    const which = noun === 'space' ? space : `${numbered} (${space})`;
     const value = column.values[row];
     return {
       lines: [
         value >= 0 ? `${which}: ${formatValue(value, 'share')} ${name.toLowerCase()}` : 'Empty, or not reserved',
         `${column.label}, at ${format(column.position)}`,
       ],
-      activate: () => setView({ heap: { snapshot: column.snapshot }, arena: data.rowAddress[row], object: undefined }),
+      activate: () =>
+        setView({ heap: { snapshot: column.snapshot }, arena: data.rowAddress[row], object: undefined, tab: 'arenas' }),
     };
   };
   const table = (): JSX.Element => (
     <Table
       label="Snapshots in view"
       rows={data?.columns ?? []}
-      onSelect={({ snapshot }) => setView({ heap: { snapshot }, object: undefined })}
+      onSelect={({ snapshot }) => setView({ heap: { snapshot }, object: undefined, tab: 'arenas' })}
       columns={[
         { label: spec.title, value: ({ position }) => position, render: ({ position }) => format(position) },
         { label: 'Taken', value: ({ label }) => label },
-        { label: 'Arenas', unit: 'count', value: ({ arenaCount }) => arenaCount },
+        { label: `${Noun}s`, unit: 'count', value: ({ arenaCount }) => arenaCount },
         { label: `Mean ${name.toLowerCase()}`, unit: 'share', value: ({ mean }) => mean },
       ]}
     />
   );
   const controls = arenas?.hasHoles && (
-    <Choice
+    <Menu
       label="Draw arenas by"
       choices={(['fragmentation', 'utilization'] as const).map((metric) => [metric, METRICS[metric].name])}
       value={wanted}
       onChange={(arenaMetric) => setView({ arenaMetric })}
     />
   );
-  const legend = [0, 0.5, 1].map((share) => ({
-    label: formatValue(share, 'share'),
-    paint: faded(paint, alphaOf(share)),
-  }));
+  const legend = bySpace
+    ? data.spaceNames.map((label, space) => ({ label, paint: paints[space] }))
+    : [0, 0.5, 1].map((share) => ({ label: formatValue(share, 'share'), paint: faded(paint, alphaOf(share)) }));
+  const title = `${Noun} ${name.toLowerCase()} over time`;
+  const heading = controls ? `${Noun}s` : `${Noun}s, by use`;
+  // Each space needs a row tall enough for its name.
+  const leastPx =
+    noun === 'space' && data ? { minHeight: `${(data.bands.length + 1) * (LEAST_NAMED_PX + 2)}px` } : undefined;
   return (
-    <Figure title={`Arena ${name.toLowerCase()} over time`} legend={legend} controls={controls} table={table}>
-      <TimeChart label="Arena heat map" heightPx={170} drawing={drawing} hitAt={hitAt} />
+    <Figure title={title} track="heat" heading={heading} legend={legend} controls={controls} table={table}>
+      <div class="filling" style={leastPx}>
+        <TimeChart label={`${Noun} heat map`} drawing={drawing} hitAt={hitAt} />
+      </div>
       <Failure error={error} />
     </Figure>
   );

@@ -1,11 +1,11 @@
-/** The controls of the shared axis. They stay at the top of the page while it scrolls. */
+/** The controls of the shared axis. */
 import type { JSX } from 'preact';
-import type { Span } from '../../collector/run/columns/search';
-import { Button, Choice } from '../kit/controls';
-import { ask } from './host';
-import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from './run-context';
-import { setView, useView } from './view';
-import { ZOOM_STEP, zoomBy, zoomTo } from './zoom';
+import type { Span } from '../../../collector/run/columns/search';
+import { Button, Menu } from '../../kit/controls';
+import { ask } from '../host';
+import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from '../run-context';
+import { setView, useView } from '../view';
+import { ZOOM_STEP, zoomBy, zoomTo } from '../zoom';
 
 type AxisChoice = 'time' | 'wall' | 'bytes';
 
@@ -30,15 +30,15 @@ export function AxisBar(): JSX.Element {
 
   return (
     <div class="bar axis-bar" role="toolbar" aria-label="Shared axis">
-      {axes.length > 1 && <span class="muted">Axis</span>}
-      <Choice
+      {axes.length > 1 && <span class="muted label">Axis</span>}
+      <Menu
         label="Axis"
         choices={axes}
         value={spec.epochMs === undefined ? axis : 'wall'}
         onChange={(choice) => void switchTo(choice)}
       />
-      {units.length > 1 && <span class="muted">Pauses in</span>}
-      <Choice
+      {units.length > 1 && <span class="muted label">Pauses in</span>}
+      <Menu
         label="Pauses in"
         choices={units.map((unit) => [unit, PAUSE_UNIT_NAMES[unit]])}
         value={usePauseUnit()}
