@@ -1,9 +1,11 @@
 import fs from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { compareRuns } from '../../collector/lab/comparison';
 import { csvLines } from '../../collector/lab/export/csv';
 import { exportRun, writePieces } from '../../collector/lab/export/export';
 import { packageFile } from '../../collector/package-file';
+import { unpackRun } from '../../collector/run/packing';
 import type { Run } from '../../collector/run/run';
 import { scratch } from '../support/scratch';
 import { execute, RING } from './support';
@@ -76,7 +78,8 @@ test('the report loads nothing, and text from the input stays text', () => {
   expect(html).not.toContain('<img');
   expect(html.match(/<\/script>/g)).toHaveLength(2);
   expect(html).not.toMatch(/<link|<script src|url\((?!data:)/);
-  expect(JSON.parse(/application\/json">(.*)<\/script>/.exec(html)?.[1] ?? '').runs[0].label).toBe(name);
+  const packed = gunzipSync(Buffer.from(/text\/plain">(.*)<\/script>/.exec(html)?.[1] ?? '', 'base64'));
+  expect(unpackRun(packed, (data) => data).input.name).toBe(name);
 });
 
 test('an export that fails part way leaves the old file, and nothing else', () => {

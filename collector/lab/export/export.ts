@@ -7,7 +7,7 @@ import { compareRuns } from '../comparison';
 import { nameOfInput } from '../inputs';
 import type { LabResult } from '../model/results';
 import { csvLines } from './csv';
-import { htmlReport } from './report';
+import { htmlReport, runReport } from './report';
 import { resultSheet, runSheet, type RunTable } from './sheets';
 import { traceEventLines } from './trace-events';
 
@@ -58,5 +58,5 @@ export function exportRun(run: Run, format: RunFormat, table: RunTable = 'pauses
   const name = nameOfInput(run.input.name);
   const label = run.collector?.name ?? name;
   const title = run.collector ? `${name} on ${label}` : name;
-  return exportResult(compareRuns(title, [{ label, request: { input: run.request.input }, run }]), format);
+  return [runReport(run, compareRuns(title, [{ label, request: { input: run.request.input }, run }]))];
 }

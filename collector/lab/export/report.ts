@@ -1,11 +1,16 @@
 /**
- * A result as one HTML file: the editor's own page, with its script, styles, icons and data inside it.
+ * A run or a result as one HTML file: the editor's own page, with its script, styles, icons and data inside it.
  * Invariant: it loads nothing, and the only script that its policy lets run is that page's.
  */
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { verdictOf } from '../../analysis/verdict';
 import { packageFile } from '../../package-file';
+import { formatProblem } from '../../run/failures';
+import { packRun } from '../../run/packing';
+import type { Run } from '../../run/run';
 import type { LabResult } from '../model/results';
 import type { Cell } from './csv';
 import { resultSheet } from './sheets';
@@ -25,10 +30,20 @@ function plainTable(result: LabResult): string {
   return `<table>${line('th', header)}${Array.from(rows, (row) => line('td', row)).join('\n')}</table>`;
 }
 
-export function htmlReport(result: LabResult): string {
+interface Page {
+  readonly title: string;
+  /** Its script and styles, in `dist`. */
+  readonly bundle: string;
+  /** Text that cannot end the element that holds it. */
+  readonly data: string;
+  /** Markup. */
+  readonly withoutScripts: string;
+}
+
+function htmlPage({ title, bundle, data, withoutScripts }: Page): string {
   // The bundler has already escaped any end tag within the script.
-  const script = built('report.js').toString();
-  const styles = built('report.css')
+  const script = built(`${bundle}.js`).toString();
+  const styles = built(`${bundle}.css`)
     .toString()
     .replace(FONT_ADDRESS, (_, name: string) => `url(data:font/ttf;base64,${built(name).toString('base64')})`);
   const hash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
@@ -39,15 +54,35 @@ export function htmlReport(result: LabResult): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeHtml(result.title)} · GC Lens</title>
+<title>${escapeHtml(title)} · GC Lens</title>
 <style>${styles}</style>
 </head>
 <body>
-<noscript><h1>${escapeHtml(result.title)}</h1>${plainTable(result)}</noscript>
+<noscript><h1>${escapeHtml(title)}</h1>${withoutScripts}</noscript>
 <div id="root"></div>
-<script id="result" type="application/json">${JSON.stringify(result).replaceAll('<', '\\u003c')}</script>
+<script id="result" type="text/plain">${data}</script>
 <script>${script}</script>
 </body>
 </html>
 `;
+}
+
+export function htmlReport(result: LabResult): string {
+  const data = JSON.stringify(result).replaceAll('<', '\\u003c');
+  return htmlPage({ title: result.title, bundle: 'report', data, withoutScripts: plainTable(result) });
+}
+
+/** `figures` is the same run as a result, for its table. */
+export function runReport(run: Run, figures: LabResult): string {
+  const data = gzipSync(Buffer.concat(packRun({ ...run, otherStreams: undefined }))).toString('base64');
+  const findings = run.findings.map(({ message, file, line }) =>
+    formatProblem({ message, file: file ?? undefined, line: line ?? undefined }),
+  );
+  const paragraphs = [verdictOf(run).text, ...findings].map((text) => `<p>${escapeHtml(text)}</p>`).join('');
+  return htmlPage({
+    title: figures.title,
+    bundle: 'run-report',
+    data,
+    withoutScripts: paragraphs + plainTable(figures),
+  });
 }
