@@ -16,9 +16,17 @@ const ANY_FILE_VIEW_TYPE = 'gclens.analysis.anyFile';
 /** As the manifest's selector has them. */
 const OWN_FILES = /\.(gcrun|gctrace(\.gz|\.zst)?)$|(^|\/)heaptrack\.[^/]*\.(gz|zst)$/i;
 
+/** The analysis takes the place of the file's text, if that is what is showing, and is never opened twice. */
 export async function openFile(uri: vscode.Uri): Promise<void> {
   const viewType = OWN_FILES.test(uri.path) ? OWN_FILES_VIEW_TYPE : ANY_FILE_VIEW_TYPE;
-  await vscode.commands.executeCommand('vscode.openWith', uri, viewType, { preview: false });
+  const { tabGroups } = vscode.window;
+  const tabsOf = (Input: typeof vscode.TabInputText | typeof vscode.TabInputCustom): vscode.Tab[] =>
+    tabGroups.all
+      .flatMap(({ tabs }) => tabs)
+      .filter(({ input }) => input instanceof Input && input.uri.toString() === uri.toString());
+  const viewColumn = tabsOf(vscode.TabInputCustom).at(0)?.group.viewColumn;
+  await vscode.commands.executeCommand('vscode.openWith', uri, viewType, { preview: false, viewColumn });
+  await tabGroups.close(tabsOf(vscode.TabInputText).filter(({ group, isDirty }) => group.isActive && !isDirty));
 }
 
 /** Only offers: the JVM also rotates its log when it starts, so files of one name may come from different runs. */

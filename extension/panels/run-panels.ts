@@ -23,10 +23,10 @@ export class RunPanels implements vscode.WebviewPanelSerializer<{ restore?: stri
     open?.host.reveal();
     if (open) return open;
     const host = vscode.window.createWebviewPanel(RUN_VIEW_TYPE, session.name, this.columnFor(onlyArena));
-    return this.adopt(host, session, onlyArena);
+    return this.attach(host, session, onlyArena);
   }
 
-  /** Fills a panel that VS Code has made. */
+  /** Fills a panel, whether VS Code has made it for a file or the extension for a run. */
   attach(host: vscode.WebviewPanel, session: Session, onlyArena?: number): RunPanel {
     const makeCurrent = (): void => this.sessions.makeCurrent(session);
     host.onDidChangeViewState(() => host.active && makeCurrent());
@@ -38,6 +38,12 @@ export class RunPanels implements vscode.WebviewPanelSerializer<{ restore?: stri
       this.panels.delete(panel);
       if (![...this.panels].some((other) => other.session === session)) this.sessions.close(session);
     });
+    // Its title and icon tell it from the same file's text, which opens beside it.
+    const retitle = (): void => void (session.run && (host.title = panel.title));
+    session.on('change', retitle);
+    host.onDidDispose(() => session.off('change', retitle));
+    host.iconPath = vscode.Uri.file(packageFile('extension/media/icon.svg'));
+    retitle();
     makeCurrent();
     return panel;
   }
@@ -45,19 +51,8 @@ export class RunPanels implements vscode.WebviewPanelSerializer<{ restore?: stri
   async deserializeWebviewPanel(host: vscode.WebviewPanel, state: { restore?: string } | undefined): Promise<void> {
     const restore = JSON.parse(state?.restore ?? '{}') as Partial<Restore>;
     const session = restore.session === undefined ? undefined : this.sessions.find(restore.session);
-    if (session) this.adopt(host, session, restore.onlyArena);
+    if (session) this.attach(host, session, restore.onlyArena);
     else host.dispose();
-  }
-
-  /** Unlike the editor of a file, a panel of the extension's own needs a title and an icon. */
-  private adopt(host: vscode.WebviewPanel, session: Session, onlyArena?: number): RunPanel {
-    const panel = this.attach(host, session, onlyArena);
-    const retitle = (): void => void (session.run && (host.title = panel.title));
-    session.on('change', retitle);
-    host.onDidDispose(() => session.off('change', retitle));
-    host.iconPath = vscode.Uri.file(packageFile('extension/media/icon.svg'));
-    retitle();
-    return panel;
   }
 
   /** Runs share a column, and leave the source that they came from in view. An arena goes beside its run. */
