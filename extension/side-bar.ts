@@ -22,10 +22,13 @@ function programItem(row: Program | typeof BUILT_IN): vscode.TreeItem {
 }
 
 function runItem(run: RecentRun): vscode.TreeItem {
+  const ended = new Date(run.endedAtMs);
+  const isToday = ended.toDateString() === new Date().toDateString();
+  const when = ended.toLocaleString(undefined, isToday ? { timeStyle: 'short' } : { month: 'short', day: 'numeric' });
   return {
     label: run.title,
-    description: run.summary,
-    tooltip: `${run.title}\n${run.summary}\n${new Date(run.endedAtMs).toLocaleString()}`,
+    description: `${when} · ${run.summary}`,
+    tooltip: [run.title, run.summary, run.detail, ended.toLocaleString()].filter(Boolean).join('\n'),
     iconPath: new vscode.ThemeIcon(STATUS_ICONS[run.status]),
     contextValue: 'run',
     command: { command: 'gclens.openRecent', title: 'Open Run', arguments: [run] },

@@ -1,5 +1,5 @@
 /** A Run in a few words, for tabs, lists and file names. */
-import { formatMs, plural } from '../../collector/run/format';
+import { verdictOf } from '../../collector/analysis/verdict';
 import type { Run } from '../../collector/run/run';
 import { formatBytes } from '../../collector/run/units';
 
@@ -9,16 +9,18 @@ export function shortName(name: string): string {
 }
 
 export function titleOf({ input, collector }: Run): string {
-  return collector ? `${shortName(input.name)} · ${collector.name}` : shortName(input.name);
+  return `${shortName(input.name)} · ${collector?.name ?? input.format}`;
 }
 
-export function summaryOf({ status, totals: { pauses, memory } }: Run): string {
-  return [
-    status !== 'complete' && status,
-    pauses.count !== null && plural(pauses.count, 'pause'),
-    pauses.maxMs !== null && `longest ${formatMs(pauses.maxMs)}`,
-    memory.peakReservedBytes !== null && `${formatBytes(memory.peakReservedBytes)} reserved`,
-  ]
-    .filter(Boolean)
-    .join(', ');
+/** What was changed from the defaults: `n=8 cardMarking=true`. */
+export function changesOf({ request, input }: Run): string {
+  const { args, options, heapBytes } = request;
+  const settings = Object.entries({ ...args, ...options, ...(heapBytes && { heap: formatBytes(heapBytes) }) });
+  return [input.streams?.shown ?? [], ...settings.map(([name, value]) => `${name}=${value}`)].flat().join(' ');
+}
+
+/** Its worst finding, or that it has none. */
+export function outcomeOf(run: Run): string {
+  if (run.status !== 'complete') return run.status;
+  return run.findings.at(0)?.title ?? (verdictOf(run).level === 'healthy' ? 'Healthy' : 'No finding');
 }

@@ -3,10 +3,11 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { verdictOf } from '../../collector/analysis/verdict';
 import { saveRun } from '../../collector/files/gcrun/gcrun';
 import { formatProblem, toProblem } from '../../collector/run/failures';
 import type { Run } from '../../collector/run/run';
-import { summaryOf, titleOf } from './describe';
+import { changesOf, outcomeOf, titleOf } from './describe';
 
 const MAX_RUNS = 20;
 const KEY = 'recentRuns';
@@ -15,6 +16,8 @@ export interface RecentRun {
   readonly file: string;
   readonly title: string;
   readonly summary: string;
+  /** The input's path and the verdict. Absent in what older versions kept. */
+  readonly detail?: string;
   readonly status: Run['status'];
   readonly endedAtMs: number;
 }
@@ -50,7 +53,14 @@ export class RecentRuns {
       this.output.appendLine(`${titleOf(run)} is not kept among the recent runs. ${formatProblem(toProblem(error))}`);
       return undefined;
     }
-    const entry = { file, title: titleOf(run), summary: summaryOf(run), status: run.status, endedAtMs: Date.now() };
+    const entry = {
+      file,
+      title: titleOf(run),
+      summary: [changesOf(run), outcomeOf(run)].filter(Boolean).join(' · '),
+      detail: `${run.request.input}\n${verdictOf(run).text}`,
+      status: run.status,
+      endedAtMs: Date.now(),
+    };
     await this.keepOnly([entry, ...this.all.filter((other) => other.file !== file)].slice(0, MAX_RUNS));
     return file;
   }
