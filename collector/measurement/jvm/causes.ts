@@ -5,7 +5,7 @@ type Meanings = readonly (readonly [RegExp, number])[];
 
 /** A mixed collection takes only some old regions, so it knows no more of what is live than a young one. */
 const KINDS: Meanings = [
-  [/^(?:Young|Mixed)|\(young\)$|Minor|New$|Scavenge/i, TRAIT.minor],
+  [/^(?:Young|Mixed)|\(young\)|Minor|New$|Scavenge/i, TRAIT.minor],
   [/^(?:Full|G1Full|SerialOld|ParallelOld)/, TRAIT.full],
 ];
 
@@ -28,3 +28,15 @@ const bitsOf = (meanings: Meanings, text: string): number =>
 export function traitsOf(kind: string, cause = ''): number {
   return bitsOf(KINDS, kind) | bitsOf(REASONS, kind) | bitsOf(REASONS, cause);
 }
+
+/** Collectors have dozens of names for concurrent phases. A track gathers those that do one job. */
+const CONCURRENT_TRACKS: readonly (readonly [RegExp, string])[] = [
+  [/ Cycle$/, 'Concurrent cycles'],
+  [/^Concurrent.(?:mark(?:ing)?\b(?! Free)|(?:Abortable.)?Preclean)/i, 'Concurrent marking'],
+  [/^Concurrent.(?:evacuation|relocate|update|remap)/i, 'Concurrent relocation'],
+  [/^Concurrent.sweep/i, 'Concurrent sweeping'],
+];
+
+/** `phase` begins with `Concurrent`. */
+export const concurrentTrackOf = (phase: string): string =>
+  CONCURRENT_TRACKS.find(([pattern]) => pattern.test(phase))?.[1] ?? 'Other concurrent work';

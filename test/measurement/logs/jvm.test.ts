@@ -67,11 +67,16 @@ describe('JVM collectors', () => {
       '[1.021s][info][gc,marking] GC(1) Concurrent Mark (1.009s, 1.021s) 12.000ms',
       '[1.030s][info][gc] GC(1) Concurrent Cycle 22.000ms',
     ]);
-    expect(kinds(run)).toEqual(['Initial Mark (G1 Evacuation Pause)']);
+    expect(kinds(run)).toEqual(['Initial Mark']);
     expect(phases(run)).toEqual({ 'Evacuate Collection Set': [6.5] });
     expect(megabytes(run.memory?.allocatedBytes)).toEqual([2048, 4]);
     expect(megabytes(run.memory?.spaces[0].allocatedBytes)).toEqual([24, 0]);
-    expect(tracks(run)).toEqual({ Safepoints: [7.5], 'Concurrent marking': [11], 'Concurrent cycles': [22] });
+    expect(tracks(run)).toEqual({
+      Safepoints: [7.5],
+      'Time to safepoint': [0.01],
+      'Concurrent marking': [11],
+      'Concurrent cycles': [22],
+    });
     expect(run.missing.arenas).toContain('gc+heap+region=trace');
   });
 
@@ -114,10 +119,10 @@ describe('JVM collectors', () => {
       '[2.050s][info][gc] GC(1) Pause Young (Allocation Failure) 58M->9M(61M) 50.000ms',
     ]);
     expect(run.collector?.name).toBe('CMS');
-    expect(run.totals.pauses).toMatchObject({ count: 3, totalMs: 51 });
+    expect(run.totals.pauses).toMatchObject({ count: 2, totalMs: 51, maxMs: 50 });
     expect(tracks(run)).toEqual({ 'Concurrent marking': [90], 'Concurrent sweeping': [30] });
     expect(run.arenas?.spaceNames).toEqual(['ParNew', 'CMS']);
-    expect(run.totals.allocations.bytes).toBeNull();
+    expect(run.totals.allocations.bytes).toBe(58 * 2 ** 20);
   });
 
   it('reads generational ZGC', async () => {
@@ -157,7 +162,7 @@ describe('JVM collectors', () => {
       '[1.060s][info][gc,ergo] GC(4) Free: 40M, Max: 256K regular, 30M humongous, Frag: 25% external, 3% internal',
       '[1.070s][info][gc,stats] Pause Init Mark (G)                 418 us',
     ]);
-    expect(run.collector?.name).toBe('Shenandoah');
+    expect(run.collector?.name).toBe('Generational Shenandoah');
     expect(run.totals.pauses.count).toBe(1);
     expect(counter(run, 'heapBeforeBytes')).toBeUndefined();
     expect(megabytes(run.memory?.allocatedBytes)).toEqual([70, 76]);
@@ -167,7 +172,7 @@ describe('JVM collectors', () => {
   // The figures are awk's, over the lines that end in a duration.
   it.each([
     ['zgc', 'Generational ZGC', 299, 14.471, 74],
-    ['shenandoah', 'Shenandoah', 201, 938.071, undefined],
+    ['shenandoah', 'Generational Shenandoah', 201, 938.071, undefined],
   ])('reads a recording of generational %s on OpenJDK 25', async (name, collector, count, totalMs, stalls) => {
     const run = await read(path.join(__dirname, `../../fixtures/logs/jdk25-${name}.log.zst`));
     expect([run.collector?.name, run.warnings]).toEqual([collector, []]);
@@ -181,7 +186,7 @@ describe('JVM collectors', () => {
       '[1.000s][info][safepoint] Safepoint "Cleanup", Time since last: 9 ns, Reaching safepoint: 1 ns, At safepoint: 1 ns, Leaving safepoint: 1 ns, Total: 2000000 ns, Threads: 0 runnable, 11 total',
     ]);
     expect(run.totals.pauses.count).toBeNull();
-    expect(tracks(run)).toEqual({ Safepoints: [2] });
+    expect(tracks(run)).toEqual({ Safepoints: [2], 'Time to safepoint': [0] });
   });
 
   it('thins snapshots, keeping the last pause', async () => {
@@ -206,16 +211,5 @@ describe('JVM collectors', () => {
     expect(memory?.timeMs.length).toBeLessThanOrEqual(8192);
     expect(megabytes(memory?.allocatedBytes)).toContain(15);
     expect(memory?.spaces[0].allocatedBytes).toEqual(memory?.allocatedBytes);
-  });
-
-  it.each([
-    '2019-03-01T10:00:00.000+0000: 0.512: [GC (Allocation Failure) [PSYoungGen: 65536K->10720K(76288K)] 65536K->14000K(251392K), 0.0120 secs]',
-    '0.512: [GC pause (G1 Evacuation Pause) (young), 0.0120 secs]',
-    '[Full GC 14000K->9000K(251392K), 0.0120 secs]',
-  ])('says that a Java 8 log is one: %#', async (line) => {
-    await expect(readLines(['starting', line])).rejects.toMatchObject({
-      message: expect.stringMatching(/Java 8.*-Xlog:gc/),
-      location: { line: 2 },
-    });
   });
 });

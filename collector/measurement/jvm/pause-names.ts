@@ -1,0 +1,44 @@
+/** HotSpot writes a pause's kind, its cause and what went wrong as one row of brackets. Here they are told apart. */
+import { TRAIT } from '../../run/pauses';
+import { traitsOf } from './causes';
+
+export interface PauseName {
+  readonly kind: string;
+  readonly cause: string | undefined;
+  readonly traits: number;
+}
+
+const MAX_REMEMBERED = 512;
+
+/** A log repeats a few dozen names, so what one means is worked out once. */
+export function remembering<Meaning>(meaningOf: (name: string) => Meaning): (name: string) => Meaning {
+  const known = new Map<string, Meaning>();
+  return (name) => {
+    let meaning = known.get(name);
+    if (meaning === undefined) {
+      if (known.size === MAX_REMEMBERED) known.clear();
+      known.set(name, (meaning = meaningOf(name)));
+    }
+    return meaning;
+  };
+}
+
+export function pauseName(kind: string, cause?: string, moreTraits = 0): PauseName {
+  return { kind, cause, traits: traitsOf(kind, cause) | moreTraits };
+}
+
+/** The other kinds have brackets too, but for the part of a cycle that they belong to. */
+const HAS_CAUSE = /^(?:Young|Mixed|Full|Initial Mark|Remark)\b/;
+const BRACKET = / \(((?:[^()]|\(\))*)\)/g;
+const NO_CAUSE =
+  /^(?:Normal|Mixed|Prepare Mixed|Concurrent (?:Start|End)|Initial Mark|Young|Old|Global|Evacuation Failure.*|[a-z].*)$/;
+
+/** From `Young (Normal) (G1 Evacuation Pause)`. */
+export const parsePauseName = remembering((text): PauseName => {
+  const brackets = HAS_CAUSE.test(text) ? [...text.matchAll(BRACKET)] : [];
+  const cause = brackets.find(([, words]) => !NO_CAUSE.test(words));
+  if (!cause) return pauseName(text);
+  const kind = text.replace(cause[0], '');
+  // Java 9 and 10 call the young pause that starts G1's marking so. CMS's pause of that name collects nothing.
+  return pauseName(kind, cause[1], kind === 'Initial Mark' && !cause[1].startsWith('CMS') ? TRAIT.minor : 0);
+});

@@ -1,0 +1,172 @@
+/**
+ * The bracketed fields before a message. The user chooses which there are, so any of six clocks, or none, may be there.
+ * This runs on every line, and so reads them by hand.
+ */
+import type { Stamp, Stamper } from '../../logs/log';
+import { decimal, secondsToMs } from '../figures';
+import { HEADER } from './settings';
+
+const HEADER_AT = new RegExp(HEADER, 'y');
+/** Messages without a collection's id that show a line to be the JVM's, where its fields do not. */
+const OWN_WORDS = String.raw`${HEADER}|Safepoint "\w+", |Total time for which app|(?:Allocation|Relocation) Stall \(`;
+const OWN_MESSAGE = new RegExp(
+  String.raw`${OWN_WORDS}|Heap\b|(?:Entering|Leaving) safepoint|Trigger\b|Failed to allocate|Out Of Memory \(| `,
+  'y',
+);
+const UNDECORATED = new RegExp(String.raw`GC\(\d{1,10}\) |(?<=^| )(?:${OWN_WORDS})`, 'g');
+const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
+const DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d+(?:Z|[+-]\d\d:?\d\d)/;
+const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
+const TAGS = /(?:gc|safepoint)[, \]]/y;
+
+const MAX_FIELDS = 12;
+const MAX_FIELD_LENGTH = 256;
+const MAX_ID_DIGITS = 10;
+/** `timemillis` is told from `uptimemillis` by its length. */
+const WALL_DIGITS = 12;
+const [OPEN, SPACE, DASH, POINT, COMMA, CLOSE_ROUND] = Array.from('[ -.,)', (sign) => sign.charCodeAt(0));
+const [D, M, N, S, T] = Array.from('dmnst', (letter) => letter.charCodeAt(0));
+
+function digitsEnd(line: string, start: number): number {
+  let at = start;
+  while (line.charCodeAt(at) >= 0x30 && line.charCodeAt(at) <= 0x39) at++;
+  return at;
+}
+
+function matchesAt(pattern: RegExp, line: string, at: number): boolean {
+  pattern.lastIndex = at;
+  return pattern.test(line);
+}
+
+export class UnifiedStamp implements Stamp {
+  uptimeMs = NaN;
+  zeroUnknown = false;
+  id: number | undefined = undefined;
+  next: number | undefined = undefined;
+  process: string | undefined = undefined;
+  opensRun = false;
+  dropped: number | undefined = undefined;
+  /** Past the fields and the collection's id. */
+  messageAt: number;
+  /** Of the debug or trace level, where the line gives its level. */
+  isDetail = false;
+  /** How many fields have the form of one of the JVM's. */
+  knownFields = 0;
+  /** The fields that are bare numbers: the process's id, the thread's, or both. */
+  numberFields = 0;
+  private dateAt = -1;
+  private epochMs = NaN;
+  private nanoClocks = 0;
+
+  constructor(
+    private readonly line: string,
+    readonly at: number,
+  ) {
+    this.messageAt = at;
+  }
+
+  get wallMs(): number {
+    const date = this.dateAt < 0 ? null : DATE.exec(this.line.slice(this.dateAt));
+    return date ? Date.parse(date[0].replace(',', '.')) : this.epochMs;
+  }
+
+  get hasClock(): boolean {
+    return this.uptimeMs >= 0 || this.dateAt >= 0 || this.epochMs >= 0;
+  }
+
+  /** Whether there are fields here, with a message or nothing after them. */
+  readFields(): boolean {
+    const { line } = this;
+    let at = this.at;
+    for (let fields = 0; line.charCodeAt(at) === OPEN; fields++) {
+      const end = line.indexOf(']', at);
+      if (end < 0 || end - at > MAX_FIELD_LENGTH || fields === MAX_FIELDS) return false;
+      if (this.readField(at + 1)) this.knownFields++;
+      else if (fields === 0) return false;
+      at = end + 1;
+    }
+    this.messageAt = at + 1;
+    return at === line.length || line.charCodeAt(at) === SPACE;
+  }
+
+  /** Moves past `GC(7) `, if the message begins so. */
+  readId(): void {
+    const { line, messageAt } = this;
+    if (!line.startsWith('GC(', messageAt)) return;
+    const start = messageAt + 'GC('.length;
+    const end = digitsEnd(line, start);
+    if (end === start || end - start > MAX_ID_DIGITS || line.charCodeAt(end) !== CLOSE_ROUND) return;
+    this.id = decimal(line, start, end);
+    this.messageAt = end + ') '.length;
+  }
+
+  private readField(start: number): boolean {
+    const { line } = this;
+    const end = digitsEnd(line, start);
+    const after = line.charCodeAt(end);
+    if (end === start) {
+      if (!matchesAt(LEVEL, line, start)) return matchesAt(TAGS, line, start);
+      this.isDetail = after === D || after === T;
+    } else if (after === POINT || after === COMMA) {
+      const unitAt = digitsEnd(line, end + 1);
+      if (line.charCodeAt(unitAt) !== S || end - start > MAX_ID_DIGITS) return false;
+      this.uptimeMs = secondsToMs(line, start, unitAt);
+    } else if (after === DASH) {
+      if (line[start + 'yyyy-mm-dd'.length] !== 'T') return false;
+      this.dateAt = start;
+    } else if (after === M && line.charCodeAt(end + 1) === S) {
+      if (end - start >= WALL_DIGITS) this.epochMs = decimal(line, start, end);
+      else if (Number.isNaN(this.uptimeMs)) this.uptimeMs = decimal(line, start, end);
+    } else if (after === N && line.charCodeAt(end + 1) === S) {
+      // Of two such clocks the second is uptime; one alone could be either.
+      if (++this.nanoClocks === 1 && this.uptimeMs >= 0) return true;
+      this.uptimeMs = Number(line.slice(start, end)) / 1e6;
+      this.zeroUnknown = this.nanoClocks === 1;
+    } else if (after === SPACE || line[end] === ']') {
+      if (this.numberFields++ === 0) this.process = line.slice(start, end);
+    } else return false;
+    return true;
+  }
+}
+
+function decoratedFrom(line: string, from: number): UnifiedStamp | undefined {
+  for (let at = line.indexOf('[', from); at >= 0; at = line.indexOf('[', at + 1)) {
+    const stamp = new UnifiedStamp(line, at);
+    if (!stamp.readFields()) continue;
+    stamp.readId();
+    if (stamp.id !== undefined) return stamp;
+    // One field alone may be a program's own time or level, and bare numbers a table's.
+    if (stamp.knownFields === stamp.numberFields && line[stamp.messageAt] === ' ') continue;
+    if (stamp.knownFields > 1 || matchesAt(OWN_MESSAGE, line, stamp.messageAt)) return stamp;
+  }
+  return undefined;
+}
+
+function undecorated(line: string): UnifiedStamp | undefined {
+  UNDECORATED.lastIndex = 0;
+  const match = UNDECORATED.exec(line);
+  const stamp = match ? new UnifiedStamp(line, match.index) : undefined;
+  stamp?.readId();
+  return stamp;
+}
+
+export function unifiedStamper(): Stamper<UnifiedStamp> {
+  let hasClock = false;
+  const openers = new Set<string | undefined>();
+  return (line) => {
+    // In a log that has a clock, a line without it only looks like the JVM's.
+    const stamp = decoratedFrom(line, 0) ?? (hasClock ? undefined : undecorated(line));
+    if (!stamp) return undefined;
+    const second = decoratedFrom(line, stamp.messageAt);
+    if (second) stamp.next = second.at;
+    if (stamp.id !== undefined) hasClock ||= stamp.hasClock;
+    else if (matchesAt(HEADER_AT, second ? line.slice(0, second.at) : line, stamp.messageAt)) {
+      stamp.opensRun = true;
+      hasClock ||= stamp.hasClock;
+      openers.add(stamp.process);
+    } else if (matchesAt(DROPPED, line, stamp.messageAt)) stamp.dropped = parseInt(line.slice(stamp.messageAt));
+    // A number alone may be a thread's id. Those that log collections do not log the header.
+    if (stamp.numberFields === 1 && !openers.has(stamp.process)) stamp.process = undefined;
+    return stamp;
+  };
+}
