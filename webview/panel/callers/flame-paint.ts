@@ -1,0 +1,90 @@
+/** Draws a flame graph's rows, from the top down. Colour tells the program's own code from libraries. */
+import type { Flame, FlameBox } from '../../../collector/analysis/queries/flame';
+import type { Span } from '../../../collector/run/columns/search';
+import type { Frame } from '../../../collector/run/stacks';
+import { faded, MUTED, type Paint, series, TEXT, type Theme } from '../../kit/palette';
+import { FONT_SIZE_PX } from '../../kit/scales';
+import { placeOf } from '../links';
+import { functionOf, shortened } from './frame-text';
+
+export const ROW_PX = 18;
+const GAP_PX = 1;
+const PADDING_PX = 4;
+const LEAST_LABEL_PX = 26;
+/** The text's own colour stays legible on all of these, in light themes and dark. */
+const ORIGIN_PAINTS: Record<Frame['origin'], Paint> = {
+  workspace: faded(series(0), 0.45),
+  program: faded(series(0), 0.3),
+  library: faded(MUTED, 0.2),
+};
+const FOUND = faded(series(1), 0.5);
+const CROWD = faded(MUTED, 0.12);
+
+/** What part of the graph a canvas shows. */
+export interface Window {
+  readonly zoom: Span;
+  readonly topPx: number;
+  readonly widthPx: number;
+  readonly heightPx: number;
+}
+
+export const titleOf = (box: FlameBox): string => (box.depth === 0 ? 'All stacks' : functionOf(box));
+
+function rectangleOf(
+  box: Span & { depth: number },
+  { zoom, topPx, widthPx }: Window,
+): [number, number, number, number] {
+  const [left, right] = [box.from, box.to].map((share) =>
+    Math.round(Math.min(1, Math.max(0, (share - zoom.from) / (zoom.to - zoom.from))) * widthPx),
+  );
+  return [left, box.depth * ROW_PX - topPx, Math.max(0, right - left - GAP_PX), ROW_PX - GAP_PX];
+}
+
+export function boxAt({ boxes }: Flame, { zoom, topPx, widthPx }: Window, x: number, y: number): FlameBox | undefined {
+  const [share, row] = [zoom.from + (x / widthPx) * (zoom.to - zoom.from), Math.floor((y + topPx) / ROW_PX)];
+  return boxes.find(({ depth, from, to }) => depth === row && from <= share && share < to);
+}
+
+/** The longest wording that fits, or else as much of the shortest as does. */
+function labelOf(context: CanvasRenderingContext2D, box: FlameBox, roomPx: number): string {
+  const name = shortened(titleOf(box));
+  const placed = box.frame?.function && !box.folds ? `${name}  ${placeOf(box.frame)}` : name;
+  if (context.measureText(placed).width <= roomPx) return placed;
+  const share = roomPx / context.measureText(name).width;
+  return share >= 1 ? name : `${name.slice(0, Math.max(0, Math.floor(share * name.length) - 2))}…`;
+}
+
+export function paintFlame(
+  canvas: HTMLCanvasElement,
+  flame: Flame,
+  window: Window,
+  theme: Theme,
+  selected?: FlameBox,
+): void {
+  const [width, height] = [window.widthPx, window.heightPx].map((px) => Math.round(px * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = canvas.getContext('2d') as CanvasRenderingContext2D;
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, window.widthPx, window.heightPx);
+  context.font = `${FONT_SIZE_PX}px ${theme.fontFamily}`;
+  context.textBaseline = 'middle';
+  for (const crowd of flame.crowds) {
+    context.fillStyle = theme.color(crowd.found ? faded(FOUND, 0.25) : CROWD);
+    context.fillRect(...rectangleOf(crowd, window));
+  }
+  for (const box of flame.boxes) {
+    const [left, top, widthPx, heightPx] = rectangleOf(box, window);
+    context.fillStyle = theme.color(box.found ? FOUND : ORIGIN_PAINTS[box.frame?.origin ?? 'library']);
+    context.fillRect(left, top, widthPx, heightPx);
+    if (widthPx < LEAST_LABEL_PX) continue;
+    const roomPx = widthPx - 2 * PADDING_PX;
+    context.fillStyle = theme.color(TEXT);
+    context.fillText(labelOf(context, box, roomPx), left + PADDING_PX, top + ROW_PX / 2, roomPx);
+  }
+  if (selected && selected.from < window.zoom.to && selected.to > window.zoom.from) {
+    const [left, top, widthPx, heightPx] = rectangleOf(selected, window);
+    context.strokeStyle = theme.color(TEXT);
+    context.strokeRect(left + 0.5, top + 0.5, Math.max(1, widthPx - 1), heightPx - 1);
+  }
+  canvas.dataset.drawn = String(Number(canvas.dataset.drawn ?? 0) + 1);
+}
