@@ -1,16 +1,17 @@
-/** Runs side by side: who wins what, then the curves, the figures against a baseline, and the sites that differ. */
+/** Runs side by side: who wins what, then the curves, the figures against a baseline, and the stacks and sites that differ. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { formatChange } from '../../../collector/lab/model/change';
-import type { Figures, Metric } from '../../../collector/lab/model/metrics';
+import type { Metric } from '../../../collector/lab/model/metrics';
 import { type ComparedSite, type Comparison, SITE_METRICS } from '../../../collector/lab/model/results';
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { Choice, type Fact, Facts, Notice, Section } from '../../kit/controls';
 import { Swatch } from '../../kit/figure';
-import { type Column, Table } from '../../kit/table';
+import { Table } from '../../kit/table';
 import { useChoice } from '../host';
-import { Change, largest, Messages, OpenRun, Place, Select, styleOf } from '../parts';
+import { largest, Messages, OpenRun, Place, Select, styleOf } from '../parts';
 import { Overlays } from './overlays';
+import { type ComparisonProps, runColumns } from './run-columns';
+import { StackSection } from './stack-section';
 
 const HEADLINES = [
   'pauses.maxMs',
@@ -20,11 +21,6 @@ const HEADLINES = [
   'elapsedMs',
   'memory.peakReservedBytes',
 ];
-
-interface Props {
-  readonly comparison: Comparison;
-  readonly baseline: number;
-}
 
 /** A run that stopped early wins nothing, and neither does one that had no rival. */
 function headlines({ runs, metrics }: Comparison): Fact[] {
@@ -43,37 +39,7 @@ function headlines({ runs, metrics }: Comparison): Fact[] {
   });
 }
 
-/** A column for each run, whose cells give a figure and its change from the baseline. */
-function runColumns<Row>(
-  { comparison: { runs }, baseline }: Props,
-  cellsOf: (row: Row) => [Metric, readonly Figures[]],
-): Column<Row>[] {
-  return runs.map(({ label, description, status }, index) => ({
-    label: status === 'complete' ? label : `${label} (${status})`,
-    hint: description,
-    unit: 'count',
-    render(row) {
-      const [metric, figures] = cellsOf(row);
-      const [value, base] = [figures[index][metric.key], figures[baseline][metric.key]];
-      const judged = status === 'complete' && runs[baseline].status === 'complete';
-      return (
-        <>
-          {formatValue(value, metric.unit)}
-          {index !== baseline && (
-            <Change
-              metric={metric}
-              value={value}
-              baseline={judged ? base : undefined}
-              text={formatChange(value, base)}
-            />
-          )}
-        </>
-      );
-    },
-  }));
-}
-
-function FigureTable({ detail, ...props }: Props & { readonly detail: boolean }): JSX.Element {
+function FigureTable({ detail, ...props }: ComparisonProps & { readonly detail: boolean }): JSX.Element {
   const { runs, metrics } = props.comparison;
   const figures = runs.map((run) => run.figures);
   return (
@@ -88,7 +54,7 @@ function FigureTable({ detail, ...props }: Props & { readonly detail: boolean })
   );
 }
 
-function SiteSection(props: Props): JSX.Element | null {
+function SiteSection(props: ComparisonProps): JSX.Element | null {
   const { sites, siteCount, runs } = props.comparison;
   const offered = SITE_METRICS.filter(({ key }) => sites.some(({ figures }) => figures.some((each) => each[key])));
   const [key, choose] = useChoice(
@@ -165,6 +131,7 @@ export function ComparisonView({ comparison }: { readonly comparison: Comparison
           </details>
         )}
       </Section>
+      <StackSection {...props} />
       <SiteSection {...props} />
       {findings.length > 0 && (
         <Section title="Findings">
