@@ -58,10 +58,11 @@ export const extents = cached((run: Run): { readonly time: Span; readonly bytes?
     run.totals.elapsedMs ?? 0,
     last(run.memory?.timeMs),
     last(run.liveHistory?.timeMs),
+    last(run.allocations?.timeMs),
     run.arenas?.snapshots.at(-1)?.timeMs || 0,
     ...intervals.map(({ startMs, durationMs }) => last(startMs) + (durationMs.at(-1) || 0)),
   );
-  const endBytes = Math.max(last(run.memory?.clockBytes), last(run.pauses?.clockBytes));
+  const endBytes = Math.max(...[run.memory, run.pauses, run.liveHistory].map((part) => last(part?.clockBytes)));
   return {
     time: { from: 0, to: endMs || 1 },
     ...(endBytes > 0 && { bytes: { from: 0, to: endBytes } }),

@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { Button } from '../../kit/controls';
 import { type Tab, Tabs } from '../../kit/tabs';
 import { ArenaInspector } from '../arenas/arena-inspector';
+import { CallersPane } from '../callers/callers-pane';
 import { DistributionPane } from '../pauses/distribution-pane';
 import { SelectionPane } from '../pauses/selection-pane';
 import { useArenaNoun, useCanInspect, useRun } from '../run-context';
@@ -25,7 +26,7 @@ interface Pane extends Tab<TabName> {
 
 /** Only those that have something to show. What the input lacks is listed under About. */
 function usePanes(): Pane[] {
-  const { findings, pauses, tracks, arenas, hasSites, retention, totals } = useRun();
+  const { findings, pauses, tracks, arenas, hasSites, hasStacks, retention, totals } = useRun();
   const { Noun } = useArenaNoun();
   const canInspect = useCanInspect();
   const panes: (Pane | false)[] = [
@@ -33,6 +34,7 @@ function usePanes(): Pane[] {
     (!!pauses?.count || tracks.length > 0) && { name: 'selection', label: 'Selection', Content: SelectionPane },
     !!arenas?.snapshotCount && { name: 'arenas', label: `${Noun}s`, Content: Arenas },
     hasSites && { name: 'sites', label: 'Sites', Content: SitesPane },
+    hasStacks && { name: 'callers', label: 'Callers', Content: CallersPane },
     !!retention?.length && { name: 'survivors', label: 'Survivors', Content: SurvivorsPane },
     !!pauses?.count && { name: 'distribution', label: 'Distribution', Content: DistributionPane },
     canInspect && !!totals.allocations.count && { name: 'words', label: 'Words', Content: WordsPane },
