@@ -77,16 +77,28 @@ export class AllocationLog {
   private hasCounts = false;
   private hasLiveBytes = false;
   private budget = ROW_BUDGET;
+  /** How close like samples must be to share a row. Zero until the budget is first reached. */
+  private widthMs = 0;
+  /** By stack node plus one: 1 more than its latest row. */
+  private latestRows = new Column();
 
   add(sample: AllocationSample): void {
     const { rows } = this;
-    rows.timeMs.push(sample.timeMs);
-    rows.stack.push(sample.stack);
-    rows.type.push(this.types.idOf(sample.type));
-    rows.thread.push(this.threads.idOf(sample.thread));
-    rows.bytes.push(sample.bytes);
-    rows.count.push(sample.count ?? 0);
-    rows.liveBytes.push(sample.liveBytes ?? 0);
+    const type = this.types.idOf(sample.type);
+    const thread = this.threads.idOf(sample.thread);
+    let row = this.latestRows.at(sample.stack + 1) - 1;
+    const isClose = row >= 0 && Math.abs(sample.timeMs - rows.timeMs.at(row)) < this.widthMs;
+    if (!isClose || rows.type.at(row) !== type || rows.thread.at(row) !== thread) {
+      row = rows.timeMs.length;
+      this.latestRows.set(sample.stack + 1, row + 1);
+      rows.timeMs.push(sample.timeMs);
+      rows.stack.push(sample.stack);
+      rows.type.push(type);
+      rows.thread.push(thread);
+    }
+    rows.bytes.add(row, sample.bytes);
+    rows.count.add(row, sample.count ?? 0);
+    rows.liveBytes.add(row, sample.liveBytes ?? 0);
     this.hasCounts ||= sample.count !== undefined;
     this.hasLiveBytes ||= sample.liveBytes !== undefined;
     if (rows.timeMs.length >= this.budget) this.merge();
@@ -133,6 +145,8 @@ export class AllocationLog {
     }
     const kept = [...firstRows.values()];
     for (const column of Object.values(this.rows)) column.keep(kept);
+    this.widthMs = widthMs;
+    this.latestRows = new Column();
     this.budget = Math.max(ROW_BUDGET, 2 * kept.length);
   }
 }

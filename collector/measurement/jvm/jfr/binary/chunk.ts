@@ -1,0 +1,139 @@
+/**
+ * One chunk: its types, its pools and its events. The records are walked in order, not through the header's offsets, so
+ * a chunk that was cut short gives what it has. An entry of a pool is decoded only when it is asked for.
+ */
+import { Cursor, Damage } from './cursor';
+import { type Header, HEADER_BYTES } from './header';
+import { Metadata } from './metadata';
+import { Row } from './row';
+import type { RawChunk } from './split';
+
+const METADATA_TYPE = 0;
+const CHECKPOINT_TYPE = 1;
+
+/** By the event's name. The Row is valid only during the call; the entries that it points to last as long as the chunk. */
+export type Handlers = Readonly<Record<string, (event: Row) => void>>;
+
+export class Chunk {
+  readonly header: Header;
+  readonly bytes: Buffer;
+  readonly metadata: Metadata | undefined;
+  /** The first fault that was met. Records that could be read were read all the same. */
+  damage: { readonly cause: string; readonly at: number } | undefined;
+  /** When the last of the events that were asked for their time began. */
+  latestMs: number;
+  /** By type id, then by key: the entry, or where it starts. */
+  private readonly pools = new Map<number, Map<number, Row | number>>();
+  private readonly wideKeys = new Map<string, number>();
+
+  /**
+   * @param startMs When it starts, on the recording's clock.
+   * @param earlier The types of the chunk before, for one that ends before it has declared its own.
+   */
+  constructor(
+    raw: RawChunk,
+    readonly startMs: number,
+    earlier: Metadata | undefined,
+  ) {
+    ({ header: this.header, bytes: this.bytes } = raw);
+    this.latestMs = startMs;
+    const checkpoints: Cursor[] = [];
+    const declarations: Cursor[] = [];
+    this.walk((typeId, { bytes, at, end }) => {
+      if (typeId === METADATA_TYPE) declarations.push(new Cursor(bytes, at, end));
+      else if (typeId === CHECKPOINT_TYPE) checkpoints.push(new Cursor(bytes, at, end));
+    });
+    const latest = declarations.at(-1);
+    const metadata = (this.metadata = latest ? this.attempt(latest, () => new Metadata(latest)) : earlier);
+    if (metadata) for (const cursor of checkpoints) this.attempt(cursor, () => this.indexPools(cursor, metadata));
+  }
+
+  get isCutShort(): boolean {
+    return this.bytes.length < this.header.sizeBytes;
+  }
+
+  /** Gives the events, which are not in order of time, to those who want them. */
+  dispatch(handlers: Handlers): void {
+    const { metadata } = this;
+    if (!metadata) return;
+    const readers = new Map<number, (cursor: Cursor) => void>();
+    for (const [typeId, name] of metadata.names) {
+      const handle = Object.hasOwn(handlers, name) ? handlers[name] : undefined;
+      let row: Row | undefined;
+      if (handle)
+        readers.set(typeId, (cursor) => handle((row ??= new Row(this, metadata.layoutOf(typeId))).read(cursor)));
+    }
+    this.walk((typeId, cursor) => readers.get(typeId)?.(cursor));
+  }
+
+  /** A key that a number cannot hold exactly is given a fraction, which no other key is. */
+  key(cursor: Cursor): number {
+    const start = cursor.at;
+    const key = cursor.long();
+    if (Math.abs(key) <= Number.MAX_SAFE_INTEGER) return key;
+    const digits = this.bytes.toString('latin1', start, cursor.at);
+    if (!this.wideKeys.has(digits)) this.wideKeys.set(digits, this.wideKeys.size + 0.5);
+    return this.wideKeys.get(digits) ?? NaN;
+  }
+
+  entry(typeId: number, key: number): Row | null {
+    const pool = this.pools.get(typeId);
+    const found = pool?.get(key);
+    if (typeof found !== 'number' || !this.metadata) return found instanceof Row ? found : null;
+    const row = new Row(this, this.metadata.layoutOf(typeId)).read(new Cursor(this.bytes, found, this.bytes.length));
+    pool?.set(key, row);
+    return row;
+  }
+
+  /** Calls `visit` with the cursor after each record's size and type, and bounded by its end. */
+  private walk(visit: (typeId: number, cursor: Cursor) => void): void {
+    const { length } = this.bytes;
+    const cursor = new Cursor(this.bytes, HEADER_BYTES, length);
+    for (let start = HEADER_BYTES, next = start; start < length; start = next) {
+      try {
+        cursor.at = start;
+        cursor.end = length;
+        const end = start + cursor.long();
+        if (end <= cursor.at || end > length) throw new Damage('a record has an impossible size');
+        next = cursor.end = end;
+        visit(cursor.long(), cursor);
+      } catch (error) {
+        const isLost = next === start;
+        if (!(isLost && this.isCutShort)) this.note(error, start);
+        if (isLost) return;
+      }
+    }
+  }
+
+  private indexPools(cursor: Cursor, metadata: Metadata): void {
+    // Its start, its duration, the way to the one before, and its flags.
+    cursor.skipLongs(3);
+    cursor.skip(1);
+    for (let pools = cursor.count(); pools > 0; pools--) {
+      const typeId = cursor.long();
+      const row = new Row(this, metadata.layoutOf(typeId));
+      const pool = this.pools.get(typeId) ?? new Map<number, Row | number>();
+      this.pools.set(typeId, pool);
+      for (let entries = cursor.count(); entries > 0; entries--) {
+        const key = this.key(cursor);
+        const start = cursor.at;
+        row.read(cursor);
+        if (!pool.has(key)) pool.set(key, start);
+      }
+    }
+  }
+
+  private attempt<Result>({ at }: Cursor, step: () => Result): Result | undefined {
+    try {
+      return step();
+    } catch (error) {
+      this.note(error, at);
+      return undefined;
+    }
+  }
+
+  private note(error: unknown, at: number): void {
+    if (!(error instanceof Damage)) throw error;
+    this.damage ??= { cause: error.message, at };
+  }
+}

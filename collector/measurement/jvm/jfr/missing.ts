@@ -1,0 +1,62 @@
+/** What to say of each part that a recording lacks, with the setting that would add it. */
+import type { Run } from '../../../run/run';
+
+const adding = (options: string): string => `Add ${options} to -XX:StartFlightRecording, or use gclens profile.`;
+const enabling = (...events: string[]): string => adding(events.map((name) => `jdk.${name}#enabled=true`).join(','));
+
+interface Contents {
+  readonly collector: string | null;
+  readonly hasPauses: boolean;
+  readonly hasAllocations: boolean;
+  readonly hasStacks: boolean;
+  readonly hasTriggers: boolean;
+  readonly survivors: { readonly count: number; readonly haveStacks: boolean; readonly havePaths: boolean };
+}
+
+function whyNoArenas(collector: string | null): string {
+  if (collector === 'Shenandoah') return `Regions were not recorded. ${enabling('ShenandoahHeapRegionInformation')}`;
+  if (collector !== null && collector !== 'G1') return `${collector} records no regions or spaces.`;
+  return `G1's regions were not recorded. ${enabling('G1HeapRegionInformation', 'G1HeapRegionTypeChange')}`;
+}
+
+function whyNoSurvivors({ collector, survivors }: Contents): string | undefined {
+  if (survivors.haveStacks) return undefined;
+  if (survivors.count > 0) return `The survivors were recorded without their stacks. ${adding('settings=profile')}`;
+  if (collector === 'Shenandoah')
+    return 'The JVM samples no survivors under Shenandoah. Record with another collector.';
+  return `No survivors were recorded. The JVM writes them when a recording ends or is dumped. ${adding('settings=profile')}`;
+}
+
+/** The reasons for `pauses`, `memory` and `arenas` are given in any case, as a log's are. */
+export function missingFrom(contents: Contents): { always: Run['missing']; absent: Run['missing'] } {
+  const { collector, hasPauses, hasAllocations, hasStacks, hasTriggers, survivors } = contents;
+  const noCollections = `The recording has no events of the collector. ${adding('settings=profile')} With async-profiler, add --jfrsync profile.`;
+  const noSamples =
+    'Allocations were not sampled. Add settings=profile to -XX:StartFlightRecording, or use gclens profile. ' +
+    'With async-profiler, add -e alloc.';
+  const reasons = {
+    sites: !hasAllocations && noSamples,
+    stacks: hasAllocations
+      ? !hasStacks && `The samples have no stacks. ${adding('jdk.ObjectAllocationSample#stackTrace=true')}`
+      : noSamples,
+    triggers:
+      hasPauses &&
+      !hasTriggers &&
+      (/ZGC|Shenandoah/.test(collector ?? '')
+        ? `${collector} starts its cycles by itself, so no line triggers them.`
+        : `The lines that triggered the pauses were not recorded. ${enabling('AllocationRequiringGC')}`),
+    survivors: whyNoSurvivors(contents),
+    retention:
+      survivors.count > 0 &&
+      !survivors.havePaths &&
+      `What holds the survivors was not recorded. ${adding('path-to-gc-roots=true')}`,
+  };
+  return {
+    always: {
+      pauses: noCollections,
+      memory: collector === null ? noCollections : 'The heap is recorded at each collection, and none was recorded.',
+      arenas: whyNoArenas(collector),
+    },
+    absent: Object.fromEntries(Object.entries(reasons).filter(([, reason]) => reason)),
+  };
+}

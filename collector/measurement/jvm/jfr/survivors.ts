@@ -1,0 +1,134 @@
+/** Sampled objects that were still alive when the recording was written, and the references that held them. */
+import { NO_SITE, type Retention, type RetentionStep } from '../../../run/sites';
+import { NO_STACK } from '../../../run/stacks';
+import type { AllocationLog, SiteIndex } from '../../allocation-log';
+import { type Places, simpleName } from '../places';
+import type { Handlers } from './binary/chunk';
+import type { Row } from './binary/row';
+import { type Stacks, threadNameOf, typeNameOf } from './stacks';
+
+/** The JVM keeps a hundred links at each end of a chain. */
+const MAX_LINKS = 256;
+/** The events of one report share their time, give or take. A later report replaces an earlier one. */
+const REPORT_MS = 1000;
+const STATIC_HOLDER = /^Class Name: (.+)/;
+
+interface Survivor extends Pick<Retention, 'type' | 'root' | 'path'> {
+  readonly bornMs: number;
+  readonly stack: number;
+  readonly thread: string | undefined;
+}
+
+const typeOf = (object: Row | null, field: string): string | undefined => {
+  const type = object?.entry(field);
+  return type ? typeNameOf(type) : undefined;
+};
+
+/** Folds the links of a list, or the levels of a tree, into one. */
+function folded(steps: readonly RetentionStep[]): RetentionStep[] {
+  const path: RetentionStep[] = [];
+  for (const step of steps) {
+    const last = path.at(-1);
+    if (last && last.type === step.type && last.name === step.name) {
+      path[path.length - 1] = { ...last, repeats: (last.repeats ?? 1) + (step.repeats ?? 1) };
+    } else path.push(step);
+  }
+  return path;
+}
+
+function commonest<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) if (groups.get(keyOf(item))?.push(item) === undefined) groups.set(keyOf(item), [item]);
+  return [...groups.values()].sort((a, b) => b.length - a.length);
+}
+
+export class Survivors {
+  private samples: Survivor[] = [];
+  private reportedMs = -Infinity;
+
+  constructor(
+    private readonly stacks: Stacks,
+    private readonly places: Places,
+  ) {}
+
+  readonly handlers: Handlers = {
+    OldObjectSample: (event) => {
+      if (event.startMs < this.reportedMs - REPORT_MS) return;
+      if (event.startMs > this.reportedMs + REPORT_MS) [this.samples, this.reportedMs] = [[], event.startMs];
+      const object = event.entry('object');
+      this.add(event, event.timeMs('allocationTime'), typeOf(object, 'type'), this.pathTo(object, event.entry('root')));
+    },
+    // async-profiler's, with its `live` option.
+    'profiler.LiveObject': (event) =>
+      this.add(event, event.timeMs('allocationTime'), typeOf(event, 'objectClass'), { root: null, path: [] }),
+  };
+
+  get count(): number {
+    return this.samples.length;
+  }
+
+  get haveStacks(): boolean {
+    return this.samples.some(({ stack }) => stack !== NO_STACK);
+  }
+
+  get havePaths(): boolean {
+    return this.samples.some(({ root, path }) => root !== null || path.length > 0);
+  }
+
+  /** The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of what is live. */
+  shareOut(liveBytes: number, log: AllocationLog): void {
+    for (const { bornMs, stack, type, thread } of this.samples) {
+      log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes: liveBytes / this.count, type: type ?? undefined, thread });
+    }
+  }
+
+  /** One entry for each site, type and holder, with the path that most of its objects have. */
+  retention(index: SiteIndex, originMs: number): Retention[] {
+    const siteOf = ({ stack }: Survivor): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
+    const groups = commonest(this.samples, (each) => `${siteOf(each)} ${each.type} ${each.root} ${each.path[0]?.name}`);
+    return groups.map((group) => {
+      const [[typical]] = commonest(group, ({ path }) => path.map(({ name }) => name).join());
+      const births = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
+      const { type, root, path } = typical;
+      const born = { fromMs: births[0], toMs: births[births.length - 1] };
+      return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, born, root, path };
+    });
+  }
+
+  private add(event: Row, bornMs: number, type: string | undefined, held: Pick<Retention, 'root' | 'path'>): void {
+    const thread = event.entry('eventThread');
+    this.samples.push({
+      ...held,
+      type: type ?? null,
+      bornMs: bornMs < event.startMs ? bornMs : event.startMs,
+      stack: this.stacks.of(event),
+      thread: thread ? threadNameOf(thread) : undefined,
+    });
+  }
+
+  /** A path ends at a static field: the class loader that holds its class explains nothing. */
+  private pathTo(survivor: Row | null, gcRoot: Row | null): Pick<Retention, 'root' | 'path'> {
+    const steps: RetentionStep[] = [];
+    let root = gcRoot?.text('type')?.toLowerCase().replace(/^<.*/, '') || null;
+    for (let object = survivor; object && steps.length < MAX_LINKS;) {
+      const reference = object.entry('referrer');
+      const holder = reference?.entry('object');
+      if (!reference || !holder) break;
+      const field = reference.entry('field')?.text('name');
+      const staticIn = field && STATIC_HOLDER.exec(holder.text('description') ?? '')?.[1];
+      const owner = staticIn || (typeOf(holder, 'type') ?? '');
+      const source = field ? this.places.field(owner.replaceAll('.', '/'), field) : undefined;
+      const type = typeOf(object, 'type');
+      const skipped = reference.amount('skip');
+      steps.push({
+        name: staticIn ? `${simpleName(staticIn)}.${field}` : (field ?? (owner.endsWith(']') ? '[]' : '(internal)')),
+        ...(type && { type }),
+        ...(skipped > 0 && { repeats: skipped + 1 }),
+        ...(source && { source }),
+      });
+      if (staticIn) root = 'static field';
+      object = staticIn ? null : holder;
+    }
+    return { root, path: folded(steps.reverse()) };
+  }
+}

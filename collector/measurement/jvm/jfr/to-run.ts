@@ -1,0 +1,143 @@
+/** From what a recording held to a Run. */
+import { TRAIT } from '../../../run/pauses';
+import type { RunRequest } from '../../../run/request';
+import type { Run } from '../../../run/run';
+import { NO_SITE } from '../../../run/sites';
+import { NO_STACK } from '../../../run/stacks';
+import { formatBytes } from '../../../run/units';
+import { withAllocationClock } from '../../allocation-clock';
+import { AllocationLog, SiteIndex } from '../../allocation-log';
+import { logRun } from '../../measured-run';
+import { Readings } from '../../readings';
+import { missingFrom } from './missing';
+import { endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
+import type { Recording } from './recording';
+import { STALLS, tellTimeline } from './timeline';
+
+/** What is live at the end is taken to be the least that a collection left in this last part of the run. */
+const LAST_SHARE = 0.1;
+/** A last resort that frees less than this share of the heap has not made room. */
+const NOTHING_FREED = 0.001;
+
+const NOTES = {
+  triggers:
+    'G1 does not record the line of a humongous allocation that triggers a pause. It is inferred from the large array that was sampled just after.',
+  regions:
+    'Before and after a collection, the types of regions are recorded, and their fill is worked out from the total of its space.',
+  survivors:
+    'Survivors are a sample of a few hundred objects, and some are innocent. Live bytes share out among them what the last collections left.',
+  cutStacks: 'Some stacks lack their outer frames. To record more, add -XX:FlightRecorderOptions:stackdepth=256.',
+};
+
+function liveBytesAtEnd({ gc }: Recording, startMs: number): number {
+  const levels = [...gc.collections.values()].flatMap(({ after }) =>
+    after?.timeMs === undefined ? [] : [{ timeMs: after.timeMs, bytes: after.usedBytes }],
+  );
+  const lastMs = levels.reduce((latest, { timeMs }) => Math.max(latest, timeMs), startMs);
+  const late = levels.filter(({ timeMs }) => timeMs >= lastMs - LAST_SHARE * (lastMs - startMs));
+  return late.reduce((least, { bytes }) => Math.min(least, bytes), Infinity);
+}
+
+/** The JVM does not record an OutOfMemoryError that the program is left to handle. It throws one after such a pause. */
+function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
+  if (!(traits & TRAIT.lastResort) || traits & TRAIT.metaspace || !before || !after) return false;
+  return (
+    before.usedBytes - after.usedBytes < NOTHING_FREED * before.usedBytes &&
+    after.committedBytes <= before.committedBytes
+  );
+}
+
+function readingsOf(recording: Recording, pauses: readonly Pause[]): Readings {
+  const readings = new Readings();
+  const { gc, spans } = recording;
+  readings.beginAt([...spans, ...pauses].reduce((least, { startMs }) => Math.min(least, startMs), 0));
+  readings.endMs = spans.reduce((latest, span) => Math.max(latest, endOf(span)), 0);
+  tellTimeline(readings, gc, pauses);
+  for (const gap of recording.gaps()) readings.interval('Not recorded', gap.startMs, gap.durationMs, 'gap');
+  return readings;
+}
+
+export function toRun(recording: Recording, request: RunRequest, name: string): Run {
+  const { gc, facts, regions, stacks, survivors } = recording;
+  const allocated = recording.allocations.chosen();
+  const pauses = pausesOf(gc);
+  const infersTriggers = inferHumongousTriggers(pauses, allocated?.samples.possiblyHumongous() ?? []);
+  const hasTriggers = pauses.some(({ triggerStack }) => triggerStack !== NO_STACK);
+  const collector = facts.collector([...gc.collections.values()].flatMap(({ cycle }) => cycle?.name ?? []));
+  const missing = missingFrom({
+    ...{ collector, hasTriggers, survivors },
+    hasPauses: pauses.length > 0,
+    hasAllocations: allocated !== undefined,
+    hasStacks: allocated?.samples.hasStacks ?? false,
+  });
+
+  const readings = readingsOf(recording, pauses);
+  const base = logRun(
+    readings,
+    {
+      collector,
+      runtime: facts.runtime,
+      logsPauses: pauses.length > 0 || (facts.knowsCollector && gc.collections.size === 0),
+      growthIsAllocation: !allocated && pauses.every(({ isWhole, kind }) => isWhole || /Remark|Cleanup/.test(kind)),
+      missing: missing.always,
+      notes: [],
+      warnings:
+        facts.lostBytes > 0 ? [`The recorder fell behind, and dropped ${formatBytes(facts.lostBytes)} of events.`] : [],
+      startedAtMs: Number(recording.first.startNs) / 1e6,
+      allocations: allocated && { count: null, bytes: allocated.samples.bytes },
+    },
+    { request, name, kind: 'profile', format: 'jfr', runtime: 'jvm', status: 'complete' },
+  );
+  const { originMs } = readings;
+
+  const index = new SiteIndex(stacks.builder.table());
+  const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
+  const triggers = hasTriggers && {
+    triggerStack: Int32Array.from(pauses, ({ triggerStack }) => triggerStack),
+    triggerSite: Int32Array.from(pauses, ({ triggerStack }) => siteOf(triggerStack)),
+  };
+  const tracks = base.tracks.map((track) =>
+    track.name === STALLS ? { ...track, site: Int32Array.from(gc.stalls, ({ stack }) => siteOf(stack)) } : track,
+  );
+  const retention = survivors.retention(index, originMs);
+  const log = allocated?.samples.log ?? new AllocationLog();
+  const liveBytes = liveBytesAtEnd(recording, originMs);
+  const knowsLive = survivors.haveStacks && Number.isFinite(liveBytes);
+  if (knowsLive) survivors.shareOut(liveBytes, log);
+  const sampled = log.parts(index, originMs);
+
+  const fatal = pauses.find(madeNoRoom);
+  const exhaustion =
+    facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
+  const site = siteOf(fatal?.triggerStack ?? NO_STACK);
+  const arenas = regions.history(originMs, base.pauses?.startMs ?? []) ?? base.arenas;
+  const { sites: _, arenas: whyNoArenas, ...lacks } = base.missing;
+  const run: Run = {
+    ...base,
+    basis: { ...base.basis, ...(allocated && { allocations: 'sampled' }), ...(knowsLive && { live: 'sampled' }) },
+    notes: [
+      allocated?.note,
+      infersTriggers && NOTES.triggers,
+      regions.areDerived && NOTES.regions,
+      knowsLive && NOTES.survivors,
+      stacks.someAreCut && NOTES.cutStacks,
+      ...base.notes,
+    ].filter((note) => typeof note === 'string'),
+    missing: { ...lacks, ...(!arenas && { arenas: whyNoArenas }), ...missing.absent },
+    pauses: base.pauses && { ...base.pauses, ...triggers },
+    tracks,
+    arenas,
+    ...(allocated || knowsLive
+      ? sampled
+      : index.sources.length > 1 && { stacks: sampled.stacks, sites: sampled.sites }),
+    ...(retention.length > 0 && { retention }),
+    ...(exhaustion && {
+      outOfMemory: {
+        ...exhaustion,
+        timeMs: Math.max(0, exhaustion.timeMs - originMs),
+        ...(site !== NO_SITE && { site }),
+      },
+    }),
+  };
+  return allocated ? withAllocationClock(run) : run;
+}
