@@ -7,7 +7,7 @@ import { Button, Choice, Notice } from '../../kit/controls';
 import { recall, remember } from '../host';
 import { SiteLink } from '../links';
 import { useQuery } from '../loading';
-import { Failure, Missing } from '../missing';
+import { Failure } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
 import { CallerTree } from './caller-tree';
 import './callers.css';
@@ -72,7 +72,7 @@ function Status({ metric, totals: { totalBytes, foundBytes, covered }, amounts, 
   );
 }
 
-function Callers(): JSX.Element {
+export function CallersPane(): JSX.Element {
   const { basis, totals: runTotals } = useRun();
   const [{ look, metric: wanted, folded }, choose] = useChoices();
   const [search, setSearch] = useState('');
@@ -154,5 +154,3 @@ function Callers(): JSX.Element {
     </div>
   );
 }
-
-export const CallersPane = (): JSX.Element => (useRun().hasStacks ? <Callers /> : <Missing part="stacks" />);
