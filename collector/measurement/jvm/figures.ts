@@ -31,6 +31,12 @@ export const SIZE = String.raw`(\d{1,15}(?:[.,]\d{1,3})?)([BKMG])`;
 /** Eight groups: in use before, the capacity then if it is given, in use after, and the capacity after. */
 export const CHANGE = String.raw`${SIZE}(?:\(${SIZE}\))?->${SIZE}\(${SIZE}\)`;
 
+/** `pattern` is sticky. */
+export function execAt(pattern: RegExp, line: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(line);
+}
+
 export function sizeAt(match: RegExpExecArray, group: number): number {
   const unit = match[group + 1];
   if (unit === undefined) return NaN;

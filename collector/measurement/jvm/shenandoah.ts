@@ -34,10 +34,10 @@ export class Shenandoah {
       const reason = match[1];
       this.cause = REQUEST.exec(reason)?.[1] ?? HEURISTICS.find(([pattern]) => pattern.test(reason))?.[1];
     } else if ((match = PACED_THREAD.exec(message))) {
-      // The delays of a whole cycle, of which only the sum is known.
+      // The delays of a whole cycle, of which only the sum is known. A healthy run has some, as Go has assists.
       const delayMs = Number(match[1]);
       const startMs = Math.max(0, recorder.orLatest(recorder.readings.timeAt(clocks)) - delayMs);
-      if (delayMs > 0) recorder.readings.interval('Allocation pacing', startMs, delayMs, 'stall', match[2]);
+      if (delayMs > 0) recorder.readings.interval('Allocation pacing', startMs, delayMs, 'assist', match[2]);
     } else if ((match = FRAGMENTATION.exec(message))) {
       if (Number(match[1]) <= 100) recorder.readings.fragmentation.add(Number(match[1]) / 100);
     } else if (message.startsWith('Failed to allocate') && !message.endsWith('for evacuation')) {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { counter, kinds, megabytes, phases, read, readLines, rounded, total, tracks } from './read';
+import { counter, kinds, megabytes, phases, read, readLines, rounded, total, tracks } from '../logs/read';
 
 const YOUNG = 'GC(0) Pause Young (Normal) (G1 Evacuation Pause) 8M->2M(16M) 10.000ms';
 

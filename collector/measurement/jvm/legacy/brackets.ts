@@ -1,0 +1,215 @@
+/**
+ * The bracket structure of an event. Lines mean little: flags print tables into the middle of an event, and concurrent
+ * threads and the program write into it too. Every token hangs on one sign, and all text between tokens is passed over.
+ *
+ * Invariant: only a closing bracket with a duration ends an event, and only when every bracket known to be open within
+ * it has closed. A bracket of unknown name may never close, like an address range, so it lasts to the end of its line.
+ */
+import {
+  CHANGE,
+  type Change,
+  changeAt,
+  changeOf,
+  decimal,
+  execAt,
+  HEAP,
+  metaspaceOf,
+  secondsToMs,
+  SIZE,
+  sizeAt,
+} from '../figures';
+import { LegacyEvent, OLD, YOUNG } from './event';
+import { COLLECTION, PHASE } from './stamps';
+
+export interface EventListener {
+  /** The time that is stamped before this place in the line, or NaN. */
+  timeAt(line: string, at: number): number;
+  /** Reads what stands by itself, within an event or outside one. Gives where it ends, or -1 if it is nothing such. */
+  whole(line: string, at: number): number;
+  opened(): void;
+  /** Shenandoah says that it has started, and reports it later on a line of its own. */
+  announced(event: LegacyEvent): void;
+  closed(event: LegacyEvent, durationMs: number): void;
+  /** Its end is missing. */
+  lost(event: LegacyEvent): void;
+}
+
+type Space = 'young' | 'old' | 'metadata';
+
+interface Frame {
+  readonly event: LegacyEvent;
+  /** `event` for the event's own bracket. */
+  readonly role: 'event' | 'phase' | Space;
+  readonly name: string;
+  hasSizes: boolean;
+}
+
+const CAUSE = String.raw`(?: ?\(([A-Z](?:[^()[\]]|\(\)){0,60})\))?`;
+const OPENING = new RegExp(
+  String.raw`\[(?:(${COLLECTION}(?: pause| remark| cleanup)?)${CAUSE}|((?=${PHASE})[A-Za-z]+(?: [a-zA-Z][a-z]*| GC)*(?: \([A-Za-z ]+\))*)|(?=ParNew \d))`,
+  'y',
+);
+const SPACES =
+  /\[(?:((?:AS)?ParNew|DefNew|PSYoungGen)|((?:CMS |PS)?Perm|Metaspace)|((?:AS)?CMS(?!-)|Tenured|ParOldGen|PSOldGen|Train))/y;
+const CMS_MARK = new RegExp(
+  String.raw`\[(?:1 (?:AS ?)?CMS-(initial-mark|remark): ${SIZE}\(${SIZE}\)\]|YG occupancy)`,
+  'y',
+);
+/** These can have whole lines written into them. */
+const PHASES =
+  /\[(Rescan|weak refs processing|class unloading|scrub [a-z &]+[a-z]|GC ref-proc|Finalize Marking|Unloading(?! class)|Class Histogram|Heap Dump|Scavenge-Before-Remark|(?:pre|post) compact|(?:marking|summary|compaction) phase|adjust roots|grey object rescan|root rescan)/y;
+const REMARK =
+  /\((young|mixed|partial|initial-mark|to-space (?:exhausted|overflow)|promotion failed|concurrent mode (?:failure|interrupted))\)/y;
+const ARROW = new RegExp(String.raw`(?<=${SIZE}(?:\(${SIZE}\))?-)>${SIZE}\(${SIZE}\)`, 'y');
+const DURATION = new RegExp(
+  String.raw`(?<=(?: ${SIZE}\(${SIZE}\))?, {0,2}(?:(-?)(\d{1,12}[.,]\d{1,12}) ?(secs?|ms)|start))\]`,
+  'y',
+);
+/** What is left of an event whose beginning is not in the log. */
+const TAIL = new RegExp(String.raw`^ ?(?:\((?:concurrent mode \w+|promotion failed)\) ?)?: ${CHANGE}, `);
+/** A mail or a web page breaks lines at spaces. */
+const BROKEN_DURATION = /,(?: \d+[.,]\d+)?$/;
+const MAX_DEPTH = 16;
+const [OPEN, CLOSE, ROUND, ARROW_HEAD, DASH, CAPITAL_T] = Array.from('[](>-T', (sign) => sign.charCodeAt(0));
+
+export class Brackets {
+  /** Whether the latest line had a token. */
+  sawToken = false;
+  private frames: Frame[] = [];
+  private unknownDepth = 0;
+  private lineNumber = 0;
+  private carried = '';
+
+  constructor(private readonly listener: EventListener) {}
+
+  get open(): LegacyEvent | undefined {
+    return this.frames[0]?.event;
+  }
+
+  read(text: string, lineNumber: number): void {
+    const line = this.carried + text;
+    this.lineNumber = lineNumber;
+    this.unknownDepth = 0;
+    this.sawToken = false;
+    if (this.frames.length === 0 && TAIL.test(line)) this.resume(line);
+    for (let at = 0; at < line.length; at++) {
+      const sign = line.charCodeAt(at);
+      if (sign === OPEN || sign === CAPITAL_T) {
+        const end = this.listener.whole(line, at);
+        this.sawToken ||= end >= 0;
+        at = end >= 0 ? end - 1 : sign === OPEN ? this.opening(line, at) - 1 : at;
+      } else if (this.frames.length === 0) continue;
+      else if (sign === CLOSE) this.closing(line, at);
+      else if (sign === ARROW_HEAD) this.sizes(line, at);
+      else if (sign === ROUND) this.remark(execAt(REMARK, line, at)?.[1]);
+      else if (sign === DASH && line.charCodeAt(at + 1) === DASH) this.dashes(line, at);
+    }
+    const broken = this.frames.length > 0 && BROKEN_DURATION.exec(line.slice(-32));
+    this.carried = broken ? `${broken[0]} ` : '';
+  }
+
+  /** Gives up the event that is open. */
+  abandon(): void {
+    const { open } = this;
+    this.frames = [];
+    this.carried = '';
+    if (open) this.listener.lost(open);
+  }
+
+  /** Gives the place from which to read on. */
+  private opening(line: string, at: number): number {
+    const top = this.frames.at(-1);
+    let match: RegExpExecArray | null;
+    if ((match = execAt(OPENING, line, at))) {
+      this.begin(new LegacyEvent(match[1] ?? match[3] ?? 'GC', this.listener.timeAt(line, at), this.lineNumber));
+      this.frames[this.frames.length - 1].event.cause = match[2];
+    } else if ((match = execAt(SPACES, line, at))) {
+      if (!top && !match[1]) return at + 1;
+      if (!top) this.begin(new LegacyEvent('GC', this.listener.timeAt(line, at), this.lineNumber));
+      this.push(match[1] ? 'young' : match[2] ? 'metadata' : 'old', match[1] ?? match[2] ?? match[3]);
+    } else if (!top) return at + 1;
+    else if ((match = execAt(PHASES, line, at))) this.push('phase', match[1]);
+    else if ((match = execAt(CMS_MARK, line, at))) this.cmsMark(top.event, match);
+    else if (!line.startsWith('0x', at + 1)) this.unknownDepth++;
+    this.sawToken ||= match !== null;
+    return at + (match?.[0].length ?? 1);
+  }
+
+  private begin(event: LegacyEvent): void {
+    const outer = this.open;
+    const holdsOne = outer?.isBlank && this.frames.every((frame) => frame.event === outer);
+    const isRemark = outer?.kind === 'Remark' || outer?.cause === 'CMS Final Remark';
+    const isInner = holdsOne && (isRemark || outer.line === event.line) && !outer.isShenandoah;
+    if (!isInner) {
+      this.abandon();
+      this.listener.opened();
+    }
+    this.unknownDepth = 0;
+    this.frames.push({ event, role: 'event', name: event.opening, hasSizes: false });
+  }
+
+  private resume(line: string): void {
+    this.begin(new LegacyEvent('GC', NaN, this.lineNumber));
+    this.push(line.includes('(concurrent mode') ? 'old' : 'young', '');
+  }
+
+  private push(role: Frame['role'], name: string): void {
+    const { frames } = this;
+    if (frames.length < MAX_DEPTH) frames.push({ event: frames[frames.length - 1].event, role, name, hasSizes: false });
+    this.unknownDepth = 0;
+  }
+
+  private cmsMark(event: LegacyEvent, match: RegExpExecArray): void {
+    event.kind = match[1] === 'initial-mark' ? 'Initial Mark' : 'Remark';
+    if (match[1]) event.old = changeOf(OLD, sizeAt(match, 2), sizeAt(match, 2), sizeAt(match, 4));
+    else this.unknownDepth++;
+  }
+
+  private remark(words: string | undefined): void {
+    if (words !== undefined) this.frames[this.frames.length - 1].event.remark(words);
+  }
+
+  /** Two dashes before the sizes, and not a rule in a table, are all that tells of a failure in some logs. */
+  private dashes(line: string, at: number): void {
+    if (line[at - 1] === '-' || !/^(?:$|[ [\dA-Z])/.test(line.charAt(at + 2))) return;
+    const { event } = this.frames[this.frames.length - 1];
+    if (event.isBlank) event.remark(event.opening === 'GC pause' ? 'to-space exhausted' : 'promotion failed');
+  }
+
+  /** Sizes belong to a space or to an event, so they show that any other bracket still open has lost its end. */
+  private sizes(line: string, at: number): void {
+    const { frames } = this;
+    const match = execAt(ARROW, line, at);
+    if (!match) return;
+    let top = frames[frames.length - 1];
+    while (top.role === 'phase' || (top.role !== 'event' && top.hasSizes)) top = frames[--frames.length - 1];
+    const { event, role, name } = top;
+    const change = (label: string): Change => changeAt(label, match, 1);
+    this.unknownDepth = 0;
+    this.sawToken = top.hasSizes = true;
+    if (role === 'event') event.heap = change(HEAP);
+    else if (role === 'metadata') event.metadata = name === 'Metaspace' ? metaspaceOf(change(name)) : change('PermGen');
+    else event[role] = change(role === 'old' ? OLD : YOUNG);
+    event.collectedOld ||= role === 'old';
+    if (role === 'young' || role === 'old') event.collectors += ` ${name}`;
+  }
+
+  private closing(line: string, at: number): void {
+    if (this.unknownDepth > 0) return void this.unknownDepth--;
+    const { frames, listener } = this;
+    const { event, role, name, hasSizes } = frames[frames.length - 1];
+    const match = execAt(DURATION, line, at);
+    // The clock may have been set back during the pause.
+    const durationMs = !match?.[6] ? NaN : match[5] ? 0 : match[7] === 'ms' ? decimal(match[6]) : secondsToMs(match[6]);
+    if (!match && !(role === 'event' ? event.isBlank && event.line === this.lineNumber : hasSizes)) return;
+    frames.pop();
+    const outer = frames.at(-1);
+    if (role === 'phase' && outer?.role === 'event' && name !== 'Scavenge-Before-Remark') event.phase(name, durationMs);
+    if (role !== 'event' || !match) return;
+    this.sawToken = true;
+    if (match[1] && !event.heap) event.measured(changeOf(HEAP, sizeAt(match, 1), sizeAt(match, 1), sizeAt(match, 3)));
+    if (outer) outer.event.absorb(event, durationMs);
+    else if (Number.isNaN(durationMs)) listener.announced(event);
+    else listener.closed(event, durationMs);
+  }
+}

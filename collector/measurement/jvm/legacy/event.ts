@@ -1,0 +1,127 @@
+/** An outermost bracket, as far as it has been read, and what it adds up to once it has closed. */
+import { TRAIT } from '../../../run/pauses';
+import { type Change, changeOf } from '../figures';
+import type { Sizes } from '../log-recorder';
+import { type PauseName, pauseName, remembering } from '../pause-names';
+
+/** Series are named for the generation, since a young collection does not say what manages the old one. */
+export const [YOUNG, OLD] = ['Young', 'Old'];
+/** Without details, CMS's two pauses look the same. */
+const CMS_PAUSE = 'Initial Mark or Remark';
+const MAX_PHASES = 32;
+
+const KINDS_BY_OPENING: Readonly<Record<string, string>> = {
+  'Full GC': 'Full',
+  'GC remark': 'Remark',
+  'GC cleanup': 'Cleanup',
+};
+const KINDS_BY_CAUSE: Readonly<Record<string, string>> = {
+  'CMS Initial Mark': 'Initial Mark',
+  'CMS Final Remark': 'Remark',
+};
+
+const nameOf = remembering((key): PauseName => {
+  const [kind, cause] = key.split('\n');
+  return pauseName(kind, cause || undefined);
+});
+
+export class LegacyEvent implements Sizes {
+  heap: Change | undefined;
+  metadata: Change | undefined;
+  young: Change | undefined;
+  old: Change | undefined;
+  /** G1's eden and survivors. */
+  regions: Change[] | undefined;
+  cause: string | undefined;
+  /** What its contents show it to be, where its opening does not. */
+  kind: string | undefined;
+  /** The JVM's names for the generations that it collected: ` ParNew CMS`. */
+  collectors = '';
+  /** Whether the old generation was collected, and not only measured. */
+  collectedOld = false;
+  /** Whether the heap's size is given once, and not as a change. */
+  onlyMeasured = false;
+  /** The collection within this one, once it has closed. */
+  inner: LegacyEvent | undefined;
+  readonly phases: { name: string; durationMs: number }[] = [];
+  /** Each in brackets: ` (promotion failed)`. */
+  private remarks = '';
+
+  /** `opening` is the JVM's word for it: `GC`, `Full GC`, `GC pause`, `Pause Init Mark`. */
+  constructor(
+    readonly opening: string,
+    readonly timeMs: number,
+    readonly line: number,
+  ) {}
+
+  get isConcurrent(): boolean {
+    return this.opening.startsWith('Concurrent');
+  }
+
+  get isShenandoah(): boolean {
+    return this.isConcurrent || this.opening.startsWith('Pause');
+  }
+
+  get isBlank(): boolean {
+    return !this.heap && !this.young && !this.old && !this.inner;
+  }
+
+  remark(words: string): void {
+    const bracket = ` (${words})`;
+    if (words === 'mixed' || words === 'partial') this.kind = 'Mixed';
+    else if (words !== 'young' && !this.remarks.includes(bracket)) this.remarks += bracket;
+  }
+
+  phase(name: string, durationMs: number): void {
+    if (this.phases.length < MAX_PHASES) this.phases.push({ name, durationMs });
+  }
+
+  /** Takes in a collection that ran within this one. */
+  absorb(inner: LegacyEvent, durationMs: number): void {
+    this.inner = inner;
+    this.remarks += inner.remarks;
+    this.phase(`${inner.baseKind} collection`, durationMs);
+  }
+
+  /** CMS's own pauses give the heap once, as they end. */
+  measured(heap: Change): void {
+    this.heap = { ...heap, before: this.inner?.heap?.before ?? heap.before };
+    this.onlyMeasured = true;
+  }
+
+  get name(): PauseName {
+    const kind = this.baseKind + this.remarks;
+    return nameOf(`${kind}\n${this.cause ?? ''}`);
+  }
+
+  /** A generation that is not logged is the rest of the heap. */
+  get spaces(): Change[] {
+    const { heap, regions } = this;
+    const { young = this.inner?.young, old } = this;
+    if (!heap) return [];
+    if (regions) return [...regions, { ...rest(OLD, heap, regions), capacityAfter: NaN }];
+    if (young) return [young, old && !this.onlyMeasured ? old : rest(OLD, heap, [young])];
+    return old ? [rest(YOUNG, heap, [old]), old] : [];
+  }
+
+  private get baseKind(): string {
+    const { opening, young, collectedOld } = this;
+    if (this.isShenandoah) return opening.slice('Pause '.length);
+    if (collectedOld || (this.inner?.name.traits ?? 0) & TRAIT.full) return 'Full';
+    // CMS also calls it full when an explicit or delayed collection turns out to be a young one.
+    if (young) return 'Young';
+    const kind = this.kind ?? KINDS_BY_OPENING[opening];
+    if (kind !== undefined || !this.onlyMeasured) return kind ?? 'Young';
+    return KINDS_BY_CAUSE[this.cause ?? ''] ?? (this.inner ? 'Remark' : CMS_PAUSE);
+  }
+}
+
+function rest(name: string, heap: Change, parts: readonly Change[]): Change {
+  let { before, after, capacityAfter } = heap;
+  for (const part of parts) {
+    before -= part.before;
+    after -= part.after;
+    capacityAfter -= part.capacityAfter;
+  }
+  return changeOf(name, Math.max(0, before), Math.max(0, after), Math.max(0, capacityAfter));
+}

@@ -1,0 +1,200 @@
+/** Turns the events of a log of Java 8 or earlier into Readings, with what stands between them or is written into them. */
+import { WORKERS } from '../../../run/counters';
+import type { LogFacts, TextReader, Verdict } from '../../logs/log';
+import type { Readings } from '../../readings';
+import {
+  CHANGE,
+  changeAt,
+  changeOf,
+  decimal,
+  execAt,
+  FRACTION,
+  HEAP,
+  metaspaceOf,
+  secondsToMs,
+  SIZE,
+  sizeAt,
+  STOPPED,
+} from '../figures';
+import { LogRecorder, NO_CLOCKS } from '../log-recorder';
+import { Losses } from '../losses';
+import { Shenandoah } from '../shenandoah';
+import { Brackets, type EventListener } from './brackets';
+import type { LegacyEvent } from './event';
+import { Header, isOwnLine } from './header';
+import { isTorn, LegacyStamp } from './stamps';
+
+const sticky = (source: string): RegExp => new RegExp(source, 'y');
+
+const STOPPED_TIME = sticky(STOPPED);
+const TIMES = sticky(String.raw`\[Times: user=${FRACTION},? sys=${FRACTION},? real=${FRACTION} secs\]`);
+/** CMS gives a phase's CPU time and then its wall time. Old versions of G1 leave out the unit. */
+const CONCURRENT = sticky(
+  String.raw`\[(?:(?:AS)?CMS-|GC )(concurrent-[a-z-]+?)(?:(?:: [\d.,]+\/|-end, )${FRACTION}(?: secs?)?|, [^[\]]{0,99} ${FRACTION} secs)?\]`,
+);
+/** G1's details follow the bracket of their pause. */
+const G1_SIZES = sticky(String.raw`\[Eden: ${CHANGE} Survivors: ${SIZE}->${SIZE} Heap: ${CHANGE}\]`);
+const OLD_G1_SIZES = sticky(String.raw`\[ ${CHANGE}\]`);
+const METADATA = sticky(String.raw`\[(Metaspace|Perm ?): ${CHANGE}\]`);
+const G1_PHASE = sticky(
+  String.raw`\[(Parallel Time|Root Region Scan Waiting|Code Root \w+|String Dedup Fixup|Clear CT|Expand Heap|Other): +${FRACTION} ms(?:, GC Workers: (\d{1,5}))?\]`,
+);
+const SHENANDOAH_WORKERS = /^ *Using (\d{1,5}) of \d+ workers/;
+const RECORD_WITH = 'Record with -XX:+PrintGCDetails -XX:+PrintGCDateStamps -Xloggc:gc.log.';
+
+export class LegacyReader implements TextReader, EventListener {
+  private readonly recorder: LogRecorder;
+  private readonly shenandoah: Shenandoah;
+  private readonly header: Header;
+  private readonly brackets = new Brackets(this);
+  /** The latest pause, while details may still follow it. Its sizes are recorded when no more can. */
+  private latest: LegacyEvent | undefined;
+  private awaitsTimes = false;
+  private announcement: LegacyEvent | undefined;
+  private workers = NaN;
+  private hasUptime = false;
+  private hasClock = false;
+  private readonly losses: Losses;
+
+  constructor(private readonly readings: Readings) {
+    this.recorder = new LogRecorder(readings);
+    this.shenandoah = new Shenandoah(this.recorder);
+    this.losses = new Losses(readings);
+    this.header = new Header(this.recorder);
+  }
+
+  line(text: string): Verdict {
+    const { brackets } = this;
+    const wasOpen = brackets.open !== undefined;
+    brackets.read(text, this.readings.line);
+    if (brackets.sawToken) return brackets.open ? 'unused' : 'used';
+    if (this.recorder.readError(text) || this.header.read(text)) return 'used';
+    if (this.shenandoah.read(text, NO_CLOCKS)) return 'used';
+    const workers = this.announcement && SHENANDOAH_WORKERS.exec(text);
+    if (workers) this.workers = Number(workers[1]);
+    return wasOpen || isOwnLine(text) ? 'unused' : 'foreign';
+  }
+
+  timeAt(line: string, at: number): number {
+    const stamp = new LegacyStamp(line, at);
+    if (isTorn(stamp, this.hasUptime)) return NaN;
+    this.hasUptime ||= stamp.uptimeMs >= 0;
+    this.hasClock ||= stamp.hasClock;
+    return this.readings.timeAt(stamp);
+  }
+
+  whole(line: string, at: number): number {
+    const { recorder } = this;
+    const initial = line[at + 1];
+    let match: RegExpExecArray | null = null;
+    if (line[at] === 'T') {
+      if (initial !== 'o' || !(match = execAt(STOPPED_TIME, line, at))) return -1;
+      const durationMs = secondsToMs(match[1]);
+      recorder.safepoint(this.timeAt(line, at) - durationMs, durationMs, match[2] ? secondsToMs(match[2]) : NaN);
+    } else if (initial === 'T' && (match = execAt(TIMES, line, at))) {
+      if (this.awaitsTimes) recorder.cpu(secondsToMs(match[1]), secondsToMs(match[2]), secondsToMs(match[3]));
+      this.awaitsTimes = false;
+    } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
+      this.concurrent(match, this.timeAt(line, at));
+    } else if (this.latest) match = this.detail(this.latest, line, at);
+    return match ? at + match[0].length : -1;
+  }
+
+  opened(): void {
+    this.settle();
+    this.awaitsTimes = false;
+  }
+
+  announced(event: LegacyEvent): void {
+    this.announcement = event;
+    this.workers = NaN;
+  }
+
+  closed(event: LegacyEvent, durationMs: number): void {
+    const { recorder, readings, shenandoah } = this;
+    // What was announced is stamped again when it ends.
+    const wasAnnounced = this.announcement?.opening === event.opening;
+    const startMs = wasAnnounced ? event.timeMs - durationMs : event.timeMs;
+    this.announcement = undefined;
+    this.header.learn(event);
+    if (event.isConcurrent) return recorder.concurrent(event.opening, startMs, durationMs, event.heap);
+    const name = shenandoah.named(event.name);
+    shenandoah.pauseEnded(name, recorder.pause(name, startMs, durationMs, event.line));
+    for (const phase of event.phases) readings.phase(phase.name, phase.durationMs);
+    if (wasAnnounced) readings.counter(WORKERS, this.workers);
+    else if (event.collectors.includes('DefNew')) readings.counter(WORKERS, 1);
+    this.latest = event;
+    this.awaitsTimes = true;
+  }
+
+  lost(event: LegacyEvent): void {
+    if (!event.isConcurrent) this.losses.add(event.line);
+  }
+
+  interrupt(): void {
+    if (this.announcement && !this.brackets.open) this.lost(this.announcement);
+    this.brackets.abandon();
+    this.settle();
+    this.latest = this.announcement = undefined;
+    this.awaitsTimes = false;
+    this.shenandoah.interrupt();
+    this.recorder.interrupt();
+  }
+
+  facts(): LogFacts {
+    const { readings, recorder, header } = this;
+    if (this.latest?.heap) this.settle();
+    const { collector } = header;
+    const hasEvents = this.brackets.open !== undefined || this.losses.any;
+    const hidesGrowth = recorder.freesConcurrently || collector === 'CMS' || collector === 'Shenandoah';
+    return {
+      ...recorder.facts(),
+      collector,
+      logsPauses: readings.pauses.kind.length > 0 || (header.logsCollections && !hasEvents),
+      growthIsAllocation: recorder.knowsYoung || !hidesGrowth,
+      missing: {
+        pauses: hasEvents ? Losses.NONE_WHOLE : `No pause is logged. ${RECORD_WITH}`,
+        memory: 'The log has no collection that gives the size of the heap.',
+        arenas:
+          collector === 'G1' || collector === 'Shenandoah'
+            ? 'Regions are not logged before Java 9.'
+            : `The log has no collection that gives its generations. ${RECORD_WITH}`,
+        ...(!this.hasClock && { time: `Time is not logged, so pauses are laid end to end. ${RECORD_WITH}` }),
+      },
+      warnings: this.losses.warnings,
+    };
+  }
+
+  private concurrent([text, name, seconds, otherSeconds]: RegExpExecArray, endMs: number): void {
+    const isCms = text[1] !== 'G';
+    this.header.saw(isCms ? 'CMS' : 'G1');
+    if ((seconds ?? otherSeconds) === undefined) return;
+    const durationMs = secondsToMs(seconds ?? otherSeconds);
+    // CMS follows a phase with times of its own, and the size that its sweep leaves is not the last pause's.
+    if (isCms) this.opened();
+    this.recorder.concurrent(name, this.recorder.orLatest(endMs) - durationMs, durationMs);
+  }
+
+  private detail(event: LegacyEvent, line: string, at: number): RegExpExecArray | null {
+    const { readings } = this;
+    let match: RegExpExecArray | null;
+    if ((match = execAt(G1_PHASE, line, at))) {
+      readings.phase(match[1], decimal(match[2]));
+      readings.counter(WORKERS, Number(match[3]));
+    } else if ((match = execAt(G1_SIZES, line, at))) {
+      const eden = changeAt('Eden', match, 1);
+      event.regions = [eden, changeOf('Survivor', sizeAt(match, 9), sizeAt(match, 11))];
+      event.heap = changeAt(HEAP, match, 13);
+    } else if ((match = execAt(OLD_G1_SIZES, line, at))) event.heap = changeAt(HEAP, match, 1);
+    else if ((match = execAt(METADATA, line, at))) {
+      event.metadata =
+        match[1] === 'Metaspace' ? metaspaceOf(changeAt(match[1], match, 2)) : changeAt('PermGen', match, 2);
+    }
+    return match;
+  }
+
+  private settle(): void {
+    if (this.latest) this.recorder.sizes(this.latest);
+    this.latest = undefined;
+  }
+}

@@ -1,0 +1,74 @@
+/**
+ * The tags of verbose XML. A log is seldom a well-formed document: it is cut or rotated, and shares its stream with the
+ * program's output. So tags are read one by one, and nothing depends on their nesting being whole.
+ */
+import type { Stamp } from '../../logs/log';
+
+const TAG = /<(\/?[a-z][\w-]*)((?:\s[^<>]*)?)\/?>/g;
+/** A tag that is still open at the end of its line. */
+const UNCLOSED = /<[a-z][\w-]*(?:\s[^<>]*)?$/y;
+const MAX_TAG_LENGTH = 2048;
+const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+/;
+const OLD_TIME = /^(?:[A-Z][a-z]{2} )?([A-Z][a-z]{2} +\d\d?) (\d\d:\d\d:\d\d) (\d{4})$/;
+const TIMED = /<(initialized|exclusive-(?:start|end)|gc-op|af|sys|con|gc) (?:[^<>]* )?timestamp="([^"]{1,40})"/;
+
+export class Tag {
+  /** The name of a closing tag begins with its slash. */
+  constructor(
+    readonly name: string,
+    private readonly attributes: string,
+  ) {}
+
+  text(attribute: string): string | undefined {
+    const { attributes } = this;
+    const at = attributes.indexOf(` ${attribute}="`);
+    if (at < 0) return undefined;
+    const start = at + attribute.length + ' ="'.length;
+    const end = attributes.indexOf('"', start);
+    return end < 0 ? undefined : attributes.slice(start, end);
+  }
+
+  /** NaN unless it is a finite number, and not negative. */
+  number(attribute: string): number {
+    const text = this.text(attribute);
+    const value = text ? Number(text.replace(',', '.')) : NaN;
+    return value >= 0 && value <= Number.MAX_SAFE_INTEGER ? value : NaN;
+  }
+
+  get clocks(): Stamp {
+    return { at: 0, uptimeMs: NaN, wallMs: wallMsOf(this.text('timestamp') ?? '') };
+  }
+}
+
+/** The JVM writes local time without its zone. It is read as UTC, so that every machine reads it alike. */
+function wallMsOf(text: string): number {
+  if (ISO_TIME.test(text)) return Date.parse(/(?:Z|[+-]\d\d:?\d\d)$/.test(text) ? text : `${text}Z`);
+  const old = OLD_TIME.exec(text);
+  return old ? Date.parse(`${old[1]} ${old[3]} ${old[2]} UTC`) : NaN;
+}
+
+export class Tags {
+  private carried = '';
+
+  /** Whether the line had any tag, or a part of one. */
+  read(text: string, take: (tag: Tag) => void): boolean {
+    const line = this.carried ? `${this.carried} ${text}` : text;
+    let end = 0;
+    for (let match; (TAG.lastIndex = end), (match = TAG.exec(line)); end = match.index + match[0].length)
+      take(new Tag(match[1], match[2]));
+    const last = end === line.length ? -1 : line.lastIndexOf('<');
+    UNCLOSED.lastIndex = last;
+    this.carried = last >= end && line.length - last < MAX_TAG_LENGTH && UNCLOSED.test(line) ? line.slice(last) : '';
+    return end > 0 || this.carried !== '';
+  }
+}
+
+export function stampOf(line: string): Stamp | undefined {
+  const match = TIMED.exec(line);
+  const wallMs = match ? wallMsOf(match[2]) : NaN;
+  if (!match || Number.isNaN(wallMs)) return undefined;
+  // Each file of a rotated set repeats the header, under a later id.
+  const opensRun = match[1] === 'initialized' && line.includes(' id="1"');
+  const at = line.indexOf('<');
+  return { at: line.slice(0, at).trim() === '' ? 0 : at, uptimeMs: NaN, wallMs, opensRun };
+}
