@@ -8,6 +8,7 @@ import { registerRecorder } from './recorder';
 import { showActivity } from './runs/activity';
 import { registerRunCommands } from './runs/commands';
 import { RecentRuns } from './runs/recent';
+import { registerAnalyzeSelection } from './runs/selection';
 import { Sessions } from './runs/sessions';
 import type { Services } from './services';
 import { registerSideBar } from './side-bar';
@@ -43,6 +44,7 @@ export function activate(context: vscode.ExtensionContext): void {
     sessions.onDidCreate((session) => showActivity(session, output)),
     vscode.window.registerWebviewPanelSerializer(RUN_VIEW_TYPE, panels),
     ...registerAnalysisEditor(sessions, panels),
+    registerAnalyzeSelection(context, sessions, panels),
     ...registerWorkloadCommands(sessions, panels),
     ...registerRunCommands(sessions, panels),
     ...registerSideBar(sessions, panels, recent),

@@ -3,6 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { UsageError } from '../../collector/run/errors';
+import { originOfCopy } from '../runs/selection';
 import type { Session } from '../runs/session';
 import { isBuiltin } from '../runs/trust';
 import type { Locator } from './locator';
@@ -75,10 +76,13 @@ export class SourceLinks {
     const found = candidates.length === 1 ? candidates[0] : await this.locator.ask(file, candidates);
     if (found === undefined) return;
 
-    const document = await vscode.workspace.openTextDocument(found).then(undefined, () => {
-      const where = line ? `Line ${line} of ${path.basename(found)}` : path.basename(found);
-      throw new UsageError(`${where} cannot be shown: the file is compressed, binary or too large for the editor.`);
-    });
+    const origin = line ? await originOfCopy(found, line) : undefined;
+    const document = await vscode.workspace
+      .openTextDocument(origin?.uri ?? vscode.Uri.file(found))
+      .then(undefined, () => {
+        const where = line ? `Line ${line} of ${path.basename(found)}` : path.basename(found);
+        throw new UsageError(`${where} cannot be shown: the file is compressed, binary or too large for the editor.`);
+      });
     const source = session && (await this.sourceFile(session, file));
     const index = line ? (source?.position(line).line ?? line - 1) : 0;
     const { lineNumber, firstNonWhitespaceCharacterIndex: column } = document.lineAt(
