@@ -12,6 +12,7 @@ import { configure } from '../simulation/configuration';
 import { simulate } from '../simulation/simulate';
 import { diagnose } from './diagnose';
 import { withFiles } from './file-sets';
+import { leadingFormat, readIfLog } from './joining';
 import { openSource } from './source';
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -82,8 +83,10 @@ export async function execute(asked: RunRequest, callbacks: RunCallbacks = {}): 
   const finished = (run: Run): Run => diagnose({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
   if (source.format.kind === 'run') return finished(showStream(await readSavedRun(source.file), request.stream));
   const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(finished(run))) };
-  const profile = PROFILE_FORMATS.find((format) => format === source.format);
+  const leading = await leadingFormat(source.format, request);
+  const profile = PROFILE_FORMATS.find((format) => format === leading);
+  const profileHooks = { ...hooks, readLog: (log: RunRequest) => readIfLog(log, listener) };
   return finished(
-    await (profile?.read(source.file, request, hooks) ?? readLog(source.format, source.file, request, hooks)),
+    await (profile?.read(source.file, request, profileHooks) ?? readLog(source.format, source.file, request, hooks)),
   );
 }

@@ -6,6 +6,7 @@ import { filesIn } from '../files/input/places';
 import { InputError } from '../run/errors';
 import type { RunRequest } from '../run/request';
 import { findFormat } from './formats';
+import { familyOf } from './joining';
 
 const NAMES_LISTED = 5;
 const BY_NAME = new Intl.Collator('en', { numeric: true }).compare;
@@ -22,8 +23,8 @@ async function chooseFiles(container: string, files: readonly string[], listener
   for (const name of files.toSorted(BY_NAME)) {
     try {
       const { format, file } = await findFormat(await openInput(name, UNHEARD));
-      const { files = [], bytes = 0 } = sets.get(format) ?? {};
-      sets.set(format, { files: [...files, name], bytes: bytes + file.storedBytes });
+      const { files = [], bytes = 0 } = sets.get(familyOf(format)) ?? {};
+      sets.set(familyOf(format), { files: [...files, name], bytes: bytes + file.storedBytes });
     } catch (error) {
       if (!(error instanceof InputError) || files.length === 1) throw error;
       if (!(error instanceof EmptyFile)) others.push(name);

@@ -11,11 +11,18 @@ export interface ReadingHooks {
   onPartial?(run: Run): void;
 }
 
+export interface ProfileHooks extends ReadingHooks {
+  /** For a log among the files. Gives nothing if the request's input is no log. */
+  readLog(request: RunRequest): Promise<Run | undefined>;
+}
+
 /** A file that a runtime writes for tools to read, with stacks or objects in it. */
 export interface ProfileFormat extends Format {
   readonly kind: 'profile';
+  /** The names of the formats that it reads as one Run. The input that `read` is given may be of any of them. */
+  readonly joinsFormats?: readonly string[];
   /** What `hooks.listener` is told is not in the Run. */
-  read(input: InputFile, request: RunRequest, hooks: ReadingHooks): Promise<Run>;
+  read(input: InputFile, request: RunRequest, hooks: ProfileHooks): Promise<Run>;
 }
 
 export interface Runtime {
