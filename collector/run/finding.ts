@@ -26,7 +26,7 @@ export const FINDING_TITLES = {
 export type FindingKind = keyof typeof FINDING_TITLES;
 export const FINDING_KINDS = Object.keys(FINDING_TITLES) as FindingKind[];
 
-/** Worst first. `critical`: the program died, or lost a quarter of its time. `info`: it costs little so far. */
+/** Worst first. `critical`: the program died, or lost a large part of its time. `info`: it costs little so far. */
 export const SEVERITIES = ['critical', 'warning', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
@@ -56,6 +56,10 @@ export interface Advice {
   readonly flags: readonly string[];
 }
 
+/** A kind, or a form of one that has another cure. */
+export type AdviceTopic = FindingKind | 'time-to-safepoint' | 'kernel-time' | 'class-leak' | 'off-heap-leak';
+export type AdviceTable = Partial<Record<AdviceTopic, Advice>>;
+
 export interface Finding {
   readonly kind: FindingKind;
   /** A few words, without a full stop. */
@@ -81,3 +85,5 @@ export interface Finding {
   readonly embeddedOnly?: true;
   readonly remedy?: Remedy;
 }
+
+export const advise = (text: string, ...flags: string[]): Advice => ({ text, flags });

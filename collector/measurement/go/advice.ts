@@ -1,0 +1,26 @@
+/** What to do about each finding in Go. */
+import { advise, type AdviceTable } from '../../run/finding';
+
+const LESS_OFTEN = 'GOGC=400';
+
+export const goAdvice = (): AdviceTable => ({
+  'growing-live-set': advise(
+    'Remove the objects from the map or slice that holds them, and check for goroutines that never end. Heap profiles taken some time apart, opened together here, name the line.',
+  ),
+  'heap-exhausted': advise('Raise GOMEMLIMIT and the memory behind it, or keep less alive.'),
+  'gc-overhead': advise(
+    'Let the heap grow further between cycles, or allocate less. From Go 1.19, GOMEMLIMIT bounds what that takes; if it is set already, it may be too near the live heap.',
+    LESS_OFTEN,
+  ),
+  'allocation-stalls': advise(
+    'Goroutines that allocate fast are made to mark. Allocate less, or collect less often.',
+    LESS_OFTEN,
+  ),
+  'explicit-collections': advise(
+    'Remove the calls to runtime.GC() and debug.FreeOSMemory(), and let the pacer choose its time.',
+  ),
+  'allocation-churn': advise(
+    'Allocate less here: size slices up front, or reuse buffers through a sync.Pool. The compiler tells why a value escapes to the heap.',
+    '-gcflags=-m',
+  ),
+});

@@ -1,0 +1,183 @@
+/** What to do about each finding on a JVM, by its collector and version. */
+import { advise, type AdviceTable } from '../../run/finding';
+import type { Run } from '../../run/run';
+import { MB } from '../../run/units';
+import { heapBytesOf, roundMegabytes, sized } from '../heap-sizing';
+
+interface Jvm {
+  readonly run: Run;
+  /** `8`, `17`; NaN if the input does not say. */
+  readonly release: number;
+  /** Twice the heap, or none where the limit is not known and might be above that. */
+  readonly largerHeap: string[];
+}
+
+const FIND_THE_LEAK =
+  'Find what holds the objects, and remove them from it or bound its size: a larger heap only puts off the end.';
+const MORE_HEAP = 'Give the heap more room, or allocate less.';
+const MAX_REGION_MEGABYTES = 32;
+const REGIONS_PER_HEAP = 2048;
+const FEWEST_REGIONS = 16;
+
+const spaceBytes = (levels: Float64Array | undefined): number | undefined =>
+  levels?.reduce((most, bytes) => (bytes > most ? bytes : most), 0);
+
+function anyJvm({ run, largerHeap }: Jvm): AdviceTable {
+  return {
+    'heap-exhausted': advise(
+      'Raise -Xmx, or keep less alive. A heap dump at the failure shows what fills it.',
+      ...largerHeap,
+      '-XX:+HeapDumpOnOutOfMemoryError',
+    ),
+    'growing-live-set': advise(`${FIND_THE_LEAK} A heap dump shows what that is.`, '-XX:+HeapDumpOnOutOfMemoryError'),
+    'gc-overhead': advise(
+      `${MORE_HEAP} A heap that starts at its full size is collected less often.`,
+      ...largerHeap,
+      ...sized(heapBytesOf(run), largerHeap.length + 1, (size) => `-Xms${size}m`),
+    ),
+    'evacuation-failure': advise(
+      'Raise -Xmx, so that the old generation has room for what is promoted.',
+      ...largerHeap,
+    ),
+    'allocation-stalls': advise(
+      `${MORE_HEAP} A concurrent collector needs room for all that is allocated during a cycle.`,
+      ...largerHeap,
+    ),
+    'class-leak': advise(
+      'Classes are loaded and never unloaded. Look for class loaders, proxies or scripts that are made again and again, and for what keeps them.',
+      '-verbose:class',
+    ),
+  };
+}
+
+function hotSpot({ run, release, largerHeap }: Jvm): AdviceTable {
+  const metaspace = run.memory?.offHeap?.find(({ name }) => /meta|perm/i.test(name));
+  const threshold = release < 8 || /perm/i.test(metaspace?.name ?? '') ? 'PermSize' : 'MetaspaceSize';
+  const metaspaceBytes = spaceBytes(metaspace?.allocatedBytes) || 128 * MB;
+  const safepointLog =
+    release < 9 ? ['-XX:+PrintSafepointStatistics', '-XX:PrintSafepointStatisticsCount=1'] : ['-Xlog:safepoint'];
+  // Before Java 10 the flag could stop a loop from being optimised at all, and there was no strip mining.
+  const polls = release < 10 ? [] : ['-XX:+UseCountedLoopSafepoints', '-XX:LoopStripMiningIter=1000'];
+  const youngBytes = (heapBytesOf(run) ?? 0) * (largerHeap.length + 1);
+  return {
+    ...(!(release < 11) &&
+      run.input.kind === 'log' && {
+        'growing-live-set': advise(
+          `${FIND_THE_LEAK} A flight recording, opened here, names the line and the field.`,
+          '-XX:StartFlightRecording=filename=leak.jfr,settings=profile,path-to-gc-roots=true',
+        ),
+      }),
+    ...(run.input.kind === 'profile' && { 'growing-live-set': advise(FIND_THE_LEAK) }),
+    'explicit-collections': advise(
+      'Remove the call to System.gc(), or have the JVM ignore it. Direct buffers rely on it when their memory runs out, and jcmd and jmap are not affected.',
+      '-XX:+DisableExplicitGC',
+    ),
+    'metaspace-pressure': advise(
+      'Start with a threshold above what the classes need. If they never stop growing, look for class loaders or proxies that are made again and again.',
+      `-XX:${threshold}=${roundMegabytes(2 * metaspaceBytes)}m`,
+    ),
+    'time-to-safepoint': advise(
+      'Look for a long loop over an int, or a very large array copy; a machine that is swapping or short of CPU does it too. The timeout names the late threads.',
+      ...polls,
+      '-XX:+SafepointTimeout',
+      '-XX:SafepointTimeoutDelay=200',
+    ),
+    'slow-safepoints': advise(
+      'Find what asks for the operation: thread dumps and heap inspections come from monitors and profilers, deoptimization from agents that redefine classes.',
+      ...safepointLog,
+    ),
+    'premature-promotion': advise(
+      'Give the young generation and its survivor spaces more room, so that these objects die there.',
+      ...largerHeap,
+      ...sized(youngBytes, 0.5, (size) => `-Xmn${size}m`),
+      '-XX:SurvivorRatio=3',
+    ),
+    'cpu-starvation': advise(
+      "Give the JVM more CPU, or move other work off the machine. In a container, compare its CPU limit with the collector's threads, and lower -XX:ParallelGCThreads to match.",
+    ),
+    'kernel-time': advise(
+      'Keep the heap out of swap, touch its pages at the start, and check that transparent huge pages are not being compacted.',
+      '-XX:+AlwaysPreTouch',
+    ),
+  };
+}
+
+const concurrentExplicit = advise(
+  'Remove the call to System.gc(). If a library makes it, let it start a concurrent cycle instead of a full pause.',
+  '-XX:+ExplicitGCInvokesConcurrent',
+);
+
+function g1({ run, largerHeap }: Jvm): AdviceTable {
+  const heapMegabytes = (heapBytesOf(run) ?? NaN) / MB;
+  const regionMegabytes = Math.min(MAX_REGION_MEGABYTES, 2 ** Math.floor(Math.log2(heapMegabytes / FEWEST_REGIONS)));
+  const isLarger = regionMegabytes > Math.max(1, heapMegabytes / REGIONS_PER_HEAP);
+  return {
+    'explicit-collections': concurrentExplicit,
+    'humongous-allocations': advise(
+      'An object of half a region or more is humongous. Reuse or split these arrays, or make regions more than twice their size, if the heap has room for 16 such regions.',
+      ...(isLarger ? [`-XX:G1HeapRegionSize=${regionMegabytes}m`] : []),
+    ),
+    'evacuation-failure': advise(
+      'Raise -Xmx. Failing that, keep more regions in reserve, which also starts marking sooner.',
+      ...largerHeap,
+      '-XX:G1ReservePercent=20',
+    ),
+    'premature-promotion': advise(
+      'Give the heap more room, and remove any -Xmn or tight pause goal, which keep the young generation small.',
+      ...largerHeap,
+    ),
+  };
+}
+
+const cms = ({ largerHeap }: Jvm): AdviceTable => ({
+  'explicit-collections': concurrentExplicit,
+  'evacuation-failure': advise(
+    'Start the concurrent cycle sooner, or raise -Xmx. A failed promotion with room to spare is fragmentation, which G1 does not have.',
+    ...largerHeap,
+    '-XX:CMSInitiatingOccupancyFraction=60',
+    '-XX:+UseCMSInitiatingOccupancyOnly',
+  ),
+});
+
+const shenandoah = ({ largerHeap }: Jvm): AdviceTable => ({
+  'evacuation-failure': advise(
+    'Raise -Xmx, or start cycles sooner, so that they end before the heap is full.',
+    ...largerHeap,
+    '-XX:+UnlockExperimentalVMOptions',
+    '-XX:ShenandoahAllocSpikeFactor=10',
+  ),
+});
+
+const zgc = ({ run, release, largerHeap }: Jvm): AdviceTable => ({
+  'allocation-stalls': advise(
+    'Raise -Xmx: ZGC needs room for all that is allocated during a cycle. If CPUs are idle, raise -XX:ConcGCThreads as well.',
+    ...largerHeap,
+    ...(release >= 21 && run.collector?.name === 'ZGC' ? ['-XX:+ZGenerational'] : []),
+  ),
+});
+
+const openJ9 = ({ run, largerHeap }: Jvm): AdviceTable => ({
+  'explicit-collections': advise('Remove the call to System.gc(), or have the JVM ignore it.', '-Xdisableexplicitgc'),
+  'premature-promotion': advise(
+    'Give the nursery more room, so that these objects die there.',
+    ...largerHeap,
+    ...sized(heapBytesOf(run), 0.5, (size) => `-Xmn${size}m`),
+  ),
+});
+
+const OPENJ9 = /J9|gencon|optthruput|optavgpause|balanced|metronome/i;
+const COLLECTORS: readonly (readonly [RegExp, (jvm: Jvm) => AdviceTable])[] = [
+  [/G1/, g1],
+  [/CMS/, cms],
+  [/Shenandoah/, shenandoah],
+  [/ZGC/, zgc],
+];
+
+export function jvmAdvice(run: Run): AdviceTable {
+  const release = Number(/^(?:1\.)?(\d+)/.exec(run.runtime?.version ?? '')?.[1]);
+  const { heapLimitBytes } = run.runtime ?? {};
+  const jvm = { run, release, largerHeap: sized(heapLimitBytes, 2, (size) => `-Xmx${size}m`) };
+  const name = run.collector?.name ?? '';
+  if (OPENJ9.test(`${name} ${run.input.format}`)) return { ...anyJvm(jvm), ...openJ9(jvm) };
+  return { ...anyJvm(jvm), ...hotSpot(jvm), ...COLLECTORS.find(([pattern]) => pattern.test(name))?.[1](jvm) };
+}
