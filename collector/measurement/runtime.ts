@@ -1,5 +1,6 @@
 /** What a runtime's folder declares. */
 import type { Format, InputFile, InputListener } from '../files/format';
+import type { AdviceTable } from '../run/finding';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import type { LogFormat } from './logs/log';
@@ -30,5 +31,7 @@ export interface Runtime {
   readonly name: string;
   readonly logs: readonly LogFormat[];
   readonly profiles: readonly ProfileFormat[];
+  /** What to do about each finding, on the collector and version that the run had. */
+  advice?(run: Run): AdviceTable;
   readonly profiler?: Profiler;
 }

@@ -1,4 +1,5 @@
 /** How full the heap was, as a whole and arena by arena. */
+import type { Span } from './columns/search';
 import type { CounterColumn } from './counters';
 
 /** A moment, on both of the axes that views offer. `clockBytes` is NaN where a log cannot give it. */
@@ -76,4 +77,6 @@ export interface Pinning {
   readonly survivorBytes: number;
   /** The whole heap's, at the time. */
   readonly reservedBytes: number;
+  /** In milliseconds, from that sweep to the next or to the end. */
+  readonly span?: Span;
 }

@@ -4,7 +4,7 @@ import { ObservedHeap } from '../gc/heap/observed-heap';
 import { PRICE_LIST_VERSION } from '../gc/heap/work';
 import { Verifier } from '../gc/verifier/verifier';
 import { WORK_BETWEEN_PAUSES } from '../run/counters';
-import { InputError, UsageError } from '../run/errors';
+import { InputError, OutOfMemoryError, UsageError } from '../run/errors';
 import { toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
 import { type Problem, type Run, SIMULATED_BASIS } from '../run/run';
@@ -37,6 +37,7 @@ class Simulation {
   /** As the mutator left it, before the final collection. */
   private workBetweenPauses: number | undefined;
   private result: unknown = null;
+  private exhaustion: Omit<NonNullable<Run['outOfMemory']>, 'timeMs'> | undefined;
 
   constructor(
     private readonly source: MutatorSource,
@@ -104,6 +105,8 @@ class Simulation {
       return true;
     } catch (error) {
       if (error instanceof UsageError) throw error;
+      if (error instanceof OutOfMemoryError)
+        this.exhaustion ??= { message: error.message, site: this.heap.allocatingSite };
       if (!quietly) this.errors.push(this.locate(error));
       return false;
     }
@@ -144,6 +147,7 @@ class Simulation {
       priceList: PRICE_LIST_VERSION,
       status,
       errors: [...this.errors],
+      ...(this.exhaustion && { outOfMemory: { ...this.exhaustion, timeMs: measured.totals.elapsedMs ?? 0 } }),
       warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings, ...growth])],
       notes: [...this.notes],
       missing:

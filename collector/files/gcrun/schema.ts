@@ -28,6 +28,7 @@ const frame = {
   wholeFunction: optional(v.literal(true)),
 };
 const moment = each(number, 'timeMs', 'clockBytes');
+const span = object(each(v.number(), 'from', 'to'));
 const label = { key: text, label: text, unit: v.picklist(['count', 'bytes', 'ms', 'share']) };
 const counterColumns = array(object({ ...label, values: f64 }));
 const intervals = { ...each(f64, 'startMs', 'durationMs'), ...each(optional(f64), 'clockBytes', 'work') };
@@ -116,7 +117,7 @@ const finding = object({
   ...each(nullable(v.number()), 'site', 'line'),
   evidence: array(object(each(text, 'label', 'value'))),
   cost: optional(object({ ...each(number, 'amount', 'share'), unit: v.picklist(COST_UNITS) })),
-  span: optional(object(each(v.number(), 'from', 'to'))),
+  span: optional(span),
   ...each(optional(v.number()), 'logLine', 'logFile', 'retention'),
   advice: optional(object({ text, flags: texts })),
   embeddedOnly: optional(v.literal(true)),
@@ -187,7 +188,12 @@ const stream = object({
     }),
   ),
   arenas: optional(object({ spaceNames: texts, snapshots: array(snapshot) })),
-  pinning: optional(object(each(number, 'arenas', 'freeBytes', 'idleBytes', 'survivorBytes', 'reservedBytes'))),
+  pinning: optional(
+    object({
+      ...each(number, 'arenas', 'freeBytes', 'idleBytes', 'survivorBytes', 'reservedBytes'),
+      span: optional(span),
+    }),
+  ),
   sites: optional(array(site)),
   siteHistory: optional(
     object({
