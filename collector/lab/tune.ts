@@ -1,6 +1,7 @@
 /**
  * Searches a collector's options for a goal. It is a best-first search: from the best settings whose neighbours are
- * untried, it tries every other value of one option at a time. With a goal in work, it always takes the same path.
+ * untried, it tries every other value of one option at a time, and then all the changes that helped together.
+ * With a goal in work, it always takes the same path.
  */
 import { resolvePlanOptions } from '../gc/heap/plan';
 import { findPlan } from '../gc/plans/registry';
@@ -109,24 +110,27 @@ export async function tune(
     return { kind: 'tuning', title, goal, metrics, trials, best, settingCount };
   };
 
-  /** Always in the order of `choices`, so that equal settings are equal as text. */
-  const neighboursOf = (changes: OptionValues): OptionValues[] =>
-    choices.flatMap(({ name: changed, values }) =>
-      values.map((value) =>
-        Object.fromEntries(
-          choices.flatMap(({ name, first }) => {
-            const chosen = name === changed ? value : (changes[name] ?? first);
-            return chosen === first ? [] : [[name, chosen]];
-          }),
-        ),
-      ),
+  /** In the order of `choices`, so that equal settings are equal as text. */
+  const inOrder = (changes: OptionValues): OptionValues =>
+    Object.fromEntries(
+      choices.flatMap(({ name, first }) => ((changes[name] ?? first) === first ? [] : [[name, changes[name]]])),
     );
+  const moves = choices.flatMap(({ name, values }) => values.map((value) => ({ [name]: value })));
+  /** The settings whose neighbours were tried last. */
+  let centre: OptionValues = {};
 
   const nextRound = (): OptionValues[] => {
-    const tried = new Set(attempts.map(({ changes }) => describeChanges(changes)));
-    for (const { changes } of ranked(attempts, goal)) {
-      const untried = neighboursOf(changes).filter((each) => !tried.has(describeChanges(each)));
-      if (untried.length > 0) return untried.slice(0, maxRuns - attempts.length);
+    const best = ranked(attempts, goal);
+    const ranks = new Map(best.map(({ changes }, rank) => [describeChanges(changes), rank]));
+    const rankOf = (changes: OptionValues): number => ranks.get(describeChanges(inOrder(changes))) ?? Infinity;
+    const rankAfter = (move: OptionValues): number => rankOf({ ...centre, ...move });
+    const helped = moves.filter((move) => rankAfter(move) < rankOf(centre)).sort((a, b) => rankAfter(b) - rankAfter(a));
+    const together = inOrder(helped.reduce((changes, move) => ({ ...changes, ...move }), centre));
+    if (rankOf(together) === Infinity) return [together];
+    for (const { changes } of best) {
+      centre = changes;
+      const untried = moves.filter((move) => rankAfter(move) === Infinity);
+      if (untried.length > 0) return untried.map((move) => inOrder({ ...centre, ...move }));
     }
     return [];
   };
@@ -139,7 +143,7 @@ export async function tune(
     return outcome && { request: changed, changes, score: scoreOf(outcome.run, metrics), errors: outcome.run.errors };
   };
 
-  for (let round: OptionValues[] = [{}]; round.length > 0 && !batch.cancelled; round = nextRound()) {
+  for (let round: OptionValues[] = [{}]; round.length > 0 && !batch.cancelled;) {
     // They run side by side, and are taken in order.
     for (const pending of round.map(attempt)) {
       const done = await pending;
@@ -147,6 +151,7 @@ export async function tune(
       attempts.push(done);
       onUpdate?.(soFar);
     }
+    round = nextRound().slice(0, maxRuns - attempts.length);
   }
   return soFar();
 }
