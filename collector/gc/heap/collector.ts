@@ -5,7 +5,7 @@ import type { Address, Ref, SiteId } from './layout';
 import type { Memory } from './memory';
 import type { Roots } from './roots';
 import type { SiteTable } from './sites';
-import type { Relocate, WeakScope } from './weak-table';
+import type { Relocate, WeakScope, WeakUpdate } from './weak-table';
 
 export interface CollectorContext {
   readonly memory: Memory;
@@ -17,6 +17,11 @@ export interface CollectorContext {
    * frees or moves anything, once liveness is known and before the dead objects' memory is reused.
    */
   updateWeak(relocate: Relocate, scope: WeakScope): number;
+  /**
+   * The same in slices, for a collector that moves nothing. Until the update is over, `survivorOrNull` must hold for
+   * objects born meanwhile too, may be asked again, and the dead objects' memory must not be reused.
+   */
+  startWeakUpdate(survivorOrNull: Relocate, scope: WeakScope): WeakUpdate;
 }
 
 /** One arena, page, semispace or huge block, as the arena panel shows it. */
@@ -80,6 +85,8 @@ export interface Collector {
   rootWritten?(index: number, previous: Ref, value: Ref): void;
   /** Likewise for the shadow stack. Most collectors rescan the stack instead, and leave this out. */
   stackWritten?(previous: Ref, value: Ref): void;
+  /** An entry of the shadow stack below `roots.watermark` has been given this value. */
+  scannedStackWritten?(value: Ref): void;
   /** The mutator has read a weak reference, and may now keep the object. */
   weakRead?(ref: Ref): void;
   /** Allocations from now on come from this mutator thread. Threads count from 0, without gaps. */

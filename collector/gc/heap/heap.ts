@@ -31,7 +31,7 @@ import { Memory } from './memory';
 import { type HEAP_OPTIONS, type Plan, resolvePlanOptions } from './plan';
 import { Roots } from './roots';
 import { SiteTable, UNKNOWN_SITE } from './sites';
-import { type FateListener, type Relocate, type WeakScope, WeakTable } from './weak-table';
+import { type FateListener, type Relocate, type WeakScope, WeakTable, type WeakUpdate } from './weak-table';
 import { PRICE } from './work';
 import { WorkLedger } from './work-ledger';
 
@@ -71,10 +71,10 @@ export class Heap {
     this.stack = this.roots.stack;
     const { memory, roots, sites } = this;
     const events = (this.ledger = new WorkLedger(memory.meter, listener));
-    this.collector = plan.create(
-      { memory, roots, sites, events, updateWeak: (relocate, scope) => this.updateWeak(relocate, scope) },
-      this.options,
-    );
+    const startWeakUpdate = (relocate: Relocate, scope: WeakScope): WeakUpdate => this.startWeakUpdate(relocate, scope);
+    const updateWeak = (relocate: Relocate, scope: WeakScope): number =>
+      startWeakUpdate(relocate, scope).continueUpdate(Infinity);
+    this.collector = plan.create({ memory, roots, sites, events, updateWeak, startWeakUpdate }, this.options);
   }
 
   /** The bytes asked for so far, before rounding. */
@@ -160,7 +160,9 @@ export class Heap {
   }
 
   pop(): Ref {
-    const ref = this.stack.pop();
+    const { stack, roots } = this;
+    const ref = stack.pop();
+    if (stack.length < roots.watermark) roots.watermark = stack.length;
     this.collector.stackWritten?.(ref, NULL);
     return ref;
   }
@@ -172,6 +174,7 @@ export class Heap {
   setStack(index: number, ref: Ref): void {
     const previous = this.stack.items[index];
     this.stack.items[index] = ref;
+    if (index < this.roots.watermark) this.collector.scannedStackWritten?.(ref);
     this.collector.stackWritten?.(previous, ref);
   }
 
@@ -249,10 +252,11 @@ export class Heap {
     this.listener.objectSampled(ref, site, this.sites.rearm(site));
   }
 
-  private updateWeak(relocate: Relocate, scope: WeakScope): number {
+  private startWeakUpdate(relocate: Relocate, scope: WeakScope): WeakUpdate {
     this.listener.offClock(() => {
       for (const tracker of this.trackers) tracker.update(relocate, scope);
     });
-    return this.weaks.update(relocate, scope);
+    this.weaks.startUpdate(relocate, scope);
+    return this.weaks;
   }
 }

@@ -74,13 +74,15 @@ function visitRange(refs: Int32Array, start: number, end: number, visit: RootVis
 /** Each `visit` method returns its work: the number of entries that it looked at. */
 export class Roots {
   readonly stack = new IntStack(1 << 14);
+  /** For a collector that scans the stack in slices: the entries below this one are scanned. Popping lowers it. */
+  watermark = 0;
   readonly table = new RefTable();
   readonly prebuilt = new PrebuiltObjects();
 
   constructor(private readonly words: Int32Array) {}
 
-  visitStack(visit: RootVisitor): number {
-    return visitRange(this.stack.items, 0, this.stack.length, visit);
+  visitStack(visit: RootVisitor, start = 0, end = this.stack.length): number {
+    return visitRange(this.stack.items, start, end, visit);
   }
 
   visitTable(visit: RootVisitor, start = 0, end = this.table.entries.length): number {

@@ -11,13 +11,14 @@ const PAGE_SHIFT = 12;
 export const HUGE_PAGE_BYTES = 1 << PAGE_SHIFT;
 const PAGE_MASK = HUGE_PAGE_BYTES - 1;
 
-const ABSENT = 0;
-const UNMARKED = 1;
-const MARKED = 2;
+const UNMARKED = 0;
+const MARKED = 1;
 
 interface HugeBlock {
   readonly ref: Ref;
   readonly blockBytes: number;
+  /** The number of sweeps started when it was allocated or last swept. */
+  sweptIn: number;
 }
 
 const wholePages = (bytes: number): number => (bytes + PAGE_MASK) & ~PAGE_MASK;
@@ -28,25 +29,36 @@ export class HugeBlocks implements Space {
   /** By the page on which a block starts, so that marking never looks in the map. */
   private readonly states: Uint8Array;
   private readonly totals = { reserved: 0, allocated: 0, live: 0 };
+  private swept: HugeBlock[] = [];
+  private unswept: HugeBlock[] = [];
+  private sweepCount = 0;
+  private keepsMarks = false;
+  private survivingBytes = 0;
 
   constructor(private readonly memory: Memory) {
     this.states = new Uint8Array(memory.buffer.byteLength >> PAGE_SHIFT);
+  }
+
+  get isSweeping(): boolean {
+    return this.unswept.length > 0;
   }
 
   /** A zeroed, unmarked block, or `NULL` at the heap limit. */
   allocate(blockBytes: number): Ref {
     const ref = this.memory.take(wholePages(blockBytes), HUGE_PAGE_BYTES);
     if (ref === NULL) return NULL;
-    this.blocks.set(ref, { ref, blockBytes });
-    this.states[ref >> PAGE_SHIFT] = UNMARKED;
+    const block = { ref, blockBytes, sweptIn: this.sweepCount };
+    this.blocks.set(ref, block);
+    this.swept.push(block);
     this.totals.reserved += wholePages(blockBytes);
     this.totals.allocated += blockBytes;
     return ref;
   }
 
-  /** Whether a block starts at this address, which may be any. */
+  /** Whether a block that awaits no freeing starts at this address, which may be any. */
   holds(ref: Ref): boolean {
-    return (ref & PAGE_MASK) === 0 && this.states[ref >> PAGE_SHIFT] > ABSENT;
+    const block = this.blocks.get(ref);
+    return block !== undefined && (block.sweptIn === this.sweepCount || this.isMarked(ref));
   }
 
   isMarked(ref: Ref): boolean {
@@ -60,24 +72,31 @@ export class HugeBlocks implements Space {
     return true;
   }
 
-  free(ref: Ref): void {
-    const block = this.blocks.get(ref);
-    if (!block) throw new Error(`No huge block starts at ${ref}.`);
-    this.blocks.delete(ref);
-    this.states[ref >> PAGE_SHIFT] = ABSENT;
-    this.totals.reserved -= wholePages(block.blockBytes);
-    this.totals.allocated -= block.blockBytes;
-    this.memory.release(ref, wholePages(block.blockBytes));
-  }
-
   /** Frees the unmarked blocks, and unmarks the rest unless told to keep them. Returns the work done. */
   sweep(keepMarks = false): number {
-    const work = this.blocks.size * PRICE.region;
-    for (const ref of this.blocks.keys()) {
-      if (!this.isMarked(ref)) this.free(ref);
-      else if (!keepMarks) this.states[ref >> PAGE_SHIFT] = UNMARKED;
+    this.startSweep(keepMarks);
+    return this.continueSweep(Infinity);
+  }
+
+  /** Condemns the unmarked blocks. The last sweep must be over. */
+  startSweep(keepMarks: boolean): void {
+    [this.swept, this.unswept] = [this.unswept, this.swept];
+    this.sweepCount++;
+    this.keepsMarks = keepMarks;
+    this.survivingBytes = 0;
+  }
+
+  /** Returns the work done. That of the memory manager is on its meter, but counts against the budget too. */
+  continueSweep(budget: number): number {
+    const { meter } = this.memory;
+    const until = meter.total + budget;
+    let work = 0;
+    for (; this.isSweeping && meter.total + work < until; work += PRICE.region) {
+      const block = this.unswept.pop() as HugeBlock;
+      if (this.isMarked(block.ref)) this.keep(block);
+      else this.free(block);
     }
-    this.totals.live = this.totals.allocated;
+    if (!this.isSweeping) this.totals.live = this.survivingBytes;
     return work;
   }
 
@@ -103,5 +122,19 @@ export class HugeBlocks implements Space {
   forEachObject(arena: Address, visit: (ref: Ref, blockBytes: number) => void): void {
     const block = this.blocks.get(arena);
     if (block) visit(block.ref, block.blockBytes);
+  }
+
+  private keep(block: HugeBlock): void {
+    if (!this.keepsMarks) this.states[block.ref >> PAGE_SHIFT] = UNMARKED;
+    block.sweptIn = this.sweepCount;
+    this.survivingBytes += block.blockBytes;
+    this.swept.push(block);
+  }
+
+  private free({ ref, blockBytes }: HugeBlock): void {
+    this.blocks.delete(ref);
+    this.totals.reserved -= wholePages(blockBytes);
+    this.totals.allocated -= blockBytes;
+    this.memory.release(ref, wholePages(blockBytes));
   }
 }

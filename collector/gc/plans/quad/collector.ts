@@ -13,8 +13,9 @@ import { Generations } from './generations';
 import { checkInvariants } from './invariants';
 import { Marker } from './marker';
 import type { QuadOptions } from './options';
+import { Pacer } from './pacer';
 import { RootScanner } from './root-scanner';
-import { FixedSchedule, Pacer, type Schedule } from './schedule';
+import { FixedSchedule, type Schedule } from './schedule';
 import { windowBytesFor } from './sizing';
 
 function assemble(context: CollectorContext, options: QuadOptions): QuadParts {
@@ -23,8 +24,8 @@ function assemble(context: CollectorContext, options: QuadOptions): QuadParts {
   const huge = new HugeBlocks(memory);
   const colors = new Colors(memory.bytes, arenas, huge, options.tricolor);
   const marker = new Marker(context, arenas, huge, colors, options);
-  const rootScanner = new RootScanner(roots, memory.words, marker, options.sliceRoots);
-  const barrier = new Barrier(context, colors, marker, rootScanner, options);
+  const rootScanner = new RootScanner(roots, memory.words, marker, options);
+  const barrier = new Barrier(context, arenas, colors, marker, rootScanner, options);
   const generations = new Generations(options);
   return { context, options, arenas, huge, colors, marker, rootScanner, barrier, generations };
 }
@@ -49,9 +50,7 @@ export class QuadCollector implements Collector {
     this.spaces = [parts.arenas, parts.huge];
     this.counters = countersOf(parts);
     this.cycle = new Cycle(parts);
-    this.schedule = options.pacer
-      ? new Pacer(this.cycle, parts.generations, options, context.memory.limitBytes)
-      : new FixedSchedule(this.cycle, options);
+    this.schedule = options.pacer ? new Pacer(this.cycle, parts) : new FixedSchedule(this.cycle, options);
   }
 
   /** Objects are born light gray, so the stores that initialise them stay on the fast path. */
@@ -76,8 +75,12 @@ export class QuadCollector implements Collector {
     this.parts.rootScanner.tableWritten(index, value);
   }
 
+  scannedStackWritten(value: Ref): void {
+    if (value >= HEAP_START) this.parts.marker.shade(value);
+  }
+
   holds(ref: Ref): boolean {
-    return this.arenas.holds(ref) || this.parts.huge.holds(ref);
+    return this.cycle.holds(ref);
   }
 
   colorOf(ref: Ref): string {
@@ -100,50 +103,53 @@ export class QuadCollector implements Collector {
     const { options, context } = this.parts;
     const ref =
       blockBytes > options.hugeThreshold
-        ? this.allocateHuge(blockBytes)
-        : this.allocateInArena(this.arenas.poolFor(blockBytes, slotCount), blockBytes);
+        ? this.allocateHuge(blockBytes, slotCount)
+        : this.allocateInArena(this.arenas.poolFor(blockBytes, slotCount), blockBytes, slotCount);
     if (ref === NULL) throw context.memory.exhausted(blockBytes);
     return ref;
   }
 
-  private allocateInArena(pool: Pool, blockBytes: number): Ref {
+  private allocateInArena(pool: Pool, blockBytes: number, slotCount: number): Ref {
     const { arenas, cycle } = this;
     pool.region.settle();
-    this.schedule.poll();
+    const hasPaused = this.schedule.poll(blockBytes, slotCount);
     let ref = pool.allocate(blockBytes, arenas.prefersBump, false);
     if (ref === NULL && pool.canRefill) {
-      cycle.refill(pool, blockBytes, this.parts.options.stepWork);
+      // To the program, a step and a refill in one allocation are one pause, so they share a budget.
+      cycle.refill(pool, blockBytes, hasPaused ? 0 : this.parts.options.stepWork);
       ref = pool.allocate(blockBytes, arenas.prefersBump, true);
     }
-    return ref || pool.grow(blockBytes) || this.allocateAtLimit(pool, blockBytes);
+    ref ||= arenas.allocateShared(pool, blockBytes) || pool.grow(blockBytes);
+    return ref || this.allocateAtLimit(() => this.searchPool(pool, blockBytes));
   }
 
-  private allocateAtLimit(pool: Pool, blockBytes: number): Ref {
-    const { cycle } = this;
-    const search = (): Ref => {
-      for (;;) {
-        const ref = pool.allocate(blockBytes, this.arenas.prefersBump, true);
-        if (ref !== NULL || !pool.canRefill) return ref || pool.scavenge(blockBytes) || pool.grow(blockBytes);
-        cycle.refill(pool, blockBytes, UNBOUNDED);
-      }
-    };
-    const ref = search();
-    if (ref !== NULL) return ref;
-    cycle.collectAll();
-    return search();
+  private searchPool(pool: Pool, blockBytes: number): Ref {
+    for (;;) {
+      const ref = pool.allocate(blockBytes, this.arenas.prefersBump, true) || pool.grow(blockBytes);
+      if (ref !== NULL) return ref;
+      if (!pool.canRefill) return pool.scavenge(blockBytes) || this.arenas.allocateShared(pool, blockBytes);
+      this.cycle.refill(pool, blockBytes, UNBOUNDED);
+    }
   }
 
-  private allocateHuge(blockBytes: number): Ref {
+  private allocateHuge(blockBytes: number, slotCount: number): Ref {
     const { huge } = this.parts;
     this.cycle.hugeBytes += blockBytes;
-    this.schedule.poll();
-    const makeRoom = (): Ref => {
+    this.schedule.poll(blockBytes, slotCount);
+    const search = (): Ref => {
       this.arenas.supply.releaseEmpty();
       return huge.allocate(blockBytes);
     };
-    const ref = huge.allocate(blockBytes) || makeRoom();
+    return huge.allocate(blockBytes) || this.allocateAtLimit(search);
+  }
+
+  /** Searches after each step of the sweep under way, and at last after a full collection. */
+  private allocateAtLimit(search: () => Ref): Ref {
+    const { cycle } = this;
+    let ref = search();
+    for (; ref === NULL && cycle.phase === 'sweeping'; ref = search()) cycle.step(this.parts.options.stepWork, false);
     if (ref !== NULL) return ref;
-    this.cycle.collectAll();
-    return makeRoom();
+    cycle.collectAll();
+    return search();
   }
 }

@@ -5,9 +5,9 @@
  *     unmarked   white    light gray
  *     marked     black    dark gray
  */
-import type { Ref } from '../../heap/layout';
+import { type Ref, slotCountOf } from '../../heap/layout';
 import type { ArenaSpace } from '../../spaces/arenas/arena-space';
-import { LEAF_ARENA, NO_ARENA } from '../../spaces/arenas/supply';
+import { NO_ARENA } from '../../spaces/arenas/supply';
 import type { HugeBlocks } from '../../spaces/huge-blocks';
 
 const GRAY_BIT = 1;
@@ -45,9 +45,14 @@ export class Colors {
     this.cleanByte ^= GRAY_BIT;
   }
 
+  /** Nothing is stored into a leaf and the marker may never read it, so its gray bit means nothing. */
+  isLeaf(ref: Ref): boolean {
+    const { policy, memory } = this.arenas;
+    return policy.leafArenas && this.arenaKindOf(ref) !== NO_ARENA && slotCountOf(memory.words, ref) === 0;
+  }
+
   nameOf(ref: Ref): string {
-    // Nothing is stored into a leaf and the marker never reads one, so its gray bit means nothing.
-    const isLeaf = this.arenaKindOf(ref) === LEAF_ARENA;
+    const isLeaf = this.isLeaf(ref);
     const isGray = !isLeaf && this.bytes[ref] === this.grayByte;
     if (this.isMarked(ref)) return isGray ? 'dark gray' : 'black';
     return isGray || (isLeaf && this.tricolor) ? 'light gray' : 'white';

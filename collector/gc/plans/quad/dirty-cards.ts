@@ -1,13 +1,17 @@
 /**
- * The parts of black huge blocks that have been stored into. Huge blocks take whole pages, so no two share a card.
- * Invariant: a card is on the list exactly while its byte is set, so finding the dirty ones takes no search.
+ * The parts of large black objects that have been stored into. Each is longer than a card, so a card has at most two
+ * owners, and a bit for each: the one whose slots start in it, and the one that comes from before.
+ * Invariant: a card is on the list with an owner exactly while that bit is set, so finding the dirty ones takes no search.
  */
 import { IntStack } from '../../heap/int-stack';
-import { type Ref, WORD_SHIFT } from '../../heap/layout';
+import { firstSlotWord, type Ref, WORD_SHIFT } from '../../heap/layout';
+
+const STARTS_HERE = 1;
+const STARTS_BEFORE = 2;
 
 export class DirtyCards {
   readonly wordsPerCard: number;
-  /** The first word of each dirty card, and beside it the block that the card is in. */
+  /** The first word of each dirty card, and beside it its owner. */
   readonly firstWords = new IntStack(64);
   readonly owners = new IntStack(64);
   dirtiedCount = 0;
@@ -23,8 +27,9 @@ export class DirtyCards {
   /** Returns whether the slot's card was clean until now. */
   dirty(owner: Ref, slotWord: number): boolean {
     const card = slotWord >> this.wordShift;
-    if (this.table[card] === 1) return false;
-    this.table[card] = 1;
+    const bit = this.bitOf(owner, card);
+    if (this.table[card] & bit) return false;
+    this.table[card] |= bit;
     this.firstWords.push(card << this.wordShift);
     this.owners.push(owner);
     this.dirtiedCount++;
@@ -33,7 +38,11 @@ export class DirtyCards {
 
   /** Cleans the newest card, which the caller scans. */
   cleanNewest(): void {
-    this.owners.pop();
-    this.table[this.firstWords.pop() >> this.wordShift] = 0;
+    const card = this.firstWords.pop() >> this.wordShift;
+    this.table[card] &= ~this.bitOf(this.owners.pop(), card);
+  }
+
+  private bitOf(owner: Ref, card: number): number {
+    return firstSlotWord(owner) >> this.wordShift === card ? STARTS_HERE : STARTS_BEFORE;
   }
 }

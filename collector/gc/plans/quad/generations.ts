@@ -14,6 +14,9 @@ export class Generations {
   switchCount = 0;
   /** What the last sweep left. */
   liveBytes = 0;
+  /** From the pacer: what will be allocated during a major cycle, and the size by which one must have started. */
+  leadBytes = 0;
+  ceilingBytes = Infinity;
   private liveAfterMajorBytes = 0;
   private minorsSinceMajor = 0;
   /** The share of its young bytes by which the last collection grew the heap. */
@@ -29,7 +32,8 @@ export class Generations {
   /** The heap size at which the pacer wants a major collection. */
   get majorDueBytes(): number {
     const { heapGrowth, youngBytes } = this.options;
-    return Math.max(this.liveAfterMajorBytes * heapGrowth, this.liveAfterMajorBytes + youngBytes);
+    const grownBytes = this.liveAfterMajorBytes * heapGrowth - this.leadBytes;
+    return Math.min(this.ceilingBytes, Math.max(grownBytes, this.liveAfterMajorBytes + youngBytes));
   }
 
   /** Marking has ended, with this much allocated since it last did. Returns whether the sweep is to keep the marks. */

@@ -6,23 +6,38 @@ import { QuadCollector } from './collector';
 import { MIN_ARENA_BYTES, QUAD_OPTIONS, type QuadOptions } from './options';
 import { fittedToLimit, sizedFor } from './sizing';
 
-/** Each finding's cure, offered unless the run had all of it already. */
-const REMEDIES: readonly (Remedy & { readonly finding: FindingKind; readonly options: Partial<QuadOptions> })[] = [
-  { finding: 'rescanned-object', label: 'card marking', options: { cardMarking: true } },
-  {
-    finding: 'pinned-arenas',
-    label: 'size-class arenas, filled densest first',
-    options: { sizeClasses: true, denseFirst: true },
-  },
-  { finding: 'sweep-dominates', label: 'lazy sweeping', options: { lazySweep: true } },
-];
-
+/** Each finding's cure, offered unless the run had all of its switches on already. */
 function remedies(options: QuadOptions): Partial<Record<FindingKind, Remedy>> {
-  const untried = REMEDIES.filter((remedy) =>
-    Object.entries(remedy.options).some(([name, value]) => options[name as keyof QuadOptions] !== value),
-  );
-  return Object.fromEntries(untried.map(({ finding, ...remedy }) => [finding, remedy]));
+  const offer = (
+    label: string,
+    switches: Partial<QuadOptions>,
+    sizes: Partial<QuadOptions> = {},
+  ): Remedy | undefined =>
+    Object.keys(switches).every((name) => options[name as keyof QuadOptions])
+      ? undefined
+      : { label, options: { ...switches, ...sizes } };
+  const half = (name: 'stepBytes' | 'youngBytes'): Partial<QuadOptions> => ({
+    [name]: Math.max(QUAD_OPTIONS[name].min, options[name] >> 1),
+  });
+  const offers = {
+    'rescanned-object': offer('card marking', { cardMarking: true, mediumCards: true }),
+    // Size classes part only survivors of another size than the dead. The rest pin less in a heap that peaks lower.
+    'pinned-arenas': offer(
+      'small arenas in size classes, collected twice as often',
+      { sizeClasses: true, shareArenas: true, denseFirst: true },
+      { arenaSize: MIN_ARENA_BYTES, ...half(options.pacer ? 'youngBytes' : 'stepBytes') },
+    ),
+    'sweep-dominates': offer('lazy sweeping', { lazySweep: true, sliceHuge: true }),
+  };
+  return Object.fromEntries(Object.entries(offers).filter(([, remedy]) => remedy));
 }
+
+const TUNING = {
+  arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
+  hugeThreshold: [4 * KB, 16 * KB],
+  stepWork: [4096, 16384, 65536],
+  workPerKB: [128, 512, 2048],
+};
 
 const quad = definePlan({
   name: 'quad',
@@ -37,12 +52,14 @@ const quad = definePlan({
   sizedFor,
   remedies,
   tuning: {
-    arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
+    ...TUNING,
     stepBytes: [256 * KB, MB, 4 * MB],
-    stepWork: [4096, 16384, 65536],
     generational: [false, true],
     lazySweep: [false, true],
     cardMarking: [false, true],
+    sliceObjects: [false, true],
+    sliceStack: [false, true],
+    sliceWeak: [false, true],
     pacer: [false, true],
   },
 });
@@ -62,7 +79,8 @@ export const quadPlans: readonly Plan[] = [
   }),
   definePreset(quad, {
     name: 'quad-tuned',
-    description: "The quad-colour collector with the rest of Pall's design, lazy sweeping, card marking and a pacer.",
+    description:
+      "The quad-colour collector with the rest of Pall's design, card marking, a pacer, and all of its work in slices.",
     defaults: {
       arenaSize: 256 * KB,
       allocator: 'adaptive',
@@ -73,16 +91,24 @@ export const quadPlans: readonly Plan[] = [
       lazyBins: true,
       lazySweep: true,
       cardMarking: true,
+      mediumCards: true,
       sliceObjects: true,
       sliceRoots: true,
+      sliceStack: true,
+      sliceWeak: true,
+      sliceHuge: true,
       sizeClasses: true,
+      shareArenas: true,
       denseFirst: true,
       releaseArenas: true,
       pacer: true,
+      paceByBytes: true,
+      paceByStores: true,
+      paceByRoom: true,
     },
     tuning: {
-      arenaSize: [MIN_ARENA_BYTES, 256 * KB, MB],
-      stepWork: [4096, 16384, 65536],
+      ...TUNING,
+      largeWorkPerKB: [16, 80, 320],
       youngBytes: [2 * MB, 8 * MB, 32 * MB],
       heapGrowth: [1.25, 1.5, 2, 3],
       sizeClasses: [false, true],

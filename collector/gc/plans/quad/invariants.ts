@@ -26,16 +26,19 @@ class InvariantCheck {
   /** Each entry is struck off when the heap bears it out. */
   private readonly waiting = new Set<Ref>();
   private readonly listedHoles = new Map<Address, number>();
-  private readonly dirtyCardWords: Set<number>;
+  private readonly dirtyCards: Set<string>;
 
   constructor(private readonly parts: QuadParts) {
     this.words = parts.context.memory.words;
     this.arenaBytes = parts.arenas.bitmaps.arenaBytes;
-    this.dirtyCardWords = new Set(parts.marker.cards?.firstWords.view());
+    const { cards } = parts.marker;
+    this.dirtyCards = new Set(
+      Array.from(cards?.firstWords.view() ?? [], (word, at) => `${cards?.owners.items[at]} ${word}`),
+    );
   }
 
   run(): void {
-    const { arenas, huge, marker, barrier } = this.parts;
+    const { arenas, huge, marker, barrier, context } = this.parts;
     for (const ref of [...marker.gray.entries(), ...marker.grayHuge.view(), ...barrier.buffer.view()]) {
       if (this.waiting.has(ref)) fail(`The object at ${ref} is on the gray stack twice.`);
       this.waiting.add(ref);
@@ -47,7 +50,12 @@ class InvariantCheck {
       });
     }
     arenas.supply.forEach((arena) => this.checkArena(arena));
-    huge.forEachArena(({ address }) => this.checkColor(address, huge.isMarked(address)));
+    huge.forEachArena(({ address }) => {
+      if (huge.holds(address)) this.checkColor(address, huge.isMarked(address));
+    });
+    for (const ref of context.roots.stack.view().subarray(0, context.roots.watermark)) {
+      if (ref >= HEAP_START && !this.isMarked(ref)) fail(`The unmarked object at ${ref} is below the watermark.`);
+    }
     for (const ref of this.waiting) fail(`The gray stack holds ${ref}, which is not a dark gray object.`);
     for (const [hole] of this.listedHoles) fail(`The free lists hold ${hole}, where the bitmaps have no free block.`);
   }
@@ -86,7 +94,9 @@ class InvariantCheck {
       }
       if (pair === MARKED && arena.isSwept && !colors.marksCount) fail(`The sweep left the object at ${start} marked.`);
       if (isLeaf && layout.slotCountOf(this.words, start) > 0) fail(`The object at ${start} is no leaf.`);
-      if (!isLeaf && (arena.isSwept || pair === MARKED)) this.checkColor(start, pair === MARKED);
+      // A leaf in a shared arena may pass over the gray stack.
+      if (colors.isLeaf(start)) this.waiting.delete(start);
+      else if (arena.isSwept || pair === MARKED) this.checkColor(start, pair === MARKED);
     }
   }
 
@@ -117,7 +127,7 @@ class InvariantCheck {
     for (let word = first; word < end; word++) {
       const target = this.words[word];
       if (target < HEAP_START || this.isMarked(target)) continue;
-      if (cards && this.dirtyCardWords.has(word - (word % cards.wordsPerCard))) continue;
+      if (cards && this.dirtyCards.has(`${ref} ${word - (word % cards.wordsPerCard)}`)) continue;
       fail(`The black object at ${ref} points to the unmarked object at ${target}.`);
     }
   }

@@ -1,6 +1,6 @@
 /**
  * Marking, in slices of bounded work. It keeps the thesis's two invariants: an object waits here if and only if it is
- * dark gray, and no black object points to an unmarked one, except from a dirty card or the rest of a sliced block.
+ * dark gray, and no black object points to an unmarked one, except from a dirty card or the rest of a sliced object.
  */
 import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
@@ -16,12 +16,15 @@ import { DirtyCards } from './dirty-cards';
 import { GrayQueue, type GraySet, GrayStack } from './gray-set';
 import type { QuadOptions } from './options';
 
+/** An object with no more slots than this is scanned whole, whatever is left of the budget. */
+const UNSLICED_SLOTS = 256;
+
 export class Marker {
   readonly gray: GraySet;
   /** Huge blocks are in no arena, so they wait on a stack of their own. */
   readonly grayHuge = new IntStack(64);
   readonly cards: DirtyCards | undefined;
-  /** The huge block being scanned, which is black already, and the words of it that are still to do. */
+  /** The large object being scanned, which is black already, and the words of it that are still to do. */
   readonly slice = { owner: NULL, nextWord: 0, endWord: 0 };
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
@@ -75,14 +78,14 @@ export class Marker {
   }
 
   isDone(): boolean {
-    return this.gray.isEmpty() && !this.hasHugeWork() && !this.cards?.owners.length;
+    return this.gray.isEmpty() && !this.hasLargeWork() && !this.cards?.owners.length;
   }
 
   /** Marks until the budget is spent or nothing is left. Returns the work done. */
   drain(budget: number): number {
     let work = 0;
     while (work < budget) {
-      if (this.hasHugeWork()) work += this.scanHuge(budget - work);
+      if (this.hasLargeWork()) work += this.scanLarge(budget - work);
       else if (!this.gray.isEmpty()) work += this.scanObjects(budget - work);
       // Cards come last: one that is still dirty absorbs further stores for nothing.
       else if (this.cards?.owners.length) work += this.scanCard(this.cards);
@@ -97,7 +100,7 @@ export class Marker {
     this.grayHuge.push(ref);
   }
 
-  private hasHugeWork(): boolean {
+  private hasLargeWork(): boolean {
     return this.slice.owner !== NULL || this.grayHuge.length > 0;
   }
 
@@ -111,6 +114,11 @@ export class Marker {
     while (work < budget) {
       const ref = gray.pop();
       if (ref === NULL) break;
+      const slotCount = slotCountOf(words, ref);
+      if (slotCount > UNSLICED_SLOTS && slotCount > budget - work && this.slicesObjects) {
+        this.startSlice(ref);
+        break;
+      }
       const site = siteOf(words, ref);
       if (site !== runSite) {
         if (work > runStart) sites.charge(runSite, work - runStart);
@@ -119,25 +127,28 @@ export class Marker {
       }
       bytes[ref] = cleanByte;
       const first = firstSlotWord(ref);
-      work += scanWork(this.scanWords(first, first + slotCountOf(words, ref)));
+      work += scanWork(this.scanWords(first, first + slotCount));
     }
     if (work > runStart) sites.charge(runSite, work - runStart);
     return work;
   }
 
-  /** Scans a huge block, or with slicing as much of one as the budget allows. */
-  private scanHuge(budget: number): number {
+  private startSlice(owner: Ref): void {
+    const { slice } = this;
+    slice.owner = owner;
+    slice.nextWord = firstSlotWord(owner);
+    slice.endWord = slice.nextWord + slotCountOf(this.words, owner);
+    this.bytes[owner] = this.colors.cleanByte;
+  }
+
+  /** Scans a large object, or with slicing as much of one as the budget allows. */
+  private scanLarge(budget: number): number {
     const { slice, words } = this;
-    let work = 0;
-    if (slice.owner === NULL) {
-      slice.owner = this.grayHuge.pop();
-      slice.nextWord = firstSlotWord(slice.owner);
-      slice.endWord = slice.nextWord + slotCountOf(words, slice.owner);
-      this.bytes[slice.owner] = this.colors.cleanByte;
-      work += PRICE.visit;
-    }
-    const stop = this.slicesObjects ? Math.min(slice.endWord, slice.nextWord + budget - work) : slice.endWord;
-    work += this.scanWords(slice.nextWord, stop);
+    if (slice.owner === NULL) this.startSlice(this.grayHuge.pop());
+    const stop = this.slicesObjects
+      ? Math.min(slice.endWord, slice.nextWord + Math.max(1, budget - PRICE.visit))
+      : slice.endWord;
+    const work = scanWork(this.scanWords(slice.nextWord, stop));
     this.sites.charge(siteOf(words, slice.owner), work);
     slice.nextWord = stop;
     if (stop === slice.endWord) slice.owner = NULL;

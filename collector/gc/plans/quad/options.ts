@@ -108,6 +108,7 @@ export const QUAD_OPTIONS = {
   },
   lazySweep: off('Sweep in steps, and when the allocator needs an arena, not all at the end of marking.'),
   cardMarking: off('A store into a marked huge block dirties one card, and only that is scanned again.'),
+  mediumCards: off('With cardMarking: objects in arenas have cards too, if their slots fill two.'),
   cardSize: {
     type: 'bytes',
     default: 512,
@@ -116,8 +117,11 @@ export const QUAD_OPTIONS = {
     powerOfTwo: true,
     description: 'Size of a card.',
   },
-  sliceObjects: off('Scan huge blocks in slices, so that a step can stop in the middle of one.'),
+  sliceObjects: off('Scan large objects in slices, so that a step can stop in the middle of one.'),
   sliceRoots: off('Scan the root table and prebuilt objects in slices, once a cycle, under a barrier of their own.'),
+  sliceStack: off('Scan the shadow stack in slices, once a cycle, behind a watermark. Only its top is scanned again.'),
+  sliceWeak: off('Clear weak references in slices, before the sweep. Reading one meanwhile gives what it will hold.'),
+  sliceHuge: off('Sweep the table of huge blocks in slices.'),
   sizeClasses: off('Small objects share an arena only with others of their size, so that every hole can be reused.'),
   sizeClassLimit: {
     type: 'bytes',
@@ -126,6 +130,7 @@ export const QUAD_OPTIONS = {
     max: 256,
     description: 'With sizeClasses: each size up to this one is a class. Larger objects share mixed arenas.',
   },
+  shareArenas: off("Before it takes a new arena, a size class fills a sparse one that another class's survivors pin."),
   denseFirst: off('Fill the fullest arenas first, and empty ones last, so that sparse arenas drain.'),
   releaseArenas: off('Give back to the memory manager the arenas that stay empty for a whole cycle.'),
   pacer: off('Start cycles as the heap grows and tie their steps to allocation, so that none is finished at once.'),
@@ -136,6 +141,18 @@ export const QUAD_OPTIONS = {
     max: 1 << 16,
     description: 'With the pacer: work done for each KB allocated during a cycle.',
   },
+  paceByBytes: off('With the pacer: in a run of large blocks, each pays for its bytes, and cycles start early enough.'),
+  largeWorkPerKB: {
+    type: 'integer',
+    default: 80,
+    min: 1,
+    max: 1 << 16,
+    description: 'With paceByBytes: work done for each KB of a large block, where that is more than a step.',
+  },
+  paceByStores: off(
+    'With the pacer: keep up with stores, and with a program that outruns it, by more steps, not longer ones.',
+  ),
+  paceByRoom: off('With the pacer: start cycles early enough, and step often enough, to end within heapLimit.'),
   youngBytes: {
     type: 'bytes',
     default: 8 * MB,

@@ -25,6 +25,7 @@ export class ArenaSpace implements Space, ArenaParts {
   /** Those that have been asked for, in that order. */
   readonly pools: Pool[] = [];
   prefersBump: boolean;
+  windowBytes: number;
   private readonly poolsByLane: (Pool | undefined)[];
   private readonly classLimitBytes: number;
   private readonly leafLane: number;
@@ -41,6 +42,7 @@ export class ArenaSpace implements Space, ArenaParts {
     this.windows = new Int32Array(((this.classLimitBytes >> CELL_SHIFT) + 1) << CLASS_SHIFT);
     this.poolsByLane = Array.from(this.windows, () => undefined);
     this.prefersBump = policy.allocator !== 'fit';
+    this.windowBytes = policy.windowBytes;
   }
 
   /** The fast path: a block from the open window, or `NULL`. */
@@ -60,13 +62,33 @@ export class ArenaSpace implements Space, ArenaParts {
     return this.poolsByLane[lane] ?? this.addPool(lane);
   }
 
+  /** Places a block in a sparse arena of another pool, or gives `NULL`. */
+  allocateShared(pool: Pool, blockBytes: number): Ref {
+    const hasBorrowed = this.policy.shareArenas && this.pools.some((lender) => pool.borrow(lender, blockBytes));
+    return hasBorrowed ? pool.allocate(blockBytes, this.prefersBump, true) : NULL;
+  }
+
+  /** From now on the fast path hands out at most this much between two slow paths, within what the policy allows. */
+  narrowWindows(sizeBytes: number): void {
+    const windowBytes = Math.min(this.policy.windowBytes, sizeBytes) & -CELL_BYTES;
+    if (windowBytes < this.windowBytes) this.shutWindows();
+    this.windowBytes = windowBytes;
+  }
+
+  /** Sends the next allocation down the slow path. */
+  shutWindows(): void {
+    const { windows } = this;
+    for (let lane = 0; lane < windows.length; lane += LEAF_LANE) windows[lane + 1] = windows[lane];
+  }
+
   get isSweeping(): boolean {
-    return this.totals.unsweptCount > 0;
+    return this.totals.unsweptCount > 0 || this.supply.isReleasing;
   }
 
   startSweep(keepMarks: boolean): void {
     // Only arenas that a whole cycle had no use for go back, so a steady program does not give and take the same ones.
-    if (this.policy.releaseArenas) this.supply.releaseEmpty();
+    if (this.policy.releaseArenas) this.supply.condemnEmpty();
+    this.supply.sweepCount++;
     this.totals.survivingBytes = this.totals.scatteredBytes = 0;
     for (const pool of this.pools) pool.startSweep(keepMarks);
   }
@@ -76,6 +98,7 @@ export class ArenaSpace implements Space, ArenaParts {
     const { meter } = this.memory;
     const until = meter.total + budget;
     for (const pool of this.pools) while (meter.total < until && pool.sweepNext());
+    while (meter.total < until && this.supply.releaseNext());
   }
 
   /** Every arena has been swept. */

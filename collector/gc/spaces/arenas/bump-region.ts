@@ -32,11 +32,11 @@ export class BumpRegion {
 
   /** Places a block and opens the next window behind it, or gives `NULL` if the region has no room. */
   allocate(blockBytes: number): Ref {
-    const { windows, memory, bitmaps, totals, policy } = this.parts;
+    const { windows, memory, bitmaps, totals, windowBytes } = this.parts;
     const ref = this.cursor;
     if (ref + blockBytes > this.end) return NULL;
     const zeroedUpTo = windows[this.lane + 1];
-    const limit = Math.min(this.end, ref + Math.max(blockBytes, policy.windowBytes));
+    const limit = Math.min(this.end, ref + Math.max(blockBytes, windowBytes));
     memory.zero(zeroedUpTo, limit - zeroedUpTo);
     windows[this.lane] = ref + blockBytes;
     windows[this.lane + 1] = limit;

@@ -12,6 +12,8 @@ import type { Arena } from './supply';
 
 /** Dense-first order need not be exact, and buckets keep it constant-time. */
 const DENSITY_BUCKETS = 8;
+/** An arena with less free than this is not worth mixing sizes for. */
+const SPARSE_SHARE = 1 / 3;
 
 export class HoleFinder {
   waitingCount = 0;
@@ -58,6 +60,22 @@ export class HoleFinder {
       if (hole < arena.end) return hole;
     }
     return NULL;
+  }
+
+  /** Gives up a sparse arena that it has not begun to search, and whose mean hole would hold this block. */
+  surrender(blockBytes: number): Arena | undefined {
+    const sparseBytes = this.parts.bitmaps.usableBytes * SPARSE_SHARE;
+    const suits = (arena?: Arena): boolean =>
+      arena !== undefined && arena.freeBytes >= Math.max(sparseBytes, arena.holeCount * blockBytes);
+    const arena = this.buckets.findLast((arenas) => suits(arenas.at(-1)))?.pop();
+    if (arena) this.waitingCount--;
+    return arena;
+  }
+
+  /** Takes another pool's arena, whose holes are wanted at once. */
+  adopt(arena: Arena): void {
+    if (this.skipsBins) this.offer(arena);
+    else this.file(arena, this.parts.bitmaps.bitmapWords);
   }
 
   clear(): void {

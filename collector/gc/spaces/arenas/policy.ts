@@ -15,6 +15,7 @@ export interface ArenaPolicy {
   readonly binScanWords: number;
   readonly denseFirst: boolean;
   readonly releaseArenas: boolean;
+  readonly shareArenas: boolean;
   /** The most that bump allocation may hand out before it calls the slow path again. */
   readonly windowBytes: number;
 }
@@ -41,4 +42,6 @@ export interface ArenaParts {
   readonly totals: ArenaTotals;
   /** The cursor, then the limit, of each lane's bump window. Both are 0 while it has none. */
   readonly windows: Int32Array;
+  /** The size of the windows opened from now on. */
+  readonly windowBytes: number;
 }

@@ -77,12 +77,24 @@ export class Pool {
     const { supply, bitmaps, policy } = this.parts;
     const arena = supply.take(this.kind);
     if (!arena) return NULL;
-    arena.lane = this.lane;
-    this.swept.push(arena);
+    this.enlist(arena);
     const hole = arena.address + bitmaps.metadataBytes;
     return policy.allocator === 'fit'
       ? this.fit(hole, bitmaps.usableBytes, blockBytes)
       : this.bump(hole, bitmaps.usableBytes, blockBytes);
+  }
+
+  /** Takes over a sparse arena of the other pool with room for this block, survivors and all. Returns whether it did. */
+  borrow(lender: Pool, blockBytes: number): boolean {
+    const arena = lender === this ? undefined : lender.holes.surrender(blockBytes);
+    if (!arena) return false;
+    const last = lender.swept.pop() as Arena;
+    if (last !== arena) lender.swept[(last.position = arena.position)] = last;
+    this.parts.memory.meter.charge(PRICE.region);
+    this.parts.supply.admit(arena, this.kind);
+    this.enlist(arena);
+    this.holes.adopt(arena);
+    return true;
   }
 
   /** The last resort before the heap is declared full: any filed hole that is large enough. */
@@ -110,7 +122,6 @@ export class Pool {
     this.holes.clear();
     this.keepsMarks = keepMarks;
     [this.swept, this.unswept] = [this.unswept, this.swept];
-    for (const arena of this.unswept) arena.isSwept = false;
     this.parts.totals.unsweptCount += this.unswept.length;
   }
 
@@ -127,15 +138,20 @@ export class Pool {
     const freeBefore = arena.freeBytes;
     memory.meter.charge(PRICE.region);
     if (!keepsMarks || !arena.isAllMarked) memory.meter.charge(bitmaps.sweep(arena.address, keepsMarks, arena));
-    arena.isSwept = true;
+    arena.sweptIn = supply.sweepCount;
     arena.isAllMarked = keepsMarks;
     totals.unsweptCount--;
     totals.allocatedBytes -= arena.freeBytes - freeBefore;
     if (arena.freeBytes === bitmaps.usableBytes) return supply.giveBack(arena);
     totals.survivingBytes += bitmaps.usableBytes - arena.freeBytes;
     if (arena.freeBytes < arena.holeCount * this.bumpHoleBytes) totals.scatteredBytes += arena.freeBytes;
-    this.swept.push(arena);
+    this.enlist(arena);
     this.holes.offer(arena);
+  }
+
+  private enlist(arena: Arena): void {
+    arena.lane = this.lane;
+    arena.position = this.swept.push(arena) - 1;
   }
 
   private canServe(blockBytes: number): boolean {
@@ -146,7 +162,7 @@ export class Pool {
     const { holes } = this;
     for (let hole = holes.takeNext(); hole !== NULL; hole = holes.takeNext()) {
       if (holes.takenBytes >= blockBytes) return this.bump(hole, holes.takenBytes, blockBytes);
-      // The end of an arena, too short for one more block.
+      // Too short for a block: the end of an arena, or a hole in a borrowed one.
       this.bins.add(hole, holes.takenBytes);
     }
     return NULL;

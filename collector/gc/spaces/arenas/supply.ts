@@ -17,8 +17,10 @@ export class Arena implements FreeSpace {
   holeCount = 0;
   /** The pool that it belongs to. */
   lane = 0;
-  /** False from the end of marking until its turn in the sweep. */
-  isSwept = true;
+  /** Its place in that pool's list of swept arenas. */
+  position = 0;
+  /** The number of sweeps started when it was taken or last swept. */
+  sweptIn: number;
   /** True while it has had no allocation since a sweep that kept the marks: another such sweep would change nothing. */
   isAllMarked = false;
   /** The holes that start below this address are in the bins. */
@@ -27,8 +29,15 @@ export class Arena implements FreeSpace {
   constructor(
     readonly address: Address,
     readonly end: Address,
+    private readonly supply: ArenaSupply,
   ) {
     this.filedUpTo = end;
+    this.sweptIn = supply.sweepCount;
+  }
+
+  /** False from the end of marking until its turn in the sweep. */
+  get isSwept(): boolean {
+    return this.sweptIn === this.supply.sweepCount;
   }
 }
 
@@ -37,9 +46,12 @@ export class ArenaSupply {
   readonly kinds: Uint8Array;
   inUseCount = 0;
   releasedCount = 0;
+  sweepCount = 0;
   private readonly table: (Arena | undefined)[] = [];
   /** Still taken from the memory manager. The most recently emptied is reused first. */
-  private readonly empty: Address[] = [];
+  private empty: Address[] = [];
+  /** Empty since before the sweep under way, which is to release them. */
+  private unwanted: Address[] = [];
 
   constructor(
     private readonly memory: Memory,
@@ -49,7 +61,11 @@ export class ArenaSupply {
   }
 
   get emptyCount(): number {
-    return this.empty.length;
+    return this.empty.length + this.unwanted.length;
+  }
+
+  get isReleasing(): boolean {
+    return this.unwanted.length > 0;
   }
 
   /** The arena in use that covers this address. */
@@ -65,9 +81,9 @@ export class ArenaSupply {
   /** An arena that is one free block, or nothing at the heap limit. */
   take(kind: number): Arena | undefined {
     const { arenaBytes, arenaShift, metadataBytes, usableBytes } = this.bitmaps;
-    const address = this.empty.pop() ?? this.memory.take(arenaBytes, arenaBytes);
+    const address = this.empty.pop() ?? this.unwanted.pop() ?? this.memory.take(arenaBytes, arenaBytes);
     if (address === NULL) return undefined;
-    const arena = new Arena(address, (address + arenaBytes) | 0);
+    const arena = new Arena(address, (address + arenaBytes) | 0, this);
     arena.freeBytes = usableBytes;
     this.bitmaps.startHole(address + metadataBytes);
     const index = address >> arenaShift;
@@ -86,10 +102,29 @@ export class ArenaSupply {
     this.empty.push(address);
   }
 
-  /** Returns the empty arenas to the memory manager. */
+  /** From now on the arena may hold objects of this kind too. */
+  admit({ address }: Arena, kind: number): void {
+    if (kind === TRAVERSABLE_ARENA) this.kinds[address >> this.bitmaps.arenaShift] = kind;
+  }
+
+  /** Lines the empty arenas up for `releaseNext`. None may be waiting already. */
+  condemnEmpty(): void {
+    [this.empty, this.unwanted] = [this.unwanted, this.empty];
+  }
+
+  /** Returns a condemned arena to the memory manager, and whether there was one. */
+  releaseNext(): boolean {
+    const address = this.unwanted.pop();
+    if (address === undefined) return false;
+    this.releasedCount++;
+    this.memory.release(address, this.bitmaps.arenaBytes);
+    return true;
+  }
+
+  /** Returns all the empty arenas to the memory manager. */
   releaseEmpty(): void {
-    this.releasedCount += this.empty.length;
-    for (const address of this.empty.splice(0)) this.memory.release(address, this.bitmaps.arenaBytes);
+    for (const address of this.empty.splice(0)) this.unwanted.push(address);
+    while (this.releaseNext());
   }
 
   /** In address order. */

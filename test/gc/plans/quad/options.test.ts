@@ -26,6 +26,7 @@ const combinations: fc.Arbitrary<OptionValues> = fc.noBias(
     binScanWords: fc.constantFrom(1, 8, 256),
     cardSize: fc.constantFrom(16, 512, 4096),
     sizeClassLimit: fc.constantFrom(16, 40, 128),
+    largeWorkPerKB: fc.constantFrom(1, 80),
     workPerKB: fc.constantFrom(8, 64, 512),
   }),
 );

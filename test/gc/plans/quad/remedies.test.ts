@@ -244,8 +244,8 @@ describe('the remedies offered for findings', () => {
     findPlan(preset).remedies(resolvePlanOptions(findPlan(preset), options));
 
   it('are those that are not on already', () => {
-    expect(offered('quad')['rescanned-object']?.options).toEqual({ cardMarking: true });
-    expect(Object.keys(offered('quad', { cardMarking: true }))).toEqual(['pinned-arenas', 'sweep-dominates']);
-    expect(offered('quad-tuned')).toEqual({});
+    expect(offered('quad')['rescanned-object']?.options).toEqual({ cardMarking: true, mediumCards: true });
+    expect(offered('quad', { cardMarking: true, mediumCards: true })['rescanned-object']).toBeUndefined();
+    expect(Object.values(offered('quad-tuned')).filter(({ collector }) => !collector)).toEqual([]);
   });
 });
