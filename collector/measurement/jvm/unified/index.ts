@@ -21,28 +21,7 @@ export const UNIFIED_LOG: LogFormat<UnifiedStamp> = {
   title: 'JVM unified logging (-Xlog:gc, Java 9 onward)',
   kind: 'log',
   detect: ({ headText }) => UNIFIED.test(headText),
-  open(readings) {
-    const reader = new UnifiedReader(readings);
-    let [started, startedAtMs]: [boolean, number | undefined] = [false, undefined];
-    return {
-      line(text, stamp) {
-        if (stamp?.opensRun && readings.kinds.size > 0) readings.timeOf(stamp.uptimeMs, true);
-        const timeMs = stamp ? readings.timeAt(stamp) : NaN;
-        if (stamp && !started && timeMs >= 0) {
-          if (stamp.id) readings.beginAt(timeMs);
-          if (stamp.wallMs >= 0) startedAtMs = stamp.wallMs - timeMs;
-          started = true;
-        }
-        return reader.line(text, stamp);
-      },
-      interrupt: () => reader.interrupt(),
-      facts: () => ({ ...reader.facts(), startedAtMs }),
-    };
-  },
-  startOf({ headText }) {
-    const first = headText.split('\n', 99).map(unifiedStamper()).find(Boolean);
-    return first?.wallMs || first?.uptimeMs || (first?.id ?? NaN);
-  },
+  open: (readings) => new UnifiedReader(readings),
   stamper: unifiedStamper,
   ids: { first: 0, name: (id) => `GC(${id})` },
 };
