@@ -3,24 +3,32 @@ import type { Format, InputFile } from '../files/format';
 import { gcrunFormat } from '../files/gcrun/gcrun';
 import { SEARCHED_BYTES } from '../files/input/limits';
 import { searchInput } from '../files/input/search';
+import { guisesOf } from '../measurement/logs/survey';
 import { LOG_FORMATS, PROFILE_FORMATS } from '../measurement/runtimes';
 import { InputError } from '../run/errors';
 import { formatBytes } from '../run/units';
 import { TRACE_FORMATS } from '../simulation/traces';
+import { foreignFormatMessage } from './foreign-formats';
 
 /** In order of detection: those with a header come before those told by their lines. */
 const FORMATS: readonly Format[] = [gcrunFormat, ...PROFILE_FORMATS, ...TRACE_FORMATS, ...LOG_FORMATS];
 
-const formatOf = (input: InputFile): Format | undefined => FORMATS.find((format) => format.detect(input));
+function formatOf(input: InputFile): Format | undefined {
+  const plain = FORMATS.find((format) => format.detect(input));
+  if (plain) return plain;
+  const guises = guisesOf(input);
+  return LOG_FORMATS.find((format) => guises.some((guise) => format.detect(guise)));
+}
 
 /** Looks at the head of the file alone. */
 export function detectFormat(input: InputFile): Format {
   const format = formatOf(input);
   if (format) return format;
   throw new InputError(
-    `This file is in no format that GC Lens knows. It reads, plain or compressed with gzip or zstd: ` +
-      `${FORMATS.map(({ title }) => title).join('; ')}. ` +
-      `A log or a trace must begin within the first ${formatBytes(SEARCHED_BYTES)} of its file.`,
+    foreignFormatMessage(input) ??
+      `This file is in no format that GC Lens knows. It reads, plain or packed with gzip, zstd, LZ4, zip or tar: ` +
+        `${FORMATS.map(({ title }) => title).join('; ')}. ` +
+        `A log or a trace must begin within the first ${formatBytes(SEARCHED_BYTES)} of its file.`,
     { file: input.path },
   );
 }

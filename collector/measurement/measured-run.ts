@@ -3,10 +3,11 @@ import type { Column } from '../run/columns/column';
 import { keepExtremes } from '../run/columns/thin';
 import type { ArenaHistory, MemorySeries } from '../run/memory';
 import { pauseTotals } from '../run/pause-totals';
-import type { PauseTable, Track } from '../run/pauses';
 import type { RunRequest } from '../run/request';
 import type { Run, RunPart } from '../run/run';
+import { fileOfLine } from './logs/line-numbers';
 import type { LogFacts } from './logs/log';
+import { type Axes, gapTrack, pauseTable, since, tracksOf } from './measured-pauses';
 import type { LoggedArena, Readings } from './readings';
 
 const MAX_MEMORY_SAMPLES = 8192;
@@ -17,7 +18,7 @@ const NEVER_LOGGED: Run['missing'] = {
 };
 const NO_SITES = 'Allocation sites are not logged. Record an allocation trace to see them.';
 
-interface Source {
+export interface Source {
   readonly request: RunRequest;
   readonly name: string;
   /** A log, unless it is said otherwise. */
@@ -27,76 +28,12 @@ interface Source {
   readonly status: Run['status'];
 }
 
-/** How the Run's axes relate to the log's own. */
-interface Axes {
-  readonly originMs: number;
-  readonly hasAllocationClock: boolean;
-}
-
-/** Copies a column's rows in a chosen order. Rows past its end hold `filler`. */
-type Pick = (column: Column, filler?: number) => Float64Array;
-
-function picking(rows: readonly number[]): Pick {
-  return (column, filler = 0) => {
-    const values = new Float64Array(rows.length);
-    rows.forEach((row, index) => (values[index] = row < column.length ? column.at(row) : filler));
-    return values;
-  };
-}
-
-function inOrderOf(startMs: Column): Pick {
-  const starts = startMs.view();
-  if (starts.every((start, row) => row === 0 || starts[row - 1] <= start)) {
-    return (column, filler = 0) => column.toFloat64(starts.length).fill(filler, column.length);
-  }
-  return picking(Array.from(starts.keys()).sort((a, b) => starts[a] - starts[b]));
-}
-
-const since = (originMs: number, timesMs: Float64Array): Float64Array =>
-  originMs === 0 ? timesMs : timesMs.map((timeMs) => timeMs - originMs);
-
 const ifLogged = (values: Float64Array): Float64Array | undefined =>
   values.some((value) => !Number.isNaN(value)) ? values : undefined;
-
-const idsOf = (idsPlusOne: Float64Array): Int32Array => Int32Array.from(idsPlusOne, (id) => id - 1);
 
 function peakOf(column: Column): number | null {
   const peak = column.view().reduce((most, value) => (value > most ? value : most), -1);
   return peak < 0 ? null : peak;
-}
-
-function pauseTable({ pauses, kinds, causes, phases, counters }: Readings, axes: Axes): PauseTable {
-  const pick = inOrderOf(pauses.startMs);
-  const logLine = new Int32Array(pick(pauses.line));
-  return {
-    count: pauses.startMs.length,
-    startMs: since(axes.originMs, pick(pauses.startMs)),
-    durationMs: pick(pauses.durationMs),
-    kind: new Int32Array(pick(pauses.kind)),
-    kindNames: [...kinds.keys()],
-    ...(causes.size > 0 && { cause: idsOf(pick(pauses.cause)), causeNames: [...causes.keys()] }),
-    ...(pauses.traits.length > 0 && { traits: new Int32Array(pick(pauses.traits)) }),
-    clockBytes: axes.hasAllocationClock ? pick(pauses.clockBytes) : undefined,
-    phases: Array.from(phases, ([name, column]) => ({ name, ms: pick(column) })),
-    counters: Array.from(counters, ([label, column]) => ({ ...label, values: pick(column, NaN) })),
-    logLine: logLine.some((line) => line > 0) ? logLine : undefined,
-    logFile: pauses.file.length > 0 ? new Int32Array(pick(pauses.file)) : undefined,
-  };
-}
-
-function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
-  return Array.from(tracks, ([name, { role, startMs, durationMs, line, file, label, labels }]) => {
-    const pick = inOrderOf(startMs);
-    return {
-      name,
-      ...(role && { role }),
-      startMs: since(originMs, pick(startMs)),
-      durationMs: pick(durationMs),
-      ...(labels.size > 0 && { label: idsOf(pick(label)), labelNames: [...labels.keys()] }),
-      ...(line.length > 0 && { logLine: new Int32Array(pick(line)) }),
-      ...(file.length > 0 && { logFile: new Int32Array(pick(file)) }),
-    };
-  });
 }
 
 function extremeSamples({ samples }: Readings): number[] {
@@ -112,7 +49,8 @@ export function thinSamples(readings: Readings): void {
 function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined {
   const { samples, spaces, offHeap } = readings;
   if (samples.timeMs.length === 0) return undefined;
-  const pick = picking(extremeSamples(readings));
+  const rows = extremeSamples(readings);
+  const pick = (column: Column): Float64Array => Float64Array.from(rows, (row) => column.at(row));
   const levelsOf = (named: Readings['spaces']): MemorySeries['spaces'] =>
     Array.from(named, ([name, space]) => ({
       name,
@@ -131,7 +69,8 @@ function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined 
   };
 }
 
-function arenaHistory({ snapshots }: Readings, axes: Axes): ArenaHistory | undefined {
+function arenaHistory(readings: Readings, axes: Axes): ArenaHistory | undefined {
+  const snapshots = readings.snapshots.all();
   if (snapshots.length === 0) return undefined;
   const spaces = new Map<string, number>();
   const spaceOf = ({ space }: LoggedArena): number => spaces.get(space) ?? spaces.set(space, spaces.size).size - 1;
@@ -151,9 +90,14 @@ function arenaHistory({ snapshots }: Readings, axes: Axes): ArenaHistory | undef
 
 /** A line is written when its event ends, so the first event may have begun before the first line. */
 function originOf(readings: Readings): number {
-  const starts = [readings.pauses.startMs, readings.samples.timeMs];
-  for (const { startMs } of readings.tracks.values()) starts.push(startMs);
-  return starts.reduce((least, column) => column.view().reduce((a, b) => Math.min(a, b), least), readings.originMs);
+  const firsts = [readings.pauses.startMs, readings.samples.timeMs].map((column) => column.view().subarray(0, 1));
+  const starts = [...firsts, ...Array.from(readings.tracks.values(), ({ startMs }) => startMs.view())];
+  return starts.reduce((least, timesMs) => timesMs.reduce((a, b) => Math.min(a, b), least), readings.originMs);
+}
+
+/** The Run has no place for the file of this line, so only one of the input itself is kept. */
+function endOf({ logLine, ...end }: NonNullable<Run['outOfMemory']>, { originMs }: Axes): Run['outOfMemory'] {
+  return { ...end, timeMs: end.timeMs - originMs, ...(logLine && fileOfLine(logLine) === 0 && { logLine }) };
 }
 
 export function logRun(readings: Readings, facts: LogFacts, source: Source): Run {
@@ -162,9 +106,10 @@ export function logRun(readings: Readings, facts: LogFacts, source: Source): Run
   const { outOfMemory } = facts;
   const originMs = originOf(readings);
   const axes = { originMs, hasAllocationClock: facts.growthIsAllocation && readings.clockBytes > 0 };
-  const pauses = facts.logsPauses ? pauseTable(readings, axes) : undefined;
-  const memory = facts.severalHeaps ? undefined : memorySeries(readings, axes);
-  const arenas = facts.severalHeaps ? undefined : arenaHistory(readings, axes);
+  const grownBytes = axes.hasAllocationClock ? readings.clockBytes : null;
+  const pauses = facts.logsPauses ? pauseTable(readings, axes, status !== 'running') : undefined;
+  const memory = memorySeries(readings, axes);
+  const arenas = arenaHistory(readings, axes);
 
   const { sites } = facts.missing;
   const missing: Run['missing'] = { ...NEVER_LOGGED, ...(kind === 'log' ? { sites: NO_SITES } : sites && { sites }) };
@@ -187,7 +132,7 @@ export function logRun(readings: Readings, facts: LogFacts, source: Source): Run
 
   return {
     request,
-    input: { name, kind, format, streams: facts.streams },
+    input: { name, kind, format },
     collector: facts.collector === null ? null : { name: facts.collector, options: {} },
     runtime: { name: runtime, ...facts.runtime },
     basis: { pauses: 'exact', memory: 'exact', allocations: facts.allocations ? 'exact' : 'derived' },
@@ -199,8 +144,8 @@ export function logRun(readings: Readings, facts: LogFacts, source: Source): Run
     startedAtMs: facts.startedAtMs === undefined ? undefined : facts.startedAtMs + originMs,
     totals: {
       result: null,
-      elapsedMs: parts.time ? readings.endMs - originMs : null,
-      allocations: facts.allocations ?? { count: null, bytes: axes.hasAllocationClock ? readings.clockBytes : null },
+      elapsedMs: parts.time ? Math.max(readings.endMs, readings.tailMs) - originMs : null,
+      allocations: facts.allocations ?? { count: null, bytes: facts.allocatedBytes ?? grownBytes },
       live: { objects: null, bytes: null },
       pauses: pauseTotals(pauses),
       memory: {
@@ -208,15 +153,15 @@ export function logRun(readings: Readings, facts: LogFacts, source: Source): Run
         peakReservedBytes: memory ? peakOf(samples.reservedBytes) : null,
         meanUtilization: memory ? readings.utilization.value : null,
         meanFragmentation: readings.fragmentation.value,
-        peakLiveBytes: memory ? readings.peakLeftBytes : null,
+        peakLiveBytes: memory ? (facts.peakLiveBytes ?? readings.peakLeftBytes) : null,
       },
     },
     pauses,
-    tracks: tracksOf(readings, axes),
+    tracks: [...tracksOf(readings, axes), ...gapTrack(facts.gaps ?? [], readings, axes)],
     phases: [],
     memory,
     arenas,
-    ...(outOfMemory && { outOfMemory: { ...outOfMemory, timeMs: outOfMemory.timeMs - originMs } }),
+    ...(outOfMemory && { outOfMemory: endOf(outOfMemory, axes) }),
     counters: facts.counters ?? [],
     findings: [],
   };

@@ -1,37 +1,29 @@
 /**
  * What a log has said so far, in columns, on the log's own clock.
- * Invariant: samples never go back in time, and the pauses of one heap never overlap, however the log rounded its times.
+ * Invariant: samples never go back in time, and pauses never overlap, however the log rounded its times.
  */
 import { Column } from '../run/columns/column';
 import { Mean } from '../run/columns/mean';
 import type { CounterLabel } from '../run/counters';
 import type { TrackRole } from '../run/pauses';
+import { IntColumn } from './int-column';
+import { fileOfLine, lineInFile } from './logs/line-numbers';
 import type { Clocks } from './logs/log';
+import { type LoggedArena, Snapshots } from './snapshots';
+
+export type { LoggedArena };
 
 /** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
 const MAX_COLUMNS = 64;
 const MAX_KINDS = 256;
-const MAX_SNAPSHOTS = 256;
-/** Threads log slightly out of order. A clock that goes back further than this belongs to another process. */
-const RESTART_MS = 1000;
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
 
-/** A region or a space. */
-export interface LoggedArena {
-  readonly address: number;
-  readonly space: string;
-  readonly sizeBytes: number;
-  readonly allocatedBytes: number;
-  readonly freeBytes: number;
-}
-
-export interface LoggedSnapshot {
-  readonly label: string;
-  readonly timeMs: number;
-  readonly clockBytes: number;
-  readonly pause: number;
-  readonly arenas: readonly LoggedArena[];
+/** A stretch of which the log says nothing, and the line that follows it. */
+export interface Gap {
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly line: number;
 }
 
 /** A track's columns. `label` is 1 more than an id in `labels`, so that rows which were never written mean none. */
@@ -39,9 +31,9 @@ export interface LoggedTrack {
   readonly role: TrackRole | undefined;
   readonly startMs: Column;
   readonly durationMs: Column;
-  readonly line: Column;
-  readonly file: Column;
-  readonly label: Column;
+  readonly line: IntColumn;
+  readonly file: IntColumn;
+  readonly label: IntColumn;
   readonly labels: Map<string, number>;
 }
 
@@ -74,20 +66,28 @@ function repeatLevels({ allocatedBytes, reservedBytes }: Levels): void {
 }
 
 function newTrack(role: TrackRole | undefined): LoggedTrack {
-  const [startMs, durationMs, line, file, label] = Array.from({ length: 5 }, newColumn);
-  return { role, startMs, durationMs, line, file, label, labels: new Map() };
+  const [line, file, label] = Array.from({ length: 3 }, () => new IntColumn());
+  return { role, startMs: new Column(), durationMs: new Column(), line, file, label, labels: new Map() };
+}
+
+function setLine(columns: Pick<LoggedTrack, 'line' | 'file'>, row: number, line: number): void {
+  columns.line.set(row, lineInFile(line));
+  if (fileOfLine(line) > 0) columns.file.set(row, fileOfLine(line));
 }
 
 export class Readings {
-  /** The line being read. */
+  /** The line being read, with its file. */
   line = 0;
   /** Where the log begins, if that is later than the process did. */
   originMs = 0;
   endMs = 0;
   /** How often the clock started again. */
   restarts = 0;
-  /** Set when pauses of several heaps are recorded together. */
-  pausesOverlap = false;
+  /** What to add to a reading of the run's own clock, and of the wall clock, for the time here. */
+  offsetMs = 0;
+  wallOffsetMs = NaN;
+  /** The time of a last line that may turn out to be of the next run. */
+  tailMs = 0;
   /** The heap's growth between collections, summed. */
   clockBytes = 0;
   peakAllocatedBytes = 0;
@@ -101,14 +101,14 @@ export class Readings {
   readonly pauses = {
     startMs: new Column(),
     durationMs: new Column(),
-    kind: new Column(),
+    kind: new IntColumn(),
     /** 1 more than an id in `causes`. This and `traits` end with the last pause that has any. */
-    cause: new Column(),
-    traits: new Column(),
+    cause: new IntColumn(),
+    traits: new IntColumn(),
     clockBytes: new Column(),
-    line: new Column(),
+    line: new IntColumn(),
     /** Ends with the last pause that is not in the input itself. */
-    file: new Column(),
+    file: new IntColumn(),
   };
   readonly phases = new Map<string, Column>();
   readonly counters = new Map<CounterLabel, Column>();
@@ -124,25 +124,41 @@ export class Readings {
   readonly spaces = new Map<string, Levels>();
   /** Likewise, for memory beside the heap. */
   readonly offHeap = new Map<string, Levels>();
+  readonly snapshots = new Snapshots();
 
-  private file = 0;
-  private firstPauseOfFile = 0;
   private lastKind: string | undefined;
-  private offsetMs = 0;
-  private zeroMs: number | undefined;
+  private lastCause = { name: '', id: 0 };
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
   private allocatedBytes = 0;
   private liveBytes = NaN;
-  private keptSnapshots: (readonly LoggedSnapshot[])[] = [];
-  private latestSnapshots: readonly LoggedSnapshot[] = [];
-  private snapshotCalls = 0;
-  private snapshotStride = 1;
+
+  /** `where` puts a value of `line` into words. */
+  constructor(readonly where = (line: number): string => `line ${line}`) {}
 
   /** The log lacks the start of the run, so what the heap holds at first was not allocated within it. */
   beginAt(timeMs: number): void {
     this.originMs = timeMs;
+    this.forgetHeap();
+  }
+
+  /** The log has the start of the run after all. */
+  beginWhole(): void {
+    if (this.restarts === 0) this.originMs = 0;
+    if (Number.isNaN(this.allocatedBytes)) this.allocatedBytes = 0;
+  }
+
+  /** The heap may have changed unseen, so its next level is no growth. */
+  forgetHeap(): void {
     this.allocatedBytes = NaN;
+  }
+
+  /** Another run follows, on an empty heap. Its clock reads zero where the last one ended. */
+  restart(): void {
+    this.restarts++;
+    this.offsetMs = this.endMs;
+    this.allocatedBytes = this.tailMs = 0;
+    this.liveBytes = NaN;
   }
 
   /** Drops every sample but these, which are in ascending order and end with the latest. */
@@ -152,61 +168,54 @@ export class Readings {
     }
   }
 
-  /** `place` is the file's place in the request: 0 for the input, then its companions. */
-  beginFile(place: number): void {
-    this.file = place;
-    this.firstPauseOfFile = this.pauses.kind.length;
-    this.line = 0;
-  }
-
   /** The file was replaced, so the lines that were read from it are no longer there. */
-  forgetLines(): void {
-    this.pauses.line.view().fill(0, this.firstPauseOfFile);
-    this.beginFile(this.file);
+  forgetLines(place: number): void {
+    for (const { line, file } of [this.pauses, ...this.tracks.values()]) {
+      for (let row = 0; row < line.length; row++) if (file.at(row) === place) line.set(row, 0);
+    }
   }
 
-  /** From a reading of the process's clock to a time in the readings, where a later process follows on the last. */
-  timeOf(readingMs: number, isNewProcess = false): number {
-    const backMs = this.endMs - (readingMs + this.offsetMs);
-    if (!this.pausesOverlap && (isNewProcess || backMs > RESTART_MS)) {
-      this.restarts++;
-      if (backMs > 0) this.offsetMs += backMs + (isNewProcess ? Math.max(0, readingMs) : 0);
-      this.allocatedBytes = 0;
-    }
-    const timeMs = readingMs + this.offsetMs;
+  /** The run lasts at least until this time, which is given back. */
+  reach(timeMs: number): number {
     if (timeMs > this.endMs) this.endMs = timeMs;
     return timeMs;
   }
 
-  /** The time in the readings at which a line's clocks read so. NaN if it has none. */
-  timeAt({ uptimeMs, zeroUnknown, wallMs }: Clocks): number {
-    const hasUptime = !Number.isNaN(uptimeMs);
-    const readingMs = hasUptime ? uptimeMs : wallMs;
-    if (Number.isNaN(readingMs)) return NaN;
-    return this.timeOf(hasUptime && !zeroUnknown ? readingMs : readingMs - (this.zeroMs ??= readingMs));
+  /** The time here of a reading of the run's own clock. */
+  timeOf(readingMs: number): number {
+    return this.reach(readingMs + this.offsetMs);
+  }
+
+  /** The time here at which a line's clocks read so. NaN if it has none. */
+  timeAt(clocks: Clocks): number {
+    const { uptimeMs } = clocks;
+    if (!Number.isNaN(uptimeMs)) return this.timeOf(uptimeMs);
+    const { wallMs } = clocks;
+    if (Number.isNaN(this.wallOffsetMs)) this.wallOffsetMs = this.endMs - wallMs;
+    return this.reach(wallMs + this.wallOffsetMs);
   }
 
   /** Gives the time at which the pause is taken to start. */
   pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
     const { pauses, kinds } = this;
     // Most pauses are of the same kind as the last, and comparing a name costs less than hashing it.
-    const index = kind === this.lastKind ? pauses.kind.at(pauses.kind.length - 1) : idOf(kinds, kind);
+    const row = pauses.kind.length;
+    const index = kind === this.lastKind ? pauses.kind.at(row - 1) : idOf(kinds, kind);
     this.lastKind = kind;
-    const placedMs = this.pausesOverlap ? startMs : Math.max(startMs, this.pauseEndMs);
-    this.pauseEndMs = placedMs + durationMs;
-    if (this.pauseEndMs > this.endMs) this.endMs = this.pauseEndMs;
+    const placedMs = Math.max(startMs, this.pauseEndMs);
+    this.pauseEndMs = this.reach(placedMs + durationMs);
     pauses.startMs.push(placedMs);
     pauses.durationMs.push(durationMs);
-    pauses.kind.push(index);
+    pauses.kind.set(row, index);
     pauses.clockBytes.push(this.clockBytes);
-    pauses.line.push(line);
-    if (this.file > 0) pauses.file.set(pauses.kind.length - 1, this.file);
+    setLine(pauses, row, line);
     return placedMs;
   }
 
   /** Why the latest pause began, in the runtime's words. */
   cause(name: string): void {
-    this.pauses.cause.set(this.pauses.kind.length - 1, idOf(this.causes, name) + 1);
+    if (name !== this.lastCause.name) this.lastCause = { name, id: idOf(this.causes, name) + 1 };
+    this.pauses.cause.set(this.pauses.kind.length - 1, this.lastCause.id);
   }
 
   /** Adds `TRAIT` bits to the latest pause. */
@@ -235,8 +244,7 @@ export class Readings {
     track.startMs.push(startMs);
     track.durationMs.push(durationMs);
     if (label !== undefined) track.label.set(row, idOf(track.labels, label) + 1);
-    if (role && this.line > 0) track.line.set(row, this.line);
-    if (role && this.file > 0) track.file.set(row, this.file);
+    if (role && this.line > 0) setLine(track, row, this.line);
   }
 
   /** The heap as the program left it for a collection. A pause that began here is already recorded. */
@@ -264,7 +272,7 @@ export class Readings {
     padded(columns.reservedBytes, row).set(row, reservedBytes);
   }
 
-  /** The arenas after the latest pause, and before it if known. An even spread of pauses is kept, and the last. */
+  /** The arenas after the latest pause, and before it if known. */
   snapshot(after: readonly LoggedArena[], before?: readonly LoggedArena[]): void {
     const pause = this.pauses.kind.length - 1;
     if (pause < 0) return;
@@ -274,15 +282,7 @@ export class Readings {
       const timeMs = this.pauses.startMs.at(pause);
       snapshots.unshift({ label: 'before collection', timeMs, clockBytes, pause, arenas: before });
     }
-    this.latestSnapshots = snapshots;
-    if (this.snapshotCalls++ % this.snapshotStride !== 0) return;
-    if (this.keptSnapshots.push(snapshots) < MAX_SNAPSHOTS / 2) return;
-    this.keptSnapshots = this.keptSnapshots.filter((_, index) => index % 2 === 0);
-    this.snapshotStride *= 2;
-  }
-
-  get snapshots(): LoggedSnapshot[] {
-    return [...new Set([...this.keptSnapshots, this.latestSnapshots])].flat();
+    this.snapshots.add(snapshots);
   }
 
   private sample(timeMs: number, allocatedBytes: number, reservedBytes: number): void {

@@ -1,6 +1,7 @@
-/** gzip and zstd, told by their magic numbers. Invariant: a stream that stops early gives all that can be decoded. */
+/** gzip, zstd and LZ4, told by their magic numbers. Invariant: a stream that stops early gives all that can be decoded. */
 import zlib from 'node:zlib';
 import { KB } from '../../run/units';
+import { isLz4, Lz4Frames } from './lz4';
 import { isZstd, ZstdFrames } from './zstd';
 
 /** The stream stops early. Any other failure is damage. */
@@ -43,11 +44,13 @@ const GZIP: Compression = {
   },
 };
 
-const ZSTD: Compression = {
-  name: 'zstd',
-  stepBytes: 2 * KB,
+type Frames = new (emit: (bytes: Uint8Array) => void) => { push(bytes: Uint8Array): void; readonly isWhole: boolean };
+
+const inFrames = (name: string, stepBytes: number, Decoder: Frames): Compression => ({
+  name,
+  stepBytes,
   open(emit) {
-    const frames = new ZstdFrames(emit);
+    const frames = new Decoder(emit);
     return {
       async push(bytes) {
         if (bytes) frames.push(bytes);
@@ -56,12 +59,16 @@ const ZSTD: Compression = {
       close: () => undefined,
     };
   },
-};
+});
+
+const ZSTD = inFrames('zstd', 2 * KB, ZstdFrames);
+const LZ4 = inFrames('LZ4', 64 * KB, Lz4Frames);
 
 const GZIP_MAGIC = 0x1f8b;
 export const MAGIC_BYTES = 4;
 
 export function compressionOf(magic: Buffer): Compression | undefined {
   if (magic.readUInt16BE() === GZIP_MAGIC) return GZIP;
+  if (isLz4(magic.readUInt32LE())) return LZ4;
   return isZstd(magic.readUInt32LE()) ? ZSTD : undefined;
 }

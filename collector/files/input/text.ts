@@ -1,4 +1,5 @@
 /** From a file's bytes to whole lines of UTF-8, each ended by `\n` alone, however the file was saved. */
+import { isAscii } from 'node:buffer';
 import { InputError } from '../../run/errors';
 import { formatBytes } from '../../run/units';
 import { MAX_LINE_BYTES } from './limits';
@@ -6,6 +7,7 @@ import { MAX_LINE_BYTES } from './limits';
 const LF = 0x0a;
 const CR = 0x0d;
 const ESCAPE = 0x1b;
+const AMPERSAND = 0x26;
 const COLOR_CODE = new RegExp(String.raw`${String.fromCharCode(ESCAPE)}\[[\d;]{0,32}[mK]`, 'g');
 const UTF8_BOM = Buffer.from('\ufeff');
 const SNIFFED_BYTES = 1024;
@@ -40,6 +42,17 @@ function withoutCarriageReturns(text: Buffer): Buffer {
 /** A terminal, or a program that shares its output, can leave colour codes anywhere in a line. */
 export function withoutColors(text: Buffer): Buffer {
   return text.includes(ESCAPE) ? Buffer.from(text.toString('latin1').replaceAll(COLOR_CODE, ''), 'latin1') : text;
+}
+
+/** Text copied from a terminal or a web page has colour codes, no-break spaces and entities that no runtime wrote. */
+export function plainText(text: string): string {
+  return text.replaceAll(COLOR_CODE, '').replaceAll('\u00a0', ' ').replaceAll('-&gt;', '->');
+}
+
+export function plainLines(lines: Buffer): string {
+  // Nearly every log is plain ASCII, which needs no decoding.
+  const isPlain = isAscii(lines) && !lines.includes(ESCAPE) && !lines.includes(AMPERSAND);
+  return isPlain ? lines.toString('latin1') : plainText(lines.toString());
 }
 
 export class LineSplitter {

@@ -1,63 +1,123 @@
 /** Go's `GODEBUG=gctrace=1`. A line is a cycle: a pause, concurrent marking, and a second pause. */
-import type { CounterLabel } from '../../run/counters';
+import type { CounterLabel, CounterTotal } from '../../run/counters';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
+import { TRAIT } from '../../run/pauses';
 import { MB } from '../../run/units';
-import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
+import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
 import type { Readings } from '../readings';
 
 const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
+const START = new RegExp(String.raw`gc #?(\d{1,10}) @(${NUMBER})s`);
 /** Go 1.5 splits the concurrent part in three; later versions give one term. */
-const CYCLE = new RegExp(
-  String.raw`gc #?(\d+) @(${NUMBER})s \d+%(?: \([^()]*\))?: (${NUMBER}(?:\+${NUMBER}){2,4}) ms clock`,
+const CLOCK = String.raw` (\d+)%(?: \([^()]*\))?: (${NUMBER})\+(${NUMBER}(?:\+${NUMBER}){0,2})\+(${NUMBER}) ms clock`;
+const HEAP = String.raw`(\d{1,12})->(\d{1,12})->(\d{1,12}) MB(?:, (\d+) MB goal)?`;
+/** Of the marking, the first term is what the program's own goroutines were made to do. */
+const CPU = String.raw`, (?:[\d.]+\+){1,3}(${NUMBER})/[\d./+]+ ms cpu`;
+const WHOLE = new RegExp(String.raw`${CLOCK}${CPU}, ${HEAP}(?:, \d+ MB \w+)*, (\d+) P( \(forced\))?`, 'y');
+/** The same groups, as far as the line goes. */
+const PARTIAL = new RegExp(String.raw`${CLOCK}(?:${CPU})?(?:.*? ${HEAP})?(?:.*?, (\d+) P)?(?:.*( \(forced\)))?`, 'y');
+const [SHARE, FIRST, MARK, SECOND, ASSIST, BEFORE, AFTER, LIVE, GOAL, PROCESSORS, FORCED] = Array.from(
+  { length: 11 },
+  (_, index) => index + 1,
 );
-const HEAP = / (\d{1,12})->(\d{1,12})->(\d{1,12}) MB(?:, (\d+) MB goal)?/;
-const WHOLE_LINE = / \d+ P(?: \([^()]*\))*$/;
-const OTHER_RUNTIME_LINE = /^(?:scav |scvg\d*: |pacer: |GC forced$|forced scvg)/;
+const DETECTED = new RegExp(START.source + CLOCK);
+/** Go prints this when two minutes have passed without a collection. */
+const PERIODIC = 'GC forced';
+const OTHER_RUNTIME_LINE = /^(?:scav |scvg\d*: |pacer: |forced scvg)/;
+const OUT_OF_MEMORY = /^(?:fatal error: (?:runtime: )?|runtime: )((?:out of memory|cannot allocate memory).{0,200})/;
 
+const ASSISTS = 'Mark assists';
 const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
 
-class GoReader implements TextReader {
-  private cycle = 0;
+interface CycleStamp extends Stamp {
+  readonly end: number;
+}
+
+function stampOf(line: string): CycleStamp | undefined {
+  const match = START.exec(line);
+  if (!match) return undefined;
+  const end = match.index + match[0].length;
+  const second = line.includes('@', end) ? line.slice(end).search(START) : -1;
+  const next = second < 0 ? undefined : end + second;
+  return { at: match.index, end, next, id: Number(match[1]), uptimeMs: Number(match[2]) * 1000, wallMs: NaN };
+}
+
+class GoReader implements TextReader<CycleStamp> {
   private cycleCount = 0;
   private longestCycleMs = 0;
+  private isPeriodic = false;
+  private latest: RegExpExecArray | undefined;
+  private outOfMemory: LogFacts['outOfMemory'];
 
   constructor(private readonly readings: Readings) {}
 
-  line(text: string): Verdict {
-    const match = CYCLE.exec(text);
-    if (!match) return OTHER_RUNTIME_LINE.test(text) ? 'unused' : 'foreign';
+  line(text: string, stamp: CycleStamp | undefined): Verdict {
+    if (stamp) return this.cycle(WHOLE, text, stamp) ? 'used' : 'garbled';
     const { readings } = this;
-    const cycle = Number(match[1]);
-    const startMs = readings.timeOf(Number(match[2]) * 1000, cycle <= this.cycle);
-    if (this.cycleCount++ === 0 && cycle > 1) readings.beginAt(startMs);
-    this.cycle = cycle;
+    const message = OUT_OF_MEMORY.exec(text)?.[1];
+    if (message) {
+      this.outOfMemory ??= { timeMs: readings.endMs, message, logLine: readings.line };
+    } else if (text === PERIODIC) this.isPeriodic = true;
+    else return OTHER_RUNTIME_LINE.test(text) ? 'unused' : 'foreign';
+    return 'used';
+  }
 
-    const [firstMs, ...rest] = match[3].split('+').map(Number);
-    const secondMs = rest[rest.length - 1];
-    const markMs = rest.slice(0, -1).reduce((sum, ms) => sum + ms);
-    this.longestCycleMs = Math.max(this.longestCycleMs, firstMs + secondMs);
-    const heap = HEAP.exec(text);
-    const [startBytes, endBytes, liveBytes, goalBytes] = [1, 2, 3, 4].map((group) => Number(heap?.[group]) * MB);
-    const cause = text.includes('(forced)') ? ' (forced)' : '';
+  salvage(text: string, stamp: CycleStamp): boolean {
+    return this.cycle(PARTIAL, text, stamp);
+  }
 
-    const firstStartMs = readings.pause(`Sweep termination${cause}`, startMs, firstMs);
-    readings.counter(HEAP_BEFORE, startBytes);
-    if (heap) readings.heapBefore(firstStartMs, startBytes);
+  private cycle(pattern: RegExp, text: string, stamp: CycleStamp): boolean {
+    pattern.lastIndex = stamp.end;
+    const match = pattern.exec(text);
+    if (!match) return false;
+    const { readings } = this;
+    const firstMs = Number(match[FIRST]);
+    const secondMs = Number(match[SECOND]);
+    const markMs = Number(match[MARK]) || match[MARK].split('+').reduce((sum, ms) => sum + Number(ms), 0);
+    const beforeBytes = Number(match[BEFORE]) * MB;
+    const afterBytes = Number(match[AFTER]) * MB;
+    const liveBytes = Number(match[LIVE]) * MB;
+    const isForced = Boolean(match[FORCED]);
+
+    const firstKind = isForced ? 'Sweep termination (forced)' : 'Sweep termination';
+    const firstStartMs = readings.pause(firstKind, readings.timeAt(stamp), firstMs);
+    readings.cause(isForced ? 'runtime.GC' : this.isPeriodic ? 'two minutes without a cycle' : 'heap goal');
+    readings.traits(isForced ? TRAIT.explicit : 0);
+    readings.counter(HEAP_BEFORE, beforeBytes);
+    if (match[BEFORE]) readings.heapBefore(firstStartMs, beforeBytes);
     readings.interval('Concurrent marking', firstStartMs + firstMs, markMs);
-    const secondStartMs = readings.pause(`Mark termination${cause}`, firstStartMs + firstMs + markMs, secondMs);
-    readings.counter(HEAP_BEFORE, endBytes);
+    const assistMs = Math.min(markMs, Number(match[ASSIST]) / Number(match[PROCESSORS]));
+    if (assistMs > 0) readings.interval(ASSISTS, firstStartMs + firstMs, assistMs, 'assist');
+
+    const secondKind = isForced ? 'Mark termination (forced)' : 'Mark termination';
+    const secondStartMs = readings.pause(secondKind, firstStartMs + firstMs + markMs, secondMs);
+    readings.counter(HEAP_BEFORE, afterBytes);
     readings.counter(HEAP_AFTER, liveBytes);
-    readings.counter(HEAP_GOAL, goalBytes);
-    if (heap) {
-      readings.heapBefore(secondStartMs, endBytes);
+    readings.counter(HEAP_GOAL, Number(match[GOAL]) * MB);
+    if (match[BEFORE]) {
+      readings.heapBefore(secondStartMs, afterBytes);
       readings.heapAfter(secondStartMs + secondMs, liveBytes, NaN, liveBytes);
     }
-    return WHOLE_LINE.test(text) ? 'used' : 'unused';
+    this.cycleCount++;
+    this.longestCycleMs = Math.max(this.longestCycleMs, firstMs + secondMs);
+    this.isPeriodic = false;
+    this.latest = match;
+    return true;
   }
 
   facts(): LogFacts {
+    const { latest } = this;
+    const cpus = Number(latest?.[PROCESSORS]);
+    const share = Math.min(1, Number(latest?.[SHARE]) / 100);
+    const counters: CounterTotal[] = [
+      { key: 'cycles', label: 'Cycles', unit: 'count', value: this.cycleCount },
+      { key: 'maxCyclePauseMs', label: 'Most paused in one cycle', unit: 'ms', value: this.longestCycleMs },
+      { key: 'gcCpuShare', label: "The collector's share of the CPU since the start", unit: 'share', value: share },
+    ];
     return {
       collector: 'Go',
+      runtime: cpus > 0 ? { cpus } : undefined,
+      outOfMemory: this.outOfMemory,
       logsPauses: true,
       growthIsAllocation: true,
       missing: {
@@ -67,19 +127,21 @@ class GoReader implements TextReader {
       notes: [
         'Each cycle has two pauses. Go cuts times to about two digits, so totals run a little below its PauseTotalNs.',
         'Sizes are whole megabytes. The heap is drawn as falling when marking ends, though Go sweeps it later.',
+        ...(this.readings.tracks.has(ASSISTS)
+          ? ["Assists are a cycle's total for each processor, drawn at its start."]
+          : []),
       ],
-      counters: [
-        { key: 'cycles', label: 'Cycles', unit: 'count', value: this.cycleCount },
-        { key: 'maxCyclePauseMs', label: 'Most paused in one cycle', unit: 'ms', value: this.longestCycleMs },
-      ],
+      counters: counters.filter(({ value }) => !Number.isNaN(value)),
     };
   }
 }
 
-export const GO_LOG: LogFormat = {
+export const GO_LOG: LogFormat<CycleStamp> = {
   name: 'go',
   title: 'Go gctrace',
   kind: 'log',
-  detect: ({ headText }) => CYCLE.test(headText),
+  detect: ({ headText }) => DETECTED.test(headText),
   open: (readings) => new GoReader(readings),
+  stamper: () => stampOf,
+  ids: { first: 1, oneLineEach: true, name: (id) => `cycle ${id}` },
 };

@@ -6,7 +6,7 @@ import type { Format, InputFile } from '../../files/format';
 import type { CounterTotal } from '../../run/counters';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
-import type { Readings } from '../readings';
+import type { Gap, Readings } from '../readings';
 
 /**
  * `used`: understood to its end. `unused`: the runtime's own, with nothing to show. `foreign`: another program's.
@@ -31,17 +31,26 @@ export interface Stamp extends Clocks {
   /** Where a second record begins on the line. Only for a runtime that never writes one record into another. */
   readonly next?: number;
   readonly process?: string;
-  /** Which of the process's heaps, if it can have several. */
+  /** A number that may be the process's or only a thread's. It names a stream, but does not make one. */
+  readonly writer?: string;
+  /** Lines of different heaps are never one stream. Those of different processes are, if one ends before the next. */
   readonly heap?: string;
   /** The number of the collection, where every collection has one and they count up by one. */
   readonly id?: number;
   /** The line is written once, as the process starts. */
   readonly opensRun?: boolean;
+  /** The line is known to be taken from the middle of a run. */
+  readonly midRun?: boolean;
+  /** The line says again what an earlier one did, and is passed over. */
+  readonly repeated?: boolean;
   /** The line says that so many messages before it were lost. */
   readonly dropped?: number;
 }
 
-/** Gives nothing for a line that goes on with a record, or is another program's. Lines may come in any order, and twice. */
+/** A stamper sees no more of a line. Only a runtime that runs its records together writes a longer one. */
+export const MAX_STAMPED_LENGTH = 8192;
+
+/** Gives nothing for a line that goes on with a record, or is another program's. It may be given a line twice. */
 export type Stamper<S extends Stamp = Stamp> = (line: string) => S | undefined;
 
 /** What is known about a log as a whole. */
@@ -54,8 +63,9 @@ export interface LogFacts {
   readonly logsPauses: boolean;
   /** True where the heap shrinks only at logged moments, so that its growth between them is what was allocated. */
   readonly growthIsAllocation: boolean;
-  /** True where the pauses are those of several heaps, which have no one level of memory. */
-  readonly severalHeaps?: boolean;
+  /** Where the log tells them better than the sizes before and after collections do. */
+  readonly allocatedBytes?: number;
+  readonly peakLiveBytes?: number;
   /** What to say of each part if it turns out absent. `time` is given only when it is. */
   readonly missing: Run['missing'];
   readonly notes: readonly string[];
@@ -63,7 +73,7 @@ export interface LogFacts {
   /** What the log stops in the middle of: `a pause`. */
   readonly unfinished?: string;
   readonly startedAtMs?: number;
-  readonly streams?: Run['input']['streams'];
+  readonly gaps?: readonly Gap[];
   readonly allocations?: Run['totals']['allocations'];
   readonly counters?: readonly CounterTotal[];
 }
@@ -75,7 +85,9 @@ interface Reader {
 
 export interface TextReader<S extends Stamp = Stamp> extends Reader {
   line(text: string, stamp: S | undefined): Verdict;
-  /** The next line is of another run, or comes after a gap: whatever is under way will not end. */
+  /** Takes what it can from a garbled line that could not be mended. Gives whether there was anything. */
+  salvage?(text: string, stamp: S): boolean;
+  /** The run or the log has ended, or a gap follows: whatever is under way will not end. */
   interrupt?(): void;
 }
 
@@ -95,7 +107,17 @@ export interface LogFormat<S extends Stamp = Stamp> extends Format {
    */
   stamper?(request: RunRequest): Stamper<S>;
   /** The `id` of a run's first collection, and what the log calls one: `GC(7)`. */
-  readonly ids?: { readonly first: number; name(id: number): string };
-  /** For a format without stamps that rotates its log: when a file starts, on a clock that the whole set shares, or NaN. */
-  startOf?(input: InputFile): number;
+  readonly ids?: { readonly first: number; readonly oneLineEach?: boolean; name(id: number): string };
+  readonly clock?: {
+    /** How far back a stamp may go within one run. */
+    readonly disorderMs?: number;
+    /** A log that has no ids lacks the start of its run if it begins later than this. */
+    readonly lateAfterMs?: number;
+  };
+}
+
+/** A text format, for one request. */
+export interface TextLog extends Pick<LogFormat, 'ids' | 'clock'> {
+  open(readings: Readings, input: InputFile): TextReader;
+  stamper(): Stamper;
 }

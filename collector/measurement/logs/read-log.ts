@@ -1,4 +1,4 @@
-/** Reads a runtime's log, or a rotated set of them, into a Run. Every byte is read once, also when a file is followed. */
+/** Reads a runtime's log, or a set of them, into a Run. A followed file is read on from where reading had come. */
 import path from 'node:path';
 import type { Format, InputFile, InputListener } from '../../files/format';
 import { EmptyFile, openInput } from '../../files/input/open';
@@ -6,89 +6,35 @@ import { searchInput } from '../../files/input/search';
 import { InputError } from '../../run/errors';
 import type { RunRequest } from '../../run/request';
 import type { Run } from '../../run/run';
-import { logRun, thinSamples } from '../measured-run';
+import { logRun, type Source, thinSamples } from '../measured-run';
 import { Readings } from '../readings';
 import type { ReadingHooks } from '../runtime';
 import { RUNTIMES } from '../runtimes';
-import type { LogFormat, Stamper, TextReader } from './log';
+import { type FileOrder, orderFiles } from './file-order';
+import { type BinaryReader, type LogFormat, MAX_STAMPED_LENGTH, type TextLog, type TextReader } from './log';
+import { newChunks, type Part, readLines } from './log-lines';
+import { Mender } from './mending';
 import { rotatedSiblings } from './rotation';
-import { plainText, unwrapped } from './wrapping';
+import { type Distinction, ReadAgain, Router } from './router';
+import { cutShort, findStream, streamsRun } from './stream-runs';
+import { holdsLog, survey } from './survey';
+import { Tally } from './tally';
 
-/** No runtime writes a longer line, though its line may end one that a program began. Only this much of the end is read. */
-const MAX_MESSAGE_LENGTH = 8192;
-const SPACE = 0x20;
+type Named = Omit<Source, 'status'>;
 
-/** A file of the log, and its place in the request: 0 for the input, then its companions. */
-interface Part {
-  readonly file: InputFile;
-  readonly place: number;
-}
+const pathsOf = (input: InputFile, { companions = [] }: RunRequest): string[] =>
+  [input.path, ...companions].map((file) => path.resolve(file));
 
-/** Hands on the chunks that hold something, and says when a followed file has no more after some that did. */
-async function forEachChunk<Chunk extends Uint8Array>(
-  chunks: AsyncIterable<Chunk>,
-  onCaughtUp: () => void,
-  take: (chunk: Chunk) => void,
-): Promise<void> {
-  let isNews = true;
-  for await (const chunk of chunks) {
-    if (chunk.length > 0) take(chunk);
-    else if (isNews) onCaughtUp();
-    isNews = chunk.length > 0;
-  }
-}
-
-/** Hands lines to a reader, and keeps count of those that it could not use. */
-class LineFeed {
-  understood = false;
-  /** The last line that stops in its middle. */
-  unfinished: string | undefined;
-  private skipped = 0;
-  private firstSkipped = '';
-  private ofFile = '';
-
-  constructor(
-    private readonly reader: TextReader,
-    private readonly readings: Readings,
-    private readonly stampOf: Stamper | undefined,
-  ) {}
-
-  async read({ file, place }: Part, follow: boolean, onCaughtUp: () => void): Promise<void> {
-    const { readings } = this;
-    readings.beginFile(place);
-    this.ofFile = place === 0 ? '' : ` of ${path.basename(file.path)}`;
-    const lines = file.lines({ follow, onRestart: () => readings.forgetLines() });
-    await forEachChunk(lines, onCaughtUp, (chunk) => this.feed(plainText(chunk)));
-  }
-
-  private feed(text: string): void {
-    const { reader, readings } = this;
-    thinSamples(readings);
-    for (let start = 0, next; start < text.length; start = next) {
-      const newline = text.indexOf('\n', start);
-      let end = newline < 0 ? text.length : newline;
-      next = end + 1;
-      readings.line++;
-      while (end > start && text.charCodeAt(end - 1) <= SPACE) end--;
-      const line = unwrapped(text.slice(Math.max(start, end - MAX_MESSAGE_LENGTH), end));
-      if (line === '') continue;
-      const verdict = reader.line(line, this.stampOf?.(line));
-      if (verdict !== 'foreign') this.understood = true;
-      if (verdict !== 'used' && newline < 0) this.unfinished = this.where;
-      else if ((verdict === 'foreign' || verdict === 'garbled') && this.skipped++ === 0) this.firstSkipped = this.where;
-    }
-  }
-
-  private get where(): string {
-    return `line ${this.readings.line}${this.ofFile}`;
-  }
-
-  get warnings(): string[] {
-    const { skipped, firstSkipped } = this;
-    if (skipped === 0) return [];
-    if (skipped === 1) return [`Skipped 1 line that is not part of the log: ${firstSkipped}.`];
-    return [`Skipped ${skipped.toLocaleString('en')} lines that are not part of the log, from ${firstSkipped} on.`];
-  }
+function textLog(format: LogFormat, request: RunRequest): TextLog {
+  return {
+    ids: format.ids,
+    clock: format.clock,
+    open: (readings, input) => format.open(readings, input, request) as TextReader,
+    stamper() {
+      const stampOf = format.stamper?.(request) ?? (() => undefined);
+      return (line) => stampOf(line.length > MAX_STAMPED_LENGTH ? line.slice(0, MAX_STAMPED_LENGTH) : line);
+    },
+  };
 }
 
 /** Gives nothing for an empty file, as the newest of a set is just after a rotation. */
@@ -106,35 +52,89 @@ async function openCompanion(
     },
   );
   if (!opened) return undefined;
-  if (!format.startOf)
-    throw new InputError(`A log of this kind (${format.title}) is read one file at a time.`, { file });
-  const found = await searchInput(opened, format.detect);
+  const found = await searchInput(opened, (stretch) => holdsLog(format, stretch));
   if (!found) throw new InputError(`This file is not of the same kind as ${path.basename(input.path)}.`, { file });
   return found;
 }
 
-/** The input and its companions, each once, in order of the time inside them. */
-async function openSet(format: LogFormat, input: InputFile, request: RunRequest, hooks: ReadingHooks): Promise<Part[]> {
-  const paths = [input.path, ...(request.companions ?? [])].map((file) => path.resolve(file));
-  const parts: (Part & { readonly start: number })[] = [];
-  for (const name of new Set(paths)) {
-    const place = paths.indexOf(name);
-    const file = place === 0 ? input : await openCompanion(format, name, input, hooks.listener);
-    if (file) parts.push({ file, place, start: format.startOf?.(file) ?? NaN });
-  }
-  return parts.sort((a, b) => a.start - b.start || 0);
-}
-
-async function notesOnSet(format: LogFormat, input: InputFile, parts: readonly Part[]): Promise<string[]> {
+async function notesOnFiles(input: InputFile, { parts, side }: FileOrder): Promise<string[]> {
   const list = (paths: readonly string[]): string => paths.map((file) => path.basename(file)).join(', ');
-  if (parts.length > 1) return [`Read as one log, in order of time: ${list(parts.map(({ file }) => file.path))}.`];
-  const siblings = format.startOf ? await rotatedSiblings(input.path) : [];
-  return siblings.length > 0
-    ? [`This file is read alone. It seems to be of a rotated set with ${list(siblings)}.`]
-    : [];
+  const all = [...parts, ...side];
+  const turned = all.some(({ newestFirst }) => newestFirst) ? ['The newest line came first, and was read last.'] : [];
+  if (all.length > 1)
+    return [`Read as one log, in order of time: ${list(all.map(({ file }) => file.path))}.`, ...turned];
+  const siblings = await rotatedSiblings(input.path);
+  if (siblings.length === 0) return turned;
+  return [`This file is read alone. It seems to be of a rotated set with ${list(siblings)}.`, ...turned];
 }
 
-/** With `request.follow` this ends only if the file is compressed. What `hooks.listener` is told is not in the Run. */
+async function readText(format: LogFormat, input: InputFile, named: Named, hooks: ReadingHooks): Promise<Run> {
+  const { request } = named;
+  const log = textLog(format, request);
+  const paths = pathsOf(input, request);
+  const found: Part[] = [];
+  for (const [place, name] of paths.entries()) {
+    if (paths.indexOf(name) < place) continue;
+    const file = place === 0 ? input : await openCompanion(format, name, input, hooks.listener);
+    if (file) found.push({ ...survey(file, log), place });
+  }
+  const order = await orderFiles(found, log);
+  const notes = await notesOnFiles(input, order);
+  const { file } = order.parts[0];
+
+  const apart = new Set<Distinction>(order.parts.some(({ source }) => source) ? ['source'] : []);
+  for (;;) {
+    const tally = new Tally(paths);
+    const router = new Router({ log, file, tally, stampOf: log.stamper(), mender: new Mender(log, file) }, apart);
+    const runSoFar = (status: Run['status']): Run => streamsRun(router, tally, notes, { ...named, status });
+    const follow = {
+      onCaughtUp: () => router.streams.length > 0 && hooks.onPartial?.(runSoFar('running')),
+      onRestart: () => router.streams.forEach(({ readings }) => readings.forgetLines(order.parts.at(-1)?.place ?? 0)),
+    };
+    try {
+      await readLines(order.parts, order.side, router, () => log.stamper(), {
+        follow: request.follow ? follow : undefined,
+        onUnended: ({ envelope }, line) =>
+          (tally.lastLine = { line, cutIf: envelope ? ['garbled'] : ['unused', 'foreign', 'garbled'] }),
+        afterChunk: () => router.streams.forEach(({ readings }) => thinSamples(readings)),
+      });
+      router.end();
+      // The process that is asked for may have been taken for another's restart.
+      const isHidden = !findStream(router.named(), request.stream) && router.streams.some((s) => s.processes.size > 1);
+      if (isHidden) throw new ReadAgain('process');
+    } catch (error) {
+      if (!(error instanceof ReadAgain) || apart.has(error.distinction)) throw error;
+      apart.add(error.distinction);
+      continue;
+    }
+    if (tally.understood) return runSoFar('complete');
+    const garbled = tally.garbled.count > 0 ? ` The first that is garbled is ${tally.where(tally.garbled.first)}.` : '';
+    throw new InputError(`The file looks like a log (${format.title}), but none of its lines can be read.${garbled}`, {
+      file: input.path,
+    });
+  }
+}
+
+async function readBinary(
+  format: LogFormat,
+  input: InputFile,
+  [reader, readings]: [BinaryReader, Readings],
+  named: Named,
+  hooks: ReadingHooks,
+): Promise<Run> {
+  const file = pathsOf(input, named.request).find((other) => other !== path.resolve(input.path));
+  if (file) throw new InputError(`A log of this kind (${format.title}) is read one file at a time.`, { file });
+  const runSoFar = (status: Run['status']): Run => {
+    const facts = reader.facts();
+    const warnings = [...cutShort(status, facts.unfinished), ...(facts.warnings ?? [])];
+    return logRun(readings, { ...facts, warnings }, { ...named, status });
+  };
+  const chunks = input.bytes({ follow: named.request.follow, onRestart: () => reader.restart() });
+  for await (const chunk of newChunks(chunks, () => hooks.onPartial?.(runSoFar('running')))) reader.bytes(chunk);
+  return runSoFar('complete');
+}
+
+/** With `request.follow` this ends only if the file is packed. What `hooks.listener` is told is not in the Run. */
 export async function readLog(
   format: Format,
   input: InputFile,
@@ -144,38 +144,10 @@ export async function readLog(
   const runtime = RUNTIMES.find(({ logs }) => logs.some((log) => log === format));
   const log = runtime?.logs.find((log) => log === format);
   if (!runtime || !log) throw new Error(`${format.name} is not a log format.`);
+  const named = { request, name: path.basename(input.path), format: log.name, runtime: runtime.name };
   const readings = new Readings();
   const reader = log.open(readings, input, request);
-  const parts = await openSet(log, input, request, hooks);
-  const notes = await notesOnSet(log, input, parts);
-  const source = { request, name: path.basename(input.path), format: log.name, runtime: runtime.name };
-
-  const runSoFar = (status: Run['status'], feed?: LineFeed): Run => {
-    const facts = reader.facts();
-    const unfinished = status === 'complete' && (feed?.unfinished ?? facts.unfinished);
-    const warnings = [
-      ...(unfinished ? [`The log is cut short in the middle of ${unfinished}. All that it holds is shown.`] : []),
-      ...(feed?.warnings ?? []),
-      ...(facts.warnings ?? []),
-    ];
-    return logRun(readings, { ...facts, warnings, notes: [...notes, ...facts.notes] }, { ...source, status });
-  };
-
-  const { follow = false } = request;
-  if ('bytes' in reader) {
-    await forEachChunk(
-      input.bytes({ follow, onRestart: () => reader.restart() }),
-      () => hooks.onPartial?.(runSoFar('running')),
-      (chunk) => reader.bytes(chunk),
-    );
-    return runSoFar('complete');
-  }
-  const feed = new LineFeed(reader, readings, log.stamper?.(request));
-  for (const part of parts) {
-    await feed.read(part, follow && part === parts.at(-1), () => hooks.onPartial?.(runSoFar('running', feed)));
-  }
-  if (feed.understood) return runSoFar('complete', feed);
-  throw new InputError(`The file looks like a log (${log.title}), but none of its lines can be read.`, {
-    file: input.path,
-  });
+  return 'bytes' in reader
+    ? readBinary(log, input, [reader, readings], named, hooks)
+    : readText(log, input, named, hooks);
 }

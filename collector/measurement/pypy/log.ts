@@ -1,9 +1,10 @@
 /** PyPy's `PYPYLOG=gc:FILE`: nested sections, stamped in CPU ticks. A pause is an outermost minor collection or major step. */
 import os from 'node:os';
 import type { CounterLabel } from '../../run/counters';
-import { HEAP_AFTER } from '../../run/counters';
+import { HEAP_AFTER, PROMOTED } from '../../run/counters';
 import { UsageError } from '../../run/errors';
-import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
+import { TRAIT } from '../../run/pauses';
+import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
 import type { Readings } from '../readings';
 
 /** A thread's number may come before the ticks. */
@@ -15,6 +16,7 @@ const PHASES = new Map([
   ['gc-minor-walkroots', 'walk roots'],
   [MINOR, 'minor collection'],
 ]);
+const LOW_DIGITS = 8;
 const MAX_DEPTH = 64;
 const FALLBACK_RATE_MHZ = 2000;
 
@@ -23,19 +25,57 @@ const RAW: CounterLabel = { key: 'rawMallocedBytes', label: 'Raw-malloced', unit
 /** By the words before the colon. Of `71 => 78`, the second figure is taken. */
 const FIGURES = new Map<string, CounterLabel>([
   ['minor collect, total memory used', HEAP_AFTER],
-  ['total size of surviving objects', { key: 'promotedBytes', label: 'Promoted', unit: 'bytes' }],
+  ['total size of surviving objects', PROMOTED],
   ['number of pinned objects', { key: 'pinnedObjects', label: 'Pinned objects', unit: 'count' }],
   ['arenas', { key: 'arenas', label: 'Arenas', unit: 'count' }],
   ['bytes used in arenas', IN_ARENAS],
   ['bytes raw-malloced', RAW],
 ]);
 const FIGURE = /^([a-z ,-]+): +(?:\d+ +=> +)?(\d{1,15})$/;
+const OUT_OF_MEMORY = /^(?:Fatal RPython error: )?MemoryError$|^Using too much memory, aborting$/;
 const STATE = /^starting gc state: +([A-Z]+)$/;
+
+let guessedRateMHz: number | undefined;
 
 /** The time-stamp counter runs at the processor's nominal rate, which its name gives more reliably than its speed. */
 function localRateMHz(): number {
   const cpu = os.cpus().at(0);
   return Number(/@ ([\d.]+) ?GHz/.exec(cpu?.model ?? '')?.[1]) * 1000 || cpu?.speed || FALLBACK_RATE_MHZ;
+}
+
+function rateOf(givenRateMHz: number | undefined): number {
+  const rateMHz = givenRateMHz ?? (guessedRateMHz ??= localRateMHz());
+  if (rateMHz > 0 && Number.isFinite(rateMHz)) return rateMHz;
+  throw new UsageError(`The tick rate must be a positive number of MHz, not ${givenRateMHz}.`);
+}
+
+/** Ticks pass 2^53 on a machine that has been up for weeks, so they come in two halves. */
+interface Mark extends Stamp {
+  readonly highTicks: number;
+  readonly lowTicks: number;
+  readonly name: string;
+  readonly opens: boolean;
+}
+
+function markOf(line: string, rateMHz: number): Mark | undefined {
+  const match = MARK.exec(line);
+  if (!match) return undefined;
+  const [whole, ticks, opened, closed] = match;
+  const highTicks = parseInt(ticks.slice(0, -LOW_DIGITS), 16) * 16 ** LOW_DIGITS || 0;
+  const lowTicks = parseInt(ticks.slice(-LOW_DIGITS), 16);
+  const end = match.index + whole.length;
+  const next = end < line.length ? line.slice(end).search(MARK) : -1;
+  return {
+    at: match.index,
+    next: next < 0 ? undefined : end + next,
+    uptimeMs: (highTicks + lowTicks) / (rateMHz * 1000),
+    zeroUnknown: true,
+    wallMs: NaN,
+    highTicks,
+    lowTicks,
+    name: opened ?? closed,
+    opens: opened !== undefined,
+  };
 }
 
 interface Section {
@@ -51,12 +91,12 @@ interface OpenPause {
   state?: string;
 }
 
-class PyPyReader implements TextReader {
+class PyPyReader implements TextReader<Mark> {
   private readonly rateMHz: number;
   private readonly open: Section[] = [];
   private pause: OpenPause | undefined;
-  /** Ticks pass 2^53 on a machine that has been up for weeks, so they are made relative before they become numbers. */
-  private firstTicks: bigint | undefined;
+  private firstHighTicks: number | undefined;
+  private outOfMemory: LogFacts['outOfMemory'];
   private totalTicks = 0;
   private maxTicks = 0;
   private majorCount = 0;
@@ -65,26 +105,27 @@ class PyPyReader implements TextReader {
     private readonly readings: Readings,
     private readonly givenRateMHz: number | undefined,
   ) {
-    this.rateMHz = givenRateMHz ?? localRateMHz();
-    if (!(this.rateMHz > 0 && Number.isFinite(this.rateMHz))) {
-      throw new UsageError(`The tick rate must be a positive number of MHz, not ${givenRateMHz}.`);
-    }
+    this.rateMHz = rateOf(givenRateMHz);
   }
 
-  line(text: string): Verdict {
-    const mark = MARK.exec(text);
-    if (!mark) return this.open.length > 0 ? this.content(text) : 'foreign';
-    const reading = BigInt(`0x${mark[1]}`);
-    const ticks = Number(reading - (this.firstTicks ??= reading));
-    const endMs = this.readings.timeOf(this.toMs(ticks));
-    const name = mark[2] ?? mark[3];
+  line(text: string, mark: Mark | undefined): Verdict {
+    if (!mark) return this.open.length > 0 ? this.content(text) : this.otherLine(text);
+    const { name, opens, highTicks, lowTicks } = mark;
+    const ticks = highTicks - (this.firstHighTicks ??= highTicks) + lowTicks;
+    const endMs = this.readings.timeAt(mark);
     // No section nests in itself: one that opens again, or lies within one that closes, has lost its end.
     const depth = this.open.findIndex((section) => section.name === name);
     const section = depth < 0 ? undefined : this.open.splice(depth)[0];
-    if (section && mark[3]) this.close(section, Math.max(0, ticks - section.startTicks), endMs);
+    if (section && !opens) this.close(section, Math.max(0, ticks - section.startTicks), endMs);
     if (this.pause && !this.open.includes(this.pause.section)) this.pause = undefined;
-    if (mark[2]) this.enter({ name, startTicks: ticks });
-    return mark[2] ? 'unused' : 'used';
+    if (opens) this.enter({ name, startTicks: ticks });
+    return opens ? 'unused' : 'used';
+  }
+
+  private otherLine(text: string): Verdict {
+    if (!OUT_OF_MEMORY.test(text)) return 'foreign';
+    this.outOfMemory = { timeMs: this.readings.endMs, message: text, logLine: this.readings.line };
+    return 'used';
   }
 
   private toMs(ticks: number): number {
@@ -123,6 +164,7 @@ class PyPyReader implements TextReader {
     this.maxTicks = Math.max(this.maxTicks, ticks);
     const kind = section.name === MINOR ? 'Minor collection' : `Major step${state ? ` (${state})` : ''}`;
     readings.pause(kind, endMs - this.toMs(ticks), this.toMs(ticks), line);
+    if (section.name === MINOR) readings.traits(TRAIT.minor);
     for (const [phase, spent] of phaseTicks) readings.phase(phase, this.toMs(spent));
     const leftByMajorBytes = (figures.get(IN_ARENAS) ?? NaN) + (figures.get(RAW) ?? NaN);
     if (!Number.isNaN(leftByMajorBytes)) figures.set(HEAP_AFTER, leftByMajorBytes);
@@ -136,6 +178,7 @@ class PyPyReader implements TextReader {
     const guessed = this.givenRateMHz === undefined;
     return {
       collector: 'incminimark',
+      outOfMemory: this.outOfMemory,
       logsPauses: true,
       growthIsAllocation: false,
       missing: {
@@ -160,10 +203,14 @@ class PyPyReader implements TextReader {
   }
 }
 
-export const PYPY_LOG: LogFormat = {
+export const PYPY_LOG: LogFormat<Mark> = {
   name: 'pypy',
   title: 'PyPy PYPYLOG=gc:FILE',
   kind: 'log',
   detect: ({ headText }) => DETECTED.test(headText),
   open: (readings, _input, { tickRateMHz }) => new PyPyReader(readings, tickRateMHz),
+  stamper({ tickRateMHz }) {
+    const rateMHz = rateOf(tickRateMHz);
+    return (line) => markOf(line, rateMHz);
+  },
 };

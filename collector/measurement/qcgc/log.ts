@@ -5,6 +5,7 @@
 import type { CounterLabel } from '../../run/counters';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { InputError } from '../../run/errors';
+import { TRAIT } from '../../run/pauses';
 import { KB, MB } from '../../run/units';
 import type { BinaryReader, LogFacts, LogFormat } from '../logs/log';
 import type { Readings } from '../readings';
@@ -80,8 +81,8 @@ class QcgcReader implements BinaryReader {
       }
       const end = at + HEADER_BYTES + length;
       if (end > data.length) break;
-      const isAnotherRun = event === LOG_START && this.arenaBytes > 0;
-      const timeMs = this.readings.timeOf(data.readUInt32LE(at) * 1000 + nanoseconds / 1e6, isAnotherRun);
+      if (event === LOG_START && this.arenaBytes > 0) this.readings.restart();
+      const timeMs = this.readings.timeOf(data.readUInt32LE(at) * 1000 + nanoseconds / 1e6);
       this.record(event, timeMs, data.subarray(at + HEADER_BYTES, end));
       at = end;
     }
@@ -156,6 +157,7 @@ class QcgcReader implements BinaryReader {
     const [arenas, freeCells, largestCells] = [0, 1, 2].map((index) => field(payload, index));
     const after = this.level(arenas, freeCells);
     this.endPause(pause, sweep.minor ? 'Minor mark and sweep' : 'Mark and sweep', endMs);
+    readings.traits(sweep.minor ? TRAIT.minor : TRAIT.full);
     readings.phase('sweep', endMs - sweep.startMs);
     readings.counter(HEAP_BEFORE, sweep.usedBytes);
     readings.counter(HEAP_AFTER, after.usedBytes);

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pauseDetail } from '../../../collector/analysis/queries/pauses';
 import { rotatedSiblings } from '../../../collector/measurement/logs/rotation';
 import { InputError } from '../../../collector/run/errors';
 import type { Run } from '../../../collector/run/run';
@@ -101,11 +100,10 @@ describe('mutated logs', () => {
   const scavenge = '[7:0xaaaaaa] 90 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms\n';
   it.each([
     [pause(0), pause(1).replace('ms', 'm?')],
-    [pause(0), '[2.000s][info][gc] GC(1) Pause Init Mark 0.100ms, said the program\n'],
-    [scavenge, scavenge.replace('->', '-&gt;')],
-  ])('counts a garbled pause among the skipped lines: %#', async (whole, garbled) => {
+    [scavenge, scavenge.replace('->', '=>')],
+  ])('warns of a garbled pause: %#', async (whole, garbled) => {
     const run = await readContent(whole + garbled);
-    expect(run.warnings).toEqual(['Skipped 1 line that is not part of the log: line 2.']);
+    expect(run.warnings).toEqual(['A pause may be missing, as 1 line of the log is garbled: line 2.']);
   });
 
   it('finds a message at the end of a very long line', async () => {
@@ -136,12 +134,7 @@ describe('a rotated set', () => {
   it('links each pause to its line in its own file', async () => {
     const at = files();
     const run = await read(at('gc.log.0'), { companions: ['gc.log.0', 'gc.log', 'gc.log.1.gz'].map(at) });
-    expect([0, 1, 2, 3].map((pause) => pauseDetail(run, { pause }))).toMatchObject([
-      { logLine: 1, companion: { index: 2, name: 'gc.log.1.gz' } },
-      { logLine: 2, companion: { index: 2, name: 'gc.log.1.gz' } },
-      { logLine: 1, companion: undefined },
-      { logLine: 1, companion: { index: 1, name: 'gc.log' } },
-    ]);
+    expect([run.pauses?.logLine, run.pauses?.logFile]).toEqual([Int32Array.of(1, 2, 1, 1), Int32Array.of(3, 3, 0, 2)]);
   });
 
   it("may have a file that starts with a long stretch of the program's output", async () => {

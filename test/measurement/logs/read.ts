@@ -7,6 +7,7 @@ import type { Run } from '../../../collector/run/run';
 import { scratch } from '../../support/scratch';
 
 export const sample = (name: string) => path.resolve(__dirname, '../../../samples/logs', name);
+export const fixture = (name: string) => path.resolve(__dirname, '../../fixtures/log-faults', name);
 
 export async function read(file: string, request: Partial<RunRequest> = {}, hooks: Partial<LogHooks> = {}) {
   const { listener = UNHEARD } = hooks;

@@ -1,0 +1,78 @@
+/** What the envelopes with fields share: which field holds the runtime's text, and how that becomes lines. */
+import { MAX_LINE_BYTES } from '../../../files/input/limits';
+import { plainText } from '../../../files/input/text';
+import type { Stamper } from '../log';
+import type { LineSink } from './envelope';
+
+export interface Field {
+  readonly key: string;
+  /** With its escapes. */
+  readonly raw: string;
+}
+
+/** A time or an id, which some shippers put in one array with the text. */
+const FIGURE = /^\d[\d:.TZ+ -]{9,}$/;
+const MAX_KEYS = 16;
+
+const ESCAPE = /\\(?:u([\da-fA-F]{4})|x([\da-fA-F]{2})|(.))/g;
+const ESCAPED: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+
+/** JSON's escapes and Go's. Unlike `JSON.parse`, it takes a string that was cut short. */
+export function unescaped(raw: string): string {
+  if (!raw.includes('\\')) return raw;
+  return raw.replaceAll(ESCAPE, (_, wide?: string, narrow?: string, letter = '') => {
+    const code = wide ?? narrow;
+    return code ? String.fromCharCode(parseInt(code, 16)) : (ESCAPED[letter as string] ?? letter);
+  });
+}
+
+/** Whether some line of the text is the runtime's, perhaps in a further envelope. */
+export function holdsRecord(text: string, stampOf: Stamper): boolean {
+  const lines = plainText(unescaped(text)).split('\n');
+  return lines.some((line) => stampOf(line.trimEnd()) !== undefined);
+}
+
+/** Learns the keys under which the runtime's text is. A line that goes on with a record is known by its key alone. */
+export class MessageKeys {
+  private readonly keys = new Set<string>();
+
+  constructor(private readonly stampOf: Stamper) {}
+
+  get found(): boolean {
+    return this.keys.size > 0;
+  }
+
+  /** A record may hold its text under two keys, and only one is taken. */
+  messagesOf<F extends Field>(fields: readonly F[]): F[] {
+    const { keys, stampOf } = this;
+    const chosen =
+      fields.find(({ key }) => keys.has(key)) ?? fields.find(({ raw }) => holdsRecord(unescaped(raw), stampOf));
+    if (!chosen) return [];
+    if (keys.size < MAX_KEYS) keys.add(chosen.key);
+    return fields.filter(({ key, raw }) => key === chosen.key && !FIGURE.test(raw));
+  }
+}
+
+/** Splits messages into lines. Where messages keep their line ends, one without is the first part of a line. */
+export class MessageLines {
+  private keepsLineEnds = false;
+  private pending: { text: string; source: string; line: number } | undefined;
+
+  constructor(private readonly inner: LineSink) {}
+
+  /** `lineStep` is 1 where the message's lines are the file's too. */
+  push(message: string, source: string, line: number, lineStep = 0): void {
+    if (this.pending?.source !== source || this.pending.text.length > MAX_LINE_BYTES) this.flush();
+    const lines = plainText((this.pending?.text ?? '') + message).split('\n');
+    const isEnded = lines.length > 1 && lines.at(-1) === '';
+    this.keepsLineEnds ||= isEnded;
+    const last = this.keepsLineEnds && (isEnded || lines.length === 1) ? lines.pop() : undefined;
+    this.pending = last ? { text: last, source, line } : undefined;
+    lines.forEach((text, index) => this.inner.push(text, source, line + index * lineStep, index > 0));
+  }
+
+  flush(): void {
+    if (this.pending) this.inner.push(this.pending.text, this.pending.source, this.pending.line, false);
+    this.pending = undefined;
+  }
+}

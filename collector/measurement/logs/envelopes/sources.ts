@@ -1,0 +1,32 @@
+/** Which container or process a record is from, by the fields or the prefix that a log shipper gave it. */
+
+/** Lower case, without what comes before a dot and without `@`, `_`, `-` and blanks. Their order is that in a name. */
+const SOURCE_KEYS = [
+  ...['host', 'hostname', 'instance', 'instanceid', 'dyno', 'pod', 'podname', 'kubepodname'],
+  ...['container', 'containername', 'containerid', 'logstream', 'logstreamname'],
+  ...['app', 'service', 'systemdunit', 'package', 'pid'],
+];
+const RANKS = new Map(SOURCE_KEYS.map((key, rank) => [key, rank]));
+const MAX_SOURCE_LENGTH = 200;
+
+/** Where a field's value goes in the name of a source, if it is part of one. */
+export const sourceRank = (key: string): number | undefined =>
+  RANKS.get(key.toLowerCase().replaceAll(/.*\.|[@_ -]/g, ''));
+
+export const joinSources = (...parts: readonly (string | undefined)[]): string =>
+  parts.filter(Boolean).join(' ').slice(0, MAX_SOURCE_LENGTH);
+
+const TIME = /(?:\d{4}[-/]\d\d[-/]\d\d[T_ ]?)?\d\d?:\d\d:\d\d(?:[.,:]\d+)?(?:Z|[+-]\d\d:?\d\d)?/g;
+const WORD = /[\w@][\w./@-]*(?:\[[\w.]+\])?/g;
+/** Numbers, event ids, dates, levels and channels differ between the lines of one process. */
+const NO_NAME = new RegExp(
+  String.raw`^(?:[\d./-]+m?s?|[\da-f-]{32,}|[A-Z]\d*|std(?:out|err)|out|err|trace|debug|info|notice|warn(?:ing)?|error|` +
+    String.raw`[ap]m|utc|gmt|mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$`,
+  'i',
+);
+
+/** `web-1` from `web-1  | 2031-03-04T05:06:07Z `. */
+export function sourceInPrefix(prefix: string): string {
+  const words = prefix.replaceAll(TIME, ' ').match(WORD) ?? [];
+  return joinSources(...words.filter((word) => !NO_NAME.test(word)));
+}

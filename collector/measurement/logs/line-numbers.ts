@@ -1,0 +1,8 @@
+/** A line of a set of files as one number, so that a reader which remembers a line remembers its file too. */
+
+const LINES_PER_FILE = 2 ** 32;
+
+/** `place` is the file's place in the request: 0 for the input, then its companions. */
+export const lineOfFile = (place: number, line: number): number => place * LINES_PER_FILE + line;
+export const fileOfLine = (line: number): number => (line < LINES_PER_FILE ? 0 : Math.floor(line / LINES_PER_FILE));
+export const lineInFile = (line: number): number => line >>> 0;

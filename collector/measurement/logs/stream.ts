@@ -1,0 +1,105 @@
+/** The lines of one heap, on their way to its reader. A garbled line is held until it is mended or given up. */
+import type { InputFile } from '../../files/format';
+import { Readings } from '../readings';
+import type { Stamp, Stamper, TextLog, TextReader } from './log';
+import type { Mender } from './mending';
+import type { Tally } from './tally';
+import { type Step, Timeline } from './timeline';
+
+/** How far after a garbled line its rest is looked for. */
+const MAX_FOLLOWING = 8;
+
+/** What the streams of one log share. */
+export interface Reading {
+  readonly log: TextLog;
+  readonly file: InputFile;
+  readonly stampOf: Stamper;
+  readonly mender: Mender;
+  readonly tally: Tally;
+}
+
+interface Held {
+  readonly text: string;
+  readonly stamp: Stamp;
+  readonly line: number;
+  readonly following: { readonly text: string; readonly line: number }[];
+}
+
+export class Stream {
+  readonly readings: Readings;
+  readonly reader: TextReader;
+  readonly timeline: Timeline;
+  /** The sources and processes that its stamps have had, the first first, and those of the latest. */
+  readonly sources = new Set<string>();
+  readonly processes = new Set<string>();
+  source = '';
+  process: string | undefined;
+  heap: string | undefined;
+  writer: string | undefined;
+  /** The latest line that has a stamp. */
+  lastText = '';
+  private held: Held | undefined;
+
+  constructor(private readonly reading: Reading) {
+    this.readings = new Readings(reading.tally.where);
+    this.reader = reading.log.open(this.readings, reading.file);
+    this.timeline = new Timeline(this.readings, reading.log);
+  }
+
+  get hasEvents(): boolean {
+    const { pauses, tracks, samples } = this.readings;
+    return pauses.startMs.length + tracks.size + samples.timeMs.length > 0;
+  }
+
+  readStamped(text: string, stamp: Stamp, step: Step, line: number): void {
+    const { timeline } = this;
+    if (this.held) this.giveUp(this.held);
+    if (timeline.interrupts(stamp, step)) this.reader.interrupt?.();
+    this.readings.line = line;
+    this.lastText = text;
+    this.writer ??= stamp.writer;
+    timeline.enter(stamp, step);
+    const verdict = this.reader.line(text, stamp);
+    if (verdict !== 'foreign') timeline.reach(stamp);
+    if (verdict === 'garbled') this.held = { text, stamp, line, following: [] };
+    else this.reading.tally.note(verdict, line);
+  }
+
+  readUnstamped(text: string, line: number): void {
+    const { held } = this;
+    if (!held) return this.hand(text, undefined, line);
+    const { following } = held;
+    following.push({ text, line });
+    const texts = following.map(({ text }) => text);
+    const mended = this.reading.mender.join(held.text, texts);
+    if (!mended) return following.length < MAX_FOLLOWING ? undefined : this.giveUp(held);
+    this.hand(mended.text, this.reading.stampOf(mended.text), held.line);
+    this.release(following.filter((_, index) => !mended.taken.includes(index)));
+  }
+
+  /** No more lines will come. */
+  end(): void {
+    if (this.held) this.giveUp(this.held);
+    this.reader.interrupt?.();
+  }
+
+  private hand(text: string, stamp: Stamp | undefined, line: number): void {
+    this.readings.line = line;
+    this.reading.tally.note(this.reader.line(text, stamp), line);
+  }
+
+  private giveUp({ text, stamp, line, following }: Held): void {
+    const { mender, stampOf, tally } = this.reading;
+    const trimmed = mender.trim(text);
+    this.readings.line = line;
+    if (trimmed) this.hand(trimmed, stampOf(trimmed), line);
+    else tally.note('garbled', line);
+    if (!trimmed && this.reader.salvage?.(text, stamp)) tally.understood = true;
+    this.release(following);
+  }
+
+  private release(lines: Held['following']): void {
+    this.held = undefined;
+    for (const { text, line } of lines) this.hand(text, undefined, line);
+  }
+}

@@ -1,0 +1,123 @@
+/** What the head of a file shows of the way to read it: its envelopes, and whether its newest line comes first. */
+import type { Format, InputFile } from '../../files/format';
+import { plainText } from '../../files/input/text';
+import { Readings } from '../readings';
+import { recognizeCsv } from './envelopes/csv';
+import { type Envelope, type SourceLine, unwrap } from './envelopes/envelope';
+import { recognizeJson } from './envelopes/json';
+import { recognizeLogfmt } from './envelopes/logfmt';
+import { unescaped } from './envelopes/messages';
+import { recognizePrefix } from './envelopes/prefix';
+import { possibleWrappings } from './envelopes/wrapping';
+import type { Stamp, Stamper, TextLog } from './log';
+
+/** A cell of a table may hold JSON, but no JSON is taken for a table: its quotes do not begin cells. */
+const RECOGNIZERS = [recognizeJson, recognizeCsv, recognizeLogfmt, recognizePrefix];
+const MAX_ENVELOPES = 4;
+/** Only a paste is wrapped so that no line of it can be known. */
+const REJOINED_LENGTH = 8192;
+/** How many lines are looked at, from the first record on. */
+const SAMPLE_LINES = 600;
+/** Interleaved processes also step back in time, but about as often as forward. */
+const BACK_PER_FORWARD = 3;
+
+export interface Survey {
+  /** With a `headText` that is free of envelopes. */
+  readonly file: InputFile;
+  readonly envelope?: Envelope;
+  readonly newestFirst: boolean;
+  /** The first lines, out of their envelopes. */
+  readonly sample: readonly SourceLine[];
+}
+
+export const linesOf = (text: string): SourceLine[] =>
+  plainText(text)
+    .split('\n')
+    .map((text, index) => ({ text, source: '', line: index + 1, follows: false }));
+
+/** What a format is to be detected in, if not in the head as it is: the same without escapes, or without line ends. */
+export function guisesOf(input: InputFile): InputFile[] {
+  const { headText } = input;
+  const unquoted = plainText(unescaped(unescaped(headText)).replaceAll(/(?<==)""|""(?=[ />])/g, '"'));
+  const start = unquoted.slice(0, REJOINED_LENGTH);
+  const texts = [
+    unquoted.replaceAll(/"(?=[,}\]\n]|$)|(?<=[:,[] ?)"/g, '\n'),
+    ...['', ' '].map((glue) => start.replaceAll('\n', glue)),
+  ];
+  return texts.map((text) => ({ ...input, headText: text }));
+}
+
+export const holdsLog = (format: Format, input: InputFile): boolean =>
+  format.detect(input) || guisesOf(input).some((guise) => format.detect(guise));
+
+/** Lines count that are understood to their end. */
+function scoreOf(lines: readonly SourceLine[], log: TextLog, file: InputFile): number {
+  const [readings, stampOf] = [new Readings(), log.stamper()];
+  const reader = log.open(readings, { ...file, headText: lines.map(({ text }) => text).join('\n') });
+  const verdicts = lines.map(({ text }) => text.trimEnd()).map((text) => text && reader.line(text, stampOf(text)));
+  reader.interrupt?.();
+  const count = (wanted: string): number => verdicts.filter((verdict) => verdict === wanted).length;
+  return readings.pauses.startMs.length + count('used') - count('garbled');
+}
+
+function envelopesOf(sample: readonly SourceLine[], stampOf: Stamper): { envelopes: Envelope[]; lines: SourceLine[] } {
+  const envelopes: Envelope[] = [];
+  let lines = [...sample];
+  while (envelopes.length < MAX_ENVELOPES) {
+    const envelope = RECOGNIZERS.reduce<Envelope | undefined>(
+      (found, each) => found ?? each(lines, stampOf),
+      undefined,
+    );
+    if (!envelope) break;
+    envelopes.push(envelope);
+    lines = unwrap(envelope, lines);
+  }
+  return { envelopes, lines };
+}
+
+/** Positive if the second is later, zero if that cannot be told. */
+export function compareStamps(a: Stamp, b: Stamp): number {
+  return b.wallMs - a.wallMs || b.uptimeMs - a.uptimeMs || (b.id ?? NaN) - (a.id ?? NaN) || 0;
+}
+
+function isNewestFirst(lines: readonly SourceLine[], stampOf: Stamper): boolean {
+  const latest = new Map<string, Stamp>();
+  const steps = { back: 0, forward: 0 };
+  for (const { text, source, follows } of lines) {
+    const stamp = follows ? undefined : stampOf(text.trimEnd());
+    if (!stamp || (!stamp.wallMs && Number.isNaN(stamp.uptimeMs) && stamp.id === undefined)) continue;
+    const key = `${source} ${stamp.process}`;
+    const last = latest.get(key);
+    latest.set(key, stamp);
+    // No run begins twice, so a second beginning is a restart, whatever its time.
+    const step = last && !(last.opensRun && stamp.opensRun) ? compareStamps(last, stamp) : 0;
+    if (step !== 0) steps[step < 0 ? 'back' : 'forward']++;
+  }
+  return steps.back > BACK_PER_FORWARD * steps.forward;
+}
+
+export function survey(file: InputFile, log: TextLog): Survey {
+  const stampOf = log.stamper();
+  const head = linesOf(file.headText);
+  const first = head.findIndex(({ text }) => stampOf(text.trimEnd()));
+  const sample = first < 0 ? head : head.slice(0, first + SAMPLE_LINES);
+
+  let best = envelopesOf(sample, stampOf);
+  let bestScore: number | undefined;
+  for (const wrapping of possibleWrappings(sample, stampOf)) {
+    const { envelopes, lines } = envelopesOf(unwrap(wrapping, sample), stampOf);
+    const score = scoreOf(lines, log, file);
+    bestScore ??= scoreOf(best.lines, log, file);
+    if (score > bestScore) [best, bestScore] = [{ envelopes: [wrapping, ...envelopes], lines }, score];
+  }
+
+  const { envelopes, lines } = best;
+  const newestFirst = isNewestFirst(lines, log.stamper());
+  if (envelopes.length === 0) return { file, newestFirst, sample: lines };
+  return {
+    file: { ...file, headText: lines.map(({ text }) => text).join('\n') },
+    envelope: (sink) => envelopes.reduceRight((inner, envelope) => envelope(inner), sink),
+    newestFirst,
+    sample: lines,
+  };
+}

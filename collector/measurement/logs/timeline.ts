@@ -1,0 +1,257 @@
+/**
+ * Follows the stamps of one process: where its runs begin and end, what is missing, and whether its clocks agree.
+ * Invariant: a stamp is entered before its line is read, so that `Readings.timeAt` puts the line in its own run.
+ */
+import { formatCount, formatMs, plural } from '../../run/format';
+import type { Gap, Readings } from '../readings';
+import type { Stamp, TextLog } from './log';
+
+/** Threads log slightly out of order. */
+const DISORDER_MS = 1000;
+/** A runtime collects within this long of its start, as a rule. */
+const LATE_AFTER_MS = 60_000;
+const CLOCKS_COMPARED_EVERY_MS = 1000;
+/** NTP slews a clock by less than this, and a stamp's two clocks are not read at once. */
+const MAX_DRIFT = 0.001;
+const MAX_SKEW_MS = 2000;
+/** A nested collection is reported before the one around it, so a few ids may yet turn up. */
+const MAX_LATE_IDS = 2;
+const RANGES_NAMED = 3;
+const PLACES_REMEMBERED = 16;
+/** Without ids: a stamp belongs where it is this much nearer, if the run at hand is this young. */
+const NEARER = 10;
+const YOUNG_STAMPS = 50;
+
+/** `resumes`: it goes on from where an earlier stamp left off, so processes are interleaved. */
+export type Step = 'on' | 'gap' | 'restart' | 'resumes';
+
+interface MissingIds extends Gap {
+  readonly ids: readonly [first: number, last: number];
+  readonly found: Set<number>;
+}
+
+/** How far a run has come. NaN for what it has not shown yet. */
+class Progress {
+  /** Whether its clock is the wall clock, for lack of uptime. */
+  byWall = false;
+  firstMs = NaN;
+  /** In a log with ids, only lines that have one count: any other may be the program's own. */
+  latestMs = NaN;
+  id = NaN;
+  opened = false;
+  stamps = 0;
+
+  readingOf(stamp: Stamp): number {
+    return this.byWall ? stamp.wallMs : stamp.uptimeMs;
+  }
+}
+
+export class Timeline {
+  /** The wall-clock time at zero in the Readings. */
+  startedAtMs: number | undefined;
+  private run = new Progress();
+  private readonly leftOff: Pick<Progress, 'latestMs' | 'id'>[] = [];
+  private readonly missing: MissingIds[] = [];
+  private readonly losses: Gap[] = [];
+  private dropped = 0;
+  private lastMs = 0;
+  private comparedAtMs = NaN;
+  private readonly jumps: number[] = [];
+  private firstJumpLine = 0;
+  private readonly disorderMs: number;
+
+  constructor(
+    private readonly readings: Readings,
+    private readonly log: TextLog,
+  ) {
+    this.disorderMs = log.clock?.disorderMs ?? DISORDER_MS;
+  }
+
+  stepTo(stamp: Stamp): Step {
+    const step = this.stepInRun(stamp);
+    return this.leftOff.length > 0 && !stamp.opensRun && this.resumes(stamp, step) ? 'resumes' : step;
+  }
+
+  /** How far the stamp is from the latest, or infinity if it is not of the same run. */
+  distanceTo(stamp: Stamp): number {
+    if (this.stepInRun(stamp) !== 'on' || Math.abs(this.skewAt(stamp)) > MAX_SKEW_MS) return Infinity;
+    const aheadMs = this.run.readingOf(stamp) - this.run.latestMs || 0;
+    return aheadMs < 0 ? this.disorderMs - aheadMs : aheadMs;
+  }
+
+  /** Positive if the stamp is later than the latest. NaN where neither clocks nor ids tell. */
+  compare(stamp: Stamp): number {
+    const { run } = this;
+    const aheadMs = run.readingOf(stamp) - run.latestMs;
+    return aheadMs || (stamp.id ?? NaN) - run.id || aheadMs;
+  }
+
+  private stepInRun(stamp: Stamp): Step {
+    const { run } = this;
+    const { id } = stamp;
+    if (stamp.opensRun && (run.opened || run.id >= 0 || run.latestMs - run.firstMs > DISORDER_MS)) return 'restart';
+    const isBack = run.latestMs - run.readingOf(stamp) > this.disorderMs;
+    if (id === undefined) return isBack && !(run.id >= 0) ? 'restart' : 'on';
+    if (id <= run.id && this.log.ids?.oneLineEach) return 'restart';
+    // A wall clock may be set back.
+    if (isBack && !(run.byWall && id === run.id + 1)) return 'restart';
+    return id > run.id + 1 ? 'gap' : 'on';
+  }
+
+  private resumes(stamp: Stamp, step: Step): boolean {
+    const { run } = this;
+    const { id } = stamp;
+    if (id === undefined ? this.log.ids || run.stamps > YOUNG_STAMPS : step === 'on') return false;
+    const readingMs = run.readingOf(stamp);
+    return this.leftOff.some((place) =>
+      id === undefined
+        ? readingMs > place.latestMs && NEARER * (readingMs - place.latestMs) < Math.abs(readingMs - run.latestMs)
+        : id === place.id + 1 && !(readingMs < place.latestMs),
+    );
+  }
+
+  /** Gives whether what the reader has under way will never end. */
+  interrupts(stamp: Stamp, step: Step): boolean {
+    if (step === 'gap') return (stamp.id ?? 0) - this.run.id > 1 + MAX_LATE_IDS;
+    return step !== 'on' || stamp.dropped !== undefined;
+  }
+
+  enter(stamp: Stamp, step: Step): void {
+    const { readings } = this;
+    if (step !== 'on') {
+      if (this.leftOff.push({ latestMs: this.run.latestMs, id: this.run.id }) > PLACES_REMEMBERED) this.leftOff.shift();
+      if (step !== 'gap') this.restart();
+      else if (this.interrupts(stamp, step)) readings.forgetHeap();
+    }
+    const { run } = this;
+    const { id } = stamp;
+    if (Number.isNaN(run.firstMs)) this.begin(stamp);
+    if (!(run.id >= 0) && !run.opened && (id !== undefined || stamp.opensRun)) this.settleStart(stamp);
+    run.stamps++;
+    const readingMs = run.readingOf(stamp);
+    if (run.latestMs - readingMs > this.disorderMs && id !== undefined) this.setBack(run.latestMs - readingMs);
+    if (readingMs - this.comparedAtMs >= CLOCKS_COMPARED_EVERY_MS) this.compareClocks(stamp);
+    const timeMs = readingMs + readings.offsetMs;
+    if (stamp.dropped !== undefined) {
+      this.dropped += stamp.dropped;
+      this.losses.push({ startMs: this.lastMs, endMs: timeMs, line: readings.line });
+    }
+    if (id === undefined && run.id >= 0) return;
+    if (id !== undefined) this.count(id, timeMs);
+    if (!Number.isNaN(readingMs)) {
+      run.latestMs = readingMs;
+      this.lastMs = timeMs;
+    }
+  }
+
+  /** The line was the runtime's, so the log lasts until then. */
+  reach(stamp: Stamp): void {
+    const { readings, run } = this;
+    // The lines before a header are not known to be of a new run, and the wall clock would join the two.
+    if (run.byWall && stamp.id === undefined && run.id >= 0) readings.tailMs = stamp.wallMs + readings.offsetMs;
+    else readings.reach(run.readingOf(stamp) + readings.offsetMs);
+  }
+
+  private restart(): void {
+    this.readings.restart();
+    this.run = new Progress();
+    this.comparedAtMs = NaN;
+  }
+
+  /** Until a header or an id tells better, a log that begins long after its process did is taken to lack the start. */
+  private begin(stamp: Stamp): void {
+    const { readings, run } = this;
+    const { uptimeMs, wallMs } = stamp;
+    run.byWall = Number.isNaN(uptimeMs);
+    run.firstMs = run.readingOf(stamp);
+    if (Number.isNaN(run.firstMs)) return;
+    const isUptime = !run.byWall && !stamp.zeroUnknown;
+    const isLate = !run.opened && isUptime && run.firstMs > (this.log.clock?.lateAfterMs ?? LATE_AFTER_MS);
+    const isFirstRun = readings.restarts === 0;
+    readings.offsetMs = (isFirstRun ? 0 : readings.endMs) - (isUptime && (isFirstRun || !isLate) ? 0 : run.firstMs);
+    readings.wallOffsetMs = run.firstMs + readings.offsetMs - wallMs;
+    if (isFirstRun && !Number.isNaN(wallMs)) this.startedAtMs = -readings.wallOffsetMs;
+    if (!run.byWall && !Number.isNaN(wallMs)) this.comparedAtMs = uptimeMs;
+    if (isLate || stamp.midRun) this.beginLate();
+  }
+
+  private settleStart({ id, opensRun }: Stamp): void {
+    this.run.opened = opensRun ?? false;
+    if (opensRun || id === this.log.ids?.first) this.readings.beginWhole();
+    else this.beginLate();
+  }
+
+  private beginLate(): void {
+    const { readings } = this;
+    if (readings.restarts > 0) readings.forgetHeap();
+    else readings.beginAt(this.run.firstMs + readings.offsetMs || 0);
+  }
+
+  private count(id: number, timeMs: number): void {
+    const { run, missing } = this;
+    if (id > run.id + 1) {
+      const { line } = this.readings;
+      missing.push({ ids: [run.id + 1, id - 1], found: new Set(), startMs: this.lastMs, endMs: timeMs, line });
+    } else if (id < run.id && missing.length > 0) {
+      const { ids, found } = missing[missing.length - 1];
+      if (id >= ids[0] && id <= ids[1] && found.add(id).size > ids[1] - ids[0]) missing.pop();
+    }
+    if (!(id <= run.id)) run.id = id;
+  }
+
+  /** How far the wall clock is ahead of where uptime puts it. NaN unless the stamp has both. */
+  private skewAt({ uptimeMs, wallMs }: Stamp): number {
+    return wallMs + this.readings.wallOffsetMs - (uptimeMs + this.readings.offsetMs);
+  }
+
+  private compareClocks(stamp: Stamp): void {
+    const skewMs = this.skewAt(stamp);
+    if (Number.isNaN(skewMs)) return;
+    if (Math.abs(skewMs) > MAX_SKEW_MS + MAX_DRIFT * (stamp.uptimeMs - this.comparedAtMs)) this.jumped(skewMs);
+    this.readings.wallOffsetMs -= skewMs;
+    this.comparedAtMs = stamp.uptimeMs;
+  }
+
+  private setBack(byMs: number): void {
+    this.readings.offsetMs += byMs;
+    this.readings.wallOffsetMs += byMs;
+    this.jumped(-byMs);
+  }
+
+  private jumped(byMs: number): void {
+    this.jumps.push(byMs);
+    this.firstJumpLine ||= this.readings.line;
+  }
+
+  get gaps(): Gap[] {
+    return [...this.missing, ...this.losses].filter(({ startMs, endMs }) => endMs > startMs);
+  }
+
+  get warnings(): string[] {
+    const { where } = this.readings;
+    const { missing, dropped, jumps, log } = this;
+    const warnings = [];
+    if (missing.length > 0 && log.ids) {
+      const name = (id: number): string => log.ids?.name(id) ?? '';
+      const named = missing.slice(0, RANGES_NAMED).map(({ ids }) => [...new Set(ids)].map(name).join(' to '));
+      const more = missing.length > RANGES_NAMED ? `, and ${formatCount(missing.length - RANGES_NAMED)} more gaps` : '';
+      warnings.push(
+        `Collections are missing from the log: ${named.join(', ')}${more}. Their time counts in no figure.`,
+      );
+    }
+    if (this.losses.length > 0) {
+      warnings.push(
+        `The runtime dropped ${plural(dropped, 'message')} (${where(this.losses[0].line)}), so pauses may be missing.`,
+      );
+    }
+    if (jumps.length > 0) {
+      const how = `${jumps[0] < 0 ? 'back' : 'forward'} by ${formatMs(Math.abs(jumps[0]))}`;
+      const again = jumps.length > 1 ? `, and ${plural(jumps.length - 1, 'more time')} later` : '';
+      warnings.push(
+        `The wall clock jumps ${how} at ${where(this.firstJumpLine)}${again}: it was set, or the machine slept. ` +
+          `The jump is left out, so the clocks disagree by that much, and wall-clock times are off from there on.`,
+      );
+    }
+    return warnings;
+  }
+}

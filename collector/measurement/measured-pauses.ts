@@ -1,0 +1,127 @@
+/** The pauses and tracks of a Run, from the columns of the Readings. */
+import type { Column } from '../run/columns/column';
+import { firstAtLeast } from '../run/columns/search';
+import type { PauseTable, Track } from '../run/pauses';
+import type { IntColumn } from './int-column';
+import { fileOfLine, lineInFile } from './logs/line-numbers';
+import type { Gap, Readings } from './readings';
+
+/** From this many pauses on, a finished Run takes the columns themselves: copies would double the memory. */
+const HANDED_OVER_ROWS = 2 ** 16;
+
+/** How the Run's axes relate to the log's own. */
+export interface Axes {
+  readonly originMs: number;
+  readonly hasAllocationClock: boolean;
+}
+
+export const since = (originMs: number, timesMs: Float64Array): Float64Array =>
+  originMs === 0 ? timesMs : timesMs.map((timeMs) => timeMs - originMs);
+
+/** Gives columns of one length, in one order. Rows past a column's end hold `filler`. */
+class Rows {
+  constructor(
+    private readonly count: number,
+    private readonly order?: readonly number[],
+    private readonly mayShare = false,
+  ) {}
+
+  floats(column: Column, filler = 0): Float64Array {
+    if (this.mayShare && column.length === this.count) return column.view();
+    return this.ordered(column.toFloat64(this.count).fill(filler, column.length));
+  }
+
+  ints(column: IntColumn): Int32Array {
+    if (this.mayShare && column.length === this.count) return column.view();
+    const values = new Int32Array(this.count);
+    values.set(column.view());
+    return this.ordered(values);
+  }
+
+  /** For a column of ids plus one. */
+  ids(column: IntColumn): Int32Array {
+    const values = new Int32Array(this.count).fill(-1);
+    column.view().forEach((id, row) => (values[row] = id - 1));
+    return this.ordered(values);
+  }
+
+  private ordered<Values extends Float64Array | Int32Array>(values: Values): Values {
+    const { order } = this;
+    return order ? (values.map((_, row) => values[order[row]]) as Values) : values;
+  }
+}
+
+/** `isFinished`: nothing more will be written to the Readings. */
+export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean): PauseTable {
+  const { pauses, kinds, causes, phases, counters } = readings;
+  const count = pauses.startMs.length;
+  const rows = new Rows(count, undefined, isFinished && count >= HANDED_OVER_ROWS);
+  return {
+    count,
+    startMs: since(axes.originMs, rows.floats(pauses.startMs)),
+    durationMs: rows.floats(pauses.durationMs),
+    kind: rows.ints(pauses.kind),
+    kindNames: [...kinds.keys()],
+    ...(causes.size > 0 && { cause: rows.ids(pauses.cause), causeNames: [...causes.keys()] }),
+    ...(pauses.traits.length > 0 && { traits: rows.ints(pauses.traits) }),
+    clockBytes: axes.hasAllocationClock ? rows.floats(pauses.clockBytes) : undefined,
+    phases: Array.from(phases, ([name, column]) => ({ name, ms: rows.floats(column) })),
+    counters: Array.from(counters, ([label, column]) => ({ ...label, values: rows.floats(column, NaN) })),
+    logLine: pauses.line.view().some((line) => line > 0) ? rows.ints(pauses.line) : undefined,
+    logFile: pauses.file.length > 0 ? rows.ints(pauses.file) : undefined,
+  };
+}
+
+export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
+  return Array.from(tracks, ([name, { role, startMs, durationMs, line, file, label, labels }]) => {
+    const starts = startMs.view();
+    const isInOrder = starts.every((start, row) => row === 0 || starts[row - 1] <= start);
+    const rows = new Rows(
+      starts.length,
+      isInOrder ? undefined : [...starts.keys()].sort((a, b) => starts[a] - starts[b]),
+    );
+    return {
+      name,
+      ...(role && { role }),
+      startMs: since(originMs, rows.floats(startMs)),
+      durationMs: rows.floats(durationMs),
+      ...(labels.size > 0 && { label: rows.ids(label), labelNames: [...labels.keys()] }),
+      ...(line.length > 0 && { logLine: rows.ints(line) }),
+      ...(file.length > 0 && { logFile: rows.ints(file) }),
+    };
+  });
+}
+
+/** A line's time may be the start of its pause or the end, so a gap is the longest stretch in it that has no pause. */
+function betweenPauses(gap: Gap, { pauses }: Readings): Gap {
+  const starts = pauses.startMs.view();
+  let longest = { ...gap, endMs: gap.startMs };
+  let { startMs } = gap;
+  for (let row = Math.max(0, firstAtLeast(starts, startMs) - 1); startMs < gap.endMs; row++) {
+    const endMs = Math.min(gap.endMs, starts[row] ?? Infinity);
+    if (endMs - startMs > longest.endMs - longest.startMs) longest = { ...gap, startMs, endMs };
+    startMs = Math.max(startMs, (starts[row] ?? Infinity) + pauses.durationMs.at(row));
+  }
+  return longest;
+}
+
+/** No track if there is no gap. Its intervals overlap neither each other nor a pause. */
+export function gapTrack(found: readonly Gap[], readings: Readings, { originMs }: Axes): Track[] {
+  const gaps: Gap[] = [];
+  for (const gap of found.map((each) => betweenPauses(each, readings)).sort((a, b) => a.startMs - b.startMs)) {
+    const last = gaps.at(-1);
+    if (last && gap.startMs <= last.endMs) gaps[gaps.length - 1] = { ...last, endMs: Math.max(last.endMs, gap.endMs) };
+    else if (gap.endMs > gap.startMs) gaps.push(gap);
+  }
+  if (gaps.length === 0) return [];
+  const logFile = Int32Array.from(gaps, ({ line }) => fileOfLine(line));
+  const track: Track = {
+    name: 'Missing from the log',
+    role: 'gap',
+    startMs: Float64Array.from(gaps, ({ startMs }) => startMs - originMs),
+    durationMs: Float64Array.from(gaps, ({ startMs, endMs }) => endMs - startMs),
+    logLine: Int32Array.from(gaps, ({ line }) => lineInFile(line)),
+    ...(logFile.some(Boolean) && { logFile }),
+  };
+  return [track];
+}
