@@ -73,6 +73,15 @@ export class SourceFinder {
     return source;
   }
 
+  /** The workspace's files of this name, shallowest first. */
+  named(name: string): string[] {
+    return this.namesakes(name).map(({ file }) => file);
+  }
+
+  private namesakes(name: string): WorkspaceFile[] {
+    return (this.index ??= indexByName(this.roots)).get(name) ?? [];
+  }
+
   private search(recorded: string): FoundSource {
     const beside = path.resolve(path.dirname(this.inputPath), recorded);
     if (isLocalFile(beside)) {
@@ -92,8 +101,7 @@ export class SourceFinder {
       .normalize(recorded.replaceAll('\\', '/'))
       .split('/')
       .filter((segment) => segment !== '..');
-    this.index ??= indexByName(this.roots);
-    const namesakes = this.index.get(segments[segments.length - 1]) ?? [];
+    const namesakes = this.namesakes(segments[segments.length - 1]);
     return ABSOLUTE.test(recorded)
       ? namesakes.findLast((candidate) => endsWith(segments, candidate.segments))?.file
       : namesakes.find((candidate) => endsWith(candidate.segments, segments))?.file;
