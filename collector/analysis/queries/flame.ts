@@ -1,24 +1,10 @@
-/** The flame graph: callers above what they call, the heaviest first. Positions are shares of the selection's bytes. */
+/** The flame graph: callers above what they call, the heaviest first. */
 import type { Span } from '../../run/columns/search';
 import type { Run } from '../../run/run';
-import type { Frame } from '../../run/stacks';
 import { ROOT } from '../statistics/call-tree';
 import { cached } from './cached';
+import { type Crowd, type FlameBox, pack, type PackedFlame } from './flame-boxes';
 import { find, type StackQuestion, weigh, type Weights } from './stack-weights';
-
-export interface FlameBox extends Span {
-  readonly node: number;
-  /** 0 for the box of everything. */
-  readonly depth: number;
-  /** Absent for that box, and for the one of what has no stack. */
-  readonly frame?: Frame;
-  /** It also stands for library frames that its own called. */
-  readonly folds: boolean;
-  readonly found: boolean;
-  readonly bytes: number;
-  /** The part that no box below it has. */
-  readonly ownBytes: number;
-}
 
 export interface FlameQuestion extends StackQuestion {
   readonly zoom: Span;
@@ -26,14 +12,6 @@ export interface FlameQuestion extends StackQuestion {
   readonly columns: number;
   readonly firstRow: number;
   readonly rows: number;
-}
-
-export interface Flame {
-  readonly boxes: readonly FlameBox[];
-  /** Each stands for neighbours that are too narrow for boxes of their own. */
-  readonly crowds: readonly (Span & { readonly depth: number; readonly found: boolean })[];
-  /** How many rows there are at this zoom. */
-  readonly depth: number;
 }
 
 interface Layout {
@@ -80,7 +58,7 @@ function boxOf(weights: Weights, marked: Uint8Array | undefined, node: number): 
   };
 }
 
-export function flame(run: Run, question: FlameQuestion): Flame {
+export function flame(run: Run, question: FlameQuestion): PackedFlame {
   const { zoom, columns, firstRow, rows } = question;
   const weights = weigh(run, question);
   const { total } = weights;
@@ -90,7 +68,7 @@ export function flame(run: Run, question: FlameQuestion): Flame {
   const leastBytes = (right - left) / columns;
   const isShown = (row: number): boolean => row >= firstRow && row < firstRow + rows;
   const boxes: FlameBox[] = [];
-  const crowds: Flame['crowds'][number][] = [];
+  const crowds: Crowd[] = [];
   const inView = total[ROOT] > 0 ? [ROOT] : [];
   for (const node of inView) {
     if (isShown(depth[node])) boxes.push(boxOf(weights, marked, node));
@@ -105,7 +83,7 @@ export function flame(run: Run, question: FlameQuestion): Flame {
     const found = marked !== undefined && children.subarray(at, end).some((child) => marked[child] === 1);
     crowds.push({ depth: depth[node] + 1, from: from / total[ROOT], to: to / total[ROOT], found });
   }
-  return { boxes, crowds, depth: inView.length > 0 ? depth[inView[inView.length - 1]] + 2 : 0 };
+  return pack({ boxes, crowds, depth: inView.length > 0 ? depth[inView[inView.length - 1]] + 2 : 0 });
 }
 
 /** `callee` is the heaviest one. A search's finds are taken heaviest first, and come round again. */

@@ -40,7 +40,9 @@ export function callTree(stacks: StackTable, fold: boolean): CallTree {
   const isFolded = fold && frames.some(({ origin }) => origin !== 'library');
   const functionOf = isFolded ? firstOfFunction(frames) : [];
   const [frame, parent, folds] = [new Column(), new Column(), new Column()];
-  const nodes = new Map<number, number>();
+  // Most nodes have one child, and a map of all would take most of the time.
+  const firstChild = new Column();
+  const otherChildren = new Map<number, number>();
   const add = (caller: number, called: number): number => {
     parent.push(caller);
     frame.push(called);
@@ -48,8 +50,10 @@ export function callTree(stacks: StackTable, fold: boolean): CallTree {
   };
   const childOf = (caller: number, called: number): number => {
     if (!isFolded) return add(caller, called);
+    if (firstChild.at(caller) === ROOT) firstChild.set(caller, add(caller, called));
+    if (frame.at(firstChild.at(caller)) === called) return firstChild.at(caller);
     const key = caller * frames.length + called;
-    return nodes.get(key) ?? (nodes.set(key, frame.length), add(caller, called));
+    return otherChildren.get(key) ?? (otherChildren.set(key, frame.length), add(caller, called));
   };
   add(add(ROOT, NO_FRAME), NO_FRAME);
 

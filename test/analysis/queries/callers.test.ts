@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { callerRows, type CallersQuestion } from '../../../collector/analysis/queries/callers';
 import { flame, type FlameQuestion, flameStep, type FlameStep } from '../../../collector/analysis/queries/flame';
+import { unpack } from '../../../collector/analysis/queries/flame-boxes';
 import { stackTotals } from '../../../collector/analysis/queries/stack-weights';
 import type { Run } from '../../../collector/run/run';
 import { runOfStacks, type Sample } from './stack-runs';
@@ -20,7 +21,7 @@ const SHOP = runOfStacks([
 /** Each row's boxes, from the left. */
 function drawn(run: Run, question: Partial<FlameQuestion> = {}) {
   const rows: string[][] = [];
-  for (const { depth, frame, folds, found, bytes } of flame(run, { ...VIEW, ...question }).boxes) {
+  for (const { depth, frame, folds, found, bytes } of unpack(flame(run, { ...VIEW, ...question })).boxes) {
     (rows[depth] ??= []).push(`${found ? '*' : ''}${frame?.function ?? '-'}${folds ? '+' : ''} ${bytes}`);
   }
   return rows.map((row) => row.join(', '));
@@ -77,7 +78,7 @@ describe('the flame graph', () => {
 
   it('answers in proportion to the view, and shows any stack when zoomed to it', () => {
     const run = runOfStacks(Array.from({ length: 5000 }, (_, at): Sample => [`main f${at % 50} g${at}`, 1]));
-    const whole = flame(run, { ...VIEW, columns: 100 });
+    const whole = unpack(flame(run, { ...VIEW, columns: 100 }));
     expect([whole.boxes.length, whole.crowds.length]).toEqual([52, 50]);
     const zoom = { from: 0.50001, to: 0.50019 };
     expect(drawn(run, { zoom, columns: 100, firstRow: 2 }).slice(1)).toEqual([undefined, 'f25 100', 'g25 1']);
@@ -116,7 +117,7 @@ it('gives each box and row the sum of the stacks that pass through it', () => {
         samples.reduce((sum, [names, bytes]) => sum + (holds(names) ? bytes : 0), 0);
       const own = (names: (string | null | undefined)[]) => names.filter((name) => !name?.startsWith('lib'));
       for (const folded of [false, true]) {
-        const { boxes } = flame(run, { ...VIEW, folded });
+        const { boxes } = unpack(flame(run, { ...VIEW, folded }));
         const pathTo = (box: (typeof boxes)[0]) =>
           boxes.filter(({ depth, from, to }) => depth > 0 && depth <= box.depth && from <= box.from && to >= box.to);
         if (folded) {

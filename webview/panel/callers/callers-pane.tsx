@@ -1,7 +1,7 @@
 /** Who allocated, through which calls: a flame graph or a caller tree of the selected range. */
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
-import type { FlameBox } from '../../../collector/analysis/queries/flame';
+import type { FlameBox } from '../../../collector/analysis/queries/flame-boxes';
 import type { StackMetric, StackQuestion, StackTotals } from '../../../collector/analysis/queries/stack-weights';
 import { Button, Choice, Notice } from '../../kit/controls';
 import { recall, remember } from '../host';

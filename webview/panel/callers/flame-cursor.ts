@@ -1,6 +1,7 @@
 /** The flame graph's zoom and its selected box, which the search field moves too. */
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { FlameBox, FlameStep } from '../../../collector/analysis/queries/flame';
+import type { FlameStep } from '../../../collector/analysis/queries/flame';
+import type { FlameBox } from '../../../collector/analysis/queries/flame-boxes';
 import type { StackQuestion } from '../../../collector/analysis/queries/stack-weights';
 import { ROOT } from '../../../collector/analysis/statistics/call-tree';
 import type { Span } from '../../../collector/run/columns/search';

@@ -1,7 +1,8 @@
 /** The flame graph. It asks for the boxes in view only, and stretches the last answer until the next has come. */
 import type { JSX } from 'preact';
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { FlameBox, FlameStep } from '../../../collector/analysis/queries/flame';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { FlameStep } from '../../../collector/analysis/queries/flame';
+import { type FlameBox, unpack } from '../../../collector/analysis/queries/flame-boxes';
 import type { StackQuestion } from '../../../collector/analysis/queries/stack-weights';
 import { useTheme } from '../../kit/palette';
 import { openSource, placeOf } from '../links';
@@ -65,13 +66,14 @@ export function FlameGraph({ question, cursor, amounts }: Props): JSX.Element {
   const [pointer, setPointer] = useState<{ x: number; y: number }>();
   const { widthPx, heightPx } = useSize(scroller);
   const shown = { zoom, topPx, widthPx, heightPx };
-  const { answer: flame, error } = useQuery({
+  const { answer, error } = useQuery({
     ...({ kind: 'flame', zoom } as const),
     ...question,
     columns: Math.ceil(widthPx / LEAST_BOX_PX) || 1,
     firstRow: Math.floor(topPx / ROW_PX) - SPARE_ROWS,
     rows: Math.ceil(heightPx / ROW_PX) + 2 * SPARE_ROWS,
   });
+  const flame = useMemo(() => answer && unpack(answer), [answer]);
 
   const paint = useRef(() => {});
   const frame = useRef<number | undefined>(undefined);

@@ -1,5 +1,5 @@
 /** Draws a flame graph's rows, from the top down. Colour tells the program's own code from libraries. */
-import type { Flame, FlameBox } from '../../../collector/analysis/queries/flame';
+import type { Flame, FlameBox } from '../../../collector/analysis/queries/flame-boxes';
 import type { Span } from '../../../collector/run/columns/search';
 import type { Frame } from '../../../collector/run/stacks';
 import { faded, MUTED, type Paint, series, TEXT, type Theme } from '../../kit/palette';
