@@ -56,14 +56,18 @@ export class ObjectGraph {
     return this.nodes.get(node, SLOT_COUNT);
   }
 
+  edgeOf(node: Node, slot: number): number {
+    return this.nodes.get(node, FIRST_EDGE) + slot;
+  }
+
   getSlot(node: Node, slot: number): Node {
-    return this.edges.get(this.nodes.get(node, FIRST_EDGE) + slot, TARGET);
+    return this.targetOf(this.edgeOf(node, slot));
   }
 
   /** Gives what the slot held before. */
   setSlot(node: Node, slot: number, value: Node): Node {
     const { nodes, edges } = this;
-    const edge = nodes.get(node, FIRST_EDGE) + slot;
+    const edge = this.edgeOf(node, slot);
     const old = this.clear(edge);
     if (value === NO_NODE) return old;
     const after = nodes.get(value, FIRST_INCOMING);
@@ -87,6 +91,20 @@ export class ObjectGraph {
 
   ownerOf(edge: number): Node {
     return this.edges.get(edge, OWNER);
+  }
+
+  targetOf(edge: number): Node {
+    return this.edges.get(edge, TARGET);
+  }
+
+  /** Searches from both ends at once, so that neither a wide array nor a much-shared object makes it slow. */
+  pointsTo(owner: Node, target: Node): boolean {
+    const slotCount = this.slotCountOf(owner);
+    let edge = this.firstIncoming(target);
+    for (let slot = 0; slot < slotCount && edge !== NO_EDGE; slot++, edge = this.nextIncoming(edge)) {
+      if (this.getSlot(owner, slot) === target || this.ownerOf(edge) === owner) return true;
+    }
+    return false;
   }
 
   /** Gives what the edge pointed to. */

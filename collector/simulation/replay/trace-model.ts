@@ -69,7 +69,11 @@ export class TraceModel {
 
   store(object: Node, slot: number, value: Node): void {
     const old = this.graph.setSlot(object, slot, value);
-    if (old === NO_NODE || old === value) return;
+    if (old === value) return;
+    const edge = this.graph.edgeOf(object, slot);
+    this.strong.edgeAdded(edge, object, value);
+    this.weak?.edgeAdded(edge, object, value);
+    if (old === NO_NODE) return;
     this.strong.edgeRemoved(object, old);
     this.weak?.edgeRemoved(object, old);
   }

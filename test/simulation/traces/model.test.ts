@@ -47,8 +47,15 @@ describe('reachability', () => {
           } else if (kind < 8) {
             const value = kind === 7 ? 0 : b;
             const old = graph.setSlot(a, slot, value);
+            reachability.edgeAdded(graph.edgeOf(a, slot), a, value);
             if (old !== 0) reachability.edgeRemoved(a, old);
             slots.get(a)?.splice(slot, 1, value);
+            // Pointers back are what lets a tree be turned round.
+            const free = slots.get(value)?.indexOf(0) ?? -1;
+            if (kind < 5 && free >= 0) {
+              graph.setSlot(value, free, a);
+              slots.get(value)?.splice(free, 1, a);
+            }
           } else if (kind < 11) {
             if (roots.length < 3) reachability.hold(roots[roots.push(a) - 1]);
             else reachability.drop(roots.splice(second % roots.length, 1)[0]);
