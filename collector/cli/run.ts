@@ -1,6 +1,6 @@
 /** `gclens run` and `gclens analyze`. */
 import path from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { summarize } from '../analysis/summary';
 import { CancelledError, startRun } from '../engine/client';
 import { saveRun } from '../files/gcrun/gcrun';
@@ -10,16 +10,15 @@ import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import { builtinWorkloads } from '../simulation/workload/builtins';
 import { formatRun } from './format-run';
+import { addInputFlags, filesOf, type InputFlags, inputRequest } from './input-flags';
 import { interruptibly } from './interruption';
 import { outputPath } from './output-path';
-import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from './request-flags';
+import { addRequestFlags, assignments, requestFor, warnOfUnusedFlags } from './request-flags';
 import { EXIT_BAD_INPUT, printJson, printText, reportProblem, showProgress } from './terminal';
 
-interface Flags extends RequestFlags {
+interface Flags extends InputFlags {
   readonly out?: string;
   readonly record?: string;
-  readonly stream?: string;
-  readonly tickRate?: number;
 }
 
 /** Runs until done or interrupted. */
@@ -44,7 +43,7 @@ async function runInTerminal(request: RunRequest, output: NodeJS.WriteStream): P
 }
 
 async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
-  const inputs = [request.input, ...(request.companions ?? [])];
+  const inputs = filesOf(request);
   const recordTo = flags.record === undefined ? undefined : outputPath(flags.record, inputs);
   const out = flags.out === undefined ? undefined : outputPath(flags.out, [...inputs, recordTo]);
   const run = await runInTerminal({ ...request, recordTo }, flags.json ? process.stderr : process.stdout);
@@ -56,12 +55,6 @@ async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
   for (const problem of run.errors) reportProblem(problem);
   if (run.status === 'failed') process.exitCode = EXIT_BAD_INPUT;
   if (out !== undefined) await saveRun(run, out);
-}
-
-function megahertz(text: string): number {
-  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
-    throw new InvalidArgumentError('It must be a positive number.');
-  return Number(text);
 }
 
 function addOutputFlags(command: Command): Command {
@@ -79,14 +72,10 @@ export function addRunCommands(program: Command): void {
     .option('--arg <name=value>', 'set an argument of the workload (repeatable)', assignments)
     .action((workload: string, flags: Flags) => runAndReport(requestFor(workload, flags), flags));
 
-  addOutputFlags(program.command('analyze'))
+  addInputFlags(addOutputFlags(program.command('analyze')))
     .description('replay a trace, or read a GC log or a saved run')
-    .argument('<files...>', 'one file, the files of a rotated log, or a heaptrack file and its twin')
-    .option('--stream <name>', 'which heap of a log that has several, such as a V8 isolate', 'all')
-    .option('--tick-rate <MHz>', "the rate of a PyPy log's CPU ticks", megahertz)
-    .action(([file, ...others]: string[], flags: Flags) => {
-      const companions = others.length > 0 ? others.map((other) => path.resolve(other)) : undefined;
-      const { stream, tickRate: tickRateMHz } = flags;
-      return runAndReport({ ...requestFor(path.resolve(file), flags), companions, stream, tickRateMHz }, flags);
-    });
+    .argument('<files...>', 'one file, files that belong together such as a rotated log, or a folder or zip of them')
+    .action(([file, ...others]: string[], flags: Flags) =>
+      runAndReport(inputRequest([path.resolve(file), ...others], flags), flags),
+    );
 }

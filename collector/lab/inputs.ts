@@ -1,5 +1,6 @@
 /** What can be told of an input before it is run. */
 import path from 'node:path';
+import { withFiles } from '../engine/file-sets';
 import { findFormat } from '../engine/formats';
 import { isScript } from '../engine/inputs';
 import { openInput, UNHEARD } from '../files/input/open';
@@ -12,7 +13,8 @@ export const isProgram = (input: string): boolean => !path.isAbsolute(input) || 
 export async function isRecorded(input: string): Promise<boolean> {
   if (isProgram(input)) return false;
   try {
-    return (await findFormat(await openInput(input, UNHEARD))).format.kind !== 'trace';
+    const { input: file } = await withFiles({ input }, UNHEARD);
+    return (await findFormat(await openInput(file, UNHEARD))).format.kind !== 'trace';
   } catch {
     // Running it reports the same failure, in its place among the others.
     return false;

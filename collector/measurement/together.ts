@@ -94,6 +94,7 @@ export function together(runs: readonly Run[]): Run {
       },
     },
     pauses,
+    outOfMemory: runs.find(({ outOfMemory }) => outOfMemory)?.outOfMemory,
     tracks: [],
     phases: [],
     counters: [],

@@ -13,14 +13,15 @@ import { type Comparison, SITE_METRICS } from '../../lab/model/results';
 import { UsageError } from '../../run/errors';
 import { formatValue } from '../../run/format';
 import type { OptionValues } from '../../run/options';
-import { addRequestFlags, assignments, type RequestFlags, requestFor, warnOfUnusedFlags } from '../request-flags';
+import { addInputFlags, type InputFlags, inputRequest } from '../input-flags';
+import { addRequestFlags, assignments, warnOfUnusedFlags } from '../request-flags';
 import { formatTable, printJson, printText } from '../terminal';
 import { stackRows } from './stack-rows';
 import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
 
 const SITES_SHOWN = 5;
 
-interface Flags extends RequestFlags {
+interface Flags extends InputFlags {
   readonly collectors?: string;
   readonly vary?: OptionValues;
   readonly baseline?: string;
@@ -33,7 +34,7 @@ const commaList = (text: unknown): string[] =>
     .map((item) => item.trim());
 
 function designOf(inputs: readonly string[], flags: Flags): Design {
-  const requests = inputs.map((input) => requestFor(input, flags));
+  const requests = inputs.map((input) => inputRequest([input], flags));
   const labels = labelInputs(requests.map(({ input }) => input));
   const listed = flags.collectors ?? flags.collector ?? DEFAULT_COLLECTOR;
   const names = listed === 'all' ? PLANS.map(({ name }) => name) : commaList(listed);
@@ -102,7 +103,7 @@ async function compare(inputs: string[], flags: Flags): Promise<void> {
 }
 
 export function addCompareCommand(program: Command): void {
-  addRequestFlags(program.command('compare'))
+  addInputFlags(addRequestFlags(program.command('compare')))
     .description('compare collectors or options on the same allocations, or compare saved runs and logs')
     .argument('<inputs...>', 'workloads, mutators, traces, logs or saved runs')
     .option('--collectors <a,b,...>', 'the collectors to compare, or "all"')

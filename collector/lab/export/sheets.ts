@@ -1,4 +1,5 @@
 /** Runs and results as tables of plain numbers, with the unit in each column's name. */
+import { ALL_STREAMS } from '../../measurement/logs/stream-runs';
 import { InputError } from '../../run/errors';
 import type { Run } from '../../run/run';
 import { assignmentsOf } from '../model/describe';
@@ -81,8 +82,22 @@ const RUN_SHEETS = { pauses: pauseSheet, memory: memorySheet, sites: siteSheet, 
 export type RunTable = keyof typeof RUN_SHEETS;
 export const RUN_TABLES = Object.keys(RUN_SHEETS) as RunTable[];
 
+/** The rows of each stream in turn, under every column that any has. */
+function streamsSheet(streams: readonly Run[], table: RunTable): Sheet | undefined {
+  const sheets = streams.map((stream) => RUN_SHEETS[table](stream));
+  const names = [...new Set(sheets.flatMap((sheet) => sheet?.header ?? []))];
+  function* rows(): Iterable<Cell[]> {
+    for (const [index, sheet] of sheets.entries()) {
+      const columns = names.map((name) => sheet?.header.indexOf(name) ?? -1);
+      for (const row of sheet?.rows ?? []) yield [streams[index].input.streams?.shown, ...columns.map((at) => row[at])];
+    }
+  }
+  return names.length > 0 ? { header: ['stream', ...names], rows: rows() } : undefined;
+}
+
 export function runSheet(run: Run, table: RunTable): Sheet {
-  const sheet = RUN_SHEETS[table](run);
+  const streams = run.input.streams?.shown === ALL_STREAMS ? run.otherStreams : undefined;
+  const sheet = streams ? streamsSheet(streams, table) : RUN_SHEETS[table](run);
   if (sheet) return sheet;
   throw new InputError(`This run has no table of ${table}. ${run.missing[table] ?? ''}`.trim());
 }
