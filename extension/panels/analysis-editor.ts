@@ -32,7 +32,7 @@ export async function openFile(uri: vscode.Uri): Promise<void> {
 /** Only offers: the JVM also rotates its log when it starts, so files of one name may come from different runs. */
 async function offerCompanions(session: Session): Promise<void> {
   const { request, run } = session;
-  if (run?.input.format !== 'jvm' || session.isSaved || request.companions) return;
+  if (run?.input.kind !== 'log' || session.isSaved || run.request.companions) return;
   const companions = await rotatedSiblings(request.input);
   if (companions.length === 0) return;
   const text = `${session.name} is part of a rotated log, with ${plural(companions.length, 'more file')}.`;
@@ -60,6 +60,10 @@ export function registerAnalysisEditor(sessions: Sessions, panels: RunPanels): v
     const files = given.filter((each) => each instanceof vscode.Uri);
     if (files.length === 0) return browse();
     const [input, ...companions] = files.map(diskPath);
+    // No editor opens a folder, so its logs get a panel as a workload's run does.
+    if ((await vscode.workspace.fs.stat(files[0])).type & vscode.FileType.Directory) {
+      return void panels.show(sessions.start({ input, companions }));
+    }
     if (PROGRAM.test(input)) return vscode.commands.executeCommand('gclens.runWorkload', files[0]);
     if (companions.length > 0) {
       const session = sessions.find(input);
