@@ -1,6 +1,7 @@
 /** Whether a remedy worked: a run against its re-run, on the figure that was to be cured and on what it cost otherwise. */
 import { sumAndMax } from '../run/columns/percentiles';
 import { sum } from '../run/columns/sum';
+import { WORK_BETWEEN_PAUSES } from '../run/counters';
 import type { Finding, FindingKind } from '../run/finding';
 import { formatValue, type Unit } from '../run/format';
 import type { Run } from '../run/run';
@@ -10,9 +11,10 @@ import { promotedBytes } from './statistics/rates';
 const NOTICEABLE = 0.1;
 
 /** In pauses and beside them; `null` for a real runtime. */
-export function collectorWork({ totals, tracks }: Run): number | null {
+export function collectorWork({ totals, tracks, counters }: Run): number | null {
   const concurrent = sum(tracks.map(({ work }) => (work ? sumAndMax(work).sum : 0)));
-  return totals.pauses.totalWork === null ? null : totals.pauses.totalWork + concurrent;
+  const between = counters.find(({ key }) => key === WORK_BETWEEN_PAUSES.key)?.value ?? 0;
+  return totals.pauses.totalWork === null ? null : totals.pauses.totalWork + concurrent + between;
 }
 
 /** Less is better in each. */
@@ -34,12 +36,18 @@ const RESERVED: Figure = {
   read: ({ totals }) => totals.memory.peakReservedBytes,
 };
 
-/** What the remedy for each kind is to lower, where that is not the collector's work. */
-const CURES: Partial<Record<FindingKind, Figure>> = {
-  'pinned-arenas': RESERVED,
-  'sweep-dominates': LONGEST,
-  'cyclic-garbage': { label: 'Memory held at the end', unit: 'bytes', read: ({ totals }) => totals.live.bytes },
-  'premature-promotion': { label: 'Memory promoted', unit: 'bytes', read: (run) => promotedBytes(run) ?? 0 },
+const RESERVED_AT_END: Figure = {
+  label: 'Memory reserved at the end',
+  unit: 'bytes',
+  read: ({ memory }) => memory?.reservedBytes?.at(-1) ?? null,
+};
+
+/** What the remedy for each kind is to lower, where that is not the collector's work. Of two, their product. */
+const CURES: Partial<Record<FindingKind, readonly Figure[]>> = {
+  'pinned-arenas': [RESERVED, RESERVED_AT_END],
+  'sweep-dominates': [LONGEST],
+  'cyclic-garbage': [{ label: 'Memory held at the end', unit: 'bytes', read: ({ totals }) => totals.live.bytes }],
+  'premature-promotion': [{ label: 'Memory promoted', unit: 'bytes', read: (run) => promotedBytes(run) ?? 0 }],
 };
 
 export interface FigureChange {
@@ -69,7 +77,10 @@ export function judgeRemedy(run: Run, { kind }: Pick<Finding, 'kind'>, rerun: Ru
   const words = ({ label, unit, before, after }: FigureChange): string =>
     `${label[0].toLowerCase()}${label.slice(1)} went from ${formatValue(before, unit)} to ${formatValue(after, unit)}`;
 
-  const cure = CURES[kind] ?? WORK;
+  const cures = CURES[kind] ?? [WORK];
+  const helped = cures.reduce((product, figure) => product * ratio(changeIn(figure)), 1) <= 1 - NOTICEABLE;
+  // The one that tells most of the outcome.
+  const [cure] = cures.toSorted((a, b) => (helped ? 1 : -1) * (ratio(changeIn(a)) - ratio(changeIn(b))));
   const change = changeIn(cure);
   // The figures of a run that stopped early are those of less work.
   if (rerun.status !== 'complete') {
@@ -77,7 +88,6 @@ export function judgeRemedy(run: Run, { kind }: Pick<Finding, 'kind'>, rerun: Ru
   }
   if (run.status !== 'complete')
     return { ...change, helped: true, costs: [], text: 'It helped: the run now finishes.' };
-  const helped = ratio(change) <= 1 - NOTICEABLE;
   const costs = [RESERVED, LONGEST, WORK]
     .filter((figure) => figure !== cure)
     .map(changeIn)

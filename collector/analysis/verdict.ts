@@ -1,6 +1,12 @@
-/** The one sentence that a run opens with. */
-import type { Severity } from '../run/finding';
-import type { Run } from '../run/run';
+/** The one sentence that a run opens with: its worst problem, or that it has none as far as the input can tell. */
+import type { Finding, Severity } from '../run/finding';
+import { formatMs, formatShare, plural } from '../run/format';
+import { isMeasured, type Run } from '../run/run';
+import { formatBytes, MB } from '../run/units';
+import { pathWords } from './findings/leak-rules';
+import { LONG_STOP_MS } from './findings/rule';
+import { liveReadings } from './statistics/live-readings';
+import { throughputOf } from './statistics/standstill';
 
 export interface Verdict {
   /** `unknown`: the input holds too little to tell. */
@@ -10,9 +16,76 @@ export interface Verdict {
   readonly finding?: number;
 }
 
+/** Minor collections that leave this much more, and this many times as much, may be hiding a leak. */
+const UNTRACED = { bytes: 16 * MB, times: 2 };
+/** Under this throughput a run that is too short for a finding is not called healthy either. */
+const HEALTHY_THROUGHPUT = 0.9;
+const UNBEARABLE_PAUSE_MS = 5 * LONG_STOP_MS;
+
+const lowerFirst = (text: string): string =>
+  /^(?:[A-Z][a-z]*) /.test(text) && !text.startsWith('Metaspace') ? text[0].toLowerCase() + text.slice(1) : text;
+
+/** Its first sentence, with its place named and without the full stop. */
+function headline({ message, file, line, site }: Finding, run: Run): string {
+  const name = run.sites?.[site ?? -1]?.function;
+  const place =
+    file === null ? (name ?? 'an unknown line') : file.replace(/.*[\\/]/, '') + (line === null ? '' : `:${line}`);
+  const [first] = message.split(/\.(?: |$)/);
+  return first.replace(/this (line|function)/i, (_, unit) =>
+    unit === 'function' && name && file ? `${name} (${place})` : place,
+  );
+}
+
+function measuredHealth(run: Run): Verdict {
+  const { count, maxMs } = run.totals.pauses;
+  const throughput = throughputOf(run);
+  const unknown = (text: string): Verdict => ({ level: 'unknown', text });
+  const holder = run.retention?.at(0);
+  if (count === null && !run.liveHistory && holder?.retainedBytes && holder.path.length > 0) {
+    return unknown(
+      `One snapshot cannot show a leak; the most, ${formatBytes(holder.retainedBytes)}, is held by ${pathWords(holder)}.`,
+    );
+  }
+  if (count === null) return unknown('No problem shows, but this input does not record pauses.');
+  if (count === 0) return { level: 'healthy', text: 'The run is healthy: it never paused for a collection.' };
+  const longest = `the longest of ${plural(count, 'pause')} took ${formatMs(maxMs ?? 0)}`;
+  if (throughput === null)
+    return unknown(`No problem shows, but without a clock the share of time in collection is not known; ${longest}.`);
+  const figures = `throughput is ${formatShare(throughput)}, and ${longest}`;
+  if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
+    return unknown(`No one cause stands out, but ${figures}.`);
+
+  const { unconfirmed } = liveReadings(run);
+  const [fromBytes, toBytes] = [unconfirmed.at(unconfirmed.length >> 2)?.bytes ?? 0, unconfirmed.at(-1)?.bytes ?? 0];
+  if (!run.liveHistory && toBytes >= Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)) {
+    return unknown(
+      `Throughput is ${formatShare(throughput)}, but what collections leave has risen to ${formatBytes(toBytes)}, and ` +
+        'only a collection of the whole heap would tell whether that is garbage.',
+    );
+  }
+  return { level: 'healthy', text: `The run is healthy: ${figures}.` };
+}
+
+function simulatedHealth({ program, totals, status }: Run): Verdict {
+  const { peakReservedBytes } = totals.memory;
+  const figures = program
+    ? `the program held ${formatBytes(program.peakBytes)} at its peak, and ${formatBytes(program.neverFreedBytes)} at its end`
+    : `${plural(totals.pauses.count ?? 0, 'pause')}, and at most ${formatBytes(peakReservedBytes ?? 0)} reserved`;
+  return { level: 'healthy', text: `The run is healthy${status === 'complete' ? '' : ' so far'}: ${figures}.` };
+}
+
 export function verdictOf(run: Run): Verdict {
-  const [worst] = run.findings;
-  if (worst) return { level: worst.severity, text: worst.message.split(/(?<=\.) (?=[A-Z])/)[0], finding: 0 };
-  if (run.status === 'failed') return { level: 'unknown', text: 'The run failed before it showed a memory problem.' };
-  return { level: 'healthy', text: 'The run is healthy.' };
+  const worst = run.findings.at(0);
+  if (worst && worst.severity !== 'info' && !worst.embeddedOnly) {
+    return { level: worst.severity, text: `${headline(worst, run)}.`, finding: 0 };
+  }
+  if (worst) {
+    const text = worst.embeddedOnly
+      ? `The program shows no problem of its own, but on the embedded collector ${run.collector?.name ?? ''}`
+      : 'Nothing serious shows, though';
+    return { level: 'info', text: `${text} ${lowerFirst(headline(worst, run))}.`, finding: 0 };
+  }
+  if (run.status === 'failed')
+    return { level: 'unknown', text: 'The run failed, and showed no problem with memory until then.' };
+  return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
 }

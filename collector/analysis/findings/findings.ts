@@ -1,37 +1,88 @@
-/** Applies every rule to a finished run. */
-import { type Finding, FINDING_TITLES, type FindingKind, type Remedy } from '../../run/finding';
-import type { Run } from '../../run/run';
-import { cyclicGarbage, growingLiveSet, pinnedArenas } from './memory-rules';
-import type { Rule } from './rule';
-import { prematurePromotion, rescannedObject, sweepDominates } from './work-rules';
+/** Applies every rule to a run, and ranks what they find. */
+import {
+  type AdviceTable,
+  type Finding,
+  FINDING_TITLES,
+  type FindingKind,
+  type Remedy,
+  SEVERITIES,
+} from '../../run/finding';
+import { isMeasured, type Run } from '../../run/run';
+import { GENERAL_ADVICE } from './advice';
+import { evacuationFailure, explicitCollections, humongousAllocations, metaspacePressure } from './cause-rules';
+import { heapExhausted } from './exhaustion-rule';
+import { growingLiveSet } from './leak-rules';
+import { allocationChurn, gcOverhead, promotedGarbage } from './load-rules';
+import { cyclicGarbage, neverFreed, pinnedArenas } from './memory-rules';
+import type { Rule, Symptom } from './rule';
+import { allocationStalls, cpuStarvation, slowSafepoints } from './stop-rules';
+import { promotedSites, rescannedObject, sweepDominates } from './work-rules';
 
-/** In the order that views show them. */
-const RULES: Partial<Record<FindingKind, Rule>> = {
+/** In the order in which they run: a rule may build on those before it. */
+const RULES: Readonly<Record<FindingKind, Rule>> = {
+  'never-freed': neverFreed,
+  'growing-live-set': growingLiveSet,
+  'heap-exhausted': heapExhausted,
+  'allocation-stalls': allocationStalls,
+  'slow-safepoints': slowSafepoints,
+  'evacuation-failure': evacuationFailure,
+  'explicit-collections': explicitCollections,
+  'humongous-allocations': humongousAllocations,
+  'metaspace-pressure': metaspacePressure,
+  'premature-promotion': (run, earlier) => (isMeasured(run) ? promotedGarbage : promotedSites)(run, earlier),
+  'allocation-churn': allocationChurn,
+  'cpu-starvation': cpuStarvation,
+  'gc-overhead': gcOverhead,
   'rescanned-object': rescannedObject,
   'pinned-arenas': pinnedArenas,
   'cyclic-garbage': cyclicGarbage,
-  'growing-live-set': growingLiveSet,
-  'premature-promotion': prematurePromotion,
   'sweep-dominates': sweepDominates,
 };
 
-export function findingsOf(run: Run, remedies: Partial<Record<FindingKind, Remedy>>): Finding[] {
-  return (Object.keys(RULES) as FindingKind[]).flatMap((kind) =>
-    (RULES[kind]?.(run) ?? []).map(({ site, message, evidence }): Finding => {
-      const { file = null, line = null } = (site !== null && run.sites?.[site]) || {};
-      const remedy = remedies[kind];
-      const figures = Object.entries(evidence).map(([label, value]) => ({ label, value }));
-      return {
-        kind,
-        title: FINDING_TITLES[kind],
-        severity: 'warning',
-        site,
-        file,
-        line,
-        message,
-        evidence: figures,
-        ...(remedy && { remedy }),
-      };
-    }),
+/** What a recorded program does on any heap. The other findings of a replay are the embedded collector's. */
+const PROGRAMS_OWN: readonly FindingKind[] = ['never-freed', 'growing-live-set'];
+
+/** What the run's runtime or collector declares. */
+export interface Cures {
+  readonly advice?: AdviceTable;
+  readonly remedies?: Partial<Record<FindingKind, Remedy>>;
+}
+
+function toFinding(run: Run, kind: FindingKind, symptom: Symptom, cures: Cures): Finding {
+  const { title = FINDING_TITLES[kind], site = null, message, evidence, topic = kind, ...rest } = symptom;
+  const { file = null, line = null, wholeFunction } = (site !== null && run.sites?.[site]) || {};
+  const embeddedOnly = run.input.kind === 'trace' && !PROGRAMS_OWN.includes(kind);
+  const caveat = embeddedOnly ? ' This concerns only the embedded collector, not the runtime that was recorded.' : '';
+  const optional = {
+    ...rest,
+    advice: cures.advice?.[topic] ?? GENERAL_ADVICE[topic],
+    remedy: cures.remedies?.[kind],
+    embeddedOnly: embeddedOnly || undefined,
+  };
+  return {
+    ...(Object.fromEntries(Object.entries(optional).filter(([, value]) => value !== undefined)) as typeof optional),
+    ...{ kind, title, site, file, line },
+    message:
+      (wholeFunction
+        ? message.replace(/(?:on )?(this) line/i, (all, word) => `${all.startsWith('on') ? 'in ' : ''}${word} function`)
+        : message) + caveat,
+    evidence: Object.entries(evidence).flatMap(([label, value]) => (value === undefined ? [] : { label, value })),
+  };
+}
+
+/** The program's own problems first, then by severity, then by the share of time or memory that they cost. */
+export const ranked = (findings: readonly Finding[]): Finding[] =>
+  findings.toSorted(
+    (a, b) =>
+      Number(a.embeddedOnly ?? false) - Number(b.embeddedOnly ?? false) ||
+      SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+      (b.cost?.share ?? 0) - (a.cost?.share ?? 0),
+  );
+
+export function findingsOf(run: Run, cures: Cures = {}): Finding[] {
+  const found = new Map<FindingKind, Symptom[]>();
+  for (const kind of Object.keys(RULES) as FindingKind[]) found.set(kind, RULES[kind](run, found));
+  return ranked(
+    [...found].flatMap(([kind, symptoms]) => symptoms.map((symptom) => toFinding(run, kind, symptom, cures))),
   );
 }

@@ -1,9 +1,9 @@
 /** Findings about memory that is held for nothing. */
-import { sum } from '../../run/columns/sum';
-import { formatCount, formatShare } from '../../run/format';
+import { formatCount, formatShare, plural } from '../../run/format';
 import type { Site } from '../../run/sites';
 import { formatBytes, KB } from '../../run/units';
-import { type Rule, topSites } from './rule';
+import { extents } from '../queries/axis';
+import { costOf, type Rule, topSites } from './rule';
 
 /** A line is named when it has this share of a finding's bytes. */
 const LINE_SHARE = 0.2;
@@ -14,10 +14,14 @@ const PINNED_SHARE = 0.5;
 
 export const pinnedArenas: Rule = (run) => {
   if (!run.pinning) return [];
-  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = run.pinning;
-  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (run.totals.memory.peakReservedBytes ?? 0)) return [];
+  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes, span } = run.pinning;
+  const { peakReservedBytes } = run.totals.memory;
+  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (peakReservedBytes ?? 0)) return [];
   return topSites(run, (site) => site.pinnedBytes, LINE_SHARE * freeBytes).map(({ id, amount }) => ({
     site: id,
+    severity: 'warning',
+    cost: costOf(amount, 'bytes', peakReservedBytes),
+    span,
     message: `A few survivors from this line keep ${formatBytes(amount)} of nearly empty arenas reserved.`,
     evidence: {
       'Sparse arenas': formatCount(arenas),
@@ -33,6 +37,9 @@ export const cyclicGarbage: Rule = (run) => {
   const most = held.reduce((largest, bytes) => Math.max(largest, bytes), 0);
   return topSites(run, (_, id) => held[id], LINE_SHARE * most).map(({ id, site, amount }) => ({
     site: id,
+    severity: 'warning',
+    cost: costOf(amount, 'bytes', run.totals.memory.peakAllocatedBytes),
+    span: extents(run).time,
     message: `${formatBytes(amount)} from this line is unreachable but never freed: cycles keep its counts above zero.`,
     evidence: {
       'Held by garbage cycles': formatBytes(amount),
@@ -41,30 +48,24 @@ export const cyclicGarbage: Rule = (run) => {
   }));
 };
 
-/**
- * A line's live set grows when every part of the run gave it at least this share of its survivors. A bounded cache keeps
- * only recent objects, and a table built at the start only early ones.
- */
-const PERIOD_SHARE = 0.1;
-const GROWN_BYTES = 64 * KB;
-const GROWN_OBJECTS = 100;
+/** A block or two that last as long as the program, such as a stream's buffer, are no leak unless they are large. */
+const LEAKED = { blocks: 10, bytes: 64 * KB };
 
-export const growingLiveSet: Rule = (run) => {
-  const liveBytes = run.totals.live.bytes ?? 0;
-  const growth = (site: Site): number => {
-    const periods = site.survivorsByBirth ?? [];
-    const sampled = sum(periods);
-    const steady = sampled > 0 && periods.every((bytes) => bytes >= PERIOD_SHARE * sampled);
-    return steady && (site.liveObjects ?? 0) >= GROWN_OBJECTS ? (site.liveBytes ?? 0) - (site.heldCyclicBytes ?? 0) : 0;
-  };
-  return topSites(run, growth, Math.max(GROWN_BYTES, LINE_SHARE * liveBytes)).map(({ id, site, amount }) => ({
+export const neverFreed: Rule = (run) => {
+  if (!run.program) return [];
+  const { neverFreedBytes, neverFreedBlocks, peakBytes } = run.program;
+  const leaked = ({ liveBytes = 0, liveObjects = 0 }: Site): number =>
+    liveObjects >= LEAKED.blocks || liveBytes >= LEAKED.bytes ? liveBytes : 0;
+  return topSites(run, leaked, 0).map(({ id, site: { liveObjects = 0, count }, amount }) => ({
     site: id,
-    message:
-      `Objects from this line pile up throughout the run, and ${formatBytes(amount)} of them are still reachable at ` +
-      'the end. If that is not meant, it is a leak.',
+    severity: liveObjects >= LEAKED.blocks ? 'warning' : 'info',
+    cost: costOf(amount, 'bytes', peakBytes),
+    span: extents(run).time,
+    message: `${formatBytes(amount)} in ${plural(liveObjects, 'block')} from this line ${liveObjects === 1 ? 'was' : 'were'} never freed.`,
     evidence: {
-      'Alive at the end': `${formatCount(site.liveObjects ?? 0)} of ${formatCount(site.count)} objects`,
-      'Share of the live heap': formatShare(amount / liveBytes),
+      'Never freed here': `${formatCount(liveObjects)} of ${plural(count, 'block')}`,
+      'Never freed in all': `${formatBytes(neverFreedBytes)} in ${plural(neverFreedBlocks, 'block')}`,
+      "The program's peak": formatBytes(peakBytes),
     },
   }));
 };

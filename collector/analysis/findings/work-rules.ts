@@ -3,10 +3,13 @@ import { sum } from '../../run/columns/sum';
 import { formatCount, formatShare } from '../../run/format';
 import type { Site } from '../../run/sites';
 import { formatBytes } from '../../run/units';
-import { type Rule, topSites } from './rule';
+import { extents } from '../queries/axis';
+import { episodeOf } from './episode';
+import { costOf, type Rule, topSites } from './rule';
 
 /** A store line is blamed when its rescans are this share of all pause work, and each is of a large object. */
 const RESCAN_SHARE = 0.25;
+const CRITICAL_RESCAN_SHARE = 0.5;
 const LARGE_OBJECT_SLOTS = 256;
 
 export const rescannedObject: Rule = (run) => {
@@ -15,6 +18,9 @@ export const rescannedObject: Rule = (run) => {
     .filter(({ site }) => site.rescanWork >= LARGE_OBJECT_SLOTS * site.barrierSlowPaths)
     .map(({ id, site }) => ({
       site: id,
+      severity: site.rescanWork >= CRITICAL_RESCAN_SHARE * totalWork ? 'critical' : 'warning',
+      cost: costOf(site.rescanWork, 'work', totalWork),
+      span: extents(run).time,
       message:
         'Stores on this line keep dirtying a large object, and the collector scans all of it again each time: ' +
         `${formatShare(site.rescanWork / totalWork)} of its work.`,
@@ -35,10 +41,11 @@ const SWEEP_SHARE = 0.5;
 const TRIFLING_WORK = 20_000;
 
 export const sweepDominates: Rule = (run) => {
-  const { work, phases } = run.pauses ?? {};
+  const { pauses } = run;
+  const { work, phases } = pauses ?? {};
   const { totalWork, maxWork } = run.totals.pauses;
   const sweep = phases?.find(({ name }) => name === 'sweep')?.work;
-  if (!work || !sweep || !totalWork || !maxWork) return [];
+  if (!pauses || !work || !sweep || !totalWork || !maxWork) return [];
   const sweepWork = sum(sweep);
   const allWork = totalWork + sum(run.tracks.map((track) => sum(track.work ?? [])));
   const inLongest = sweep[work.indexOf(maxWork)];
@@ -47,6 +54,9 @@ export const sweepDominates: Rule = (run) => {
     .slice(0, 1)
     .map(({ id, site }) => ({
       site: id,
+      severity: 'warning',
+      cost: costOf(sweepWork, 'work', allWork),
+      ...episodeOf(pauses, [work.indexOf(maxWork)]).place,
       message:
         `Sweeping is ${formatShare(sweepWork / allWork)} of the collector's work, so pauses grow with the heap, ` +
         'however little is alive. This line allocates the most of what is swept.',
@@ -62,7 +72,8 @@ export const sweepDominates: Rule = (run) => {
 const WASTED_SHARE = 0.1;
 const LINE_SHARE = 0.2;
 
-export const prematurePromotion: Rule = (run) => {
+/** Of an embedded collector, which counts what it promotes by site. */
+export const promotedSites: Rule = (run) => {
   // Without the final collection, nothing is known to have died.
   const diedOld = ({ promotedBytes, liveBytes = Infinity, bytes, count, liveObjects = 0 }: Site): number =>
     count > liveObjects ? Math.max(0, Math.min(promotedBytes, bytes) - liveBytes) : 0;
@@ -72,6 +83,9 @@ export const prematurePromotion: Rule = (run) => {
   if (wastedBytes < Math.max(WASTED_SHARE * (allocations.bytes ?? 0), memory.peakLiveBytes ?? 0)) return [];
   return topSites(run, diedOld, LINE_SHARE * wastedBytes).map(({ id, site, amount }) => ({
     site: id,
+    severity: 'warning',
+    cost: costOf(amount, 'bytes', allocations.bytes),
+    span: extents(run).time,
     message:
       `${formatBytes(amount)} from this line lived just long enough to be promoted, then died in the old ` +
       'generation, where only a major collection can free it.',

@@ -1,6 +1,7 @@
 /** Reserved against live memory: what the heap takes, and what the program needs. */
-import type { MemorySeries } from '../../run/memory';
-import type { Run } from '../../run/run';
+import { sum } from '../../run/columns/sum';
+import { isMeasured, type Run } from '../../run/run';
+import { afterCollections, isLiveReading } from './live-readings';
 
 export interface Level {
   readonly timeMs: number;
@@ -18,57 +19,59 @@ export interface Footprint {
 
 const known = (bytes: number | undefined): number | null => (bytes === undefined || Number.isNaN(bytes) ? null : bytes);
 
-/** A series repeats its last reading of live bytes until there is another. */
-function isLiveReading({ liveBytes, allocatedBytes }: MemorySeries, row: number): boolean {
-  return (
-    !!liveBytes &&
-    liveBytes[row] > 0 &&
-    (liveBytes[row] !== liveBytes[row - 1] || liveBytes[row] === allocatedBytes[row])
-  );
+/** What was alive at each of the exact readings by site. */
+function readingsBySite({ liveHistory, basis }: Run): { timeMs: number; bytes: number }[] {
+  if (!liveHistory || basis.live !== 'exact') return [];
+  const { timeMs, firstEntry, bytes } = liveHistory;
+  return Array.from(timeMs, (ms, at) => ({
+    timeMs: ms,
+    bytes: sum(bytes.subarray(firstEntry[at], firstEntry[at + 1])),
+  }));
 }
 
-/** The samples that a collection left. */
-function afterCollections(memory: MemorySeries): number[] {
-  const { allocatedBytes } = memory;
-  const rows = [];
-  for (let row = 1; row < allocatedBytes.length; row++) {
-    if (allocatedBytes[row] < allocatedBytes[row - 1] || isLiveReading(memory, row)) rows.push(row);
-  }
-  return rows;
-}
-
-export function footprintOf({ memory, totals }: Run): Footprint | null {
+export function footprintOf(run: Run): Footprint | null {
+  const { memory, totals } = run;
   if (!memory || memory.timeMs.length === 0) return null;
   const { timeMs, allocatedBytes, reservedBytes, liveBytes } = memory;
   const collected = afterCollections(memory);
+  const exact = readingsBySite(run);
   const last = timeMs.length - 1;
-  const levelAt = (row: number, nearest = row): Level => {
-    const isReading = isLiveReading(memory, nearest);
-    return {
-      timeMs: timeMs[row],
-      reservedBytes: known(reservedBytes?.[row]),
-      liveBytes: known((isReading ? liveBytes : allocatedBytes)?.[nearest]),
-      liveIsUpperBound: !isReading,
-    };
-  };
-  const end =
-    totals.live.bytes === null
-      ? levelAt(last, collected.at(-1))
-      : { ...levelAt(last), liveBytes: totals.live.bytes, liveIsUpperBound: false };
+  const exactly = (row: number, bytes: number): Level => ({
+    timeMs: timeMs[row],
+    reservedBytes: known(reservedBytes?.[row]),
+    liveBytes: known(bytes),
+    liveIsUpperBound: false,
+  });
+  const levelAt = (row: number, nearest = row): Level =>
+    liveBytes && isLiveReading(memory, nearest)
+      ? exactly(row, liveBytes[nearest])
+      : { ...exactly(row, allocatedBytes[nearest]), liveIsUpperBound: true };
+  const endBytes = isMeasured(run) ? undefined : (totals.live.bytes ?? exact.at(-1)?.bytes);
+  const end = endBytes === undefined ? levelAt(last, collected.at(-1)) : exactly(last, endBytes);
 
   const sizes = reservedBytes ?? allocatedBytes;
   const peakBytes = sizes.reduce((most, bytes) => (bytes > most ? bytes : most), 0);
+  const [firstPeak, lastPeak] = [sizes.indexOf(peakBytes), sizes.lastIndexOf(peakBytes)];
+  if (firstPeak < 0) return { peak: end, end };
+  if (exact.length > 0) {
+    // From the last reading before the peak to the first one after it.
+    const from = Math.max(
+      0,
+      exact.findLastIndex((reading) => reading.timeMs <= timeMs[firstPeak]),
+    );
+    const around = exact.filter((_, at) => at === from || (at > from && exact[at - 1].timeMs < timeMs[lastPeak]));
+    return { peak: exactly(firstPeak, Math.min(peakBytes, Math.max(...around.map(({ bytes }) => bytes)))), end };
+  }
   const levels = collected.filter((row) => sizes[row] === peakBytes).map((row) => levelAt(row));
-  if (sizes[last] === peakBytes) levels.push(end);
-  const readings = levels.filter(({ liveIsUpperBound }) => !liveIsUpperBound);
-  const [fullest] = (readings.length > 0 ? readings : levels).sort((a, b) => (b.liveBytes ?? 0) - (a.liveBytes ?? 0));
-  const row = Math.max(0, sizes.lastIndexOf(peakBytes));
+  if (lastPeak === last) levels.push(end);
+  const traced = levels.filter(({ liveIsUpperBound }) => !liveIsUpperBound);
+  const fullest = (traced.length > 0 ? traced : levels).sort((a, b) => (b.liveBytes ?? 0) - (a.liveBytes ?? 0)).at(0);
   return {
     peak:
       fullest ??
       levelAt(
-        row,
-        collected.find((later) => later > row),
+        lastPeak,
+        collected.find((later) => later > lastPeak),
       ),
     end,
   };

@@ -72,7 +72,6 @@ export const standstill = cached((run: Run): PausedTime => {
 });
 
 const unobserved = cached((run: Run) => coverage(tracksOf(run, 'forced', 'gap')));
-const stalled = cached((run: Run) => coverage(tracksOf(run, 'stall')));
 
 /** The time that shares and rates are taken of; `null` for a log without a clock. */
 export function observedMs(run: Run, span: Span = extents(run).time): number | null {
@@ -82,7 +81,7 @@ export function observedMs(run: Run, span: Span = extents(run).time): number | n
 
 /** The share of the time in which the program was not stopped. Stalls hold up single threads, and stand beside it. */
 export function throughputOf(run: Run, span: Span = extents(run).time): number | null {
-  const ms = run.pauses ? observedMs(run, span) : null;
+  const ms = run.pauses || tracksOf(run, 'safepoint').length > 0 ? observedMs(run, span) : null;
   return ms === null ? null : Math.max(0, 1 - standstill(run).within(span) / ms);
 }
 
@@ -96,13 +95,13 @@ export interface Stalls {
 }
 
 /** Threads' waits for memory; `null` where the input does not tell of them. */
-export function stallsOf(run: Run, span: Span = extents(run).time): Stalls | null {
-  const tracks = tracksOf(run, 'stall');
+export function stallsOf(run: Run, span: Span = extents(run).time, role: TrackRole = 'stall'): Stalls | null {
+  const tracks = tracksOf(run, role);
   if (tracks.length === 0) return null;
   const { startMs, durationMs } = tracks.reduce(merged, NO_INTERVALS);
   const selected = durationMs.subarray(...indexesIn(searchable(startMs), span));
   const { sum, max } = sumAndMax(selected);
   const ms = observedMs(run, span);
-  const share = ms === null ? null : Math.min(1, stalled(run).within(span) / ms);
+  const share = ms === null ? null : Math.min(1, coverage([{ startMs, durationMs }]).within(span) / ms);
   return { count: selected.length, totalMs: sum, maxMs: max, share };
 }

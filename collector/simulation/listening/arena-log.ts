@@ -23,6 +23,7 @@ export class ArenaLog {
   /** The last sweep's, until it is known how much of it was filled again. */
   private latestPinning: PinningBySite = NO_PINNING;
   private snapshots: ArenaSnapshot[] = [];
+  private sweptAtMs = 0;
   private sweeps = 0;
   /** One sweep in this many is kept. */
   private stride = 1;
@@ -35,7 +36,9 @@ export class ArenaLog {
   afterSweep(timeMs: number, pause: number): void {
     const arenas = surveyArenas(this.heap);
     this.measureFragmentation(arenas);
-    this.notePinning(arenas);
+    // A moving collector's half-empty spaces are its reserve, which no object pins.
+    if (!this.heap.plan.moving) this.latestPinning = measurePinning(this.heap, arenas);
+    this.sweptAtMs = timeMs;
 
     const reservedBytes = arenas.reduce((total, { usage }) => total + usage.sizeBytes, 0);
     const isPeak = reservedBytes > this.peakReservedBytes;
@@ -53,10 +56,12 @@ export class ArenaLog {
     if (this.snapshots.length >= SNAPSHOT_BUDGET) this.thin();
   }
 
-  /** Call it when the heap is at its fullest, just before a sweep, with the reserved bytes still unused. */
-  settlePinning(unusedBytes: number): void {
+  /** Call it when the heap is at its fullest, just before a sweep or at the end, with the reserved bytes still unused. */
+  settlePinning(timeMs: number, unusedBytes: number): void {
     const idleBytes = Math.min(this.latestPinning.freeBytes, unusedBytes);
-    if (idleBytes > this.pinning.idleBytes) this.pinning = { ...this.latestPinning, idleBytes };
+    if (idleBytes > this.pinning.idleBytes) {
+      this.pinning = { ...this.latestPinning, idleBytes, span: { from: this.sweptAtMs, to: timeMs } };
+    }
     this.latestPinning = NO_PINNING;
   }
 
@@ -64,11 +69,9 @@ export class ArenaLog {
     this.keep(surveyArenas(this.heap), { timeMs, pause, label: 'end of run' }, true);
   }
 
+  /** What that collection frees was no waste of the program's, so it counts in no figure. */
   afterFinalCollection(timeMs: number, pause: number): void {
-    const arenas = surveyArenas(this.heap);
-    this.notePinning(arenas);
-    this.settlePinning(Infinity);
-    this.keep(arenas, { timeMs, pause, label: 'after final collection' }, true);
+    this.keep(surveyArenas(this.heap), { timeMs, pause, label: 'after final collection' }, true);
   }
 
   history(): ArenaHistory {
@@ -98,11 +101,6 @@ export class ArenaLog {
     // Free memory that is all in empty arenas, or no free memory, is not fragmented.
     this.fragmentation.add(freeBytes > 0 ? 1 - largestFreeBytes / freeBytes : 0);
     this.arenaFragmentation.add(perArena.value ?? 0);
-  }
-
-  /** A moving collector's half-empty spaces are its reserve, which no object pins. */
-  private notePinning(arenas: readonly SurveyedArena[]): void {
-    if (!this.heap.plan.moving) this.latestPinning = measurePinning(this.heap, arenas);
   }
 
   /** Keeps every other snapshot, those with cells, and the one with the most reserved. */

@@ -39,21 +39,30 @@ export class MemoryLog {
   private readonly total = new Levels();
   private readonly spaces: Levels[];
   private readonly counters: Column[];
+  /** By space, what pauses have moved into it. That stands for its live bytes until it is first collected. */
+  private readonly movedIn = new Column();
 
   constructor(private readonly heap: Heap) {
     this.spaces = heap.collector.spaces.map(() => new Levels());
     this.counters = heap.collector.counters.map(() => new Column());
   }
 
-  sample(timeMs: number): void {
+  /** `inPause` says that the program has not run since the last sample. */
+  sample(timeMs: number, { inPause = false } = {}): void {
     const { spaces, counters } = this.heap.collector;
     let allocatedBytes = 0;
     let reservedBytes = 0;
     let liveBytes = 0;
+    let tracedBytes = 0;
     for (let index = 0; index < spaces.length; index++) {
       const allocated = spaces[index].allocatedBytes();
       const reserved = spaces[index].reservedBytes();
-      const live = spaces[index].liveBytes();
+      const traced = spaces[index].liveBytes();
+      const addedBytes = allocated - this.spaces[index].allocated.at(this.timeMs.length - 1);
+      if (traced > 0 || addedBytes < 0) this.movedIn.set(index, 0);
+      else if (inPause) this.movedIn.add(index, addedBytes);
+      const live = traced + this.movedIn.at(index);
+      tracedBytes += traced;
       this.spaces[index].push(allocated, reserved, live);
       allocatedBytes += allocated;
       reservedBytes += reserved;
@@ -67,7 +76,7 @@ export class MemoryLog {
     this.unusedBytes = reservedBytes - allocatedBytes;
     this.peakAllocatedBytes = Math.max(this.peakAllocatedBytes, allocatedBytes);
     this.peakReservedBytes = Math.max(this.peakReservedBytes, reservedBytes);
-    this.peakLiveBytes = Math.max(this.peakLiveBytes, liveBytes);
+    this.peakLiveBytes = Math.max(this.peakLiveBytes, tracedBytes);
     if (this.timeMs.length === 2 * SAMPLE_BUDGET) this.thin();
   }
 

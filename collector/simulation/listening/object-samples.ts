@@ -11,9 +11,6 @@ import { firstAtLeast } from '../../run/columns/search';
 import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/sites';
 import { Births } from '../survey/births';
 
-/** Survivors are counted by the part of the run in which they were born. */
-const BIRTH_PERIODS = 4;
-
 /** How a sample met its first collection. One that the input freed before that has died too. */
 const UNTESTED = 0;
 const SURVIVED = 1;
@@ -92,19 +89,6 @@ export class ObjectSamples {
       if (this.firstFate.at(row) === SURVIVED) survived[entry] += this.weight.at(row);
     }
     return { samples, tested, survived };
-  }
-
-  /** For each site, an estimate of the bytes still alive that were born in each equal part of the allocation clock. */
-  survivorsByBirth(): Map<SiteId, number[]> {
-    const bySite = new Map<SiteId, number[]>();
-    for (let row = 0; row < this.site.length; row++) {
-      if (this.entry.at(row) === UNTRACKED) continue;
-      const periods = bySite.get(this.site.at(row)) ?? new Array<number>(BIRTH_PERIODS).fill(0);
-      const period = Math.floor((BIRTH_PERIODS * this.bornAtBytes.at(row)) / (this.heap.requestedBytes + 1));
-      periods[period] += this.weight.at(row) * this.sizeBytes.at(row);
-      bySite.set(this.site.at(row), periods);
-    }
-    return bySite;
   }
 
   private settle(entry: number, survived: boolean): void {

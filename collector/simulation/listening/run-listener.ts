@@ -10,6 +10,7 @@ import type { NamedPhase, Run, Totals } from '../../run/run';
 import type { Site, SiteHistory } from '../../run/sites';
 import { type Census, takeCensus } from '../survey/census';
 import { ArenaLog } from './arena-log';
+import { LiveLog } from './live-log';
 import { MemoryLog } from './memory-log';
 import { ObjectSamples } from './object-samples';
 import { PauseLog } from './pause-log';
@@ -17,9 +18,11 @@ import { SiteLog } from './site-log';
 import { Stopwatch } from './stopwatch';
 
 const MAX_NAMED_PHASES = 10_000;
+/** A heap takes about this much for each byte that is alive. */
+const ROOM_PER_LIVE_BYTE = 2;
 
 export type Measurements = Required<
-  Pick<Run, 'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'counters'>
+  Pick<Run, 'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'liveHistory' | 'counters'>
 > &
   Pick<Run, 'pinning'> & {
     readonly totals: Omit<Totals, 'result'>;
@@ -39,6 +42,7 @@ export class RunListener implements HeapListener {
   private watch!: Stopwatch;
   private pauses!: PauseLog;
   private memory!: MemoryLog;
+  private live!: LiveLog;
   private arenas!: ArenaLog;
   private samples!: ObjectSamples;
   private siteLog!: SiteLog;
@@ -60,6 +64,7 @@ export class RunListener implements HeapListener {
   start(heap: Heap, { whenUsed = false } = {}): void {
     this.heap = heap;
     this.memory = new MemoryLog(heap);
+    this.live = new LiveLog(heap);
     this.arenas = new ArenaLog(heap);
     this.samples = new ObjectSamples(heap);
     this.memory.sample(0);
@@ -86,7 +91,7 @@ export class RunListener implements HeapListener {
     this.watch.stop();
     if (!this.ended) {
       this.pauses.ended();
-      this.memory.sample(this.watch.nowMs());
+      this.memory.sample(this.watch.nowMs(), { inPause: true });
     }
     this.hooks.afterPause?.();
     if (!this.ended) this.hooks.tick?.();
@@ -105,7 +110,7 @@ export class RunListener implements HeapListener {
     this.measure(() => {
       this.memory.sample(this.watch.nowMs());
       this.utilization.add(this.memory.utilization);
-      this.arenas.settlePinning(this.memory.unusedBytes);
+      this.arenas.settlePinning(this.watch.nowMs(), this.memory.unusedBytes);
     });
   }
 
@@ -116,6 +121,7 @@ export class RunListener implements HeapListener {
   objectSampled(ref: Ref, site: SiteId, weight: number): void {
     this.stopForEvent();
     this.samples.follow(ref, site, weight);
+    if (this.live.isDue()) this.live.read(this.now());
     if (this.siteLog.isDue(this.heap.requestedBytes)) {
       this.siteLog.endInterval(this.now());
       this.memory.sample(this.watch.nowMs());
@@ -163,6 +169,10 @@ export class RunListener implements HeapListener {
     this.heap.collect();
     this.arenas.afterFinalCollection(this.watch.nowMs(), this.pauses.latest);
     this.census = takeCensus(this.heap, (this.ended as Measurements).siteHistory);
+    this.live.end(this.now(), this.census);
+    // The program might have filled its free memory again, unless it has let go of what once needed that.
+    const shedBytes = this.live.peakBytes - sum(this.census.bytes);
+    this.arenas.settlePinning(this.watch.nowMs(), Math.min(this.memory.unusedBytes, ROOM_PER_LIVE_BYTE * shedBytes));
   }
 
   /** The run so far. */
@@ -172,19 +182,28 @@ export class RunListener implements HeapListener {
       return { ...soFar, siteHistory: this.withFates(soFar.siteHistory) };
     }
     const { census } = this;
-    const births = census && this.samples.survivorsByBirth();
     const sites = this.ended.sites.map((site, id) => ({
       ...site,
       ...this.fateOf(id),
-      ...(births?.has(id) && { survivorsByBirth: births.get(id) }),
       ...(census?.cyclicBytes[id] && { heldCyclicBytes: census.cyclicBytes[id] }),
     }));
     const live = census ? { objects: sum(census.objects), bytes: sum(census.bytes) } : this.ended.totals.live;
-    const totals = { ...this.ended.totals, live };
+    const { memory } = this.ended.totals;
+    // A generational collector may never have traced the whole heap.
+    const peakLiveBytes =
+      memory.peakLiveBytes === null ? null : Math.max(memory.peakLiveBytes ?? 0, this.live.peakBytes);
+    const totals = { ...this.ended.totals, live, memory: { ...memory, peakLiveBytes } };
     const siteHistory = this.withFates(this.ended.siteHistory);
-    const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes } = this.arenas.pinning;
-    const pinning = { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes };
-    return { ...this.ended, sites, siteHistory, arenas: this.arenas.history(), totals, pinning };
+    const { bytesBySite: _, ...pinning } = this.arenas.pinning;
+    return {
+      ...this.ended,
+      sites,
+      siteHistory,
+      liveHistory: this.live.history(),
+      arenas: this.arenas.history(),
+      totals,
+      pinning,
+    };
   }
 
   private measureRunning(): Measurements {
@@ -215,6 +234,7 @@ export class RunListener implements HeapListener {
       arenas: arenas.history(),
       sites,
       siteHistory: this.siteLog.history(now),
+      liveHistory: this.live.history(),
       counters: heap.collector.counters.map((counter) => ({
         key: counter.key,
         label: counter.label,

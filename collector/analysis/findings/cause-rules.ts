@@ -1,0 +1,158 @@
+/** Findings about why a runtime collected, from the traits of its pauses. */
+import type { Severity } from '../../run/finding';
+import { formatCount, formatMs, plural } from '../../run/format';
+import { type PauseTable, TRAIT } from '../../run/pauses';
+import type { Run } from '../../run/run';
+import { formatBytes, MB } from '../../run/units';
+import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
+import { growthOf } from './growth';
+import { ifKnown, LONG_STOP_MS, type Rule, type Symptom, timeCost, times, timeSeverity, timeWords } from './rule';
+
+/** Fewer are incidents, not a habit. */
+const HABIT = 3;
+/** A cause is worth a warning, however short its pauses, once it starts this many collections and this share of all. */
+const DOMINANT = { count: 5, share: 0.1 };
+/** A full collection this soon after a pause is part of the same stop. */
+const SEQUEL_MS = 5;
+
+const has = ({ traits }: PauseTable, row: number, bits: number): boolean => ((traits?.[row] ?? 0) & bits) !== 0;
+
+const isSequel = (pauses: PauseTable, row: number): boolean =>
+  has(pauses, row, TRAIT.full) &&
+  !has(pauses, row - 1, TRAIT.full) &&
+  pauses.startMs[row] - (pauses.startMs[row - 1] + pauses.durationMs[row - 1]) <= SEQUEL_MS;
+
+interface Blame extends Episode {
+  readonly pauses: PauseTable;
+  /** A minor pause and the full one that follows it are one collection. */
+  readonly collections: number;
+  readonly shareOfPauses: number;
+  readonly symptom: Omit<Symptom, 'message'>;
+}
+
+/** The pauses with a trait, and the full collections that they led to. */
+function blame(run: Run, trait: number): Blame | undefined {
+  const { pauses } = run;
+  const { traits } = pauses ?? {};
+  if (!pauses || !traits?.some((bits) => bits & trait)) return undefined;
+  const follows = (row: number): boolean => (traits[row - 1] & trait) !== 0 && isSequel(pauses, row);
+  const episode = episodeOf(
+    pauses,
+    rowsWhere(pauses, (row) => (traits[row] & trait) !== 0 || follows(row)),
+  );
+  const { rows, totalMs, longestMs, place } = episode;
+  const collections = rows.filter((row) => !follows(row)).length;
+  // A concurrent cycle has several pauses, and gives its cause on one.
+  const causedCount = pauses.cause?.reduce((count, cause) => count + Number(cause >= 0), 0) ?? pauses.count;
+  const shareOfPauses = rows.length / Math.max(rows.length, causedCount);
+  const cost = timeCost(run, totalMs);
+  const byCost = timeSeverity(cost, longestMs);
+  const isDominant = collections >= DOMINANT.count && shareOfPauses >= DOMINANT.share;
+  const severity: Severity = byCost === 'info' && isDominant ? 'warning' : byCost;
+  const evidence = {
+    Pauses: `${formatCount(rows.length)} of ${formatCount(pauses.count)}`,
+    'In all': formatMs(totalMs),
+    Longest: formatMs(longestMs),
+    Cause: pauses.causeNames?.[commonest(pauses.cause, rows)?.id ?? -1],
+  };
+  return { ...episode, pauses, collections, shareOfPauses, symptom: { severity, cost, evidence, ...place } };
+}
+
+export const explicitCollections: Rule = (run) => {
+  const found = blame(run, TRAIT.explicit);
+  if (!found || (found.collections < HABIT && found.longestMs < LONG_STOP_MS)) return [];
+  const { pauses, rows, collections, symptom } = found;
+  const site = mainSite(pauses.triggerSite, rows);
+  const asker = site === undefined ? (symptom.evidence.Cause ? ` (${symptom.evidence.Cause})` : '') : ' from this line';
+  const message =
+    `${plural(collections, 'explicit collection')}${asker} stopped the program for ${timeWords(symptom.cost)}. ` +
+    'The heap did not need them: the program, a library or a tool asked.';
+  return [{ ...symptom, site, message }];
+};
+
+/** Any program has a few large arrays. */
+const HUMONGOUS_SHARE = 0.1;
+
+export const humongousAllocations: Rule = (run) => {
+  const found = blame(run, TRAIT.humongous);
+  if (!found || found.collections < HABIT) return [];
+  const { pauses, rows, collections, shareOfPauses, symptom } = found;
+  if (shareOfPauses < HUMONGOUS_SHARE && symptom.severity === 'info') return [];
+  const site = mainSite(pauses.triggerSite, rows);
+  const message =
+    `Humongous allocations${site === undefined ? '' : ' on this line'} set off ${plural(collections, 'collection')}, ` +
+    `which took ${timeWords(symptom.cost)}. Such objects are too large for the young generation, and each takes ` +
+    'whole regions of the old one.';
+  return [{ ...symptom, site, message }];
+};
+
+/** Falling back on full collections again and again is critical from this share of the time. */
+const ROUT_SHARE = 0.05;
+
+export const evacuationFailure: Rule = (run) => {
+  const found = blame(run, TRAIT.failure);
+  if (!found) return [];
+  const { pauses, rows, collections, symptom } = found;
+  const fullCount = rows.filter((row) => has(pauses, row, TRAIT.full)).length;
+  const message =
+    `The collector ran out of room to evacuate or promote into ${times(collections)}, which cost ` +
+    `${timeWords(symptom.cost)}. The heap fills before the old generation has been collected.`;
+  const evidence = {
+    ...symptom.evidence,
+    Kind: pauses.kindNames[commonest(pauses.kind, rows)?.id ?? -1],
+    'Full collections among them': formatCount(fullCount),
+    'Heap limit': ifKnown(run.runtime?.heapLimitBytes, formatBytes),
+  };
+  const isRout = fullCount >= DOMINANT.count && symptom.cost.share >= ROUT_SHARE;
+  return [{ ...symptom, ...(isRout && { severity: 'critical' }), message, evidence }];
+};
+
+export const METASPACE = /metaspace|perm ?gen|class space/i;
+/** Classes pile up when they grow steadily by this much, and by this share of where they end. */
+const CLASS_GROWTH = { bytes: 16 * MB, share: 0.25 };
+/** A program loads its classes as it starts, for up to this long. */
+const START_UP_MS = 120_000;
+
+export const metaspacePressure: Rule = (run) => {
+  const { memory, outOfMemory } = run;
+  const used = memory?.offHeap?.find(({ name }) => METASPACE.test(name))?.allocatedBytes ?? [];
+  const points = Array.from(used, (bytes, row) => {
+    const timeMs = memory?.timeMs[row] ?? NaN;
+    return { at: timeMs, timeMs, bytes };
+  }).filter(({ bytes }) => bytes > 0);
+  const [firstBytes, lastBytes] = [points.at(0)?.bytes ?? NaN, points.at(-1)?.bytes ?? NaN];
+  const growth = growthOf(points, Math.max(CLASS_GROWTH.bytes, CLASS_GROWTH.share * lastBytes));
+  const found = blame(run, TRAIT.metaspace);
+  const isFull =
+    METASPACE.test(outOfMemory?.message ?? '') || found?.rows.some((row) => has(found.pauses, row, TRAIT.lastResort));
+  const leaks = growth !== undefined && growth.to.timeMs > START_UP_MS;
+  const presses = found && (found.collections >= HABIT || found.longestMs >= LONG_STOP_MS || growth !== undefined);
+  if (!isFull && !leaks && !presses) return [];
+
+  const grew = lastBytes > firstBytes ? ` as it grew from ${formatBytes(firstBytes)} to ${formatBytes(lastBytes)}` : '';
+  const symptom = found?.symptom ?? {
+    severity: 'warning',
+    cost: timeCost(run, 0),
+    evidence: {},
+    span: growth && { from: growth.from.timeMs, to: growth.to.timeMs },
+  };
+  const sentences = [
+    isFull && 'Metaspace is full, and collections no longer free it.',
+    leaks && `Metaspace never levels off: classes took ${formatBytes(growth.bytes)} more, and were not unloaded.`,
+    found &&
+      `Metaspace, not the heap, set off ${plural(found.collections, 'collection')}${grew}, which took ` +
+        `${timeWords(symptom.cost)}.`,
+  ];
+  return [
+    {
+      ...symptom,
+      ...((isFull || leaks) && { severity: isFull ? 'critical' : 'warning', topic: 'class-leak' }),
+      ...(isFull && { cost: { amount: lastBytes || 0, unit: 'bytes', share: 1 } }),
+      message: sentences.filter(Boolean).join(' '),
+      evidence: {
+        ...symptom.evidence,
+        'Metaspace at the end': ifKnown(lastBytes, formatBytes),
+      },
+    },
+  ];
+};

@@ -1,0 +1,75 @@
+/** Some rows of the pauses or of a track, taken together as what a finding is about. */
+import { firstAbove } from '../../run/columns/search';
+import type { Track } from '../../run/pauses';
+import type { Run } from '../../run/run';
+import { NO_SITE } from '../../run/sites';
+import { searchable } from '../queries/axis';
+import type { Symptom } from './rule';
+
+export type Table = Pick<Track, 'startMs' | 'durationMs' | 'logLine' | 'logFile'>;
+
+export interface Episode {
+  readonly rows: readonly number[];
+  readonly totalMs: number;
+  readonly longestMs: number;
+  /** From the first to the last, and the line of the longest. */
+  readonly place: Pick<Symptom, 'span' | 'logLine' | 'logFile'>;
+}
+
+export function rowsWhere({ startMs }: Table, holds: (row: number) => boolean): number[] {
+  const rows = [];
+  for (let row = 0; row < startMs.length; row++) if (holds(row)) rows.push(row);
+  return rows;
+}
+
+/** `msOf` gives the part of a row's time that counts. */
+export function episodeOf(table: Table, rows: readonly number[], msOf?: (row: number) => number): Episode {
+  const { startMs, durationMs, logLine, logFile } = table;
+  let [totalMs, longestMs, longest] = [0, 0, rows[0]];
+  for (const row of rows) {
+    const ms = (msOf ? msOf(row) : durationMs[row]) || 0;
+    totalMs += ms;
+    if (ms <= longestMs) continue;
+    longestMs = ms;
+    longest = row;
+  }
+  const last = rows[rows.length - 1];
+  const span = { from: startMs[rows[0]], to: startMs[last] + (durationMs[last] || 0) };
+  const place = {
+    ...(span.to >= span.from && { span }),
+    ...(logLine?.[longest] && { logLine: logLine[longest], ...(logFile?.[longest] && { logFile: logFile[longest] }) }),
+  };
+  return { rows, totalMs, longestMs, place };
+}
+
+/** The log's line for the last pause that began by then. */
+export function lineAt({ pauses }: Run, timeMs: number): Pick<Symptom, 'logLine' | 'logFile'> {
+  if (!pauses) return {};
+  const { span: _, ...line } = episodeOf(pauses, [firstAbove(searchable(pauses.startMs), timeMs) - 1]).place;
+  return line;
+}
+
+/** The id in a column of sites or names that has most of the rows' weight, and its share of that which has any id. */
+export function commonest(
+  ids: Int32Array | undefined,
+  rows: readonly number[],
+  weights?: Float64Array,
+): { id: number; share: number } | undefined {
+  if (!ids) return undefined;
+  const totals = new Map<number, number>();
+  let whole = 0;
+  for (const row of rows) {
+    if (ids[row] === NO_SITE) continue;
+    const weight = weights ? weights[row] : 1;
+    totals.set(ids[row], (totals.get(ids[row]) ?? 0) + weight);
+    whole += weight;
+  }
+  const top = [...totals].sort((a, b) => b[1] - a[1]).at(0);
+  return top && { id: top[0], share: top[1] / whole };
+}
+
+/** The site that most of the rows have. */
+export function mainSite(sites: Int32Array | undefined, rows: readonly number[]): number | undefined {
+  const top = commonest(sites, rows);
+  return top && top.share >= 0.5 ? top.id : undefined;
+}

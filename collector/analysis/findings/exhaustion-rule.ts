@@ -1,0 +1,144 @@
+/** The finding that the heap is full: the program died of it, or collections run on and free next to nothing. */
+import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
+import { formatCount, formatMs, formatShare, plural } from '../../run/format';
+import { TRAIT } from '../../run/pauses';
+import { isMeasured, type Run } from '../../run/run';
+import { formatBytes } from '../../run/units';
+import { cached } from '../queries/cached';
+import { liveReadings } from '../statistics/live-readings';
+import { pauseCounter } from '../statistics/rates';
+import { METASPACE } from './cause-rules';
+import { episodeOf, lineAt, rowsWhere } from './episode';
+import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
+
+/** It takes this many collections in a row. */
+const STREAK = 3;
+/** A futile collection frees less than this share of the heap. */
+const FUTILE_SHARE = 0.1;
+/** A heap with this share of its limit alive is full. With the lesser share it is if it spends its time collecting. */
+const FULL = { share: 0.9, lesserShare: 0.6, timeShare: 0.2 };
+
+interface FullHeap extends Pick<Symptom, 'span' | 'logLine' | 'logFile' | 'evidence'> {
+  /** Completes "The heap is full: ...". */
+  readonly sign: string;
+  readonly leftBytes: number;
+}
+
+function longestStreak(rows: readonly number[], continues: (row: number, first: number) => boolean): number[] {
+  let longest: number[] = [];
+  let streak: number[] = [];
+  for (const row of rows) {
+    if (!continues(row, streak[0] ?? row)) streak = [];
+    if (continues(row, streak[0] ?? row) && streak.push(row) >= longest.length) longest = streak;
+  }
+  return longest;
+}
+
+function futileCollections(run: Run): FullHeap | undefined {
+  const { pauses } = run;
+  const [before, after] = [pauseCounter(run, HEAP_BEFORE), pauseCounter(run, HEAP_AFTER)];
+  const traits = pauses?.traits;
+  if (!pauses || !traits || !before || !after) return undefined;
+  const limitBytes = heapLimitOf(run);
+  const capacityBytes = limitBytes ?? run.totals.memory.peakReservedBytes ?? Infinity;
+  const freed = (row: number): number => Math.max(0, 1 - after[row] / before[row]);
+  const forLackOfRoom = (row: number): boolean =>
+    (traits[row] & (TRAIT.full | TRAIT.explicit | TRAIT.metaspace)) === TRAIT.full;
+  // A heap that still grows from one collection to the next is not at its limit.
+  const rows = longestStreak(
+    rowsWhere(pauses, forLackOfRoom),
+    (row, first) =>
+      freed(row) < FUTILE_SHARE &&
+      after[row] >= FULL.lesserShare * capacityBytes &&
+      before[row] <= (1 + FUTILE_SHARE) * before[first],
+  );
+  if (rows.length < STREAK) return undefined;
+  const { totalMs, place } = episodeOf(pauses, rows);
+  const leftBytes = after[rows[rows.length - 1]];
+  const timeShare = place.span ? totalMs / (place.span.to - place.span.from) : 0;
+  if (timeShare < FULL.timeShare && !(leftBytes >= FULL.share * (limitBytes ?? NaN))) return undefined;
+  const mostFreed = rows.reduce((most, row) => Math.max(most, freed(row)), 0);
+  return {
+    ...place,
+    leftBytes,
+    sign: `${formatCount(rows.length)} full collections in a row freed under ${Math.floor(100 * mostFreed) + 1}% each`,
+    evidence: { 'Time in those collections': formatMs(totalMs), 'Their share of that stretch': formatShare(timeShare) },
+  };
+}
+
+/** A concurrent collector has no full pauses to go by. */
+function readingsAtLimit(run: Run): FullHeap | undefined {
+  const { memory } = run;
+  const { traced } = liveReadings(run);
+  const fullBytes = FULL.share * (heapLimitOf(run) ?? NaN);
+  const streak = longestStreak([...traced.keys()], (index) => traced[index].bytes >= fullBytes);
+  if (!memory || streak.length < STREAK) return undefined;
+  const [first, last] = [traced[streak[0]], traced[streak[streak.length - 1]]];
+  const span = { from: memory.timeMs[first.row], to: memory.timeMs[last.row] };
+  return {
+    ...lineAt(run, span.from),
+    span,
+    leftBytes: last.bytes,
+    sign: `${formatCount(streak.length)} collections in a row left it over ${formatShare(FULL.share)} full`,
+    evidence: {},
+  };
+}
+
+const fullHeapOf = cached((run: Run) => futileCollections(run) ?? readingsAtLimit(run));
+const deathOf = ({ outOfMemory }: Run): Run['outOfMemory'] =>
+  METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
+
+export const isOutOfRoom = (run: Run): boolean => (deathOf(run) ?? fullHeapOf(run)) !== undefined;
+
+/** An embedded heap thrashes when it is at its limit, and does this much work for each byte that is allocated. */
+const THRASHING = { reservedShare: 0.75, liveShare: 0.25, workPerByte: 1 };
+
+function thrashing(run: Run): FullHeap | undefined {
+  const { memory, pauses, allocations } = run.totals;
+  const limitBytes = heapLimitOf(run) ?? Infinity;
+  const leftBytes = memory.peakLiveBytes ?? 0;
+  const workPerByte = (pauses.totalWork ?? 0) / (allocations.bytes ?? NaN);
+  const isAtLimit = (memory.peakReservedBytes ?? 0) >= THRASHING.reservedShare * limitBytes;
+  if (!isAtLimit || leftBytes < THRASHING.liveShare * limitBytes || !(workPerByte >= THRASHING.workPerByte))
+    return undefined;
+  return {
+    leftBytes,
+    sign: `the collector thrashes, with ${formatCount(pauses.totalWork ?? 0)} work in ${plural(pauses.count ?? 0, 'pause')}`,
+    evidence: { 'Work for each KB allocated': formatCount(1024 * workPerByte) },
+  };
+}
+
+export const heapExhausted: Rule = (run, earlier) => {
+  const died = deathOf(run);
+  const full = isMeasured(run) ? fullHeapOf(run) : thrashing(run);
+  if (!died && !full) return [];
+  const { sign, leftBytes = liveReadings(run).traced.at(-1)?.bytes, evidence, ...place } = full ?? {};
+  const limitBytes = heapLimitOf(run);
+  const leak = earlier.get('growing-live-set')?.find(({ title, severity }) => !title && severity !== 'info');
+  const level =
+    leftBytes === undefined
+      ? []
+      : `${formatBytes(leftBytes)}${limitBytes ? ` of ${formatBytes(limitBytes)}` : ''} stays in use`;
+  const signs = [sign ?? [], level].flat().join(', and ');
+  const site = leak ? leak.site : died?.site;
+  const why = leak
+    ? ` after a leak${site === undefined ? '' : ' from this line'}`
+    : site === undefined
+      ? ''
+      : ' on this line';
+  return [
+    {
+      ...(died && { title: 'Out of memory', span: { from: 0, to: died.timeMs } }),
+      ...place,
+      ...(died?.logLine && { logLine: died.logLine, logFile: undefined }),
+      site,
+      retention: leak?.retention,
+      severity: 'critical',
+      cost: { amount: leftBytes ?? limitBytes ?? 0, unit: 'bytes', share: 1 },
+      message: `${died ? 'The program ran out of memory' : 'The heap is full'}${why}${signs && `: ${signs}`}.`,
+      // A larger heap only puts off the end of a leak.
+      topic: leak && (leak.topic ?? 'growing-live-set'),
+      evidence: { ...evidence, 'Heap limit': ifKnown(limitBytes, formatBytes), Error: died?.message },
+    },
+  ];
+};

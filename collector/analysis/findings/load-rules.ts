@@ -1,0 +1,186 @@
+/** Findings about how much a runtime has to collect, and what makes it. */
+import { sumAndMax } from '../../run/columns/percentiles';
+import { indexesIn } from '../../run/columns/search';
+import { sum } from '../../run/columns/sum';
+import { HEAP_AFTER, PROMOTED } from '../../run/counters';
+import type { Cost } from '../../run/finding';
+import { formatCount, formatMs, formatShare } from '../../run/format';
+import { TRAIT } from '../../run/pauses';
+import { isMeasured, type Run } from '../../run/run';
+import { formatBytes, MB } from '../../run/units';
+import { extents, searchable } from '../queries/axis';
+import { liveReadings } from '../statistics/live-readings';
+import { PausedTime } from '../statistics/mmu';
+import { pauseCounter, ratesOf } from '../statistics/rates';
+import { observedMs, stallsOf } from '../statistics/standstill';
+import { episodeOf, rowsWhere } from './episode';
+import { costOf, CRITICAL_SHARE, heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
+import { timeCost, timeSeverity, timeWords, topSites } from './rule';
+
+const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
+const mostAlive = (run: Run): number => liveReadings(run).traced.reduce((most, { bytes }) => Math.max(most, bytes), 0);
+const cpuShareOf = ({ counters }: Run): number | undefined => counters.find(({ key }) => key === 'gcCpuShare')?.value;
+
+/** Too much: this share of the time or of the CPU, once there is enough of a run to judge. */
+const OVERHEAD = { share: 0.1, ms: 100, pauses: 3 };
+/** In a long run that is well on the whole, a window of this length that is mostly pauses. */
+const STORM = { windowMs: 60_000, share: 0.5 };
+
+/** The findings whose cost is part of the time in pauses. */
+const PAUSE_CAUSES = [
+  'explicit-collections',
+  'humongous-allocations',
+  'evacuation-failure',
+  'metaspace-pressure',
+  'premature-promotion',
+  'allocation-churn',
+  'cpu-starvation',
+] as const;
+
+/** It is the sum of the causes that other rules name, so its own cost is what they leave unexplained. */
+export const gcOverhead: Rule = (run, earlier) => {
+  const { pauses, totals, input } = run;
+  const runMs = observedMs(run);
+  if (!isMeasured(run) || !pauses || pauses.count < OVERHEAD.pauses || runMs === null) return [];
+  const { time } = extents(run);
+  const startMs = searchable(pauses.startMs);
+  const paused = new PausedTime(startMs, pauses.durationMs);
+  const evidence = {
+    Pauses: formatCount(pauses.count),
+    Longest: ifKnown(totals.pauses.maxMs, formatMs),
+    'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
+    'Most alive': ifKnown(mostAlive(run) || null, formatBytes),
+    'Heap limit': ifKnown(heapLimitOf(run), formatBytes),
+  };
+  const symptom = (cost: Cost, message: string, span = time): Symptom[] => {
+    const [start, end] = indexesIn(startMs, span);
+    const { place } = episodeOf(
+      pauses,
+      Array.from({ length: end - start }, (_, row) => start + row),
+    );
+    return [{ ...place, severity: cost.share >= CRITICAL_SHARE ? 'critical' : 'warning', cost, message, evidence }];
+  };
+
+  const cost = timeCost(run, paused.within(time));
+  const cpuShare = cpuShareOf(run) ?? 0;
+  if (cpuShare >= Math.max(OVERHEAD.share, cost.share)) {
+    const message =
+      `Garbage collection took ${formatShare(cpuShare)} of the program's CPU time, by the runtime's own count. ` +
+      `Its pauses show only ${formatMs(cost.amount)} of that.`;
+    return symptom(timeCost(run, cpuShare * runMs), message);
+  }
+  // Heaps that are shown together pause side by side, and stop only their own threads.
+  if (input.streams?.shown === 'all') return [];
+  if (cost.share >= OVERHEAD.share && cost.amount >= OVERHEAD.ms) {
+    const causes = PAUSE_CAUSES.flatMap((kind) => earlier.get(kind) ?? []);
+    const explainedMs = Math.min(
+      cost.amount,
+      sum(causes.map((cause) => (cause.cost.unit === 'ms' ? cause.cost.amount : 0))),
+    );
+    const message =
+      `Garbage collection paused the program for ${timeWords(cost)}.` +
+      (explainedMs > 0 ? ` Other findings explain ${formatMs(explainedMs)} of that.` : '');
+    return symptom(timeCost(run, cost.amount - explainedMs), message);
+  }
+  if (runMs < STORM.windowMs) return [];
+  const { startMs: from, utilization } = paused.worstWindow(STORM.windowMs, time);
+  if (1 - utilization < STORM.share) return [];
+  const message =
+    `Garbage collection paused the program for ${formatShare(1 - utilization)} of the minute that begins at ` +
+    `${formatMs(from)}. Over the whole run it took ${formatShare(cost.share)}.`;
+  return symptom(timeCost(run, (1 - utilization) * STORM.windowMs), message, { from, to: from + STORM.windowMs });
+};
+
+/** This share of what was allocated is promoted only to die, and that is more than is ever alive. */
+const DIED_OLD_SHARE = 0.15;
+/** With this share of the heap alive, objects are promoted for want of room, not too soon. */
+const CROWDED_SHARE = 0.7;
+
+/** For each pause, what it promoted. A log that does not say shows it in what successive minor collections leave. */
+function promotedByPause(run: Run): Float64Array | undefined {
+  const after = pauseCounter(run, HEAP_AFTER);
+  const traits = run.pauses?.traits;
+  const added = (bytes: number, row: number): number =>
+    traits && after && traits[row] & TRAIT.minor ? bytes - after[row - 1] : 0;
+  return pauseCounter(run, PROMOTED) ?? after?.map(added);
+}
+
+/** Of a real runtime. An embedded collector tells it by site. */
+export const promotedGarbage: Rule = (run) => {
+  const { pauses, memory } = run;
+  const { traced } = liveReadings(run);
+  const promoted = promotedByPause(run);
+  const last = traced.at(-1);
+  const traits = pauses?.traits;
+  if (!pauses || !traits || !promoted || !memory?.clockBytes || !last || traced.length < 2) return [];
+  const [, end] = indexesIn(searchable(pauses.startMs), { from: 0, to: memory.timeMs[last.row] });
+  const promotedBytes = sumAndMax(promoted.subarray(0, end)).sum;
+  const allocatedBytes = memory.clockBytes[last.row];
+  const liveBytes = mostAlive(run);
+  const diedBytes = promotedBytes - liveBytes;
+  if (diedBytes < Math.max(DIED_OLD_SHARE * allocatedBytes, liveBytes)) return [];
+  if (liveBytes >= CROWDED_SHARE * (heapLimitOf(run) ?? NaN)) return [];
+
+  const isMajor = (row: number): boolean => (traits[row] & (TRAIT.minor | TRAIT.explicit | TRAIT.metaspace)) === 0;
+  // A minor collection's time goes on what survives it.
+  const { totalMs, longestMs, place } = episodeOf(
+    pauses,
+    rowsWhere(pauses, (row) => isMajor(row) || promoted[row] > 0),
+    (row) => pauses.durationMs[row] * (isMajor(row) ? 1 : diedBytes / promotedBytes),
+  );
+  const cost = timeCost(run, totalMs);
+  const [survivor] = topSites(run, (site) => site.promotedBytes - (site.liveBytes ?? 0), diedBytes / 2);
+  return [
+    {
+      site: survivor?.id,
+      severity: timeSeverity(cost, longestMs),
+      cost,
+      ...place,
+      message:
+        `${formatShare(Math.min(1, diedBytes / allocatedBytes))} of what the program allocates is promoted and then ` +
+        `dies in the old generation, which cost ${timeWords(cost)}. Objects live a little longer than the young ` +
+        'generation keeps them.',
+      evidence: {
+        Allocated: formatBytes(allocatedBytes),
+        Promoted: formatBytes(promotedBytes),
+        'Most alive': formatBytes(liveBytes),
+        'Promotion rate': ifKnown(ratesOf(run).promotedBytesPerSecond, perSecond),
+      },
+    },
+  ];
+};
+
+/** One line makes this share of all bytes and keeps next to none, in a run whose collections take this much. */
+const CHURN = { share: 0.3, keptShare: 0.1, bytes: 32 * MB, pauses: 10, timeShare: 0.02, concurrentShare: 0.1 };
+
+export const allocationChurn: Rule = (run, earlier) => {
+  const { pauses, sites = [] } = run;
+  if (!isMeasured(run)) return [];
+  const allocatedBytes = sum(sites.map(({ bytes }) => bytes || 0));
+  const stoppedMs = (run.totals.pauses.totalMs ?? 0) + (stallsOf(run)?.share ?? 0) * (observedMs(run) ?? 0);
+  const collectingMs = Math.max(stoppedMs, (cpuShareOf(run) ?? 0) * (observedMs(run) ?? 0));
+  const concurrentMs = Math.max(0, ...run.tracks.map(({ role, durationMs }) => (role ? 0 : sumAndMax(durationMs).sum)));
+  const isBusy =
+    timeCost(run, collectingMs).share >= CHURN.timeShare || timeCost(run, concurrentMs).share >= CHURN.concurrentShare;
+  if (pauses && (pauses.count < CHURN.pauses || !isBusy)) return [];
+  const named = new Set([...earlier.values()].flat().map(({ site }) => site));
+  const garbageOf = ({ file, bytes, liveBytes = 0 }: (typeof sites)[number], id: number): number =>
+    file === null || named.has(id) || liveBytes > CHURN.keptShare * bytes ? 0 : bytes;
+  return topSites(run, garbageOf, Math.max(CHURN.bytes, CHURN.share * allocatedBytes)).map(({ id, site }) => {
+    const share = site.bytes / allocatedBytes;
+    const cost = pauses ? timeCost(run, share * collectingMs) : costOf(site.bytes, 'bytes', null);
+    const drives = pauses ? `, and so drives the collections, at a cost of about ${timeWords(cost)}` : '';
+    return {
+      site: id,
+      severity: pauses ? timeSeverity(cost) : 'info',
+      cost,
+      span: extents(run).time,
+      message: `This line churns through ${formatBytes(site.bytes)}, ${formatShare(share)} of all that is allocated${drives}.`,
+      evidence: {
+        'Allocated here': formatBytes(site.bytes),
+        'Alive at the end': ifKnown(site.liveBytes, formatBytes),
+        'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
+      },
+    };
+  });
+};

@@ -1,0 +1,188 @@
+/** Findings about time that the program lost to something other than the collector's own work. */
+import { CPU_REAL, CPU_SYSTEM, CPU_USER, WORKERS } from '../../run/counters';
+import type { Cost } from '../../run/finding';
+import { formatCount, formatMs, formatShare } from '../../run/format';
+import type { Track } from '../../run/pauses';
+import type { Run } from '../../run/run';
+import { pauseCounter } from '../statistics/rates';
+import { pausesIn, stallsOf, throughputOf, tracksOf } from '../statistics/standstill';
+import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
+import {
+  costOf,
+  ifKnown,
+  LONG_STOP_MS,
+  type Rule,
+  type Symptom,
+  timeCost,
+  times,
+  timeSeverity,
+  timeWords,
+} from './rule';
+
+/** Every runtime spends a little at safepoints. It takes this much in all, or one long stop. */
+const SAFEPOINTS = { totalMs: 100, share: 0.05 };
+/** The span of a finding takes in the intervals that are at least this share of its longest. */
+const TELLING_SHARE = 0.05;
+
+function telling(track: Track, msOf: (row: number) => number): Episode {
+  const all = episodeOf(
+    track,
+    rowsWhere(track, (row) => msOf(row) > 0),
+    msOf,
+  );
+  const longer = all.rows.filter((row) => msOf(row) >= TELLING_SHARE * all.longestMs);
+  return { ...all, place: episodeOf(track, longer, msOf).place };
+}
+
+const labelOf = ({ label, labelNames, durationMs }: Track, rows: readonly number[]): string | undefined =>
+  labelNames?.[commonest(label, rows, durationMs)?.id ?? -1];
+
+function atSafepoints(run: Run, track: Track, msOf: (row: number) => number): Omit<Symptom, 'message'>[] {
+  const { rows, totalMs, longestMs, place } = telling(track, msOf);
+  const cost = timeCost(run, totalMs);
+  if (longestMs < LONG_STOP_MS && (totalMs < SAFEPOINTS.totalMs || cost.share < SAFEPOINTS.share)) return [];
+  const evidence = {
+    Safepoints: formatCount(rows.length),
+    Longest: formatMs(longestMs),
+    Operation: labelOf(track, rows),
+    'Collection pauses': ifKnown(run.totals.pauses.totalMs, formatMs),
+    Throughput: ifKnown(throughputOf(run), formatShare),
+  };
+  return [{ severity: timeSeverity(cost, longestMs), cost, evidence, ...place }];
+}
+
+/** For each safepoint, the time that it took to reach. */
+function reachingMs(run: Run, safepoints: Track): Float64Array {
+  const [reaching] = tracksOf(run, 'time-to-safepoint');
+  return pausesIn(safepoints, reaching).heldMs;
+}
+
+export const slowSafepoints: Rule = (run) => {
+  const slowToReach = tracksOf(run, 'time-to-safepoint').flatMap((track) =>
+    atSafepoints(run, track, (row) => track.durationMs[row]).map((symptom): Symptom => ({
+      ...symptom,
+      title: 'Slow time to safepoint',
+      topic: 'time-to-safepoint',
+      message:
+        `The program stood still for ${timeWords(symptom.cost)}, waiting for its threads to reach safepoints. ` +
+        'All the others wait for one that does not poll, or has no CPU, and no GC pause shows that time.',
+    })),
+  );
+  // Without the pauses, a collection's safepoint cannot be told from any other.
+  const others = (run.pauses ? tracksOf(run, 'safepoint') : []).flatMap((track) => {
+    const { heldMs } = pausesIn(track, run.pauses);
+    const waitedMs = reachingMs(run, track);
+    const msOf = (row: number): number => (heldMs[row] > 0 ? 0 : track.durationMs[row] - waitedMs[row]);
+    return atSafepoints(run, track, msOf).map((symptom): Symptom => {
+      const { Operation: operation } = symptom.evidence;
+      return {
+        ...symptom,
+        title: 'Safepoints that are not collections',
+        message:
+          `The program stood still for ${timeWords(symptom.cost)}, at safepoints that are not collections` +
+          `${operation ? `, most of all ${operation}` : ''}. No setting of the collector will shorten them.`,
+      };
+    });
+  });
+  return [...slowToReach, ...others];
+};
+
+/** Less waiting than this in all is no finding. Some marking by the program's threads is by design. */
+const LEAST_STALL_MS = 10;
+const ASSIST_SHARE = 0.1;
+
+function waits(run: Run, role: 'stall' | 'assist', verb: string): Symptom[] {
+  const episodes = tracksOf(run, role).map((track) => ({ track, ...telling(track, (row) => track.durationMs[row]) }));
+  const worst = episodes.toSorted((a, b) => b.totalMs - a.totalMs).at(0);
+  const { count, totalMs, maxMs, share } = stallsOf(run, undefined, role) ?? {};
+  if (!worst || !count || !totalMs || totalMs < LEAST_STALL_MS) return [];
+  // Threads wait side by side, so their sum may be more than the run.
+  const cost: Cost = { amount: totalMs, unit: 'ms', share: share ?? 0 };
+  if (role === 'assist' && cost.share < ASSIST_SHARE) return [];
+  const site = mainSite(worst.track.site, worst.rows);
+  return [
+    {
+      site,
+      severity: timeSeverity(cost, maxMs),
+      cost,
+      ...worst.place,
+      message:
+        `Threads ${verb} ${times(count)}${site === undefined ? '' : ', mostly on this line,'} for ` +
+        `${timeWords(cost)}. The program allocates faster than the collector frees, and no pause shows that time.`,
+      evidence: {
+        ...Object.fromEntries(
+          episodes.map((each) => [each.track.name, `${formatCount(each.rows.length)}, ${formatMs(each.totalMs)}`]),
+        ),
+        Longest: ifKnown(maxMs, formatMs),
+        'Thread most held up': labelOf(worst.track, worst.rows),
+        'Collection pauses': ifKnown(run.totals.pauses.totalMs, formatMs),
+      },
+    },
+  ];
+}
+
+export const allocationStalls: Rule = (run) => [
+  ...waits(run, 'stall', 'stalled for lack of memory'),
+  ...waits(run, 'assist', 'were made to help the collector, or to wait for it,'),
+];
+
+/** CPU times are counted in ticks, so each may be short by one. */
+const TICK_MS = 10;
+/** A pause is starved when all its threads together ran for less than this share of it. */
+const STARVED_SHARE = 0.7;
+/** It takes this much lost time, in this many pauses and as this share of all pause time; or a second in one pause. */
+const LOST = { ms: 100, pauses: 3, share: 0.2, aloneMs: 1000 };
+
+export const cpuStarvation: Rule = (run, earlier) => {
+  const { pauses, runtime, totals } = run;
+  const [user, system, real, workers] = [CPU_USER, CPU_SYSTEM, CPU_REAL, WORKERS].map((label) =>
+    pauseCounter(run, label),
+  );
+  if (!pauses || !user || !system || !real) return [];
+  // It lengthens pauses, whatever their cause, so a cause that the program can remove comes first.
+  const hasCause = [...earlier.values()].flat().some(({ severity }) => severity === 'critical');
+  // The line of CPU times may cover more than the pause.
+  const wallMs = (row: number): number => Math.min(real[row], pauses.durationMs[row]);
+  const cpuMs = (row: number): number => user[row] + system[row];
+
+  function symptomOf(holds: (row: number) => boolean, lostMs: (row: number) => number): Omit<Symptom, 'message'>[] {
+    if (!pauses) return [];
+    const { rows, totalMs, longestMs, place } = episodeOf(pauses, rowsWhere(pauses, holds), lostMs);
+    const isHabit = rows.length >= LOST.pauses && costOf(totalMs, 'ms', totals.pauses.totalMs).share >= LOST.share;
+    if (!(isHabit && totalMs >= LOST.ms) && longestMs < LOST.aloneMs) return [];
+    const total = (column?: Float64Array): string => formatMs(rows.reduce((ms, row) => ms + (column?.[row] ?? 0), 0));
+    const cost = timeCost(run, totalMs);
+    const evidence = {
+      Pauses: `${formatCount(rows.length)} of ${formatCount(pauses.count)}`,
+      User: total(user),
+      Sys: total(system),
+      Real: total(real),
+      Workers: ifKnown(workers?.[rows[0]], formatCount),
+      CPUs: ifKnown(runtime?.cpus, formatCount),
+    };
+    const severity = timeSeverity(cost, longestMs);
+    return [{ severity: severity === 'critical' && hasCause ? 'warning' : severity, cost, evidence, ...place }];
+  }
+
+  const starved = symptomOf(
+    (row) => cpuMs(row) + TICK_MS < STARVED_SHARE * wallMs(row),
+    (row) => wallMs(row) - cpuMs(row),
+  ).map((symptom) => ({
+    ...symptom,
+    message:
+      `The collector waited for a CPU during its pauses for ${timeWords(symptom.cost)}. Its threads ran for far ` +
+      'less than the pauses lasted, so the machine is busy, throttled or swapping.',
+  }));
+  const inKernel = symptomOf(
+    (row) => system[row] > 2 * (user[row] + TICK_MS),
+    (row) => (Math.min(wallMs(row), cpuMs(row)) * system[row]) / cpuMs(row),
+  ).map((symptom): Symptom => ({
+    ...symptom,
+    title: 'The collector waits for the kernel',
+    topic: 'kernel-time',
+    message:
+      `The collector's pauses spent ${timeWords(symptom.cost)}, in the kernel. Sys is more than twice User, which ` +
+      'points to page faults, huge pages or swapping.',
+  }));
+  return [...starved, ...inKernel];
+};
