@@ -6,6 +6,7 @@ const enabling = (...events: string[]): string => adding(events.map((name) => `j
 
 interface Contents {
   readonly collector: string | null;
+  readonly isFinished: boolean;
   readonly hasPauses: boolean;
   readonly hasAllocations: boolean;
   readonly hasStacks: boolean;
@@ -19,12 +20,14 @@ function whyNoArenas(collector: string | null): string {
   return `G1's regions were not recorded. ${enabling('G1HeapRegionInformation', 'G1HeapRegionTypeChange')}`;
 }
 
-function whyNoSurvivors({ collector, survivors }: Contents): string | undefined {
+function whyNoSurvivors({ collector, survivors, isFinished }: Contents): string | undefined {
   if (survivors.haveStacks) return undefined;
   if (survivors.count > 0) return `The survivors were recorded without their stacks. ${adding('settings=profile')}`;
   if (collector === 'Shenandoah')
     return 'The JVM samples no survivors under Shenandoah. Record with another collector.';
-  return `No survivors were recorded. The JVM writes them when a recording ends or is dumped. ${adding('settings=profile')}`;
+  if (!isFinished)
+    return 'The JVM writes the survivors when a recording ends, and this one has no end. Stop the program before its heap is full, or use jcmd PID JFR.dump.';
+  return `No survivors were recorded: none outlived a collection, or they were not sampled. ${adding('settings=profile')}`;
 }
 
 /** The reasons for `pauses`, `memory` and `arenas` are given in any case, as a log's are. */

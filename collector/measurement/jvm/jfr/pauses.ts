@@ -48,7 +48,7 @@ function joined({ pauses, collections }: GcEvents): Pause[] {
     begun.add(pause.gcId);
     const cause = leads ? collection.cause : undefined;
     const traits = traitsOf(kind) | traitsOf(collector, cause) | (collection.hasFailed ? TRAIT.failure : 0);
-    const isWhole = leads && (pause.name === UNNAMED || /^(Full|Degenerated)/.test(kind));
+    const isWhole = leads && (pause.name === UNNAMED || /^(Young|Full|Degenerated)/.test(kind));
     const triggerStack = (leads ? collection.request?.stack : undefined) ?? NO_STACK;
     return { ...pause, collection, kind, isWhole, cause, traits, triggerStack, phases: new Map() };
   });

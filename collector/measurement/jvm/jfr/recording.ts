@@ -29,6 +29,9 @@ export class Recording {
   readonly facts = new JvmFacts();
   /** Of each chunk that could be read. */
   readonly spans: { readonly startMs: number; readonly durationMs: number }[] = [];
+  readonly warnings: string[] = [];
+  /** Its last chunk is whole, so the JVM had its chance to write the survivors. */
+  isFinished = true;
   private readonly handlers: Handlers;
   private metadata: Metadata | undefined;
 
@@ -62,6 +65,7 @@ export class Recording {
     const chunk = new Chunk(raw, this.startMsOf(raw.header), this.metadata);
     if (!chunk.metadata) return chunk;
     this.metadata = chunk.metadata;
+    this.isFinished = raw.header.isFinished && !chunk.isCutShort;
     chunk.dispatch(this.handlers);
     this.regions.endChunk(this.gc);
     // The header of a chunk that was cut short speaks of time that is not there.

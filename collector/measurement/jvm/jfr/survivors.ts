@@ -1,5 +1,7 @@
 /** Sampled objects that were still alive when the recording was written, and the references that held them. */
+import type { Run } from '../../../run/run';
 import { NO_SITE, type Retention, type RetentionStep } from '../../../run/sites';
+import { blamedNodes } from '../../../run/stack-builder';
 import { NO_STACK } from '../../../run/stacks';
 import type { AllocationLog, SiteIndex } from '../../allocation-log';
 import { type Places, simpleName } from '../places';
@@ -11,6 +13,10 @@ import { type Stacks, threadNameOf, typeNameOf } from './stacks';
 const MAX_LINKS = 256;
 /** The events of one report share their time, give or take. A later report replaces an earlier one. */
 const REPORT_MS = 1000;
+/** Stands for the middle of a longer chain. */
+const SKIPPED = '…';
+/** A line that left this many survivors has not escaped the allocation samples. */
+const MIN_PLACED = 20;
 const STATIC_HOLDER = /^Class Name: (.+)/;
 
 interface Survivor extends Pick<Retention, 'type' | 'root' | 'path'> {
@@ -29,7 +35,7 @@ function folded(steps: readonly RetentionStep[]): RetentionStep[] {
   const path: RetentionStep[] = [];
   for (const step of steps) {
     const last = path.at(-1);
-    if (last && last.type === step.type && last.name === step.name) {
+    if (last && last.type === step.type && (last.name === step.name || step.name === SKIPPED)) {
       path[path.length - 1] = { ...last, repeats: (last.repeats ?? 1) + (step.repeats ?? 1) };
     } else path.push(step);
   }
@@ -40,6 +46,22 @@ function commonest<Item>(items: readonly Item[], keyOf: (item: Item) => string):
   const groups = new Map<string, Item[]>();
   for (const item of items) if (groups.get(keyOf(item))?.push(item) === undefined) groups.set(keyOf(item), [item]);
   return [...groups.values()].sort((a, b) => b.length - a.length);
+}
+
+/** Gives survivors without a stack the program's line that allocates their type, if only one does. */
+export function placedByType(
+  retention: Retention,
+  { allocations, stacks }: Required<Pick<Run, 'allocations' | 'stacks'>>,
+): Retention {
+  const type = allocations.typeNames?.indexOf(retention.type ?? '') ?? -1;
+  if (retention.site !== NO_SITE || retention.objects < MIN_PLACED || type < 0) return retention;
+  const blamed = blamedNodes(stacks);
+  const isOwn = (stack: number): boolean =>
+    stack !== NO_STACK && stacks.frames[stacks.frame[blamed[stack]]].origin !== 'library';
+  const [site, other] = new Set(
+    allocations.site.filter((_, row) => allocations.type?.[row] === type && isOwn(allocations.stack[row])),
+  );
+  return site !== undefined && other === undefined ? { ...retention, site } : retention;
 }
 
 export class Survivors {
@@ -121,7 +143,9 @@ export class Survivors {
       const type = typeOf(object, 'type');
       const skipped = reference.amount('skip');
       steps.push({
-        name: staticIn ? `${simpleName(staticIn)}.${field}` : (field ?? (owner.endsWith(']') ? '[]' : '(internal)')),
+        name: staticIn
+          ? `${simpleName(staticIn)}.${field}`
+          : (field ?? (skipped > 0 ? SKIPPED : owner.endsWith(']') ? '[]' : '(internal)')),
         ...(type && { type }),
         ...(skipped > 0 && { repeats: skipped + 1 }),
         ...(source && { source }),

@@ -12,6 +12,7 @@ import { Readings } from '../../readings';
 import { missingFrom } from './missing';
 import { endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
 import type { Recording } from './recording';
+import { placedByType } from './survivors';
 import { STALLS, tellTimeline } from './timeline';
 
 /** What is live at the end is taken to be the least that a collection left in this last part of the run. */
@@ -26,6 +27,7 @@ const NOTES = {
     'Before and after a collection, the types of regions are recorded, and their fill is worked out from the total of its space.',
   survivors:
     'Survivors are a sample of a few hundred objects, and some are innocent. Live bytes share out among them what the last collections left.',
+  placedByType: 'Survivors without a stack are put at the one line that was seen to allocate their type.',
   cutStacks: 'Some stacks lack their outer frames. To record more, add -XX:FlightRecorderOptions:stackdepth=256.',
 };
 
@@ -65,7 +67,10 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const hasTriggers = pauses.some(({ triggerStack }) => triggerStack !== NO_STACK);
   const collector = facts.collector([...gc.collections.values()].flatMap(({ cycle }) => cycle?.name ?? []));
   const missing = missingFrom({
-    ...{ collector, hasTriggers, survivors },
+    collector,
+    hasTriggers,
+    survivors,
+    isFinished: recording.isFinished,
     hasPauses: pauses.length > 0,
     hasAllocations: allocated !== undefined,
     hasStacks: allocated?.samples.hasStacks ?? false,
@@ -81,8 +86,12 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
       growthIsAllocation: !allocated && pauses.every(({ isWhole, kind }) => isWhole || /Remark|Cleanup/.test(kind)),
       missing: missing.always,
       notes: [],
-      warnings:
-        facts.lostBytes > 0 ? [`The recorder fell behind, and dropped ${formatBytes(facts.lostBytes)} of events.`] : [],
+      warnings: [
+        ...recording.warnings,
+        ...(facts.lostBytes > 0
+          ? [`The recorder fell behind, and dropped ${formatBytes(facts.lostBytes)} of events.`]
+          : []),
+      ],
       startedAtMs: Number(recording.first.startNs) / 1e6,
       allocations: allocated && { count: null, bytes: allocated.samples.bytes },
     },
@@ -105,6 +114,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const knowsLive = survivors.haveStacks && Number.isFinite(liveBytes);
   if (knowsLive) survivors.shareOut(liveBytes, log);
   const sampled = log.parts(index, originMs);
+  const placed = retention.map((each) => placedByType(each, sampled));
 
   const fatal = pauses.find(madeNoRoom);
   const exhaustion =
@@ -120,6 +130,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
       infersTriggers && NOTES.triggers,
       regions.areDerived && NOTES.regions,
       knowsLive && NOTES.survivors,
+      placed.some((each, at) => each !== retention[at]) && NOTES.placedByType,
       stacks.someAreCut && NOTES.cutStacks,
       ...base.notes,
     ].filter((note) => typeof note === 'string'),
@@ -130,7 +141,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
     ...(allocated || knowsLive
       ? sampled
       : index.sources.length > 1 && { stacks: sampled.stacks, sites: sampled.sites }),
-    ...(retention.length > 0 && { retention }),
+    ...(retention.length > 0 && { retention: placed }),
     ...(exhaustion && {
       outOfMemory: {
         ...exhaustion,
