@@ -1,6 +1,13 @@
 /** A plan is a collector as users choose it: a name, capabilities and options as data, and a way to build it. */
 import type { FindingKind, Remedy } from '../../run/finding';
-import { type OptionTable, type OptionValues, resolveOptions, type ValuesOf, withDefaults } from '../../run/options';
+import {
+  type OptionTable,
+  type OptionValue,
+  type OptionValues,
+  resolveOptions,
+  type ValuesOf,
+  withDefaults,
+} from '../../run/options';
 import { GB, KB } from '../../run/units';
 import type { Collector, CollectorContext } from './collector';
 import { MAX_HEAP_LIMIT_BYTES } from './memory';
@@ -47,6 +54,8 @@ export const HEAP_OPTIONS = {
 
 interface PlanFacts {
   readonly name: string;
+  /** The absolute path of a user's collector, by which requests name it. Absent for a built-in one. */
+  readonly file?: string;
   readonly description: string;
   /** The published source, by author and title. */
   readonly source: string;
@@ -58,7 +67,11 @@ interface PlanFacts {
 /** The part of a plan that is plain data, and can be sent to a view. */
 export interface PlanInfo extends PlanFacts {
   readonly options: OptionTable;
+  readonly tuning: Tuning<OptionValues>;
 }
+
+/** The values worth trying when tuning, by option. */
+type Tuning<Values> = { readonly [Name in keyof Values]?: readonly Values[Name][] };
 
 interface PlanBehaviour<Values> {
   create(context: CollectorContext, options: Values): Collector;
@@ -68,18 +81,27 @@ interface PlanBehaviour<Values> {
   remedies(options: Values): Partial<Record<FindingKind, Remedy>>;
   /** Whether a second thread will read the heap. */
   sharesMemory?(options: Values): boolean;
-  /** The values worth trying when tuning, by option. */
-  readonly tuning: { readonly [Name in keyof Values]?: readonly Values[Name][] };
+  readonly tuning: Tuning<Values>;
 }
 
 /** Its methods take resolved options. */
-export interface Plan extends PlanInfo, PlanBehaviour<OptionValues> {}
+export interface Plan extends PlanInfo, PlanBehaviour<OptionValues> {
+  /** Changes when a user's collector does, so that a re-run can tell whether it repeats a run. */
+  readonly fingerprint?: string;
+}
 
-/** Adds the heap's own options to a collector's, and forgets their types so that plans fit one registry. */
+/** No collector that leaves objects where they are can empty an arena that a few survivors pin. */
+const EVACUATE: Remedy = { label: 'immix, which moves the survivors out', collector: 'immix', options: {} };
+
+/** Adds what every plan has to a collector's own, and forgets its options' types so that plans fit one registry. */
 export function definePlan<Table extends OptionTable>(
   plan: PlanFacts & { readonly options: Table } & PlanBehaviour<ValuesOf<Table>>,
 ): Plan {
-  return { ...plan, options: { ...plan.options, ...HEAP_OPTIONS } } as unknown as Plan;
+  const remedies: typeof plan.remedies = (options) => ({
+    ...(!plan.moving && { 'pinned-arenas': EVACUATE }),
+    ...plan.remedies(options),
+  });
+  return { ...plan, remedies, options: { ...plan.options, ...HEAP_OPTIONS } } as unknown as Plan;
 }
 
 /** The same collector under another name, with other defaults. */
@@ -88,6 +110,20 @@ export function definePreset(
   { defaults, ...facts }: Pick<PlanFacts, 'name' | 'description'> & Partial<Plan> & { readonly defaults: OptionValues },
 ): Plan {
   return { ...base, ...facts, options: withDefaults(base.options, defaults) };
+}
+
+/** Every value of the options that have few. */
+export function choicesOf(options: OptionTable): Record<string, readonly OptionValue[]> {
+  return Object.fromEntries(
+    Object.entries(options).flatMap(([name, spec]): [string, readonly OptionValue[]][] => {
+      if (spec.type === 'boolean') return [[name, [false, true]]];
+      return spec.type === 'choice' ? [[name, spec.choices]] : [];
+    }),
+  );
+}
+
+export function infoOf({ name, file, description, source, moving, collectsCycles, options, tuning }: Plan): PlanInfo {
+  return { name, ...(file !== undefined && { file }), description, source, moving, collectsCycles, options, tuning };
 }
 
 /** All of a plan's options. Those given win over those implied by a starting heap size. */

@@ -1,10 +1,12 @@
 /** Every collector, in the order that lists show them. Adding one is a folder and a line here. */
 import { UsageError } from '../../run/errors';
-import type { Plan, PlanInfo } from '../heap/plan';
+import { infoOf, type Plan, type PlanInfo } from '../heap/plan';
+import { planOf } from '../kit/plan';
 import { cyclonePlans } from './cyclone';
 import { factorPlans } from './factor';
 import { generationalPlans } from './generational';
 import { handbookPlans } from './handbook';
+import immix from './immix';
 import { quadPlans } from './quad';
 
 export const PLANS: readonly Plan[] = [
@@ -12,6 +14,7 @@ export const PLANS: readonly Plan[] = [
   ...generationalPlans,
   ...factorPlans,
   ...cyclonePlans,
+  planOf('immix', immix),
   ...handbookPlans,
 ];
 
@@ -20,19 +23,11 @@ export const DEFAULT_COLLECTOR = 'quad-tuned';
 export function findPlan(name: string = DEFAULT_COLLECTOR): Plan {
   const plan = PLANS.find((candidate) => candidate.name === name);
   if (plan) return plan;
-  throw new UsageError(
-    `Unknown collector "${name}". The collectors are: ${PLANS.map((each) => each.name).join(', ')}.`,
-  );
+  const names = PLANS.map((each) => each.name).join(', ');
+  throw new UsageError(`Unknown collector "${name}". The collectors are: ${names}, or a file such as my.collector.ts.`);
 }
 
 /** The registry as plain data. */
 export function describePlans(): PlanInfo[] {
-  return PLANS.map(({ name, description, source, moving, collectsCycles, options }) => ({
-    name,
-    description,
-    source,
-    moving,
-    collectsCycles,
-    options,
-  }));
+  return PLANS.map(infoOf);
 }
