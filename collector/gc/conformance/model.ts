@@ -17,12 +17,12 @@ export class Model {
   nodes: Node[] = [];
 
   /** The least fixed point, prebuilt objects included. */
-  reachable() {
+  reachable(): Set<Node> {
     return closure([...this.prebuilt, ...this.stack, ...this.roots.values()]);
   }
 
   /** The greatest fixed point: what is left after removing, again and again, all that nothing refers to. */
-  counted() {
+  counted(): Set<Node> {
     const reachable = this.reachable();
     let garbage = this.nodes.filter((node) => !reachable.has(node));
     for (let before = Infinity; garbage.length < before;) {
@@ -34,7 +34,7 @@ export class Model {
   }
 }
 
-function closure(roots: (Node | null)[]) {
+function closure(roots: (Node | null)[]): Set<Node> {
   const found = new Set(roots.filter((node) => node !== null));
   for (const node of found) for (const target of node.slots) if (target) found.add(target);
   return found;

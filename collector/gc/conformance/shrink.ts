@@ -1,0 +1,63 @@
+/** Makes a failing program small, by delta debugging (Zeller and Hildebrandt) and by simplifying what is left. */
+import { dataOffsetFor } from '../heap/layout';
+import { AuditError } from './audit';
+import type { Operation } from './operation';
+import type { Fault } from './replay';
+import { StallError } from './watchdog';
+
+/** After this long, the smallest failure so far will do. */
+const SHRINK_LIMIT_MS = 20_000;
+
+/** What might do instead, simplest first. */
+function simpler(operation: Operation): Operation[] {
+  if (operation.kind === 'churn') return [{ kind: 'collect' }];
+  if (operation.kind === 'store') return [{ kind: 'push', value: operation.value }];
+  if (operation.kind !== 'allocate') return [];
+  const slotCounts = [0, 1, 2].filter((count) => count < operation.slotCount);
+  const smaller = [...slotCounts, operation.slotCount].flatMap((slotCount) =>
+    [0, 8].map((dataBytes) => ({ ...operation, slotCount, sizeBytes: dataOffsetFor(slotCount) + dataBytes })),
+  );
+  return smaller.filter(
+    ({ sizeBytes, slotCount }) => slotCount < operation.slotCount || sizeBytes < operation.sizeBytes,
+  );
+}
+
+/** `attempt` replays a list. A stall is not shrunk, nor shrunk to, since each try would take the whole time limit. */
+export function shrink(first: Fault, attempt: (operations: readonly Operation[]) => Fault | undefined): Fault {
+  if (first.error instanceof StallError) return first;
+  const deadlineMs = performance.now() + SHRINK_LIMIT_MS;
+  let best = first;
+  const improve = (operations: readonly Operation[]): boolean => {
+    const fault = performance.now() < deadlineMs ? attempt(operations) : undefined;
+    // A fault that can be explained must not slip into one that cannot.
+    if (!fault || !(fault.error instanceof AuditError || fault.error.constructor === best.error.constructor))
+      return false;
+    best = fault;
+    return true;
+  };
+  const removeAll = (): void => {
+    for (let size = best.operations.length >> 1; size > 0; size >>= 1) {
+      for (let end = best.operations.length; end > 0; end = Math.min(end - size, best.operations.length)) {
+        improve(best.operations.toSpliced(Math.max(0, end - size), Math.min(size, end)));
+      }
+    }
+  };
+
+  const reduce = (): void => {
+    removeAll();
+    for (let index = 0; index < best.operations.length; index++) {
+      simpler(best.operations[index]).some((operation) => improve(best.operations.with(index, operation)));
+    }
+    removeAll();
+  };
+
+  for (let before: Fault | undefined; before?.operations.length !== best.operations.length;) {
+    before = best;
+    improve(best.churned);
+    reduce();
+    if (best.operations.length <= before.operations.length) continue;
+    best = before;
+    reduce();
+  }
+  return best;
+}
