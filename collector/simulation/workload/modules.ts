@@ -1,4 +1,4 @@
-/** Loads a workload and the local files that it imports, instrumented, and traces what they throw back to a line. */
+/** Loads a user's workload or collector and the local files that it imports, and traces what they throw to a line. */
 import { Console } from 'node:console';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -12,14 +12,13 @@ import { InputError, type SourceLocation } from '../../run/errors';
 import { formatBytes, MB } from '../../run/units';
 import { AT, instrument, THROWING } from './instrument';
 
-const API_MODULE = 'gclens/workload';
-const API = { NULL, workload: (definition: unknown): unknown => definition };
+const WORKLOAD_API = { NULL, workload: (definition: unknown): unknown => definition };
 const MAX_SOURCE_BYTES = 16 * MB;
-const SCRIPT = /\.[cm]?[jt]s$/;
+export const SCRIPT = /\.[cm]?[jt]s$/i;
 
-function readSource(file: string): string {
+export function readSource(file: string): string {
   if (fs.statSync(file).size > MAX_SOURCE_BYTES) {
-    throw new InputError(`A workload's file may be at most ${formatBytes(MAX_SOURCE_BYTES)}.`, { file });
+    throw new InputError(`A source file may be at most ${formatBytes(MAX_SOURCE_BYTES)}.`, { file });
   }
   const bytes = fs.readFileSync(file);
   const lines = new LineSplitter(file, bytes);
@@ -43,14 +42,24 @@ export function locateInStack(thrown: unknown, files: readonly string[]): Source
   return undefined;
 }
 
-export class WorkloadModules {
+/** What one kind of user's code is loaded with. */
+interface Dialect {
+  /** Its API is the module `gclens/KIND`. */
+  readonly kind: 'workload' | 'collector';
+  readonly api: object;
+  /** Further names for the compiled code. */
+  readonly scope?: object;
+  /** The file as the body of a CommonJS module, with every line where it was. */
+  compile(file: string): string;
+}
+
+export class UserModules {
   private readonly modules = new Map<string, { exports: unknown }>();
   private readonly console: Console;
   private lastThrow: { value: unknown; location: SourceLocation } | undefined;
 
   constructor(
-    private readonly sites: SiteTable,
-    private readonly at: (site: SiteId, value: unknown) => unknown,
+    private readonly dialect: Dialect,
     print: (text: string) => void,
   ) {
     const write = (chunk: Buffer, _encoding: string, done: () => void): void => {
@@ -72,35 +81,43 @@ export class WorkloadModules {
       __filename: file,
       __dirname: path.dirname(file),
       console: this.console,
-      [AT]: this.at,
+      ...this.dialect.scope,
       [THROWING]: (line: number, value: unknown): unknown => {
         this.lastThrow = { value, location: { file, line } };
         return value;
       },
     };
-    const body = instrument(readSource(file), file, (site) => this.sites.declare(site));
+    const body = this.dialect.compile(file);
     // In a function of its own, the file may declare a `module` or a `console`, as an ES module may.
     const nested = `(function () {${body.replace(/^#!/, '//')}\n})();`;
     vm.compileFunction(nested, Object.keys(scope), { filename: file })(...Object.values(scope));
     return module.exports;
   }
 
-  /** The innermost line of the workload's own files on the way to this throw. */
+  /** The innermost line of the user's own files on the way to this throw. */
   locate(thrown: unknown): SourceLocation | undefined {
     const noted = this.lastThrow?.value === thrown ? this.lastThrow?.location : undefined;
     return locateInStack(thrown, [...this.modules.keys()]) ?? noted;
   }
 
   private require(specifier: string, importer: string): unknown {
-    if (specifier === API_MODULE) return API;
+    const { kind, api } = this.dialect;
+    if (specifier === `gclens/${kind}`) return api;
     const local = specifier.startsWith('.') ? resolveLocal(specifier, importer) : undefined;
     if (local) return this.load(local);
     const nodeRequire = createRequire(importer);
     try {
       nodeRequire.resolve(specifier);
     } catch {
-      throw new InputError(`Cannot find the module "${specifier}". The workload API is "${API_MODULE}".`);
+      throw new InputError(`Cannot find the module "${specifier}". The ${kind} API is "gclens/${kind}".`);
     }
     return nodeRequire(specifier);
+  }
+}
+
+export class WorkloadModules extends UserModules {
+  constructor(sites: SiteTable, at: (site: SiteId, value: unknown) => unknown, print: (text: string) => void) {
+    const compile = (file: string): string => instrument(readSource(file), file, (site) => sites.declare(site));
+    super({ kind: 'workload', api: WORKLOAD_API, scope: { [AT]: at }, compile }, print);
   }
 }
