@@ -19,6 +19,8 @@ type Exports = ReadonlyMap<string, Binding>;
 
 export interface ExpandedProgram {
   readonly heapWords: number;
+  /** The collector that `allocator-setup` names, as it is written. */
+  readonly collector: string;
   /** Every module's top-level forms, in the order in which they run. */
   readonly forms: readonly Expression[];
   readonly globalCount: number;
@@ -43,13 +45,16 @@ async function readForms(file: string): Promise<Datum[]> {
   return readModule(file, text);
 }
 
-function heapWordsIn(setup: Datum | undefined, start: Position): number {
+function readSetup(setup: Datum | undefined, start: Position): Pick<ExpandedProgram, 'heapWords' | 'collector'> {
   if (!setup || headOf(setup) !== 'allocator-setup') {
     return refuse(setup ?? { at: start }, `A mutator must start with ${SETUP_SHAPE}.`);
   }
-  const [, , size] = itemsIn('allocator-setup', setup, SETUP_SHAPE, 3, 3);
+  const [, collector, size] = itemsIn('allocator-setup', setup, SETUP_SHAPE, 3, 3);
   if (size.kind === 'number' && typeof size.value === 'bigint' && size.value > 0n && size.value <= MAX_HEAP_WORDS) {
-    return Number(size.value);
+    return {
+      heapWords: Number(size.value),
+      collector: collector.kind === 'string' ? collector.value : sourceText(collector),
+    };
   }
   return refuse(size, `allocator-setup: the size must be a whole number of words, from 1 to ${MAX_HEAP_WORDS}`);
 }
@@ -162,8 +167,8 @@ function checkPrimitive(identifier: Datum): void {
 
 export async function expandProgram(file: string): Promise<ExpandedProgram> {
   const [setup, ...body] = await readForms(file);
-  const heapWords = heapWordsIn(setup, { file, line: 1 });
+  const asked = readSetup(setup, { file, line: 1 });
   const linker = new Linker();
   await linker.link(file, body);
-  return { heapWords, forms: linker.forms, globalCount: linker.globalCount, structs: linker.structs };
+  return { ...asked, forms: linker.forms, globalCount: linker.globalCount, structs: linker.structs };
 }
