@@ -8,6 +8,8 @@ import { type RequestFlags, requestFor } from './request-flags';
 export interface InputFlags extends RequestFlags {
   readonly stream?: string;
   readonly tickRate?: number;
+  readonly from?: string;
+  readonly to?: string;
 }
 
 function megahertz(text: string): number {
@@ -18,6 +20,8 @@ function megahertz(text: string): number {
 export function addInputFlags(command: Command): Command {
   return command
     .option('--stream <name>', 'which heap of a log that has several: a process, or a V8 isolate', ALL_STREAMS)
+    .option('--from <time>', 'leave out what comes before this time, such as 90s, 15min or a date')
+    .option('--to <time>', 'leave out what comes after it')
     .option('--tick-rate <MHz>', "the rate of a PyPy log's CPU ticks", megahertz);
 }
 
@@ -28,6 +32,8 @@ export function inputRequest([input, ...others]: readonly string[], flags: Input
     companions: others.length > 0 ? others.map((other) => path.resolve(other)) : undefined,
     stream: flags.stream,
     tickRateMHz: flags.tickRate,
+    from: flags.from,
+    to: flags.to,
   };
 }
 

@@ -1,5 +1,8 @@
 /** The exact heap at any point of a run. Runs repeat address for address, so it is a re-run to that point. */
 import { MessageChannel } from 'node:worker_threads';
+import { pauseCounter } from '../analysis/statistics/rates';
+import { firstAbove } from '../run/columns/search';
+import { PAUSE_PARTS } from '../run/counters';
 import { InputError } from '../run/errors';
 import { CancelledError, fromFailure } from '../run/failures';
 import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../run/inspection';
@@ -71,9 +74,14 @@ export function openTimeTravel(run: Run): TimeTravel {
   let disposed = false;
   let queue: Promise<unknown> = Promise.resolve();
 
-  async function answer(question: Question): Promise<InspectionResult> {
+  // The re-run counts the collector's pauses, of which the Run joins those that follow at once on another.
+  let parts = 0;
+  const partsBy = pauseCounter(run, PAUSE_PARTS)?.map((count) => (parts += count));
+
+  async function answer({ point, inspection }: Question): Promise<InspectionResult> {
     if (disposed) throw new CancelledError();
-    const { point } = question;
+    const lastPart = 'pause' in point && partsBy && { pause: (partsBy[point.pause] ?? Infinity) - 1 };
+    const question = { point: lastPart || point, inspection };
     const byAllocation = 'allocation' in point;
     const current = rerun && !rerun.failure && (rerun.byAllocation || !byAllocation) ? rerun : undefined;
     let reply = await current?.ask(question);
@@ -90,7 +98,8 @@ export function openTimeTravel(run: Run): TimeTravel {
         'The run did not repeat: its input has changed, or it depends on time, chance or a second thread.',
       );
     }
-    return reply.result;
+    const { at } = reply.result;
+    return partsBy ? { ...reply.result, at: { ...at, pauses: firstAbove(partsBy, at.pauses) } } : reply.result;
   }
 
   return {

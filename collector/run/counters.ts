@@ -30,3 +30,5 @@ export const WORK_BETWEEN_PAUSES: CounterLabel = {
   label: 'Work between pauses',
   unit: 'count',
 };
+/** An embedded collector's pauses with no step of the program between them are one, of this many parts. */
+export const PAUSE_PARTS: CounterLabel = { key: 'parts', label: 'Parts', unit: 'count' };

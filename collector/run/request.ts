@@ -18,6 +18,9 @@ export interface RunRequest {
   readonly recordTo?: string;
   /** Which heap of a log with several. */
   readonly stream?: string;
+  /** Only this stretch of the run: times since its start, such as `90s`, or dates. */
+  readonly from?: string;
+  readonly to?: string;
   /** Keep reading a log as it grows, until cancelled. */
   readonly follow?: boolean;
   /** The rate of a log's clock where it counts CPU ticks. */

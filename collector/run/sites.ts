@@ -30,8 +30,6 @@ export interface Site extends SiteSource {
   /** Its parts of the Run's `program` figures: of the temporaries, and of what was held at the peak. */
   readonly temporaries?: number;
   readonly bytesAtPeak?: number;
-  /** Estimated bytes alive at the end, by the equal part of the run in which they were born. */
-  readonly survivorsByBirth?: readonly number[];
   /** Its share of the free bytes of sparse arenas, after the sweep that left most of them unused. */
   readonly pinnedBytes: number;
 }

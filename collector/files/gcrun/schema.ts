@@ -103,7 +103,6 @@ const site = object({
     'pinnedBytes',
   ),
   ...each(optional(number), 'liveObjects', 'liveBytes', 'heldCyclicBytes', 'temporaries', 'bytesAtPeak'),
-  survivorsByBirth: optional(numbers),
   survival: figure,
   ...each(numbers, 'sizes', 'lifetimes'),
 });

@@ -49,6 +49,8 @@ export class Heap {
   allocatingSite: SiteId = UNKNOWN_SITE;
   /** The serial number of the newest object. */
   lastSerial = 0;
+  /** The serial number that the allocation under way will give; no more than `lastSerial` between allocations. */
+  pendingSerial = 0;
   /** One element, the bytes asked for so far: a typed array keeps it unboxed past 2 GB. */
   private readonly allocationClock = new Float64Array(1);
   private readonly stack: Roots['stack'];
@@ -91,6 +93,7 @@ export class Heap {
   allocate(sizeBytes: number, slotCount: number, site: SiteId): Ref {
     const { collector, words, sites } = this;
     this.allocatingSite = site;
+    this.pendingSerial = this.lastSerial + 1;
     const ref = collector.allocate(blockBytesFor(sizeBytes, slotCount), slotCount);
     const header = ref >> WORD_SHIFT;
     words[header] = (site << SITE_SHIFT) | collector.birthByte;
