@@ -45,7 +45,7 @@ class Throttle {
 export async function execute(asked: RunRequest, callbacks: RunCallbacks = {}): Promise<Run> {
   const { onProgress, onPartial, onOutput } = callbacks;
   // A misspelt option is reported before any file is read.
-  configure(asked);
+  const { plan } = configure(asked);
 
   const progress = new Throttle(PROGRESS_INTERVAL_MS);
   const partials = new Throttle(PARTIAL_INTERVAL_MS);
@@ -76,7 +76,7 @@ export async function execute(asked: RunRequest, callbacks: RunCallbacks = {}): 
         if (onPartial) partials.run(() => onPartial(soFar()));
       },
     });
-    return diagnose(run);
+    return diagnose(run, plan);
   }
 
   if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');

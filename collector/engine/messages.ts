@@ -4,6 +4,7 @@ import type { Failure } from '../run/failures';
 import type { HeapPoint, Inspection, InspectionResult } from '../run/inspection';
 import type { Progress, RunRequest } from '../run/request';
 import type { Run } from '../run/run';
+import type { Conformance, Description } from './collector-answers';
 
 export interface RunJob {
   readonly type: 'run';
@@ -16,6 +17,7 @@ export interface StepJob {
   readonly type: 'step';
   readonly request: RunRequest;
   readonly fingerprint: string | undefined;
+  readonly collectorFingerprint?: string;
   /** Stopping after an allocation needs a slower heap than stopping after a pause. */
   readonly byAllocation: boolean;
   /** Carries each `Question`. */
@@ -23,6 +25,14 @@ export interface StepJob {
   /** One shared counter, raised and notified after each question is posted. */
   readonly doorbell: Int32Array;
 }
+
+/** A question about the request's collector, whose file is given as the input too. */
+export interface CollectorJob {
+  readonly type: 'describe' | 'conform';
+  readonly request: RunRequest;
+}
+
+export type Job = RunJob | StepJob | CollectorJob;
 
 export interface Question {
   readonly point: HeapPoint;
@@ -37,4 +47,6 @@ export type WorkerMessage =
   | { readonly type: 'answer'; readonly result: InspectionResult; readonly clockBytes: number }
   /** The re-run is already past the point asked for. */
   | { readonly type: 'passed' }
+  | { readonly type: 'describe'; readonly description: Description }
+  | { readonly type: 'conform'; readonly conformance: Conformance }
   | { readonly type: 'failed'; readonly failure: Failure };

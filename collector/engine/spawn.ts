@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { packageFile } from '../package-file';
 import { InputError } from '../run/errors';
-import type { RunJob, StepJob, WorkerMessage } from './messages';
+import type { Job, WorkerMessage } from './messages';
 
 /** Workloads recurse as deeply as the structures that they build. */
 const STACK_MB = 64;
@@ -13,7 +13,7 @@ export interface WorkerListener {
   ended(cause: Error): void;
 }
 
-export function spawnWorker(job: RunJob | StepJob, listener: WorkerListener): Worker {
+export function spawnWorker(job: Job, listener: WorkerListener): Worker {
   const worker = new Worker(packageFile('dist/worker.js'), {
     workerData: job,
     transferList: job.type === 'step' ? [job.port] : [],

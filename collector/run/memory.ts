@@ -46,6 +46,8 @@ export interface ArenaSnapshot extends Moment {
   readonly freeBytes: Float64Array;
   /** Absent where holes are not known, and so is fragmentation. */
   readonly largestFreeBytes?: Float64Array;
+  /** The lines in which an arena is reclaimed, as Immix's blocks are; 0 for one without. Absent if none has any. */
+  readonly lineBytes?: Int32Array;
   /** Kept for some snapshots only. A re-run to the pause gives it for any other. */
   readonly cells?: CellMap;
 }

@@ -7,7 +7,7 @@ export interface RunRequest {
   /** Files that belong with the input: the rest of a rotated log, or the twin of a heaptrack file. */
   readonly companions?: readonly string[];
   readonly args?: OptionValues;
-  /** Absent for the default collector. */
+  /** A built-in collector's name, or the path of a `*.collector.ts` file. Absent for the default. */
   readonly collector?: string;
   /** Only those that differ from the collector's defaults. Values may still be text. */
   readonly options?: OptionValues;
@@ -27,7 +27,7 @@ export interface RunRequest {
   readonly tickRateMHz?: number;
   /** Folders whose files count as the user's own when a site is chosen from a call stack. */
   readonly workspaceRoots?: readonly string[];
-  /** Whether code may run: workloads, mutators, and tools such as addr2line. */
+  /** Whether code may run: workloads, mutators, collector files, and tools such as addr2line. */
   readonly trusted?: boolean;
 }
 

@@ -54,7 +54,13 @@ export interface Run {
     readonly fingerprint?: string;
   };
   /** For a log, the runtime's collector if the log names it, with no options. */
-  readonly collector: { readonly name: string; readonly options: OptionValues } | null;
+  readonly collector: {
+    /** For a user's collector, the name of its file. The request has the path. */
+    readonly name: string;
+    readonly options: OptionValues;
+    /** Changes when a user's collector does. */
+    readonly fingerprint?: string;
+  } | null;
   /** The real runtime that was measured. Absent when the pauses are an embedded collector's. */
   readonly runtime?: {
     /** As in the registry of runtimes: `jvm`, `v8`, `go`. */

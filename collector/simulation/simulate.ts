@@ -44,7 +44,7 @@ class Simulation {
     private readonly request: RunRequest,
     private readonly hooks: SimulationHooks,
   ) {
-    const { plan, options } = configure(request, source.mutator);
+    const { plan, options } = configure(request, source.mutator, hooks.print);
     const HeapClass = request.verify || request.recordTo !== undefined ? ObservedHeap : Heap;
     const soFar = (): Run => this.toRun('running');
     this.listener = new RunListener({
@@ -53,7 +53,8 @@ class Simulation {
     });
     const heap = (this.heap = new HeapClass(plan, options, this.listener));
     // Only now: making the real heap changes the shapes of objects, which would undo the compiling.
-    if (!options.cacheClock) warmUp(HeapClass, plan, options);
+    // A user's file is evaluated anew for each heap, so a scratch heap would warm none of its code.
+    if (!options.cacheClock && !plan.file) warmUp(HeapClass, plan, options);
     if (!(heap instanceof ObservedHeap)) return;
     if (request.verify) heap.observers.push((this.verifier = new Verifier(heap)));
     if (request.recordTo !== undefined)
@@ -140,9 +141,13 @@ class Simulation {
     const run: Run = {
       ...measured,
       // With the collector named, the request gives this run again even if the default changes.
-      request: { ...this.request, collector: heap.plan.name },
+      request: { ...this.request, collector: heap.plan.file ?? heap.plan.name },
       input: { ...source.input, ...(source.mutator.args && { args: source.mutator.args }) },
-      collector: { name: heap.plan.name, options: heap.options },
+      collector: {
+        name: heap.plan.name,
+        options: heap.options,
+        ...(heap.plan.file && { fingerprint: heap.plan.fingerprint }),
+      },
       basis: SIMULATED_BASIS,
       priceList: PRICE_LIST_VERSION,
       status,

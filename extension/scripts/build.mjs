@@ -37,6 +37,8 @@ const results = await Promise.all([
     platform: 'node',
     target: 'node20',
     external: ['vscode'],
+    // Its main file hides its requires from bundlers.
+    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     // Folds the layout's constants into the hot paths, which keeps those within V8's inlining budget.
     minifySyntax: true,
   }),

@@ -24,7 +24,11 @@ const program = ts.createProgram([path.join(root, 'collector/index.entry.ts')], 
 const { diagnostics } = program.emit();
 if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost({})));
 
-// The file that is copied beside workloads declares a module by name. A package's entry must be that module itself.
-const ambient = fs.readFileSync(path.join(root, 'samples/workloads/gclens.d.ts'), 'utf8');
-const body = ambient.slice(ambient.indexOf('{', ambient.indexOf('declare module')) + 1, ambient.lastIndexOf('}'));
-fs.writeFileSync(path.join(types, 'workload.d.ts'), body.replace(/^ {2}/gm, '').trimStart());
+// A file that is copied beside users' code declares a module by name. A package's entry must be that module itself.
+const AMBIENT = { workload: 'workloads/gclens.d.ts', collector: 'collectors/gclens-collector.d.ts' };
+for (const [name, file] of Object.entries(AMBIENT)) {
+  const ambient = fs.readFileSync(path.join(root, 'samples', file), 'utf8');
+  const body = ambient.slice(ambient.indexOf('{', ambient.indexOf('declare module')) + 1, ambient.lastIndexOf('}'));
+  const declarations = body.replace(/^ {2}/gm, '').replace(/^const /gm, 'declare const ');
+  fs.writeFileSync(path.join(types, `${name}.d.ts`), declarations.trimStart());
+}

@@ -67,4 +67,5 @@ export default workload({
     }
     return { totalDistance };
   },
+  opensOn: 'refcount',
 });

@@ -68,6 +68,8 @@ declare module 'gclens/workload' {
   export interface Workload<A extends Args> {
     /** One line for lists. */
     description?: string;
+    /** The built-in collector that the editor first runs it on. The command line and the library ignore it. */
+    opensOn?: string;
     /** The arguments and their defaults, which also give their types. */
     args?: A;
     /** What is still rooted on return counts as live. The result is shown in the summary, and must be JSON data. */

@@ -38,4 +38,5 @@ export default workload({
     }
     return { position, windowSum, widestGap };
   },
+  opensOn: 'gen-batch',
 });

@@ -64,4 +64,5 @@ export default workload({
     }
     return { totalSteps, highestValue, misses: cache.misses };
   },
+  opensOn: 'quad',
 });

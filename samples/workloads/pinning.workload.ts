@@ -45,4 +45,5 @@ export default workload({
     for (let i = 0; i < later; i++) heap.allocate(1, 40);
     return { total, characters };
   },
+  opensOn: 'quad',
 });

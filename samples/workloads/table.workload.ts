@@ -47,4 +47,5 @@ export default workload({
       last: cells.length > 0 ? heap.unboxString(cells.at(cells.length - 1)) : null,
     };
   },
+  opensOn: 'quad',
 });

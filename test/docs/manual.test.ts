@@ -51,7 +51,7 @@ function collectorsPage() {
     '# Collectors and options',
     '<!-- Written from the plans by `npx vitest run -u test/docs`. -->',
     `The default is \`${DEFAULT_COLLECTOR}\`. Set options in a run's panel, or with \`--set NAME=VALUE\`. How each works, and what it counts as work: ` +
-      '[quad](quad.md), [gen](generational.md), [factor](factor.md), [cyclone](cyclone.md), [tracing and counting](handbook.md).',
+      '[quad](quad.md), [gen](generational.md), [factor](factor.md), [cyclone](cyclone.md), [immix](immix.md), [tracing and counting](handbook.md). You can also [bring your own](own-collector.md).',
     table(
       ['Collector', 'Moves', 'Frees cycles', 'What it is'],
       PLANS.map((plan) => [`\`${plan.name}\``, yes(plan.moving), yes(plan.collectsCycles), plan.description]),

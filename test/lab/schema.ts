@@ -7,6 +7,7 @@ import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 
 const SIZE = '^\\d+(\\.\\d+)? *([KkMmGg]i?)?[Bb]?$';
 const scalar = { type: ['string', 'number', 'boolean'] };
+const COLLECTOR_FILE = { type: 'string', pattern: '\\.[cm]?[jt]s$' };
 const label = { type: 'string', description: 'Its name in tables and charts.' };
 
 const ref = (name: string) => ({ $ref: `#/definitions/${name}` });
@@ -61,8 +62,12 @@ function optionsOfEachCollector() {
 
 export function experimentSchema() {
   const options = optionsByName();
-  const optionTable = (wrap: (value: object) => object) =>
-    object(Object.fromEntries(options.map(({ name, description }) => [name, { description, ...wrap(ref(name)) }])));
+  // A collector file may have options of any name.
+  const optionTable = (wrap: (value: object) => object) => ({
+    ...object(Object.fromEntries(options.map(({ name, description }) => [name, { description, ...wrap(ref(name)) }]))),
+    additionalProperties: wrap(scalar),
+  });
+  const ownCollector = { anyOf: [COLLECTOR_FILE, { type: 'object', properties: { collector: COLLECTOR_FILE } }] };
   const builtins = builtinWorkloads();
   const input = {
     anyOf: [
@@ -71,8 +76,10 @@ export function experimentSchema() {
     ],
   };
   const collector = {
-    enum: PLANS.map(({ name }) => name),
-    enumDescriptions: PLANS.map(({ description }) => description),
+    anyOf: [
+      { enum: PLANS.map(({ name }) => name), enumDescriptions: PLANS.map(({ description }) => description) },
+      { ...COLLECTOR_FILE, description: 'A collector of your own, relative to this file.' },
+    ],
   };
   const metric = {
     anyOf: [
@@ -139,6 +146,8 @@ export function experimentSchema() {
     allowTrailingCommas: true,
     defaultSnippets: [{ label: 'New experiment', body }],
     ...object(properties, ['version', 'inputs']),
+    if: { required: ['collectors'], properties: { collectors: { contains: ownCollector } } },
+    else: { properties: { options: { propertyNames: { enum: options.map(({ name }) => name) } } } },
     definitions: { input, collector, ...Object.fromEntries(options.map(({ name, value }) => [name, value])) },
   };
 }

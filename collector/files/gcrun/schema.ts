@@ -79,6 +79,7 @@ const snapshot = object({
   space: i32,
   ...each(f64, 'address', 'sizeBytes', 'allocatedBytes', 'freeBytes'),
   largestFreeBytes: optional(f64),
+  lineBytes: optional(i32),
   cells: optional(
     object({
       ...each(i32, 'firstExtent', 'address', 'blockBytes', 'objectCount', 'site', 'age'),
@@ -161,7 +162,7 @@ const stream = object({
     args: optional(values),
     fingerprint: optional(text),
   }),
-  collector: nullable(object({ name: text, options: values })),
+  collector: nullable(object({ name: text, options: values, fingerprint: optional(text) })),
   runtime: optional(
     object({ name: text, version: optional(text), ...each(optional(number), 'heapLimitBytes', 'cpus') }),
   ),
