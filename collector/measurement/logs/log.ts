@@ -39,7 +39,7 @@ export interface Stamp extends Clocks {
   readonly id?: number;
   /** The line is written once, as the process starts. */
   readonly opensRun?: boolean;
-  /** The line is known to be taken from the middle of a run. */
+  /** Whether collections came before this line, where it shows that. Read only at a run's first clock. */
   readonly midRun?: boolean;
   /** The line says again what an earlier one did, and is passed over. */
   readonly repeated?: boolean;

@@ -166,13 +166,14 @@ export class Timeline {
     run.firstMs = run.readingOf(stamp);
     if (Number.isNaN(run.firstMs)) return;
     const isUptime = !run.byWall && !stamp.zeroUnknown;
-    const isLate = !run.opened && isUptime && run.firstMs > (this.log.clock?.lateAfterMs ?? LATE_AFTER_MS);
+    const lateAfterMs = this.log.clock?.lateAfterMs ?? LATE_AFTER_MS;
+    const isLate = stamp.midRun ?? (!run.opened && isUptime && run.firstMs > lateAfterMs);
     const isFirstRun = readings.restarts === 0;
     readings.offsetMs = (isFirstRun ? 0 : readings.endMs) - (isUptime && (isFirstRun || !isLate) ? 0 : run.firstMs);
     readings.wallOffsetMs = run.firstMs + readings.offsetMs - wallMs;
     if (isFirstRun && !Number.isNaN(wallMs)) this.startedAtMs = -readings.wallOffsetMs;
     if (!run.byWall && !Number.isNaN(wallMs)) this.comparedAtMs = uptimeMs;
-    if (isLate || stamp.midRun) this.beginLate();
+    if (isLate) this.beginLate();
   }
 
   private settleStart({ id, opensRun }: Stamp): void {

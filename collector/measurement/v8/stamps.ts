@@ -55,7 +55,7 @@ export function v8Stamper(): Stamper<V8Stamp> {
       wallMs: NaN,
       process: name && isolate.name,
       heap: name && isolate.heap,
-      midRun: inReport,
+      midRun: inReport || undefined,
       repeated: inReport && uptimeMs <= isolate.latestMs,
     };
   };
