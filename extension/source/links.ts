@@ -9,7 +9,7 @@ import { isBuiltin } from '../runs/trust';
 import type { Locator } from './locator';
 import { SourceFile } from './source-file';
 
-/** A checkout or a copy writes a trace and its sources in no set order, but within moments of each other. */
+/** A checkout or a copy writes a trace or a profile and its sources in no set order, but within moments of each other. */
 const COPY_SLACK_MS = 60_000;
 
 interface OpenOptions {
@@ -23,10 +23,10 @@ interface OpenOptions {
 /** The time after which a change to a source file is one that the session's Run has not seen. */
 async function sourcesAsOfMs({ run, request, isSaved, startedAtMs }: Session): Promise<number> {
   if (isBuiltin(run?.request.input ?? '')) return Infinity;
-  const isTrace = run?.input.kind === 'trace';
-  if (!isTrace && !isSaved) return startedAtMs + 1;
+  const isRecorded = run?.input.kind === 'trace' || (run?.input.kind === 'profile' && !isSaved);
+  if (!isRecorded && !isSaved) return startedAtMs + 1;
   const writtenMs = (await fs.stat(request.input).catch(() => undefined))?.mtimeMs ?? Infinity;
-  return writtenMs + (isTrace ? COPY_SLACK_MS : 0);
+  return writtenMs + (isRecorded ? COPY_SLACK_MS : 0);
 }
 
 function columnFor(uri: vscode.Uri, panel = vscode.window.tabGroups.activeTabGroup.viewColumn): vscode.ViewColumn {

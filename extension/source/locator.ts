@@ -2,6 +2,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
+import { classOfPath, JvmSources, mayLieAt } from '../../collector/measurement/jvm/sources';
 import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';
 import { diskPath, workspaceRoots } from '../files';
@@ -11,6 +12,8 @@ import { baseNameOf, bestMatches, reroot, sharedTail } from './paths';
 const KEY = 'locatedFiles';
 const MAX_LOCATED = 100;
 const MAX_NAMESAKES = 200;
+/** The workspace's classes are listed again after this long, as files come and go. */
+const INDEX_LIFE_MS = 60_000;
 /** `samples/workloads/NAME`: a built-in workload of any installation. */
 const BUILTIN_SEGMENTS = 3;
 /** To look at such a path, Windows would contact the host that it names. */
@@ -26,6 +29,7 @@ export class Locator {
   private readonly located = new vscode.EventEmitter<void>();
   /** The user has shown where a file is, which may be true of its neighbours too. */
   readonly onDidLocate = this.located.event;
+  private indexed: { readonly sources: JvmSources; readonly atMs: number } | undefined;
 
   constructor(private readonly state: vscode.Memento) {}
 
@@ -42,13 +46,17 @@ export class Locator {
     ];
     for (const candidate of likely) if (await isFile(candidate)) return [path.normalize(candidate)];
 
+    const className = classOfPath(file);
+    const declaring = className ? this.jvmSources.filesOf(className) : [];
+    if (declaring.length > 0) return declaring.map((source) => source.file);
+
     // Whatever a glob would read as syntax, or another system would spell otherwise, is left to `bestMatches`.
     const pattern = baseNameOf(file).replace(/[^\w .-]+/g, '*');
     const namesakes = await vscode.workspace.findFiles(`**/${pattern}`, undefined, MAX_NAMESAKES);
     const builtins = builtinWorkloads().filter((builtin) => sharedTail(file, builtin.file) >= BUILTIN_SEGMENTS);
     const matches = bestMatches(
       file,
-      namesakes.map((uri) => uri.fsPath),
+      namesakes.map((uri) => uri.fsPath).filter((namesake) => !className || mayLieAt(namesake, file)),
     );
     return matches.length > 0 ? matches : builtins.map((builtin) => builtin.file);
   }
@@ -67,6 +75,13 @@ export class Locator {
     await this.state.update(KEY, [[file, found], ...this.known].slice(0, MAX_LOCATED));
     this.located.fire();
     return found;
+  }
+
+  private get jvmSources(): JvmSources {
+    if (!this.indexed || Date.now() - this.indexed.atMs > INDEX_LIFE_MS) {
+      this.indexed = { sources: new JvmSources(workspaceRoots()), atMs: Date.now() };
+    }
+    return this.indexed.sources;
   }
 
   private get known(): readonly Located[] {

@@ -1,16 +1,38 @@
 /** Shows the current run in the source: figures at the ends of lines, and findings and errors in Problems. */
 import * as vscode from 'vscode';
+import { classOfPath, JVM_SOURCE } from '../../collector/measurement/jvm/sources';
 import type { Run } from '../../collector/run/run';
 import type { Site } from '../../collector/run/sites';
 import { command, showFailure } from '../feedback';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import type { SourceLinks } from './links';
-import { hoverText, markText, REVEAL_COMMAND } from './mark-text';
+import { hoverText, isNotable, largestSite, markText, REVEAL_COMMAND } from './mark-text';
 import { baseNameOf } from './paths';
 import { problemsOf } from './problems';
 
 const REFRESH_DELAY_MS = 100;
+/**
+ * An extension is not told how wide an editor is. These are the columns of a window 1,440 pixels wide beside its side
+ * bar, and those that each editor in it loses to line numbers and the minimap.
+ */
+const [WINDOW_COLUMNS, MARGIN_COLUMNS] = [140, 18];
+
+interface Mark {
+  readonly decoration: vscode.DecorationOptions;
+  /** Repeats, above its line, a mark that is likely to be out of sight. */
+  readonly lens?: vscode.CodeLens;
+}
+
+/** Only files that are on screen are looked for: a trace may name thousands. A class need not be in a file of its name. */
+function mayBe(file: string, document: vscode.TextDocument): boolean {
+  const name = baseNameOf(file);
+  if (name === baseNameOf(document.fileName)) return true;
+  if (!classOfPath(file) || !JVM_SOURCE.test(document.fileName)) return false;
+  return name.endsWith('.kt')
+    ? document.fileName.endsWith('.kt')
+    : document.getText().includes(name.replace(JVM_SOURCE, ''));
+}
 
 /** The sites of a Run by file, then by line, then by id. */
 type SiteIndex = Map<string, Map<number, Map<number, Site>>>;
@@ -30,6 +52,8 @@ export class SourceMarks implements vscode.Disposable {
     after: { color: new vscode.ThemeColor('editorCodeLens.foreground'), margin: '0 0 0 2em', fontStyle: 'italic' },
   });
   private readonly problems = vscode.languages.createDiagnosticCollection('gclens');
+  private readonly lensesChanged = new vscode.EventEmitter<void>();
+  private lenses = new Map<vscode.TextDocument, vscode.CodeLens[]>();
   private readonly subscriptions: vscode.Disposable;
   private index: { run: Run; sites: SiteIndex } | undefined;
   private cleared = false;
@@ -51,6 +75,12 @@ export class SourceMarks implements vscode.Disposable {
     this.subscriptions = vscode.Disposable.from(
       this.style,
       this.problems,
+      this.lensesChanged,
+      vscode.languages.registerCodeLensProvider(
+        { scheme: 'file' },
+        { onDidChangeCodeLenses: this.lensesChanged.event, provideCodeLenses: (document) => this.lenses.get(document) },
+      ),
+      vscode.window.tabGroups.onDidChangeTabGroups(schedule),
       sessions.onDidChangeCurrent(schedule),
       sessions.onDidCreate((session) => session.on('start', () => setCleared(false))),
       links.locator.onDidLocate(schedule),
@@ -75,30 +105,48 @@ export class SourceMarks implements vscode.Disposable {
     const marks = await Promise.all(editors.map(({ document }) => (session ? this.marksIn(document, session) : [])));
     const problems = session ? await problemsOf(session, this.links) : [];
     if (refresh !== this.refreshes) return;
-    editors.forEach((editor, index) => editor.setDecorations(this.style, marks[index]));
+    editors.forEach((editor, index) =>
+      editor.setDecorations(
+        this.style,
+        marks[index].map(({ decoration }) => decoration),
+      ),
+    );
+    const lenses = editors.map(
+      ({ document }, index) => [document, marks[index].flatMap(({ lens }) => lens ?? [])] as const,
+    );
+    const hadLenses = this.lenses.size > 0;
+    this.lenses = new Map(lenses.filter(([, ofDocument]) => ofDocument.length > 0));
+    // This has every other extension's lenses worked out again, too.
+    if (hadLenses || this.lenses.size > 0) this.lensesChanged.fire();
     this.problems.clear();
     this.problems.set(problems);
   }
 
-  private async marksIn(document: vscode.TextDocument, session: Session): Promise<vscode.DecorationOptions[]> {
+  private async marksIn(document: vscode.TextDocument, session: Session): Promise<Mark[]> {
     const { run } = session;
     if (!run || !vscode.workspace.getConfiguration('gclens', document).get('inlineMarks', true)) return [];
     if (this.index?.run !== run) this.index = { run, sites: indexSites(run) };
-    const name = baseNameOf(document.fileName);
-    const marks: vscode.DecorationOptions[] = [];
+    const columns = WINDOW_COLUMNS / vscode.window.tabGroups.all.length - MARGIN_COLUMNS;
+    const marks: Mark[] = [];
     for (const [file, lines] of this.index.sites) {
-      // Only files that are on screen are looked for: a trace may name thousands.
-      const source = baseNameOf(file) === name ? await this.links.sourceFile(session, file) : undefined;
+      const source = mayBe(file, document) ? await this.links.sourceFile(session, file) : undefined;
       if (source?.uri.toString() !== document.uri.toString()) continue;
       for (const [recordedLine, sites] of lines) {
         const { line, stale } = source.position(recordedLine);
-        const text = markText(sites);
+        const text = markText(run, sites);
         if (text === '' || line >= document.lineCount) continue;
         const hoverMessage = new vscode.MarkdownString(hoverText(session.id, run, sites, stale));
         hoverMessage.isTrusted = { enabledCommands: [REVEAL_COMMAND] };
-        const { end } = document.lineAt(line).range;
-        const after = { contentText: stale ? `stale: ${text}` : text };
-        marks.push({ range: new vscode.Range(end, end), hoverMessage, renderOptions: { after } });
+        const title = stale ? `stale: ${text}` : text;
+        const { range } = document.lineAt(line);
+        const isHidden = range.end.character + title.length > columns && isNotable(run, sites);
+        const reveal = { title, command: REVEAL_COMMAND, arguments: [session.id, largestSite(sites)] };
+        const renderOptions = { after: { contentText: title } };
+        marks.push({
+          // The hover of a mark that is out of sight opens from any part of its line.
+          decoration: { range: isHidden ? range : range.with(range.end), hoverMessage, renderOptions },
+          lens: isHidden ? new vscode.CodeLens(range, reveal) : undefined,
+        });
       }
     }
     return marks;

@@ -78,6 +78,12 @@ function readSource(file: string): SourceFile {
   return { file, packageName, classes, lines: () => (lines ??= codeOf(textOf(file)).split('\n')) };
 }
 
+/** Whether a source file's package ends the folders of this path. A library's `Order.java` is not the user's. */
+export function mayLieAt(source: string, recorded: string): boolean {
+  const packagePath = readSource(source).packageName.replaceAll('.', '/');
+  return packagePath === '' || `/${path.posix.dirname(recorded)}`.endsWith(`/${packagePath}`);
+}
+
 function listing(folder: string): fs.Dirent[] {
   try {
     return fs.readdirSync(folder, { withFileTypes: true });

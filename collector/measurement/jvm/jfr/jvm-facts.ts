@@ -15,12 +15,12 @@ const COLLECTORS: readonly (readonly [RegExp, string])[] = [
   [/^Shenandoah/, 'Shenandoah'],
 ];
 const VERSION = /JRE \((\d[\w.+-]*)\)/;
-/** A class, perhaps after its module, or the name of an archive or a source file. */
-const MAIN = /^(?:\S*[/\\])?([\w$.-]+)(?: |$)/;
+/** A class, perhaps after its module, or the name of an archive, whose absolute path may hold spaces. */
+const MAIN = /^(?:(?:[/\\]|\w:).*?[/\\](?=[^/\\ ]+\.jar\b)|\S*[/\\])?([\w$.-]+)(?: |$)/;
 
 export class JvmFacts {
-  /** The name of the main class or archive. */
-  main: string | undefined;
+  /** The name of the main class or archive. Empty if there was none, as for `java -version`. */
+  main = 'java';
   /** Bytes of events that the recorder had to drop. */
   lostBytes = 0;
   /** What the JVM itself said of running out of memory. */
@@ -36,7 +36,8 @@ export class JvmFacts {
   readonly handlers: Handlers = {
     JVMInformation: (event) => {
       this.version = VERSION.exec(event.text('jvmVersion') ?? '')?.[1];
-      this.main = MAIN.exec(event.text('javaArguments') ?? '')?.[1];
+      const command = event.text('javaArguments');
+      this.main = command ? (MAIN.exec(command)?.[1] ?? this.main) : '';
     },
     GCConfiguration: (event) => {
       this.knowsCollector = true;

@@ -29,12 +29,14 @@ const TOOLS: readonly (readonly [RegExp, string])[] = [
   [/Gradle(Wrapper)?Main$|^gradle-.*\.jar$/, 'Gradle'],
   [/^org\.jetbrains\.kotlin\./, 'Kotlin compiler'],
   [/javac\.Main$/, 'javac'],
-  [/^JavaProbe$/, 'Java version check'],
 ];
 const HOSTS: typeof TOOLS = [
   [/^surefirebooter|ForkedBooter$/, 'Maven tests'],
   [/GradleWorkerMain$/, 'Gradle worker'],
 ];
+
+/** Scripts and builds start a JVM just to learn its version. */
+const VERSION_CHECK = /^(\S*JavaProbe)?$/;
 
 const ONLY_TOOLS =
   'Only the build tool ran, and none of the project\'s code was sampled. If the task was up to date, run it again with --rerun-tasks, or after "clean".';
@@ -86,13 +88,13 @@ async function* bytesOf(files: readonly string[]): AsyncGenerator<Uint8Array> {
 const runsOwnCode = ({ stacks }: Run): boolean => stacks?.frames.some(({ origin }) => origin === 'workspace') ?? false;
 
 interface RecordedJvm {
-  readonly main: string | undefined;
+  readonly main: string;
   readonly run: Run;
 }
 
 function processesOf(jvms: readonly RecordedJvm[]): ProfiledProcess[] {
   const someRunsOwnCode = jvms.some(({ run }) => runsOwnCode(run));
-  return jvms.map(({ main = 'java', run }) => {
+  return jvms.map(({ main, run }) => {
     const [tool, host] = [TOOLS, HOSTS].map((names) => names.find(([pattern]) => pattern.test(main))?.[1]);
     const name = tool ?? host ?? (/\.(jar|war|java)$/.test(main) ? main : simpleName(main));
     // Maven's `exec:java` runs the program in Maven's own JVM.
@@ -110,7 +112,8 @@ export const JVM_PROFILER: Profiler = {
       try {
         const [recording] = await readRecordings(bytesOf(files), files[0], places);
         if (!recording.isFinished) addLastPauses(recording, scratch, pid);
-        jvms.push({ main: recording.facts.main, run: toRun(recording, request, 'java') });
+        const { main } = recording.facts;
+        if (!VERSION_CHECK.test(main)) jvms.push({ main, run: toRun(recording, request, main) });
         tidyEmergencyDump(scratch, pid);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
