@@ -30,6 +30,9 @@ export async function serveSteps(job: StepJob, post: (message: WorkerMessage) =>
   }
   const { mutator } = source;
   const { plan, options } = configure(job.request, mutator);
+  if (plan.fingerprint !== job.collectorFingerprint) {
+    throw new InputError('The collector has changed since this run. Run it again to see the exact heap.');
+  }
   let question = nextQuestion(job);
   let pauses = 0;
 

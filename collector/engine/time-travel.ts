@@ -30,12 +30,17 @@ class Rerun {
     run: Run,
     readonly byAllocation: boolean,
   ) {
-    const request = { ...run.request, collector: run.collector?.name, options: run.collector?.options };
+    const request = {
+      ...run.request,
+      collector: run.request.collector ?? run.collector?.name,
+      options: run.collector?.options,
+    };
     const worker = spawnWorker(
       {
         type: 'step',
         request,
         fingerprint: run.input.fingerprint,
+        collectorFingerprint: run.collector?.fingerprint,
         byAllocation,
         port: this.channel.port2,
         doorbell: this.doorbell,

@@ -4,8 +4,9 @@ import { InputError } from '../run/errors';
 import { toFailure } from '../run/failures';
 import { locateInStack } from '../simulation/workload/modules';
 import { describeThrown } from '../simulation/workload/workload-mutator';
+import { conform, descriptionOf } from './collector-answers';
 import { execute } from './execute';
-import type { RunJob, StepJob, WorkerMessage } from './messages';
+import type { Job, RunJob, WorkerMessage } from './messages';
 import { serveSteps } from './stepper';
 
 /** An endless loop that prints must not flood the thread that listens. */
@@ -52,11 +53,18 @@ async function runJob({ request, wantsPartials }: RunJob): Promise<void> {
   report({ type: 'done', run });
 }
 
-const job = workerData as RunJob | StepJob;
+async function perform(job: Job): Promise<void> {
+  if (job.type === 'run') return runJob(job);
+  if (job.type === 'step') return serveSteps(job, post);
+  if (job.type === 'describe') return post({ type: 'describe', description: descriptionOf(job.request) });
+  post({ type: 'conform', conformance: conform(job.request, (progress) => post({ type: 'progress', progress })) });
+}
+
+const job = workerData as Job;
 const fail = (error: unknown): void => report({ type: 'failed', failure: toFailure(error) });
 // Only a workload's own timers and promises can end up here.
 process.on('uncaughtException', (error) => {
   const file = job.request.input;
   fail(new InputError(describeThrown(error), locateInStack(error, [file]) ?? { file }));
 });
-(job.type === 'run' ? runJob(job) : serveSteps(job, post)).catch(fail);
+perform(job).catch(fail);

@@ -8,6 +8,7 @@ import type { ArenaSnapshot, CellMap } from '../../run/memory';
 export interface SurveyedArena {
   readonly space: number;
   readonly usage: ArenaUsage;
+  readonly lineBytes?: number;
 }
 
 /** Every reserved arena, by address. */
@@ -15,7 +16,11 @@ export function surveyArenas(heap: Heap): SurveyedArena[] {
   const arenas: SurveyedArena[] = [];
   heap.collector.spaces.forEach((space, index) =>
     space.forEachArena(({ address, sizeBytes, allocatedBytes, freeBytes, largestFreeBytes }) =>
-      arenas.push({ space: index, usage: { address, sizeBytes, allocatedBytes, freeBytes, largestFreeBytes } }),
+      arenas.push({
+        space: index,
+        usage: { address, sizeBytes, allocatedBytes, freeBytes, largestFreeBytes },
+        lineBytes: space.lineBytes,
+      }),
     ),
   );
   return arenas.sort((a, b) => a.usage.address - b.usage.address);
@@ -38,6 +43,9 @@ export function snapshotOf(
     allocatedBytes: column('allocatedBytes'),
     freeBytes: column('freeBytes'),
     largestFreeBytes: column('largestFreeBytes'),
+    ...(arenas.some(({ lineBytes }) => lineBytes) && {
+      lineBytes: new Int32Array(arenas.map(({ lineBytes = 0 }) => lineBytes)),
+    }),
   };
 }
 
