@@ -1,11 +1,13 @@
 /** Inputs x collectors x option values, spelt out as one request for each combination. */
-import { resolvePlanOptions } from '../gc/heap/plan';
+import { describeCollector } from '../engine/collectors';
+import type { PlanInfo } from '../gc/heap/plan';
 import { findPlan } from '../gc/plans/registry';
 import { UsageError } from '../run/errors';
 import { formatCount } from '../run/format';
-import { formatOption, type OptionValue, type OptionValues, parseOption } from '../run/options';
+import { formatOption, type OptionValue, type OptionValues, parseOption, resolveOptions } from '../run/options';
 import type { RunRequest } from '../run/request';
 import { parseBytes } from '../run/units';
+import { isCollectorFile } from '../simulation/configuration';
 import type { Factor, Levels } from './model/results';
 
 export const MAX_RUNS = 2000;
@@ -19,12 +21,25 @@ export interface Design {
     readonly label: string;
     readonly collector: string;
     readonly options?: OptionValues;
+    /** A collector file's declaration, which `withPlan` reads. */
+    readonly plan?: PlanInfo;
   }[];
   /** Each applies to the collectors that have it, and wins over their own options. */
   readonly options?: Values;
   readonly args?: Values;
   /** Starting heap sizes: `32MB`, or `3x` for a multiple of the live heap. */
   readonly heap?: readonly OptionValue[];
+}
+
+type Contestant = Design['collectors'][number];
+
+const planOf = ({ plan, collector }: Contestant): PlanInfo => plan ?? findPlan(collector);
+
+/** Runs a collector file on a worker, to learn its options. A name is checked later, with the rest of the design. */
+export async function withPlan(entry: Contestant, { trusted }: Pick<RunRequest, 'trusted'>): Promise<Contestant> {
+  if (!isCollectorFile(entry.collector)) return entry;
+  const { plan } = await describeCollector({ collector: entry.collector, trusted });
+  return { ...entry, collector: plan.file ?? entry.collector, plan };
 }
 
 export interface Case {
@@ -71,16 +86,17 @@ const merging =
   (change: (request: RunRequest) => Partial<RunRequest>): Level['apply'] =>
   ({ request }) => ({ request: { ...request, ...change(request) } });
 
-function collectorLevel({ label, collector, options }: Design['collectors'][number], index: number): Level {
-  const plan = checkedAt(['collectors', index], () => findPlan(collector));
+function collectorLevel(entry: Contestant, index: number): Level {
+  const { label, collector, options } = entry;
+  const plan = checkedAt(['collectors', index], () => planOf(entry));
   for (const [name, value] of Object.entries(options ?? {})) {
-    checkedAt(['collectors', index, 'options', name], () => resolvePlanOptions(plan, { [name]: value }));
+    checkedAt(['collectors', index, 'options', name], () => resolveOptions(plan.options, { [name]: value }));
   }
   return { label, apply: merging(() => ({ collector, options })) };
 }
 
 function optionDimension({ collectors }: Design, name: string, values: readonly OptionValue[]): Dimension {
-  const plans = collectors.map(({ collector }) => findPlan(collector));
+  const plans = collectors.map(planOf);
   const specs = plans.flatMap(({ options }) => (Object.hasOwn(options, name) ? [options[name]] : []));
   if (specs.length === 0) {
     const known = [...new Set(plans.flatMap(({ options }) => Object.keys(options)))].join(', ');
@@ -98,7 +114,8 @@ function optionDimension({ collectors }: Design, name: string, values: readonly 
     name,
     path: ['options', name],
     levels: values.map(levelOf),
-    appliesTo: ({ request }) => Object.hasOwn(findPlan(request.collector).options, name),
+    appliesTo: ({ request }) =>
+      Object.hasOwn(plans[collectors.findIndex((each) => each.collector === request.collector)].options, name),
   };
 }
 

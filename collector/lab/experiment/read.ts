@@ -5,12 +5,14 @@ import * as v from 'valibot';
 import { resolveInput } from '../../engine/inputs';
 import { DEFAULT_COLLECTOR } from '../../gc/plans/registry';
 import { parseBytes } from '../../run/units';
+import { isCollectorFile } from '../../simulation/configuration';
 import { builtinWorkloads } from '../../simulation/workload/builtins';
-import { type Design, DesignError, expand, type Grid, MAX_RUNS } from '../design';
+import { type Design, DesignError, expand, type Grid, MAX_RUNS, withPlan } from '../design';
 import { isRecorded, labelInputs } from '../inputs';
 import { assignmentsOf } from '../model/describe';
 import { COMMON_METRICS, DETAIL_METRIC } from '../model/metrics';
 import type { Levels } from '../model/results';
+import type { Supervisor } from '../pool';
 import { readJson } from './json';
 
 export const EXPERIMENT_VERSION = 1;
@@ -103,9 +105,11 @@ function checkShape(value: unknown): ExperimentFile {
   throw new DesignError(`${subject} ${issue.message}.`, where);
 }
 
+/** A file written on Windows must run anywhere. */
+const resolveIn = (folder: string, name: string): string => resolveInput(name.replaceAll('\\', '/'), folder);
+
 async function inputsOf({ inputs }: ExperimentFile, folder: string): Promise<Design['inputs']> {
-  // A file written on Windows must run anywhere.
-  const resolved = inputs.map(({ input }) => resolveInput(input.replaceAll('\\', '/'), folder));
+  const resolved = inputs.map(({ input }) => resolveIn(folder, input));
   for (const input of new Set(resolved)) {
     const index = resolved.indexOf(input);
     if (path.isAbsolute(input) && !fs.existsSync(input)) {
@@ -122,6 +126,27 @@ async function inputsOf({ inputs }: ExperimentFile, folder: string): Promise<Des
     label: label ?? [names[index], ...assignmentsOf(args)].join(' '),
     request: { input: resolved[index], args },
   }));
+}
+
+async function collectorsOf(
+  { collectors }: ExperimentFile,
+  folder: string,
+  authorize: Supervisor['authorize'],
+): Promise<Design['collectors']> {
+  const entries: Design['collectors'][number][] = [];
+  for (const [
+    index,
+    { collector, options, label = [collector, ...assignmentsOf(options)].join(' ') },
+  ] of collectors.entries()) {
+    if (!isCollectorFile(collector)) {
+      entries.push({ label, collector, options });
+      continue;
+    }
+    const file = resolveIn(folder, collector);
+    if (!fs.existsSync(file)) throw new DesignError(`There is no file ${file}.`, ['collectors', index]);
+    entries.push(await withPlan({ label, collector: file, options }, authorize({ input: file })));
+  }
+  return entries;
 }
 
 function metricsOf({ metrics, timed }: ExperimentFile): string[] {
@@ -153,16 +178,16 @@ function baselineOf({ baseline }: ExperimentFile, { factors }: Grid): Levels | u
   );
 }
 
-export async function readExperiment(file: string): Promise<Experiment> {
+/** A collector file is run to learn its options, if `authorize` trusts it. */
+export async function readExperiment(
+  file: string,
+  authorize: Supervisor['authorize'] = (request) => request,
+): Promise<Experiment> {
   const json = await readJson(file);
   try {
     const given = checkShape(json.value);
     const { title = path.basename(file).replace(/(\.experiment)?\.json$/, ''), description, repeats, timed } = given;
-    const collectors = given.collectors.map(({ collector, options, label }) => ({
-      collector,
-      options,
-      label: label ?? [collector, ...assignmentsOf(options)].join(' '),
-    }));
+    const collectors = await collectorsOf(given, path.dirname(file), authorize);
     const grid = expand({ ...given, inputs: await inputsOf(given, path.dirname(file)), collectors }, repeats);
     const [metrics, baseline] = [metricsOf(given), baselineOf(given, grid)];
     return { ...grid, title, description, repeats, timed, metrics, baseline };
