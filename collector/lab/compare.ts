@@ -1,7 +1,7 @@
 /** Runs what is to be compared: each program or trace on every collector and value, each log or saved run once. */
 import { UsageError } from '../run/errors';
 import type { Entry } from './comparison';
-import { type Design, expand } from './design';
+import { type Design, expand, withPlan } from './design';
 import { isRecorded } from './inputs';
 import { describeLevels, varied } from './model/ratios';
 import { Batch, type Outcome, type Supervisor } from './pool';
@@ -11,13 +11,18 @@ const MAX_COMPARED = 64;
 
 export type Contender = Omit<Entry, 'run'>;
 
+/** A collector file is run to learn its options, if the inputs' requests are trusted. */
 export async function contendersOf(design: Design): Promise<Contender[]> {
-  const { factors, cases } = expand(design);
+  const trusted = design.inputs.every(({ request }) => request.trusted);
+  const collectors = await Promise.all(
+    design.collectors.map((each) => (each.plan ? each : withPlan(each, { trusted }))),
+  );
+  const { factors, cases } = expand({ ...design, collectors });
   const contenders: Contender[] = [];
   for (const { label, request } of design.inputs) {
     if (await isRecorded(request.input)) {
-      const { input, companions, stream } = request;
-      contenders.push({ label, request: { input, companions, stream } });
+      const { input, companions, stream, tickRateMHz } = request;
+      contenders.push({ label, request: { input, companions, stream, tickRateMHz } });
       continue;
     }
     for (const each of cases.filter(({ at }) => at.input === label)) {

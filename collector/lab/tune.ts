@@ -3,8 +3,7 @@
  * untried, it tries every other value of one option at a time, and then all the changes that helped together.
  * With a goal in work, it always takes the same path.
  */
-import { resolvePlanOptions } from '../gc/heap/plan';
-import { findPlan } from '../gc/plans/registry';
+import { describeCollector } from '../engine/collectors';
 import { UsageError } from '../run/errors';
 import { formatOption, type OptionValue, type OptionValues } from '../run/options';
 import type { RunRequest } from '../run/request';
@@ -86,8 +85,7 @@ export async function tune(
 ): Promise<Tuning> {
   if (!goal.pause && !goal.maxReservedBytes) throw new UsageError('Give a pause goal, a memory limit, or both.');
   if (await isRecorded(request.input)) throw new UsageError('A log or a saved run cannot be run with other options.');
-  const plan = findPlan(request.collector);
-  const start = resolvePlanOptions(plan, request.options, request.heapBytes);
+  const { plan, options: start } = await describeCollector(supervisor.authorize(request));
   const choices = Object.entries(plan.tuning).map(([name, values = []]) => {
     const asText = (value: OptionValue): string => formatOption(plan.options[name], value);
     return { name, first: asText(start[name]), values: [...new Set([start[name], ...values].map(asText))] };
@@ -136,7 +134,7 @@ export async function tune(
   };
 
   const attempt = async (changes: OptionValues): Promise<Attempt | undefined> => {
-    const changed = { ...request, collector: plan.name, options: { ...request.options, ...changes } };
+    const changed = { ...request, collector: plan.file ?? plan.name, options: { ...request.options, ...changes } };
     const outcome = await batch.run(changed, describeChanges(changes), { timed: goal.pause?.unit === 'ms' });
     // No option cures an input that cannot be opened.
     if (outcome?.refusal && attempts.length === 0) throw outcome.refusal;

@@ -9,7 +9,7 @@ import { baselineOf, describeLevels, medianRatios, varied } from '../../lab/mode
 import type { ExperimentPoint, ExperimentResult } from '../../lab/model/results';
 import { formatBytes } from '../../run/units';
 import { formatTable, printJson, printText } from '../terminal';
-import { columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
+import { authorize, columnsAfter, OUT_FLAG, reportOutcome, resultWriter, supervise } from './supervise';
 
 function formatExperiment(result: ExperimentResult): string {
   const { title, baseline, points, liveHeaps } = result;
@@ -51,7 +51,7 @@ export function addExperimentCommand(program: Command): void {
     .option(...OUT_FLAG)
     .action(async (name: string, { json, out }: { json?: boolean; out?: string }) => {
       const file = path.resolve(name);
-      const experiment = await readExperiment(file);
+      const experiment = await readExperiment(file, authorize);
       const write = resultWriter(out, [file, ...new Set(experiment.cases.map(({ request }) => request.input))]);
       const result = await supervise((supervisor) => runExperiment(experiment, supervisor));
       if (json) printJson(result);

@@ -12,10 +12,17 @@ import { EXIT_BAD_INPUT, reportProblem, showProgress } from '../terminal';
 
 export const OUT_FLAG = ['--out <file>', 'also write the result as .html, .csv or .json'] as const;
 
+/** Whoever types the command trusts what it names. */
+export const authorize: Supervisor['authorize'] = (request) => ({
+  ...request,
+  workspaceRoots: [process.cwd()],
+  trusted: true,
+});
+
 function inTerminal<Result>(job: (supervisor: Supervisor) => Promise<Result>): Promise<Result> {
   return interruptibly((signal) =>
     job({
-      authorize: (request) => ({ ...request, workspaceRoots: [process.cwd()], trusted: true }),
+      authorize,
       signal,
       onProgress: ({ text }) => showProgress(text),
     }),

@@ -8,12 +8,15 @@ import type { ExperimentResult, Goal, Spread, Tuning } from './results';
 export const assignmentsOf = (values: OptionValues = {}): string[] =>
   Object.entries(values).map(([name, value]) => `${name}=${value}`);
 
-/** The flags that choose a request's collector and options. Names and values are the registry's, and need no quotes. */
+/** A collector file's path and choices may hold anything. */
+const shellWord = (text: string): string => (/^[\w./=:,+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+
+/** The flags that choose a request's collector and options. */
 export function collectorFlags({ collector, heapBytes, options }: RunRequest): string {
   return [
-    ...(collector === undefined ? [] : [`--collector ${collector}`]),
+    ...(collector === undefined ? [] : [`--collector ${shellWord(collector)}`]),
     ...(heapBytes === undefined ? [] : [`--heap ${heapBytes}`]),
-    ...assignmentsOf(options).map((assignment) => `--set ${assignment}`),
+    ...assignmentsOf(options).map((assignment) => `--set ${shellWord(assignment)}`),
   ].join(' ');
 }
 
