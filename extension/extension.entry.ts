@@ -15,6 +15,7 @@ import { registerSideBar } from './side-bar';
 import { SourceLinks } from './source/links';
 import { Locator } from './source/locator';
 import { SourceMarks } from './source/marks';
+import { registerCollectorCommands } from './workloads/collector-commands';
 import { registerWorkloadCommands } from './workloads/commands';
 import { highlightMutators } from './workloads/highlighting';
 import { pickProgram } from './workloads/programs';
@@ -46,6 +47,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerAnalysisEditor(sessions, panels),
     registerAnalyzeSelection(context, sessions, panels),
     ...registerWorkloadCommands(sessions, panels),
+    ...registerCollectorCommands({ sessions, panels, output, storage: context.globalStorageUri }),
     ...registerRunCommands(sessions, panels),
     ...registerSideBar(sessions, panels, recent),
     registerProfiling(services, context.workspaceState),

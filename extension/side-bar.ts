@@ -4,7 +4,7 @@ import { command } from './feedback';
 import type { RunPanels } from './panels/run-panels';
 import type { RecentRun, RecentRuns } from './runs/recent';
 import type { Sessions } from './runs/sessions';
-import { builtinPrograms, MUTATOR_GLOB, type Program, WORKLOAD_GLOB, workspacePrograms } from './workloads/programs';
+import { listPrograms, MUTATOR_GLOB, type Program, WORKLOAD_GLOB } from './workloads/programs';
 
 const BUILT_IN = 'Built in';
 const STATUS_ICONS = { complete: 'graph', running: 'graph', cancelled: 'circle-slash', failed: 'error' };
@@ -45,10 +45,14 @@ export function registerSideBar(sessions: Sessions, panels: RunPanels, recent: R
   return [
     ...watchers,
     vscode.workspace.onDidChangeWorkspaceFolders(refresh),
+    vscode.workspace.onDidGrantWorkspaceTrust(refresh),
     vscode.window.registerTreeDataProvider<Program | typeof BUILT_IN>('gclens.workloads', {
       onDidChangeTreeData: programsChanged.event,
       getTreeItem: programItem,
-      getChildren: async (parent) => (parent ? builtinPrograms() : [...(await workspacePrograms()), BUILT_IN]),
+      getChildren: async (parent) => {
+        const { workspace, builtin } = await listPrograms();
+        return parent ? builtin : builtin.length > 0 ? [...workspace, BUILT_IN] : workspace;
+      },
     }),
     vscode.window.registerTreeDataProvider<RecentRun>('gclens.recent', {
       onDidChangeTreeData: recent.onDidChange,

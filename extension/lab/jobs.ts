@@ -26,10 +26,12 @@ export function titleOfJob(job: Job): string {
 
 /** An experiment is a file, and no file decides what code runs. The extension's own samples need only trust. */
 export function authorize(request: RunRequest): RunRequest {
-  const { input } = request;
+  const { input, collector = '' } = request;
   if (path.dirname(input) === packageFile('samples/mutators')) allowToRun(input);
-  const refusal = whyNotRunnable(input);
-  if (refusal !== undefined) throw new InputError(refusal, { file: input });
+  for (const file of [input, collector]) {
+    const refusal = whyNotRunnable(file);
+    if (refusal !== undefined) throw new InputError(refusal, { file });
+  }
   return authorized(request);
 }
 
@@ -39,7 +41,8 @@ export async function runJob(
   onUpdate: (soFar: () => LabResult) => void,
 ): Promise<LabResult> {
   if (job.kind === 'tuning') return tune(job, supervisor, onUpdate);
-  if (job.kind === 'experiment') return runExperiment(await readExperiment(job.file), supervisor, onUpdate);
+  if (job.kind === 'experiment')
+    return runExperiment(await readExperiment(job.file, supervisor.authorize), supervisor, onUpdate);
   const { title, contenders } = job;
   const all = await runContenders(contenders, supervisor, (entries) => onUpdate(() => compareRuns(title, entries)));
   return compareRuns(title, all);

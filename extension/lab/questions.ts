@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { DEFAULT_COLLECTOR, findPlan, PLANS } from '../../collector/gc/plans/registry';
+import type { PlanInfo } from '../../collector/gc/heap/plan';
+import { DEFAULT_COLLECTOR } from '../../collector/gc/plans/registry';
 import { contendersOf } from '../../collector/lab/compare';
 import { type Design, expand } from '../../collector/lab/design';
 import { labelInputs, nameOfInput } from '../../collector/lab/inputs';
@@ -13,6 +14,8 @@ import { describeRange, formatOption } from '../../collector/run/options';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import { inert } from '../text';
+import { type CollectorItem, itemOf, listCollectors, planNamed } from '../workloads/collectors';
+import { copyAmong, findInWorkspace, saveSources } from '../workloads/programs';
 import type { Job } from './jobs';
 
 export const EXPERIMENT_GLOB = '**/*.experiment.json';
@@ -36,12 +39,11 @@ async function askValid(
 }
 
 /** For a design of one collector: an option, and its values. */
-async function askWhatToVary(design: Design): Promise<Design | undefined> {
-  const { name, options, tuning } = findPlan(design.collectors[0].collector);
+async function askWhatToVary(design: Design, { name, options, tuning }: PlanInfo): Promise<Design | undefined> {
   const items = Object.entries(options)
-    .map(([label, spec]) => ({ label, spec, detail: spec.description }))
+    .map(([label, spec]) => ({ label, spec, detail: inert(spec.description) }))
     .sort((a, b) => Number(b.label in tuning) - Number(a.label in tuning));
-  const title = `Compare Settings of ${name}`;
+  const title = inert(`Compare Settings of ${name}`);
   const item = await vscode.window.showQuickPick(items, {
     title,
     placeHolder: 'The option to vary',
@@ -53,18 +55,18 @@ async function askWhatToVary(design: Design): Promise<Design | undefined> {
     tuning[label] ?? (spec.type === 'boolean' ? [false, true] : spec.type === 'choice' ? spec.choices : [spec.default]);
   const value = suggested.map((each) => formatOption(spec, each)).join(', ');
   const varying = (text: string): Design => ({ ...design, options: { [label]: text.split(',') } });
-  const prompt = `Values of ${label}, with commas between them: each ${describeRange(spec)}.`;
+  const prompt = inert(`Values of ${label}, with commas between them: each ${describeRange(spec)}.`);
   const text = await askValid({ title, prompt, value }, (each) => expand(varying(each)));
   return text === undefined ? undefined : varying(text);
 }
 
 export async function askComparison({ collector: own, options, ...request }: RunRequest): Promise<Job | undefined> {
-  const names = [...new Set([...(own ? [findPlan(own).name] : []), ...SUGGESTED, ...PLANS.map(({ name }) => name)])];
-  const items = names.map((label) => ({
-    label,
-    description: findPlan(label).description,
-    picked: label === own || SUGGESTED.includes(label),
-  }));
+  const first = [own, ...SUGGESTED];
+  const rank = ({ collector }: CollectorItem): number => [...first, collector].indexOf(collector);
+  const items = (await listCollectors(own))
+    .map(itemOf)
+    .sort((a, b) => rank(a) - rank(b))
+    .map((item) => ({ ...item, picked: first.includes(item.collector) }));
   const label = nameOfInput(request.input);
   const picked = await vscode.window.showQuickPick(items, {
     title: inert(`Compare Collectors on ${label}`),
@@ -72,11 +74,19 @@ export async function askComparison({ collector: own, options, ...request }: Run
     canPickMany: true,
   });
   if (!picked?.length) return undefined;
-  const collectors = names
-    .filter((name) => picked.some((item) => item.label === name))
-    .map((name) => ({ label: name, collector: name, options: name === own ? options : undefined }));
+  const chosen = items
+    .map(({ collector }) => collector)
+    .filter((name) => picked.some((item) => item.collector === name));
+  await saveSources(...chosen);
+  const labels = labelInputs(chosen);
+  const collectors = await Promise.all(
+    chosen.map(async (collector, index) => ({
+      ...{ label: labels[index], collector, plan: await planNamed(collector) },
+      options: collector === own ? options : undefined,
+    })),
+  );
   const plain = { inputs: [{ label, request }], collectors };
-  const design = collectors.length > 1 ? plain : await askWhatToVary(plain);
+  const design = collectors.length > 1 ? plain : await askWhatToVary(plain, collectors[0].plan);
   const title = collectors.length > 1 ? label : `${label} on ${collectors[0].label}`;
   return design && { kind: 'comparison', title, contenders: await contendersOf(design) };
 }
@@ -92,7 +102,8 @@ export async function comparisonOfFiles(files: readonly RunRequest[]): Promise<J
 
 /** `totals` are those of the run to improve on, if there is one. */
 export async function askTuning(request: RunRequest, totals?: Run['totals']): Promise<Job | undefined> {
-  const title = inert(`Tune ${findPlan(request.collector).name} for ${nameOfInput(request.input)}`);
+  await saveSources(request.collector);
+  const title = inert(`Tune ${(await planNamed(request.collector)).name} for ${nameOfInput(request.input)}`);
   const now = (figures: string): string => (totals ? ` Now: ${figures}.` : '');
   const { maxMs, maxWork } = totals?.pauses ?? {};
   const pause = await askValid(
@@ -121,21 +132,27 @@ export async function askTuning(request: RunRequest, totals?: Run['totals']): Pr
   return { kind: 'tuning', request, goal };
 }
 
-/** The workspace's experiments, then the samples. */
+/** The workspace's experiments, then the samples that it has no copy of. */
 export async function askExperiment(): Promise<string | undefined> {
   const samples = packageFile('samples/experiments');
-  const own = (await vscode.workspace.findFiles(EXPERIMENT_GLOB, '**/node_modules/**')).map(({ fsPath }) => fsPath);
-  const shipped = fs.readdirSync(samples).filter((name) => name.endsWith('.experiment.json'));
-  const item = (file: string, description: string): vscode.QuickPickItem & { file: string } => ({
+  const own = await findInWorkspace(EXPERIMENT_GLOB);
+  const shipped: string[] = [];
+  const titles = new Map<string, string>();
+  for (const name of fs.readdirSync(samples).filter((each) => each.endsWith('.experiment.json'))) {
+    const sample = path.join(samples, name);
+    const copy = await copyAmong(own, sample);
+    if (!copy) shipped.push(sample);
+    titles.set(copy ?? sample, (JSON.parse(fs.readFileSync(sample, 'utf8')) as { title: string }).title);
+  }
+  const item = (file: string): vscode.QuickPickItem & { file: string } => ({
     file,
     label: inert(path.basename(file, '.experiment.json')),
-    description: inert(description),
+    description: inert(titles.get(file) ?? vscode.workspace.asRelativePath(file)),
   });
-  const titleIn = (file: string): string => (JSON.parse(fs.readFileSync(file, 'utf8')) as { title: string }).title;
   const items = [
-    ...own.sort().map((file) => item(file, vscode.workspace.asRelativePath(file))),
+    ...own.map(item),
     { label: 'samples', kind: vscode.QuickPickItemKind.Separator, file: '' },
-    ...shipped.map((name) => path.join(samples, name)).map((file) => item(file, titleIn(file))),
+    ...shipped.map(item),
   ];
   const options = { placeHolder: 'The experiment to run', matchOnDescription: true };
   return (await vscode.window.showQuickPick(items, options))?.file;

@@ -4,12 +4,14 @@ import { answerQuery } from '../../collector/analysis/queries/answer';
 import { describePlans } from '../../collector/gc/plans/registry';
 import { UsageError } from '../../collector/run/errors';
 import { formatAddress } from '../../collector/run/format';
+import { isMeasured } from '../../collector/run/run';
 import type { FromPanel, PanelRequest, RevealTarget, ToPanel } from '../../webview/protocol';
 import { showFailure } from '../feedback';
 import { saveImage } from '../files';
 import { shortName, titleOf } from '../runs/describe';
 import type { Session } from '../runs/session';
 import type { SourceLinks } from '../source/links';
+import { describeCollectors, listCollectors } from '../workloads/collectors';
 import { saveSources } from '../workloads/programs';
 import { loadPage, respond } from './page';
 
@@ -25,6 +27,7 @@ export class RunPanel {
   /** A hidden page is thrown away, and says that it is ready again when it comes back. */
   private listening = false;
   private toReveal: RevealTarget | undefined;
+  private collectors = describePlans();
 
   constructor(
     readonly host: vscode.WebviewPanel,
@@ -34,9 +37,12 @@ export class RunPanel {
   ) {
     const update = (): void => this.sendState();
     session.on('change', update);
-    const trust = vscode.workspace.onDidGrantWorkspaceTrust(update);
+    const relist = (): void => void this.findCollectors();
+    session.on('end', relist);
+    const trust = vscode.workspace.onDidGrantWorkspaceTrust(relist);
     host.onDidDispose(() => {
-      session.off('change', update);
+      session.off('change', update).off('end', relist);
+      this.listening = false;
       trust.dispose();
     });
     host.onDidChangeViewState(() => (this.listening &&= host.visible));
@@ -56,12 +62,20 @@ export class RunPanel {
     this.sendState();
   }
 
+  /** Opening a saved run or a log runs no code, so there the workspace's collector files are only named. */
+  private async findCollectors(): Promise<void> {
+    const { run, isSaved, origin } = this.session;
+    const isLive = run && !isSaved && !isMeasured(run);
+    this.collectors = await (isLive ? describeCollectors : listCollectors)(origin.collector);
+    this.sendState();
+  }
+
   private sendState(): void {
     if (!this.listening) return;
     const { title, onlyArena, toReveal } = this;
     const { revision, generation, progress, following, error, remedy, cannotRerun } = this.session;
     const state = { title, revision, generation, progress, following, error, remedy, cannotRerun, onlyArena };
-    this.post({ type: 'state', state: { ...state, collectors: describePlans() } });
+    this.post({ type: 'state', state: { ...state, collectors: this.collectors } });
     if (!toReveal || revision === 0 || progress) return;
     this.post({ type: 'reveal', target: toReveal });
     this.toReveal = undefined;
@@ -83,7 +97,8 @@ export class RunPanel {
     switch (message.type) {
       case 'ready':
         this.listening = true;
-        return this.sendState();
+        this.sendState();
+        return this.findCollectors();
       case 'request':
         return respond(host.webview, message.id, () => this.answer(message.request));
       case 'openSource':
@@ -98,10 +113,10 @@ export class RunPanel {
         return links.open({ file, line: message.line }, { beside });
       }
       case 'rerun':
-        await saveSources(session.origin.input);
+        await saveSources(session.origin.input, session.origin.collector);
         return session.rerun(message.changes);
       case 'tryRemedy':
-        await saveSources(session.origin.input);
+        await saveSources(session.origin.input, session.origin.collector);
         return session.tryRemedy(message.finding);
       case 'cancel':
         return session.cancel();

@@ -86,7 +86,7 @@ export function registerRunCommands(sessions: Sessions, panels: RunPanels): vsco
   return [
     command('gclens.runAgain', async () => {
       const session = current();
-      await saveSources(session.origin.input);
+      await saveSources(session.origin.input, session.origin.collector);
       session.rerun();
     }),
     command('gclens.cancel', (id?: unknown) => (sessions.all.find((each) => each.id === id) ?? current()).cancel()),

@@ -22,7 +22,7 @@ import type { RerunChanges, TriedRemedy } from '../../webview/protocol';
 
 export interface Policy {
   authorized(request: RunRequest): RunRequest;
-  whyNotRunnable(input: string): string | undefined;
+  whyNotRunnable(input: string | undefined): string | undefined;
 }
 
 interface SessionEvents {
@@ -85,7 +85,7 @@ export class Session extends EventEmitter<SessionEvents> {
    * @param sameRun The result continues or repeats the Run before, so selections in it still hold.
    */
   start(request: RunRequest, { sameRun = false } = {}): void {
-    const refusal = this.policy.whyNotRunnable(request.input);
+    const refusal = this.policy.whyNotRunnable(request.input) ?? this.policy.whyNotRunnable(request.collector);
     if (refusal !== undefined) return this.fail({ message: refusal });
     this.stop();
 
@@ -130,7 +130,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   rerun(changes: RerunChanges = {}): void {
     // One collector's options mean nothing to another.
-    const switching = changes.collector !== undefined && changes.collector !== this.run?.collector?.name;
+    const switching = changes.collector !== undefined && changes.collector !== this.origin.collector;
     const request = { ...this.origin, ...(switching && { options: undefined }), ...changes };
     // A message cannot carry `undefined`, so zero takes the size away.
     request.heapBytes ||= undefined;
@@ -166,7 +166,8 @@ export class Session extends EventEmitter<SessionEvents> {
   async inspect(point: HeapPoint, inspection: Inspection): Promise<InspectionResult> {
     const { run, cannotRerun } = this;
     if (!run || this.active) throw new UsageError('The exact heap can be shown once the run has ended.');
-    if (cannotRerun !== undefined) throw new UsageError(cannotRerun);
+    const refusal = cannotRerun ?? this.policy.whyNotRunnable(run.request.collector);
+    if (refusal !== undefined) throw new UsageError(refusal);
     // It may have been cancelled because it has no end.
     if ('end' in point && run.status === 'cancelled') throw new UsageError('The run was cancelled before its end.');
     this.timeTravel ??= openTimeTravel({ ...run, request: this.policy.authorized(run.request) });

@@ -1,6 +1,7 @@
 /**
- * Decides whether code may run. Invariant: no file makes that decision. A saved run may name any script as its input,
- * so a script runs only if the user chose it in this window, or it is a workload or mutator of the trusted workspace.
+ * Decides whether code may run. Invariant: no file makes that decision. A saved run may name any script as its input or
+ * collector, so a script runs only if the user chose it in this window, or it is a workload, mutator or collector of the
+ * trusted workspace.
  */
 import path from 'node:path';
 import * as vscode from 'vscode';
@@ -13,6 +14,8 @@ import { workspaceRoots } from '../files';
 /** What was written to be run by GC Lens. */
 export const PROGRAM = /\.(workload\.[cm]?[jt]s|rkt)$/i;
 
+const COLLECTOR = /\.collector\.[cm]?[jt]s$/i;
+
 const chosen = new Set<string>();
 
 export function isBuiltin(input: string): boolean {
@@ -24,13 +27,15 @@ export function allowToRun(file: string): void {
   chosen.add(file);
 }
 
-/** A sentence, or nothing if the input is data or may run. */
-export function whyNotRunnable(input: string): string | undefined {
+/** A sentence, or nothing if the input or collector is data, is built in or may run. */
+export function whyNotRunnable(input = ''): string | undefined {
   if (!isScript(input) || isBuiltin(input)) return undefined;
   const name = path.basename(input);
   if (!vscode.workspace.isTrusted) return `${name} is a program, and running it needs Workspace Trust.`;
   const inWorkspace = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path.resolve(input))) !== undefined;
-  if (chosen.has(input) || (inWorkspace && PROGRAM.test(input))) return undefined;
+  if (chosen.has(input) || (inWorkspace && (PROGRAM.test(input) || COLLECTOR.test(input)))) return undefined;
+  if (COLLECTOR.test(input))
+    return `${name} is not a collector of this workspace. To run it, open it and use its CodeLens.`;
   return `${name} is a program, but not a workload of this workspace. To run it, use "GC Lens: Run Workload…".`;
 }
 
@@ -38,7 +43,8 @@ export function whyNotRunnable(input: string): string | undefined {
 export function authorized(request: RunRequest): RunRequest {
   return {
     ...request,
-    trusted: vscode.workspace.isTrusted && whyNotRunnable(request.input) === undefined,
+    trusted:
+      vscode.workspace.isTrusted && (whyNotRunnable(request.input) ?? whyNotRunnable(request.collector)) === undefined,
     workspaceRoots: workspaceRoots(),
     tickRateMHz: vscode.workspace.getConfiguration('gclens').get<number | null>('tickRateMHz') ?? undefined,
   };

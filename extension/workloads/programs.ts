@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { isScript } from '../../collector/engine/inputs';
-import { describePlans } from '../../collector/gc/plans/registry';
+import { PLANS } from '../../collector/gc/plans/registry';
 import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { activeFile, diskPath } from '../files';
 import { allowToRun } from '../runs/trust';
@@ -12,6 +12,9 @@ import { inert } from '../text';
 export const WORKLOAD_GLOB = '**/*.workload.{ts,js,mts,mjs,cts,cjs}';
 export const MUTATOR_GLOB = '**/*.rkt';
 export const MUTATOR_LANG = /^\s*#lang\s+plai\/gc2\/mutator\b/m;
+export const DEFAULT_EXPORT = /^export default\b|^module\.exports\b/m;
+const OPENS_ON = /^\s*opensOn:\s*['"]([\w-]+)['"]/m;
+const RACKET_FILE = /"([^"\n]+\.rkt)"/g;
 const MAX_FILES = 500;
 
 export interface Program {
@@ -22,26 +25,66 @@ export interface Program {
   readonly description: string;
 }
 
-/** Most Racket files are not mutators. */
-async function isMutator(file: string): Promise<boolean> {
+export async function findInWorkspace(glob: string): Promise<string[]> {
+  return (await vscode.workspace.findFiles(glob, '**/node_modules/**', MAX_FILES)).map((uri) => uri.fsPath).sort();
+}
+
+/** For looking at keywords. Without its zero bytes, a line reads the same in UTF-16. */
+async function glanceAt(file: string): Promise<string> {
   const bytes = await fs.readFile(file).catch(() => Buffer.alloc(0));
-  // Without its zero bytes, the line reads the same in UTF-16.
-  return MUTATOR_LANG.test(bytes.toString('latin1').replace(/[\0\x80-\xff]/g, ''));
+  return bytes.toString().replace(/[\0\ufffd\ufeff]/g, '');
 }
 
-export async function workspacePrograms(): Promise<Program[]> {
-  const find = async (glob: string): Promise<string[]> =>
-    (await vscode.workspace.findFiles(glob, '**/node_modules/**', MAX_FILES)).map((uri) => uri.fsPath);
-  const [files, racketFiles] = await Promise.all([find(WORKLOAD_GLOB), find(MUTATOR_GLOB)]);
-  for (const file of racketFiles) if (await isMutator(file)) files.push(file);
-  return files.sort().map((file) => {
-    const folder = path.dirname(vscode.workspace.asRelativePath(file));
-    return { input: file, file, label: path.basename(file), description: folder === '.' ? '' : folder };
-  });
+/** The one of these files, if any, that is the shipped sample under its own name, unchanged. */
+export async function copyAmong(files: readonly string[], sample: string): Promise<string | undefined> {
+  for (const file of files) {
+    if (path.basename(file) === path.basename(sample) && (await glanceAt(file)) === (await glanceAt(sample)))
+      return file;
+  }
+  return undefined;
 }
 
-export function builtinPrograms(): Program[] {
-  return builtinWorkloads().map(({ name, file, description }) => ({ input: name, file, label: name, description }));
+/** Most Racket files are not mutators, and a mutator that another requires is a library. */
+export async function findMutators(): Promise<{ programs: string[]; libraries: Set<string> }> {
+  const mutators: string[] = [];
+  const libraries = new Set<string>();
+  for (const file of await findInWorkspace(MUTATOR_GLOB)) {
+    const text = await glanceAt(file);
+    if (!MUTATOR_LANG.test(text)) continue;
+    mutators.push(file);
+    for (const [, name] of text.replace(/;.*/g, '').matchAll(RACKET_FILE))
+      libraries.add(path.resolve(path.dirname(file), name));
+  }
+  return { programs: mutators.filter((file) => !libraries.has(file)), libraries };
+}
+
+/** A sample that the workspace has a copy of is listed once: as that copy, if the workspace's code may run. */
+export async function listPrograms(): Promise<{ workspace: Program[]; builtin: Program[] }> {
+  const files = [...(await findInWorkspace(WORKLOAD_GLOB)), ...(await findMutators()).programs].sort();
+  const workspace = new Map(
+    files.map((file) => {
+      const folder = path.dirname(vscode.workspace.asRelativePath(file));
+      return [file, { input: file, file, label: path.basename(file), description: folder === '.' ? '' : folder }];
+    }),
+  );
+  const builtin: Program[] = [];
+  for (const { name, file, description } of builtinWorkloads()) {
+    const copy = workspace.get((await copyAmong(files, file)) ?? '');
+    if (copy && vscode.workspace.isTrusted) {
+      copy.description = description;
+    } else {
+      workspace.delete(copy?.file ?? '');
+      builtin.push({ input: name, file, label: name, description });
+    }
+  }
+  return { workspace: [...workspace.values()], builtin };
+}
+
+/** The built-in collector that a workload's `opensOn` names, read without running it. */
+export async function collectorToOpenOn(input: string): Promise<string | undefined> {
+  const file = builtinWorkloads().find(({ name }) => name === input)?.file ?? input;
+  const named = OPENS_ON.exec(await glanceAt(file))?.[1];
+  return PLANS.find(({ name }) => name === named)?.name;
 }
 
 /** Gives the name of a built-in workload, or a path. The program in the active editor comes first. */
@@ -56,12 +99,12 @@ export async function pickProgram(): Promise<string | undefined> {
     })),
   ];
   const active = activeFile()?.fsPath;
-  const items = workspacePrograms().then((programs): Item[] => [
+  const items = listPrograms().then(({ workspace, builtin }): Item[] => [
     ...section(
       'workspace',
-      programs.sort((a, b) => Number(b.file === active) - Number(a.file === active)),
+      workspace.sort((a, b) => Number(b.file === active) - Number(a.file === active)),
     ),
-    ...section('built in', builtinPrograms()),
+    ...section('built in', builtin),
     ...section('', []),
     { label: 'Browse…', description: 'A workload or plai mutator anywhere on disk' },
   ]);
@@ -74,17 +117,13 @@ export async function pickProgram(): Promise<string | undefined> {
   return input;
 }
 
-export async function pickCollector(): Promise<string | undefined> {
-  const items = describePlans().map(({ name, description }) => ({ label: name, detail: description }));
-  return (await vscode.window.showQuickPick(items, { placeHolder: 'The collector', matchOnDetail: true }))?.label;
-}
-
-/** The engine reads the disk, so the program and whatever it may import from its folder are saved first. */
-export async function saveSources(file: string): Promise<void> {
-  if (!isScript(file)) return;
-  const folder = path.dirname(file) + path.sep;
+/** The engine reads the disk, so a program or a collector, and whatever it may import from its folder, is saved first. */
+export async function saveSources(...files: (string | undefined)[]): Promise<void> {
+  const folders = files.flatMap((file) =>
+    file !== undefined && isScript(file) ? [path.dirname(file) + path.sep] : [],
+  );
   const unsaved = vscode.workspace.textDocuments.filter(
-    ({ isDirty, fileName }) => isDirty && isScript(fileName) && fileName.startsWith(folder),
+    ({ isDirty, fileName }) => isDirty && isScript(fileName) && folders.some((folder) => fileName.startsWith(folder)),
   );
   await Promise.all(unsaved.map((document) => document.save()));
 }

@@ -121,16 +121,16 @@ export function OptionsForm({ state, run }: { readonly state: PanelState; readon
 
 function Form({ state, run }: Parameters<typeof OptionsForm>[0]): JSX.Element {
   const { request } = run;
-  const [collector, setCollector] = useState(run.collector?.name ?? request.collector);
+  const [collector, setCollector] = useState(request.collector ?? run.collector?.name);
   const [options, setOptions] = useState(request.options ?? {});
   const [args, setArgs] = useState(request.args ?? {});
   const [heapSize, setHeapSize] = useState<OptionValue | undefined>(request.heapBytes);
   const [verify, setVerify] = useState(request.verify ?? false);
-  const plan = state.collectors.find(({ name }) => name === collector);
+  const plan = state.collectors.find(({ name, file = name }) => file === collector);
   const specs = Object.entries(plan?.options ?? {});
   const valid = isValid(HEAP_SIZE, heapSize) && specs.every(([name, spec]) => isValid(spec, options[name]));
   // A starting heap size implies options, which only the run that had it can tell.
-  const implied = collector === run.collector?.name && heapSize === request.heapBytes ? run.collector?.options : {};
+  const implied = collector === request.collector && heapSize === request.heapBytes ? run.collector?.options : {};
 
   const submit = (event: Event): void => {
     event.preventDefault();
@@ -139,7 +139,7 @@ function Form({ state, run }: Parameters<typeof OptionsForm>[0]): JSX.Element {
     send({ type: 'rerun', changes: { collector, options, args, heapBytes, verify } });
   };
   const choose = (name: string): void => {
-    const table = state.collectors.find((info) => info.name === name)?.options ?? {};
+    const table = state.collectors.find((info) => (info.file ?? info.name) === name)?.options ?? {};
     setCollector(name);
     setOptions(
       Object.fromEntries(Object.entries(options).filter(([key, value]) => key in table && isValid(table[key], value))),
@@ -151,8 +151,10 @@ function Form({ state, run }: Parameters<typeof OptionsForm>[0]): JSX.Element {
       {state.cannotRerun && <Notice kind="info">{state.cannotRerun}</Notice>}
       <div class="bar">
         <select aria-label="Collector" value={collector} onChange={({ currentTarget }) => choose(currentTarget.value)}>
-          {state.collectors.map(({ name }) => (
-            <option value={name}>{name}</option>
+          {state.collectors.map(({ name, file = name }) => (
+            <option value={file} title={file}>
+              {name}
+            </option>
           ))}
         </select>
         <button
