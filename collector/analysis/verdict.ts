@@ -5,6 +5,7 @@ import { isMeasured, type Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
 import { pathWords } from './findings/leak-rules';
 import { LONG_STOP_MS } from './findings/rule';
+import { joinedHeaps, lowerFirst, ofHeap } from './heaps';
 import { liveReadings } from './statistics/live-readings';
 import { throughputOf } from './statistics/standstill';
 
@@ -16,14 +17,11 @@ export interface Verdict {
   readonly finding?: number;
 }
 
-/** Minor collections that leave this much more, and this many times as much, may be hiding a leak. */
-const UNTRACED = { bytes: 16 * MB, times: 2 };
+/** Minor collections that leave this much more, and this many times as much, may hide a leak, given fewer readings than this. */
+const UNTRACED = { bytes: 16 * MB, times: 2, readings: 3 };
 /** Under this throughput a run that is too short for a finding is not called healthy either. */
 const HEALTHY_THROUGHPUT = 0.9;
 const UNBEARABLE_PAUSE_MS = 5 * LONG_STOP_MS;
-
-const lowerFirst = (text: string): string =>
-  /^(?:[A-Z][a-z]*) /.test(text) && !text.startsWith('Metaspace') ? text[0].toLowerCase() + text.slice(1) : text;
 
 /** Its first sentence, with its place named and without the full stop. */
 function headline({ message, file, line, site }: Finding, run: Run): string {
@@ -55,12 +53,16 @@ function measuredHealth(run: Run): Verdict {
   if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
     return unknown(`No one cause stands out, but ${figures}.`);
 
-  const { unconfirmed } = liveReadings(run);
+  const { traced, unconfirmed } = liveReadings(run);
   const [fromBytes, toBytes] = [unconfirmed.at(unconfirmed.length >> 2)?.bytes ?? 0, unconfirmed.at(-1)?.bytes ?? 0];
-  if (!run.liveHistory && toBytes >= Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)) {
+  if (
+    !run.liveHistory &&
+    traced.length < UNTRACED.readings &&
+    toBytes >= Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)
+  ) {
     return unknown(
-      `Throughput is ${formatShare(throughput)}, but what collections leave has risen to ${formatBytes(toBytes)}, and ` +
-        'only a collection of the whole heap would tell whether that is garbage.',
+      `The run looks healthy, with a throughput of ${formatShare(throughput)}, but no collection of the whole heap has ` +
+        `shown whether the ${formatBytes(toBytes)} that has built up is garbage.`,
     );
   }
   return { level: 'healthy', text: `The run is healthy: ${figures}.` };
@@ -87,5 +89,7 @@ export function verdictOf(run: Run): Verdict {
   }
   if (run.status === 'failed')
     return { level: 'unknown', text: 'The run failed, and showed no problem with memory until then.' };
+  const [slowest] = joinedHeaps(run).toSorted((a, b) => (throughputOf(a) ?? 1) - (throughputOf(b) ?? 1));
+  if (slowest) return { ...verdictOf(slowest), text: ofHeap(slowest, verdictOf(slowest).text) };
   return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
 }

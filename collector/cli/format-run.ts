@@ -1,116 +1,149 @@
-/** A Run as text for people: the answer first, then the detail. */
-import path from 'node:path';
-import { summarize } from '../analysis/summary';
-import type { CounterTotal } from '../run/counters';
-import { formatCount, formatMs, formatShare } from '../run/format';
+/** A Run as text for people: the verdict first, then the findings, then the figures. */
+import { summarize, type Summary } from '../analysis/summary';
+import { formatCount, formatMs, formatShare, formatValue } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes } from '../run/units';
+import { formatFinding, place } from './format-finding';
 import { formatTable } from './terminal';
 
 const SITES_SHOWN = 10;
-const COUNTER_FORMATS: Record<CounterTotal['unit'], (value: number) => string> = {
-  count: formatCount,
-  bytes: formatBytes,
-  ms: formatMs,
-  share: formatShare,
-};
+const KINDS_SHOWN = 8;
 
 type Figure = readonly [value: number | null | undefined, format: (value: number) => string, words: string];
+
+const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 
 /** A line of the figures that the input gives, or no line. */
 function line(label: string, ...figures: Figure[]): string[][] {
   const known = figures.flatMap(([value, format, words]) =>
-    typeof value === 'number' ? `${format(value)} ${words}`.trim() : [],
+    typeof value === 'number' && !Number.isNaN(value) ? `${format(value)} ${words}`.trim() : [],
   );
   return known.length > 0 ? [[label, known.join(', ')]] : [];
 }
 
-function place(file: string | null, lineNumber: number | null): string {
-  if (file === null) return '(no source)';
-  const relative = path.isAbsolute(file) ? path.relative(process.cwd(), file) : file;
-  return `${relative.startsWith('..') ? file : relative}${lineNumber === null ? '' : `:${lineNumber}`}`;
-}
+const levelLine = (label: string, level: Summary['memory']['atPeak']): string[][] =>
+  line(
+    label,
+    [level?.reservedBytes, formatBytes, 'reserved'],
+    [level?.liveBytes, (bytes) => `${level?.liveIsUpperBound ? 'at most ' : ''}${formatBytes(bytes)}`, 'live'],
+  );
 
-function formatTotals(run: Run): string {
-  const { result, elapsedMs, elapsedCycles, allocations, live, pauses, memory } = run.totals;
-  const neverFilled = !isMeasured(run) && run.status === 'complete';
+const more = (count: number, shown: number): string =>
+  count > shown ? `\n... and ${formatCount(count - shown)} more; --json lists them all` : '';
+
+function formatProgram({ program, allocations }: Summary): string {
+  if (!program) return '';
   return formatTable([
-    ...(result === null ? [] : [['result', typeof result === 'string' ? result : JSON.stringify(result)]]),
-    ...line('time', [elapsedMs, formatMs, ''], [elapsedCycles, formatCount, 'cycles']),
-    ...line('allocated', [allocations.count, formatCount, 'objects'], [allocations.bytes, formatBytes, '']),
-    ...line('live at end', [live.objects, formatCount, 'objects'], [live.bytes, formatBytes, '']),
-    ...(pauses.count === 0
-      ? [['pauses', neverFilled ? 'none: the heap never filled; --heap SIZE makes it smaller' : 'none']]
-      : [
-          ...line(
-            'pauses',
-            [pauses.count, formatCount, ''],
-            [pauses.totalMs, formatMs, 'in all'],
-            [pauses.p50Ms, formatMs, 'median'],
-            [pauses.p99Ms, formatMs, 'p99'],
-            [pauses.maxMs, formatMs, 'longest'],
-          ),
-          ...line('pause work', [pauses.totalWork, formatCount, 'in all'], [pauses.maxWork, formatCount, 'longest']),
-          ...line(
-            'pause cycles',
-            [pauses.totalCycles, formatCount, 'in all'],
-            [pauses.maxCycles, formatCount, 'longest'],
-          ),
-        ]),
-    ...summarize(run).tracks.flatMap(({ name, count, totalMs }) =>
-      line(name, [count, formatCount, ''], [totalMs, formatMs, 'in all']),
-    ),
+    ...line("program's peak", [program.peakBytes, formatBytes, '']),
+    ...line('temporaries', [program.temporaries, formatCount, `of ${formatCount(allocations.count ?? 0)} blocks`]),
     ...line(
-      'peak memory',
-      [memory.peakAllocatedBytes, formatBytes, 'allocated'],
-      [memory.peakReservedBytes, formatBytes, 'reserved'],
-    ),
-    ...line('utilization', [memory.meanUtilization, formatShare, '']),
-    ...line(
-      'fragmentation',
-      [memory.meanFragmentation, formatShare, 'heap-wide'],
-      [memory.meanArenaFragmentation, formatShare, 'per arena'],
+      'never freed',
+      [program.neverFreedBlocks, formatCount, 'blocks'],
+      [program.neverFreedBytes, formatBytes, ''],
     ),
   ]);
 }
 
-function formatSites(run: Run): string {
-  const { sites } = summarize(run);
+function pauseLines(run: Run, { pauses }: Summary): string[][] {
+  const neverFilled = !isMeasured(run) && run.status === 'complete';
+  if (pauses.count === 0)
+    return [['pauses', neverFilled ? 'none: the heap never filled; --heap SIZE makes it smaller' : 'none']];
+  return [
+    ...line(
+      'pauses',
+      [pauses.count, formatCount, ''],
+      [pauses.totalMs, formatMs, 'in all'],
+      [pauses.p50Ms, formatMs, 'median'],
+      [pauses.p99Ms, formatMs, 'p99'],
+      [pauses.maxMs, formatMs, 'longest'],
+    ),
+    ...line('pause work', [pauses.totalWork, formatCount, 'in all'], [pauses.maxWork, formatCount, 'longest']),
+    ...line('pause cycles', [pauses.totalCycles, formatCount, 'in all'], [pauses.maxCycles, formatCount, 'longest']),
+  ];
+}
+
+function formatTotals(run: Run, summary: Summary): string {
+  const { result, elapsedMs, elapsedCycles, throughput, stalls, rates, allocations, live, memory } = summary;
+  const heading = summary.program ? `Replayed on the embedded collector ${summary.collector}:\n` : '';
+  return (
+    heading +
+    formatTable([
+      ...(result === null ? [] : [['result', typeof result === 'string' ? result : JSON.stringify(result)]]),
+      ...line('time', [elapsedMs, formatMs, ''], [elapsedCycles, formatCount, 'cycles']),
+      ...line('throughput', [throughput, formatShare, '']),
+      ...line(
+        'stalls',
+        [stalls?.count, formatCount, ''],
+        [stalls?.totalMs, formatMs, 'in all'],
+        [stalls?.maxMs, formatMs, 'longest'],
+        [stalls?.share, formatShare, 'of the time'],
+      ),
+      ...pauseLines(run, summary),
+      ...summary.tracks.flatMap(({ name, count, totalMs }) =>
+        line(name, [count, formatCount, ''], [totalMs, formatMs, 'in all']),
+      ),
+      ...levelLine('at the peak', memory.atPeak),
+      ...levelLine('at the end', memory.atEnd),
+      ...line(
+        'allocated',
+        [allocations.count, formatCount, 'objects'],
+        [allocations.bytes, formatBytes, ''],
+        [rates.allocatedBytesPerSecond, perSecond, ''],
+      ),
+      ...line('promoted', [rates.promotedBytesPerSecond, perSecond, '']),
+      ...line('live at end', [live.objects, formatCount, 'objects'], [live.bytes, formatBytes, '']),
+      ...line(
+        'peak memory',
+        [memory.peakAllocatedBytes, formatBytes, 'allocated'],
+        [memory.peakReservedBytes, formatBytes, 'reserved'],
+      ),
+      ...line('utilization', [memory.meanUtilization, formatShare, '']),
+      ...line('fragmentation', [memory.meanArenaFragmentation, formatShare, 'per arena']),
+    ])
+  );
+}
+
+function formatKinds({ pauses: { byKind } }: Summary): string {
+  if (byKind.length === 0) return '';
+  const rows = byKind
+    .slice(0, KINDS_SHOWN)
+    .map(({ kind, cause, count, totalMs, maxMs, p95Ms }) => [
+      formatCount(count),
+      ...[totalMs, maxMs, p95Ms].map(formatMs),
+      cause === null ? kind : `${kind}: ${cause}`,
+    ]);
+  return (
+    formatTable([['pauses', 'total', 'longest', 'p95', 'kind and cause'], ...rows], [0, 1, 2, 3]) +
+    more(byKind.length, KINDS_SHOWN)
+  );
+}
+
+function formatSites({ sites }: Summary): string {
   if (sites.length === 0) return '';
   const rows = sites
     .slice(0, SITES_SHOWN)
     .map((site) => [
-      formatBytes(site.bytes),
-      formatCount(site.count),
+      formatValue(site.bytes, 'bytes'),
+      formatValue(site.count, 'count'),
       site.survival === null ? '' : formatShare(site.survival),
       `${place(site.file, site.line)}  ${site.function ?? ''}`,
     ]);
-  const more =
-    sites.length > SITES_SHOWN
-      ? `\n... and ${formatCount(sites.length - SITES_SHOWN)} more; --json lists them all`
-      : '';
-  return formatTable([['bytes', 'objects', 'survival', 'site'], ...rows], [0, 1, 2]) + more;
-}
-
-function formatFindings({ findings }: Run): string[] {
-  return findings.map(({ kind, file, line: lineNumber, message, remedy }) => {
-    const flags = [
-      ...(remedy?.collector ? [`--collector ${remedy.collector}`] : []),
-      ...Object.entries(remedy?.options ?? {}).map(([name, value]) => `--set ${name}=${value}`),
-    ];
-    return `${place(file, lineNumber)}: ${kind}\n  ${message}${remedy ? `\n  Try ${remedy.label}: ${flags.join(' ')}` : ''}`;
-  });
+  return formatTable([['bytes', 'objects', 'survival', 'site'], ...rows], [0, 1, 2]) + more(sites.length, SITES_SHOWN);
 }
 
 export function formatRun(run: Run): string {
   const { input, collector, status } = run;
+  const summary = summarize(run);
+  const heading = `${input.name} (${input.format})${collector ? ` on ${collector.name}` : ''}${status === 'complete' ? '' : `: ${status}, figures so far`}`;
   return [
-    `${input.name} (${input.format})${collector ? ` on ${collector.name}` : ''}${status === 'complete' ? '' : `: ${status}, figures so far`}`,
-    formatTotals(run),
-    ...formatFindings(run),
-    formatSites(run),
+    `${summary.verdict}\n${heading}`,
+    formatProgram(summary),
+    ...run.findings.map((finding) => formatFinding(run, finding)),
+    formatTotals(run, summary),
+    formatKinds(summary),
+    formatSites(summary),
     formatTable(
-      run.counters.map(({ label, unit, value }) => [label, COUNTER_FORMATS[unit](value)]),
+      run.counters.map(({ label, unit, value }) => [label, formatValue(value, unit)]),
       [1],
     ),
     [...run.notes, ...new Set(Object.values(run.missing))].map((note) => `note: ${note}`).join('\n'),

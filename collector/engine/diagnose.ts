@@ -1,9 +1,11 @@
 /** Joins the rules, which know only the Run, to the advice and remedies that its runtime or collector declares. */
 import { type Cures, findingsOf, ranked } from '../analysis/findings/findings';
+import { joinedHeaps, ofHeap } from '../analysis/heaps';
 import { MAX_HEAP_LIMIT_BYTES } from '../gc/heap/memory';
 import type { Plan } from '../gc/heap/plan';
 import { PLANS } from '../gc/plans/registry';
 import { RUNTIMES } from '../measurement/runtimes';
+import type { Finding } from '../run/finding';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes } from '../run/units';
 
@@ -21,17 +23,23 @@ function curesFor(run: Run, plan = PLANS.find(({ name }) => name === run.collect
   };
 }
 
+/** Without what points into that heap's own tables and clock. */
+const asSeenFromOutside = (heap: Run): Finding[] =>
+  heap.findings.map(({ span: _span, retention: _retention, ...finding }) => ({
+    ...finding,
+    site: null,
+    message: ofHeap(heap, finding.message),
+  }));
+
 /**
  * A saved run keeps the findings that it has, and gains those of other kinds that its figures allow.
  * `plan` is for a collector that is not in the registry.
  */
-export function diagnose(run: Run, plan?: Plan): Run {
-  const added = findingsOf(run, curesFor(run, plan)).filter(
-    ({ kind }) => !run.findings.some((kept) => kept.kind === kind),
-  );
-  return {
-    ...run,
-    findings: ranked([...run.findings, ...added]),
-    ...(run.otherStreams && { otherStreams: run.otherStreams.map((stream) => diagnose(stream)) }),
-  };
+export function diagnose(asRead: Run, plan?: Plan): Run {
+  const otherStreams = asRead.otherStreams?.map((stream) => diagnose(stream));
+  const run = otherStreams ? { ...asRead, otherStreams } : asRead;
+  const heaps = joinedHeaps(run);
+  const found = heaps.length > 0 ? heaps.flatMap(asSeenFromOutside) : findingsOf(run, curesFor(run, plan));
+  const added = found.filter(({ kind }) => !run.findings.some((kept) => kept.kind === kind));
+  return { ...run, findings: ranked([...run.findings, ...added]) };
 }

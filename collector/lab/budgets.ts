@@ -1,5 +1,7 @@
 /** Holds a run to stated limits and to a saved run. A figure that the run cannot give fails: it never passes unseen. */
+import { heapName, joinedHeaps } from '../analysis/heaps';
 import { InputError, UsageError } from '../run/errors';
+import { FINDING_KINDS, type FindingKind } from '../run/finding';
 import type { Unit } from '../run/format';
 import type { Run } from '../run/run';
 import { parseBytes } from '../run/units';
@@ -27,6 +29,8 @@ export interface Limit {
 export interface Check extends Limit, Pick<Metric, 'unit' | 'timed'> {
   readonly value: number | null;
   readonly passed: boolean;
+  /** Of several heaps, the one whose figure this is: the worst. */
+  readonly stream?: string;
 }
 
 /** `0.05` or `5%`; NaN for anything else. */
@@ -57,24 +61,52 @@ export function parseLimit(metric: string, bound: Limit['bound'], text: string):
   return { metric, bound, limit };
 }
 
+/** Work that was counted at other prices is another unit. */
+export const hasOtherPrices = (a: Run, b: Run): boolean =>
+  a.totals.pauses.totalWork !== null && b.totals.pauses.totalWork !== null && a.priceList !== b.priceList;
+
+export const isInWork = (metric: string): boolean =>
+  COMMON_METRICS.some(({ key, unit }) => key === metric && unit === 'work');
+
+/** `any`, or kinds of finding with commas between them. */
+export function parseKinds(text: string): FindingKind[] {
+  return text.split(',').flatMap((name) => {
+    const kinds = FINDING_KINDS.filter((kind) => [kind, 'any'].includes(name.trim()));
+    if (kinds.length > 0) return kinds;
+    throw new UsageError(`Unknown kind of finding "${name}". The kinds are: any, ${FINDING_KINDS.join(', ')}.`);
+  });
+}
+
 /** A limit for each of the saved run's figures in work and bytes, higher by the share `tolerance`. */
 export function limitsFrom(baseline: Run, file: string, tolerance: number): Limit[] {
   if (baseline.status !== 'complete') throw new InputError('A run that did not finish is no baseline.', { file });
-  const { figures } = measure(baseline);
+  const measured = checkedHeaps(baseline, false).map((heap) => measure(heap).figures);
   const limits = REGRESSION_METRICS.flatMap((metric): Limit[] => {
-    const value = figures[metric];
-    return value === undefined ? [] : [{ metric, bound: 'max', limit: value + value * tolerance, baseline: value }];
+    const value = Math.max(...measured.flatMap((figures) => figures[metric] ?? []));
+    return value < 0 ? [] : [{ metric, bound: 'max', limit: value + value * tolerance, baseline: value }];
   });
   if (limits.length === 0) throw new InputError('This baseline has no figures in work or bytes.', { file });
   return limits;
 }
 
-export function checkLimits(run: Run, limits: readonly Limit[]): Check[] {
-  const { metrics, figures } = measure(run);
+/** The heaps that a check is of: each of an input's, unless one was chosen. */
+export function checkedHeaps(run: Run, isChosen: boolean): readonly Run[] {
+  if (joinedHeaps(run).length > 0) return joinedHeaps(run);
+  return isChosen ? [run] : [run, ...(run.otherStreams ?? [])];
+}
+
+/** Each limit holds for each heap. One that does not give the figure is passed over, if another does. */
+export function checkLimits(heaps: readonly Run[], limits: readonly Limit[]): Check[] {
+  const measured = heaps.map((heap) => ({ heap, ...measure(heap) }));
+  const metrics = [...measured.flatMap((each) => each.metrics), ...COMMON_METRICS];
   return limits.map((each) => {
-    const { unit = 'count', timed } = [...metrics, ...COMMON_METRICS].find(({ key }) => key === each.metric) ?? {};
-    const value = figures[each.metric] ?? null;
-    const passed = value !== null && (each.bound === 'max' ? value <= each.limit : value >= each.limit);
-    return { ...each, unit, timed, value, passed };
+    const { unit = 'count', timed } = metrics.find(({ key }) => key === each.metric) ?? {};
+    const sign = each.bound === 'max' ? 1 : -1;
+    const given = measured.flatMap(({ heap, figures: { [each.metric]: value } }) =>
+      value === undefined ? [] : { heap, value },
+    );
+    const { heap, value = null } = given.sort((a, b) => sign * (b.value - a.value)).at(0) ?? {};
+    const passed = value !== null && sign * value <= sign * each.limit;
+    return { ...each, unit, timed, value, passed, ...(heap && heaps.length > 1 && { stream: heapName(heap) }) };
   });
 }

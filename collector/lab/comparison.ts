@@ -2,9 +2,11 @@
 import { type Axis, extents } from '../analysis/queries/axis';
 import { memoryWindow } from '../analysis/queries/memory';
 import { mmu, type PauseUnit, timeline } from '../analysis/queries/pauses';
+import { verdictOf } from '../analysis/verdict';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import type { SourceFrame } from '../run/stacks';
+import { hasOtherPrices } from './budgets';
 import { assignmentsOf } from './model/describe';
 import { measure, type Measurement, mergeMetrics } from './model/metrics';
 import { type ComparedRun, type ComparedSite, type Comparison, type Curve, type Curves } from './model/results';
@@ -57,6 +59,7 @@ function comparedRun({ label, request, run }: Entry, { figures }: Measurement): 
   return {
     ...{ label, request, status, errors, warnings, notes, figures },
     description: [collector ? `${input.name} on ${collector.name}` : input.name, ...settings].join(', '),
+    verdict: verdictOf(run).text,
     findings: run.findings.map(({ file, line, message }) => ({ file, line, message })),
     curves: { time: curvesOn(run, 'time'), bytes: curvesOn(run, 'bytes') },
     mmu: { x: worst.map(({ windowMs }) => windowMs), y: worst.map(({ utilization }) => utilization) },
@@ -124,6 +127,14 @@ function disagreements(entries: readonly Entry[]): string[] {
   });
 }
 
+const repricings = (entries: readonly Entry[], baseline: number): string[] =>
+  entries
+    .filter(({ run }) => hasOtherPrices(run, entries[baseline].run))
+    .map(
+      ({ label }) =>
+        `${label} and ${entries[baseline].label} counted work at different prices, so their work cannot be compared.`,
+    );
+
 export function compareRuns(title: string, entries: readonly Entry[], baseline = 0): Comparison {
   const measurements = entries.map(({ run }) => measure(run));
   const sites = joinSites(entries.map(({ run }) => run));
@@ -136,6 +147,6 @@ export function compareRuns(title: string, entries: readonly Entry[], baseline =
     sites: notableSites(sites),
     siteCount: sites.length,
     stacks: compareStacks(entries.map(({ run }) => run)),
-    warnings: disagreements(entries),
+    warnings: [...disagreements(entries), ...repricings(entries, baseline)],
   };
 }

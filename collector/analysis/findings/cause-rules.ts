@@ -95,7 +95,7 @@ export const evacuationFailure: Rule = (run) => {
   const { pauses, rows, collections, symptom } = found;
   const fullCount = rows.filter((row) => has(pauses, row, TRAIT.full)).length;
   const message =
-    `The collector ran out of room to evacuate or promote into ${times(collections)}, which cost ` +
+    `The collector ran out of room for survivors ${times(collections)}, which cost ` +
     `${timeWords(symptom.cost)}. The heap fills before the old generation has been collected.`;
   const evidence = {
     ...symptom.evidence,
@@ -110,8 +110,8 @@ export const evacuationFailure: Rule = (run) => {
 export const METASPACE = /metaspace|perm ?gen|class space/i;
 /** Classes pile up when they grow steadily by this much, and by this share of where they end. */
 const CLASS_GROWTH = { bytes: 16 * MB, share: 0.25 };
-/** A program loads its classes as it starts, for up to this long. */
-const START_UP_MS = 120_000;
+/** A program loads its classes and its data as it starts, for up to this long. */
+export const START_UP_MS = 120_000;
 
 export const metaspacePressure: Rule = (run) => {
   const { memory, outOfMemory } = run;

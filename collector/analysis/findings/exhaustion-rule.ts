@@ -1,4 +1,5 @@
 /** The finding that the heap is full: the program died of it, or collections run on and free next to nothing. */
+import { percentiles } from '../../run/columns/percentiles';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { formatCount, formatMs, formatShare, plural } from '../../run/format';
 import { TRAIT } from '../../run/pauses';
@@ -55,14 +56,22 @@ function futileCollections(run: Run): FullHeap | undefined {
   if (rows.length < STREAK) return undefined;
   const { totalMs, place } = episodeOf(pauses, rows);
   const leftBytes = after[rows[rows.length - 1]];
-  const timeShare = place.span ? totalMs / (place.span.to - place.span.from) : 0;
+  // The median, since the program may lie idle in between.
+  const shares = Float64Array.from(
+    rows.slice(1),
+    (row, at) => pauses.durationMs[rows[at]] / (pauses.startMs[row] - pauses.startMs[rows[at]]),
+  );
+  const timeShare = Math.min(1, percentiles(shares, [0.5])[0] ?? 0);
   if (timeShare < FULL.timeShare && !(leftBytes >= FULL.share * (limitBytes ?? NaN))) return undefined;
   const mostFreed = rows.reduce((most, row) => Math.max(most, freed(row)), 0);
   return {
     ...place,
     leftBytes,
     sign: `${formatCount(rows.length)} full collections in a row freed under ${Math.floor(100 * mostFreed) + 1}% each`,
-    evidence: { 'Time in those collections': formatMs(totalMs), 'Their share of that stretch': formatShare(timeShare) },
+    evidence: {
+      'Time in those collections': formatMs(totalMs),
+      'Their usual share of the time': formatShare(timeShare),
+    },
   };
 }
 

@@ -6,7 +6,7 @@ import { isMeasured, type Run } from '../../run/run';
 import { type LiveHistory, NO_SITE, type Retention } from '../../run/sites';
 import { formatBytes, KB, MB } from '../../run/units';
 import { liveReadings, type Reading } from '../statistics/live-readings';
-import { METASPACE } from './cause-rules';
+import { METASPACE, START_UP_MS } from './cause-rules';
 import { lineAt } from './episode';
 import { isOutOfRoom } from './exhaustion-rule';
 import { type Growth, growthOf, type Point } from './growth';
@@ -16,7 +16,8 @@ import { costOf, heapLimitOf, ifKnown, type Rule, type Symptom, topSites } from 
 const EXACT = { bytes: 64 * KB, share: 0.01 };
 const ESTIMATED = { bytes: MB, share: 0.03 };
 const WHOLE_HEAP = { bytes: 4 * MB, share: 0.1 };
-/** A leak is a warning from this share of the peak memory. */
+/** Shares of the peak memory. A line of a real program that leaks most of it is critical before the heap is full. */
+const CRITICAL_SHARE = 0.5;
 const WARNING_SHARE = 0.05;
 const PATH_STEPS = 5;
 
@@ -77,7 +78,12 @@ function seriesBySite(
 
 function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
   const { timeMs, clockBytes, firstEntry, site, bytes } = history;
-  const ats = clockBytes?.every(Number.isFinite) ? clockBytes : timeMs;
+  // Without an allocation clock, profiles go by the time at which they were taken, and collections by their count.
+  const ats = clockBytes?.every(Number.isFinite)
+    ? clockBytes
+    : run.basis.live === 'sampled'
+      ? timeMs
+      : timeMs.map((_, index) => index);
   const peakBytes = timeMs.reduce(
     (most, _, at) => Math.max(most, sum(bytes.subarray(firstEntry[at], firstEntry[at + 1]))),
     0,
@@ -110,9 +116,10 @@ function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
     if (growth.released && isBuilding(growth)) continue;
     growths.set(id, growth);
   }
-  return topSites(run, (_, id) => growths.get(id)?.bytes ?? 0, 0).flatMap(({ id, site: source }) => {
+  return topSites(run, (_, id) => growths.get(id)?.bytes ?? 0, 0).flatMap(({ id, site: source }, rank) => {
     const growth = growths.get(id);
-    if (!growth) return [];
+    // What has no source adds nothing to a leak that has one.
+    if (!growth || (rank > 0 && source.file === null)) return [];
     const holder = run.retention?.findIndex((each) => each.site === id);
     const symptom = leak(
       run,
@@ -129,19 +136,29 @@ function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
           ? `${formatCount(source.liveObjects)} of ${formatCount(source.count)} objects`
           : undefined,
     };
-    return [{ ...symptom, site: id, evidence, ...(isBuilding(growth) && { title: 'The live set keeps growing' }) }];
+    const isMost = isMeasured(run) && symptom.cost.share >= CRITICAL_SHARE;
+    return [
+      {
+        ...symptom,
+        ...(isMost && { severity: 'critical' }),
+        site: id,
+        evidence,
+        ...(isBuilding(growth) && { title: 'The live set keeps growing' }),
+      },
+    ];
   });
 }
 
 /** A line is named when this many of its sampled objects are alive, born over this share of the growth. */
 const WITNESS = { objects: 3, share: 0.5 };
 
-/** The survivors that were born all through the growth. */
-function witnessOf({ retention = [] }: Run, { from, to }: Growth): number {
+/** The survivors that hold most of the growth, or were born all through it. */
+function witnessOf({ retention = [] }: Run, { from, to, bytes }: Growth): number {
   const spreadMs = ({ born }: Retention): number =>
     born ? Math.min(born.toMs, to.timeMs) - Math.max(born.fromMs, from.timeMs) : 0;
   const fits = (each: Retention): boolean =>
-    each.objects >= WITNESS.objects && spreadMs(each) >= WITNESS.share * (to.timeMs - from.timeMs);
+    (each.retainedBytes ?? 0) >= WITNESS.share * bytes ||
+    (each.objects >= WITNESS.objects && spreadMs(each) >= WITNESS.share * (to.timeMs - from.timeMs));
   const named = retention.findIndex((each) => fits(each) && each.site !== NO_SITE);
   return named < 0 ? retention.findIndex(fits) : named;
 }
@@ -149,7 +166,7 @@ function witnessOf({ retention = [] }: Run, { from, to }: Growth): number {
 /** What is proved alive must cover this share of the run, unless the whole heap was traced this often. */
 const PROVED = { share: 0.5, readings: 3 };
 /** Any program's first few readings rise. */
-const START_UP = { readings: 6, ms: 5000 };
+const FIRST_READINGS = { readings: 6, ms: 5000 };
 const NEARLY_FULL_SHARE = 0.85;
 
 function leakOfHeap(run: Run): Symptom[] {
@@ -176,8 +193,8 @@ function leakOfHeap(run: Run): Symptom[] {
   const isProved = !growth || !last || traced.length >= PROVED.readings || growth.to.at >= PROVED.share * last.at;
   // Later levels include garbage, so they cannot show that it went on; but they can show that it stopped.
   const wentOn = later.length === 0 || growthOf([...points, ...later], leastBytes) !== undefined;
-  const isStartUp = !fills && points.length < START_UP.readings && (growth?.to.timeMs ?? 0) < START_UP.ms;
-  if (growth && isProved && wentOn && !isStartUp) {
+  const isStartUp = !fills && points.length < FIRST_READINGS.readings && (growth?.to.timeMs ?? 0) < FIRST_READINGS.ms;
+  if (growth && isProved && wentOn && !isStartUp && (fills || traced.length > 1 || run.liveHistory)) {
     const holder = witnessOf(run, growth);
     const site = run.retention?.[holder]?.site ?? NO_SITE;
     const symptom = leak(
@@ -188,7 +205,12 @@ function leakOfHeap(run: Run): Symptom[] {
       holder,
     );
     const evidence = { ...symptom.evidence, 'Collections of the whole heap': formatCount(traced.length) };
-    symptoms.push({ ...symptom, evidence, ...(site !== NO_SITE && { site }) });
+    const mayBeStarting =
+      !fills && holder < 0 && growth.to.timeMs < START_UP_MS && growth.from.timeMs < growth.to.timeMs / 4;
+    const message =
+      symptom.message +
+      (mayBeStarting ? ' A program that is still starting up grows too: a longer run would tell.' : '');
+    symptoms.push({ ...symptom, message, evidence, ...(site !== NO_SITE && { site }) });
   }
   for (const { name, allocatedBytes } of memory.offHeap ?? []) {
     if (METASPACE.test(name)) continue;

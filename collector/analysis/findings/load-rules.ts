@@ -39,7 +39,7 @@ const PAUSE_CAUSES = [
 
 /** It is the sum of the causes that other rules name, so its own cost is what they leave unexplained. */
 export const gcOverhead: Rule = (run, earlier) => {
-  const { pauses, totals, input } = run;
+  const { pauses, totals } = run;
   const runMs = observedMs(run);
   if (!isMeasured(run) || !pauses || pauses.count < OVERHEAD.pauses || runMs === null) return [];
   const { time } = extents(run);
@@ -69,8 +69,6 @@ export const gcOverhead: Rule = (run, earlier) => {
       `Its pauses show only ${formatMs(cost.amount)} of that.`;
     return symptom(timeCost(run, cpuShare * runMs), message);
   }
-  // Heaps that are shown together pause side by side, and stop only their own threads.
-  if (input.streams?.shown === 'all') return [];
   if (cost.share >= OVERHEAD.share && cost.amount >= OVERHEAD.ms) {
     const causes = PAUSE_CAUSES.flatMap((kind) => earlier.get(kind) ?? []);
     const explainedMs = Math.min(

@@ -144,6 +144,7 @@ export const cpuStarvation: Rule = (run, earlier) => {
   // The line of CPU times may cover more than the pause.
   const wallMs = (row: number): number => Math.min(real[row], pauses.durationMs[row]);
   const cpuMs = (row: number): number => user[row] + system[row];
+  const isStarved = (row: number): boolean => cpuMs(row) + TICK_MS < STARVED_SHARE * wallMs(row);
 
   function symptomOf(holds: (row: number) => boolean, lostMs: (row: number) => number): Omit<Symptom, 'message'>[] {
     if (!pauses) return [];
@@ -164,17 +165,14 @@ export const cpuStarvation: Rule = (run, earlier) => {
     return [{ severity: severity === 'critical' && hasCause ? 'warning' : severity, cost, evidence, ...place }];
   }
 
-  const starved = symptomOf(
-    (row) => cpuMs(row) + TICK_MS < STARVED_SHARE * wallMs(row),
-    (row) => wallMs(row) - cpuMs(row),
-  ).map((symptom) => ({
+  const starved = symptomOf(isStarved, (row) => wallMs(row) - cpuMs(row)).map((symptom) => ({
     ...symptom,
     message:
       `The collector waited for a CPU during its pauses for ${timeWords(symptom.cost)}. Its threads ran for far ` +
       'less than the pauses lasted, so the machine is busy, throttled or swapping.',
   }));
   const inKernel = symptomOf(
-    (row) => system[row] > 2 * (user[row] + TICK_MS),
+    (row) => !isStarved(row) && system[row] > 2 * (user[row] + TICK_MS),
     (row) => (Math.min(wallMs(row), cpuMs(row)) * system[row]) / cpuMs(row),
   ).map((symptom): Symptom => ({
     ...symptom,

@@ -6,6 +6,7 @@ import { sumAndMax } from '../../run/columns/percentiles';
 import { indexesIn, type Span } from '../../run/columns/search';
 import type { Track, TrackRole } from '../../run/pauses';
 import type { Run } from '../../run/run';
+import { joinedHeaps } from '../heaps';
 import { extents, searchable } from '../queries/axis';
 import { cached } from '../queries/cached';
 import { PausedTime } from './mmu';
@@ -79,8 +80,13 @@ export function observedMs(run: Run, span: Span = extents(run).time): number | n
   return run.missing.time === undefined && ms > 0 ? ms : null;
 }
 
-/** The share of the time in which the program was not stopped. Stalls hold up single threads, and stand beside it. */
+/**
+ * The share of the time in which the program was not stopped; of several heaps, the worst one's. Stalls hold up single
+ * threads, and stand beside it.
+ */
 export function throughputOf(run: Run, span: Span = extents(run).time): number | null {
+  const ofEach = joinedHeaps(run).flatMap((heap) => throughputOf(heap) ?? []);
+  if (ofEach.length > 0) return Math.min(...ofEach);
   const ms = run.pauses || tracksOf(run, 'safepoint').length > 0 ? observedMs(run, span) : null;
   return ms === null ? null : Math.max(0, 1 - standstill(run).within(span) / ms);
 }

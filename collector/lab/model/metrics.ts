@@ -2,10 +2,13 @@
  * The figures of a Run under the names that experiments, budgets and exports use. A name that the summary also has is
  * its path there. A figure that the input cannot give is absent.
  */
-import { pauseStatistics } from '../../analysis/queries/pauses';
+import { collectorWork } from '../../analysis/remedy';
+import { footprintOf } from '../../analysis/statistics/footprint';
+import { type Rates, ratesOf } from '../../analysis/statistics/rates';
+import { type Stalls, stallsOf, throughputOf } from '../../analysis/statistics/standstill';
 import { percentiles, sumAndMax } from '../../run/columns/percentiles';
 import type { Unit } from '../../run/format';
-import type { Run } from '../../run/run';
+import { isMeasured, type Run } from '../../run/run';
 
 export interface Metric {
   readonly key: string;
@@ -29,27 +32,29 @@ function gauge(key: string, label: string, unit: Unit, read: Gauge['read'], trai
   return { key, label, unit, better: 'lower', timed: unit === 'ms', ...traits, read };
 }
 
-function collectorWork({ totals, tracks }: Run): number | null {
-  const concurrent = tracks.reduce((sum, { work }) => sum + (work ? sumAndMax(work).sum : 0), 0);
-  return totals.pauses.totalWork === null ? null : totals.pauses.totalWork + concurrent;
-}
-
-const throughput = (run: Run): number | null =>
-  run.pauses ? pauseStatistics(run, { axis: 'time', unit: 'ms' }).throughput : null;
-
+/** A runtime that logs its pauses and no stall had none, which is what it wins by in a comparison. */
+const stalls = (name: keyof Stalls, label: string, unit: Unit): Gauge =>
+  gauge(`stalls.${name}`, label, unit, (run) => stallsOf(run)?.[name] ?? (isMeasured(run) && run.pauses ? 0 : null), {
+    timed: true,
+  });
+const rate = (name: keyof Rates, label: string): Gauge =>
+  gauge(`rates.${name}`, label, 'bytes', (run) => ratesOf(run)[name], { timed: true, better: undefined });
 const pauses = (name: keyof Run['totals']['pauses'], label: string, unit: Unit, traits?: Partial<Metric>): Gauge =>
   gauge(`pauses.${name}`, label, unit, ({ totals }) => totals.pauses[name], traits);
 const memory = (name: keyof Run['totals']['memory'], label: string, unit: Unit, traits?: Partial<Metric>): Gauge =>
   gauge(`memory.${name}`, label, unit, ({ totals }) => totals.memory[name], traits);
 
 const GAUGES: readonly Gauge[] = [
+  gauge('throughput', 'Throughput', 'share', (run) => throughputOf(run), { better: 'higher', timed: true }),
+  stalls('totalMs', 'Total stall', 'ms'),
+  stalls('maxMs', 'Longest stall', 'ms'),
   pauses('maxMs', 'Longest pause', 'ms'),
   pauses('p99Ms', 'p99 pause', 'ms'),
   pauses('p50Ms', 'Median pause', 'ms'),
   pauses('totalMs', 'Total pause', 'ms'),
   gauge('elapsedMs', 'Run time', 'ms', ({ totals }) => totals.elapsedMs),
-  gauge('throughput', 'Mutator share of the time', 'share', throughput, { better: 'higher', timed: true }),
   pauses('count', 'Pauses', 'count', { better: undefined }),
+  stalls('count', 'Stalls', 'count'),
   pauses('maxWork', 'Longest pause, in work', 'work'),
   pauses('totalWork', 'Total pause, in work', 'work'),
   gauge('collectorWork', 'All work, concurrent too', 'work', collectorWork),
@@ -57,13 +62,16 @@ const GAUGES: readonly Gauge[] = [
   pauses('totalCycles', 'Total pause, in cycles', 'cycles'),
   gauge('elapsedCycles', 'Run time, in cycles', 'cycles', ({ totals }) => totals.elapsedCycles),
   memory('peakReservedBytes', 'Peak reserved', 'bytes'),
+  gauge('memory.atEnd.reservedBytes', 'Reserved at the end', 'bytes', (run) => footprintOf(run)?.end.reservedBytes),
   memory('peakAllocatedBytes', 'Peak allocated', 'bytes'),
   memory('peakLiveBytes', 'Most left by a collection', 'bytes', { better: undefined }),
   memory('meanUtilization', 'Utilization', 'share', { better: 'higher' }),
-  memory('meanFragmentation', 'Fragmentation, heap-wide', 'share'),
+  memory('meanFragmentation', 'Fragmentation, heap-wide', 'share', { better: undefined }),
   memory('meanArenaFragmentation', 'Fragmentation, per arena', 'share'),
   gauge('allocations.count', 'Objects allocated', 'count', ({ totals }) => totals.allocations.count),
   gauge('allocations.bytes', 'Bytes allocated', 'bytes', ({ totals }) => totals.allocations.bytes),
+  rate('allocatedBytesPerSecond', 'Allocated a second'),
+  rate('promotedBytesPerSecond', 'Promoted a second'),
   gauge('live.objects', 'Objects live at the end', 'count', ({ totals }) => totals.live.objects),
   gauge('live.bytes', 'Bytes live at the end', 'bytes', ({ totals }) => totals.live.bytes),
 ];

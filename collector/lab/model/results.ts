@@ -31,6 +31,7 @@ export interface ComparedRun {
   readonly errors: readonly Problem[];
   readonly warnings: readonly string[];
   readonly notes: readonly string[];
+  readonly verdict: string;
   readonly findings: readonly Pick<Finding, 'file' | 'line' | 'message'>[];
   readonly figures: Figures;
   readonly curves: Partial<Record<Axis, Curves>>;

@@ -59,7 +59,7 @@ export class ArenaLog {
   /** Call it when the heap is at its fullest, just before a sweep or at the end, with the reserved bytes still unused. */
   settlePinning(timeMs: number, unusedBytes: number): void {
     const idleBytes = Math.min(this.latestPinning.freeBytes, unusedBytes);
-    if (idleBytes > this.pinning.idleBytes) {
+    if (idleBytes > this.pinning.idleBytes || this.pinning.arenas === 0) {
       this.pinning = { ...this.latestPinning, idleBytes, span: { from: this.sweptAtMs, to: timeMs } };
     }
     this.latestPinning = NO_PINNING;

@@ -1,7 +1,11 @@
-/** Keeps every pause and every slice of concurrent work, with its phases and the sites that it worked on. */
+/**
+ * Keeps every pause and every slice of concurrent work, with its phases and the sites that it worked on. To the program,
+ * the pauses within one allocation are one, and so they are here.
+ */
 import type { Counter } from '../../gc/heap/collector';
 import type { Heap } from '../../gc/heap/heap';
 import { Column } from '../../run/columns/column';
+import { PAUSE_PARTS } from '../../run/counters';
 import { type PauseTable, SITES_PER_PAUSE, type Track } from '../../run/pauses';
 import { NO_SITE } from '../../run/sites';
 import type { Stopwatch } from './stopwatch';
@@ -21,6 +25,11 @@ class Intervals {
     this.startMs.set(this.count, watch.nowMs());
     this.clockBytes.set(this.count, clockBytes);
     this.openCycles = watch.cycles;
+  }
+
+  /** The last row goes on. */
+  reopen(watch: Stopwatch): void {
+    this.openCycles = watch.cycles - this.cycles.at(--this.count);
   }
 
   close(watch: Stopwatch): void {
@@ -53,6 +62,9 @@ export class PauseLog {
   private readonly topWork = new Column();
   private readonly phases = new Map<string, { ms: Column; work: Column; cycles: Column }>();
   private readonly counters: { counter: Counter; added: Column }[];
+  private readonly parts = new Column();
+  /** The last pause: the allocation that it was in, its costliest part, and what it charged to each site. */
+  private readonly last = { serial: 0, kind: 0, workBefore: 0, mostWork: 0, charges: [] as number[] };
   private phaseStartMs = 0;
   private phaseStartCycles = 0;
 
@@ -75,15 +87,23 @@ export class PauseLog {
   }
 
   pauseStarted(kind: string): void {
+    const { heap, last } = this;
+    const serial = heap.pendingSerial > heap.lastSerial ? heap.pendingSerial : 0;
+    if (serial !== 0 && serial === last.serial) this.reopen();
+    else this.open(this.pauses);
     const row = this.count;
     if (!this.kindNames.includes(kind)) this.kindNames.push(kind);
-    this.kind.set(row, this.kindNames.indexOf(kind));
-    this.triggerSite.set(row, this.heap.allocatingSite);
-    for (const { counter, added } of this.counters) added.set(row, -counter.read());
-    this.open(this.pauses);
+    if (this.parts.at(row) === 0) last.mostWork = -1;
+    last.serial = serial;
+    last.kind = this.kindNames.indexOf(kind);
+    last.workBefore = this.pauses.work.at(row);
+    this.parts.add(row, 1);
+    this.triggerSite.set(row, heap.allocatingSite);
+    for (const { counter, added } of this.counters) added.add(row, -counter.read());
   }
 
   concurrentStarted(): void {
+    this.last.serial = 0;
     this.open(this.concurrent);
   }
 
@@ -102,13 +122,19 @@ export class PauseLog {
 
   /** Ends the pause or the concurrent slice under way, if there is one. */
   ended(): void {
+    const { last } = this;
     if (this.current === this.pauses) {
       this.rankSites();
       for (const { counter, added } of this.counters) added.add(this.count, counter.read());
+      const work = this.pauses.work.at(this.count) - last.workBefore;
+      if (work > last.mostWork) this.kind.set(this.count, last.kind);
+      last.mostWork = Math.max(last.mostWork, work);
     }
     const { charged, pauseWork } = this.heap.sites;
+    last.charges.length = 0;
     while (charged.length > 0) {
       const site = charged.pop();
+      last.charges.push(site, pauseWork[site]);
       this.siteWork.add(site, pauseWork[site]);
       pauseWork[site] = 0;
     }
@@ -137,12 +163,17 @@ export class PauseLog {
         site: this.topSite.toInt32(count * SITES_PER_PAUSE),
         work: this.topWork.toFloat64(count * SITES_PER_PAUSE),
       },
-      counters: this.counters.map(({ counter: { key, label, unit }, added }) => ({
-        key,
-        label,
-        unit,
-        values: added.toFloat64(count),
-      })),
+      counters: [
+        ...this.counters.map(({ counter: { key, label, unit }, added }) => ({
+          key,
+          label,
+          unit,
+          values: added.toFloat64(count),
+        })),
+        ...(this.parts.view().some((parts) => parts > 1)
+          ? [{ ...PAUSE_PARTS, values: this.parts.toFloat64(count) }]
+          : []),
+      ],
     };
   }
 
@@ -151,8 +182,23 @@ export class PauseLog {
   }
 
   private open(intervals: Intervals): void {
-    this.current = intervals;
     intervals.open(this.watch, this.heap.requestedBytes);
+    this.enter(intervals);
+  }
+
+  /** Takes the last pause up again, with its charges, so that its sites are ranked over all of it. */
+  private reopen(): void {
+    const { charges } = this.last;
+    for (let at = 0; at < charges.length; at += 2) {
+      this.siteWork.add(charges[at], -charges[at + 1]);
+      this.heap.sites.charge(charges[at], charges[at + 1]);
+    }
+    this.pauses.reopen(this.watch);
+    this.enter(this.pauses);
+  }
+
+  private enter(intervals: Intervals): void {
+    this.current = intervals;
     this.phaseStartMs = this.watch.nowMs();
     this.phaseStartCycles = this.watch.cycles;
   }
@@ -168,8 +214,8 @@ export class PauseLog {
         items[other] = items[rank];
         items[rank] = site;
       }
-      this.topSite.push(rank < length ? items[rank] : NO_SITE);
-      this.topWork.push(rank < length ? pauseWork[items[rank]] : 0);
+      this.topSite.set(this.count * SITES_PER_PAUSE + rank, rank < length ? items[rank] : NO_SITE);
+      this.topWork.set(this.count * SITES_PER_PAUSE + rank, rank < length ? pauseWork[items[rank]] : 0);
     }
   }
 }
