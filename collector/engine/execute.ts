@@ -10,6 +10,7 @@ import type { Run } from '../run/run';
 import { showStream } from '../run/streams';
 import { configure } from '../simulation/configuration';
 import { simulate } from '../simulation/simulate';
+import { askedStretch } from './asked-stretch';
 import { diagnose } from './diagnose';
 import { withFiles } from './file-sets';
 import { leadingFormat, readIfLog } from './joining';
@@ -76,11 +77,12 @@ export async function execute(asked: RunRequest, callbacks: RunCallbacks = {}): 
         if (onPartial) partials.run(() => onPartial(soFar()));
       },
     });
-    return diagnose(run, plan);
+    return diagnose(askedStretch(run, request), plan);
   }
 
   if (request.recordTo !== undefined) throw new UsageError('Only a workload, a mutator or a trace can be recorded.');
-  const finished = (run: Run): Run => diagnose({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] });
+  const finished = (run: Run): Run =>
+    diagnose(askedStretch({ ...run, warnings: [...new Set([...run.warnings, ...warnings])] }, request));
   if (source.format.kind === 'run') return finished(showStream(await readSavedRun(source.file), request.stream));
   const hooks = { listener, onPartial: onPartial && ((run: Run) => onPartial(finished(run))) };
   const leading = await leadingFormat(source.format, request);

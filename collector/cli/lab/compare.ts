@@ -92,7 +92,10 @@ async function compare(inputs: string[], flags: Flags): Promise<void> {
   const baselineIndex = entries.findIndex(({ label }) => label === baseline);
   const comparison = compareRuns(title, entries, Math.max(0, baselineIndex));
   if (flags.json) printJson(entries.map(({ label, run }) => ({ label, ...summarize(run) })));
-  else if (entries.length > 0) printText(formatComparison(comparison));
+  else if (entries.length > 0)
+    printText(
+      `${comparison.runs.map(({ label, verdict }) => `${label}: ${verdict}`).join('\n')}\n\n${formatComparison(comparison)}`,
+    );
   warnOfUnusedFlags(
     entries.map(({ run }) => run),
     { ...flags, collector: flags.collectors ?? flags.collector, set: flags.vary ?? flags.set },
