@@ -49,8 +49,9 @@ export function thinSamples(readings: Readings): void {
 function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined {
   const { samples, spaces, offHeap } = readings;
   if (samples.timeMs.length === 0) return undefined;
-  const rows = extremeSamples(readings);
-  const pick = (column: Column): Float64Array => Float64Array.from(rows, (row) => column.at(row));
+  readings.carrySpaces();
+  const rows = Float64Array.from(extremeSamples(readings));
+  const pick = (column: Column): Float64Array => rows.map((row) => column.at(row));
   const levelsOf = (named: Readings['spaces']): MemorySeries['spaces'] =>
     Array.from(named, ([name, space]) => ({
       name,

@@ -46,23 +46,26 @@ function idOf(names: Map<string, number>, name: string): number {
   return id;
 }
 
-/** Lengthens a column with values that were not logged. */
-function padded(column: Column, length: number): Column {
-  while (column.length < length) column.push(NaN);
-  return column;
+/** Rows that are skipped hold a value that was not logged. */
+function put(column: Column, row: number, value: number): void {
+  while (column.length < row) column.push(NaN);
+  if (column.length === row) column.push(value);
+  else column.set(row, value);
 }
 
-function entry<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value | undefined {
-  let value = map.get(key);
-  if (value === undefined && map.size < MAX_COLUMNS) map.set(key, (value = create()));
-  return value;
-}
+/** Gives nothing if there is no room for another. */
+const added = <Key, Value>(map: Map<Key, Value>, key: Key, value: Value): Value | undefined =>
+  map.size < MAX_COLUMNS ? map.set(key, value).get(key) : undefined;
 
-const newColumn = (): Column => new Column();
-
-function repeatLevels({ allocatedBytes, reservedBytes }: Levels): void {
-  allocatedBytes.push(allocatedBytes.at(allocatedBytes.length - 1));
-  reservedBytes.push(reservedBytes.at(reservedBytes.length - 1));
+/** Lengthens a space's columns with its latest level, or with none. */
+function carried({ allocatedBytes, reservedBytes }: Levels, length: number): void {
+  const last = allocatedBytes.length - 1;
+  const allocated = last < 0 ? NaN : allocatedBytes.at(last);
+  const reserved = last < 0 ? NaN : reservedBytes.at(last);
+  while (allocatedBytes.length < length) {
+    allocatedBytes.push(allocated);
+    reservedBytes.push(reserved);
+  }
 }
 
 function newTrack(role: TrackRole | undefined): LoggedTrack {
@@ -120,7 +123,7 @@ export class Readings {
     reservedBytes: new Column(),
     liveBytes: new Column(),
   };
-  /** A row for each sample. A space keeps its level until the log gives another. */
+  /** A row for each sample, up to the last that gave it. A space keeps its level until the log gives another. */
   readonly spaces = new Map<string, Levels>();
   /** Likewise, for memory beside the heap. */
   readonly offHeap = new Map<string, Levels>();
@@ -161,8 +164,14 @@ export class Readings {
     this.liveBytes = NaN;
   }
 
+  /** Gives every space a row for each sample. */
+  carrySpaces(): void {
+    for (const space of [...this.spaces.values(), ...this.offHeap.values()]) carried(space, this.samples.timeMs.length);
+  }
+
   /** Drops every sample but these, which are in ascending order and end with the latest. */
   keepSamples(rows: readonly number[]): void {
+    this.carrySpaces();
     for (const columns of [this.samples, ...this.spaces.values(), ...this.offHeap.values()]) {
       for (const column of Object.values(columns)) column.keep(rows);
     }
@@ -226,19 +235,21 @@ export class Readings {
 
   /** A part of the latest pause. */
   phase(name: string, durationMs: number): void {
-    if (durationMs > 0) entry(this.phases, name, newColumn)?.add(this.pauses.kind.length - 1, durationMs);
+    const { phases, pauses } = this;
+    if (durationMs > 0)
+      (phases.get(name) ?? added(phases, name, new Column()))?.add(pauses.kind.length - 1, durationMs);
   }
 
   /** A figure of the latest pause. */
   counter(label: CounterLabel, value: number): void {
-    const column = Number.isFinite(value) && entry(this.counters, label, newColumn);
-    const row = this.pauses.kind.length - 1;
-    if (column) padded(column, row).set(row, value);
+    if (!Number.isFinite(value)) return;
+    const column = this.counters.get(label) ?? added(this.counters, label, new Column());
+    if (column) put(column, this.pauses.kind.length - 1, value);
   }
 
   /** A track has the role that its first interval gave. One with a role keeps the line of each interval. */
   interval(name: string, startMs: number, durationMs: number, role?: TrackRole, label?: string): void {
-    const track = entry(this.tracks, name, () => newTrack(role));
+    const track = this.tracks.get(name) ?? added(this.tracks, name, newTrack(role));
     if (!track) return;
     const row = track.startMs.length;
     track.startMs.push(startMs);
@@ -266,10 +277,12 @@ export class Readings {
   space(name: string, allocatedBytes: number, reservedBytes: number, among = this.spaces): void {
     const row = this.samples.timeMs.length - 1;
     if (row < 0) return;
-    const columns = entry(among, name, () => ({ allocatedBytes: new Column(), reservedBytes: new Column() }));
+    const columns =
+      among.get(name) ?? added(among, name, { allocatedBytes: new Column(), reservedBytes: new Column() });
     if (!columns) return;
-    padded(columns.allocatedBytes, row).set(row, allocatedBytes);
-    padded(columns.reservedBytes, row).set(row, reservedBytes);
+    carried(columns, row);
+    put(columns.allocatedBytes, row, allocatedBytes);
+    put(columns.reservedBytes, row, reservedBytes);
   }
 
   /** The arenas after the latest pause, and before it if known. */
@@ -297,7 +310,5 @@ export class Readings {
     samples.allocatedBytes.push(allocatedBytes);
     samples.reservedBytes.push(reservedBytes);
     samples.liveBytes.push(Math.min(this.liveBytes, allocatedBytes));
-    if (this.spaces.size > 0) this.spaces.forEach(repeatLevels);
-    if (this.offHeap.size > 0) this.offHeap.forEach(repeatLevels);
   }
 }

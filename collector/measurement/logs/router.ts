@@ -11,6 +11,7 @@ import type { Step } from './timeline';
 export const MAX_STREAMS = 4096;
 const MAX_GUESSED_STREAMS = 64;
 const MAX_NAMES_KEPT = 1024;
+const SPACE = 0x20;
 
 /** What tells streams apart, beside their heaps. `continuity`: nothing but how their ids and clocks go on. */
 export type Distinction = 'source' | 'process' | 'continuity';
@@ -46,7 +47,8 @@ export class Router implements LineSink {
 
   push(line: string, source: string, number: number): void {
     const { stampOf } = this.reading;
-    for (let text = line.trimEnd(); text !== '';) {
+    // Most lines end in no blank, and looking costs less than trimming.
+    for (let text = line.charCodeAt(line.length - 1) > SPACE ? line : line.trimEnd(); text !== '';) {
       let stamp = stampOf(text);
       if (!stamp && text.length > MAX_STAMPED_LENGTH) {
         // A record may end a line that the program began.
@@ -71,11 +73,9 @@ export class Router implements LineSink {
       latest?.source === source &&
       (stamp.heap ?? latest.heap) === latest.heap &&
       (stamp.process ?? latest.process) === latest.process;
-    const stream = isSame && !this.guesses && latest.lastText !== '' ? latest : this.choose(stamp, source);
+    const stream = isSame && !this.guesses && latest.hasStamps ? latest : this.choose(stamp, source);
     if (!stream || stamp.repeated) return;
-    // A shipper may deliver a line twice.
-    if (text === stream.lastText && stamp.id !== undefined && !this.renamed && stream.timeline.compare(stamp) === 0)
-      return;
+    if (!this.renamed && stream.repeats(text, stamp)) return;
     let step = stream.timeline.stepTo(stamp);
     if (this.renamed?.stream === stream) this.checkRenamed(this.renamed, stamp, step);
     if (step === 'resumes') {
@@ -91,7 +91,7 @@ export class Router implements LineSink {
     // Until it has a stamp, a source may be a neighbour that writes no log.
     if (!stream && (!latest || this.apart.has('source'))) stream = this.open(source);
     if (stream) stream.readUnstamped(text, line);
-    else if (latest?.lastText === '') latest.readUnstamped(text, line);
+    else if (latest?.hasStamps === false) latest.readUnstamped(text, line);
     else this.reading.tally.note('foreign', line);
   }
 
@@ -116,7 +116,7 @@ export class Router implements LineSink {
     let stream = this.guesses ? nearest(known, stamp) : known.at(0);
     if (stream) this.checkAlike(stream, stamp, source, process);
     else {
-      stream = before?.lastText === '' && before.sources.size === 0 ? before : this.open(source);
+      stream = before?.hasStamps === false && before.sources.size === 0 ? before : this.open(source);
       if (!stream) return undefined;
       byKey.set(key, [...known, stream]);
     }
@@ -144,7 +144,7 @@ export class Router implements LineSink {
   /** The streams that have anything to show, by the least that tells their names apart. */
   named(): Map<string, Stream> {
     const eventful = this.streams.filter(({ hasEvents }) => hasEvents);
-    const stamped = this.streams.find(({ lastText }) => lastText !== '');
+    const stamped = this.streams.find(({ hasStamps }) => hasStamps);
     const streams = eventful.length > 0 ? eventful : stamped ? [stamped] : this.streams.slice(0, 1);
     const words = streams.map(({ sources: [source = ''] }) => source.split(' '));
     const shared = new Set(words[0]?.filter((word) => streams.length > 1 && words.every((all) => all.includes(word))));

@@ -36,8 +36,9 @@ export class Stream {
   process: string | undefined;
   heap: string | undefined;
   writer: string | undefined;
-  /** The latest line that has a stamp. */
-  lastText = '';
+  hasStamps = false;
+  /** The latest line, if it was read to its end. */
+  private lastUsed = '';
   private held: Held | undefined;
 
   constructor(private readonly reading: Reading) {
@@ -51,15 +52,23 @@ export class Stream {
     return pauses.startMs.length + tracks.size + samples.timeMs.length > 0;
   }
 
+  /** A shipper may deliver a line twice. Only an id and a time show that it is not another collection's. */
+  repeats(text: string, stamp: Stamp): boolean {
+    return (
+      this.lastUsed !== '' && stamp.id !== undefined && this.timeline.compare(stamp) === 0 && text === this.lastUsed
+    );
+  }
+
   readStamped(text: string, stamp: Stamp, step: Step, line: number): void {
     const { timeline } = this;
     if (this.held) this.giveUp(this.held);
     if (timeline.interrupts(stamp, step)) this.reader.interrupt?.();
     this.readings.line = line;
-    this.lastText = text;
-    this.writer ??= stamp.writer;
+    this.hasStamps = true;
+    if (stamp.writer) this.writer ??= stamp.writer;
     timeline.enter(stamp, step);
     const verdict = this.reader.line(text, stamp);
+    this.lastUsed = verdict === 'used' ? text : '';
     if (verdict !== 'foreign') timeline.reach(stamp);
     if (verdict === 'garbled') this.held = { text, stamp, line, following: [] };
     else this.reading.tally.note(verdict, line);

@@ -22,10 +22,11 @@ export class Tally {
   };
 
   note(verdict: Verdict, line: number): void {
-    const isRead = verdict === 'used' || verdict === 'unused';
-    if (isRead) this.understood = true;
-    if (line === this.lastLine?.line && this.lastLine.cutIf.includes(verdict)) this.unfinished = this.where(line);
-    else if (!isRead && this[verdict].count++ === 0) this[verdict].first = line;
+    if (verdict === 'used' || verdict === 'unused') this.understood = true;
+    if (verdict === 'used') return;
+    if (this.lastLine && line === this.lastLine.line && this.lastLine.cutIf.includes(verdict)) {
+      this.unfinished = this.where(line);
+    } else if (verdict !== 'unused' && this[verdict].count++ === 0) this[verdict].first = line;
   }
 
   get warnings(): string[] {

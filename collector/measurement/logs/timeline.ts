@@ -117,6 +117,12 @@ export class Timeline {
   }
 
   enter(stamp: Stamp, step: Step): void {
+    // Most lines of a detailed log have the id and the time of the last.
+    const isSame = stamp.id === this.run.id && stamp.uptimeMs === this.run.latestMs;
+    if (step !== 'on' || !isSame) this.advance(stamp, step);
+  }
+
+  private advance(stamp: Stamp, step: Step): void {
     const { readings } = this;
     if (step !== 'on') {
       if (this.leftOff.push({ latestMs: this.run.latestMs, id: this.run.id }) > PLACES_REMEMBERED) this.leftOff.shift();

@@ -5,10 +5,13 @@ import { HEAP_AFTER, PROMOTED } from '../../run/counters';
 import { UsageError } from '../../run/errors';
 import { TRAIT } from '../../run/pauses';
 import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
+import { decimal, endOfMatch, hexadecimal } from '../logs/scan';
 import type { Readings } from '../readings';
 
 /** A thread's number may come before the ticks. */
-const MARK = /\[(?:\d+#)?([\da-f]{1,16})\] (?:\{([\w-]+)|([\w-]+)\})/;
+const MARK = /\[(?:\d+#)?[\da-f]{1,16}\] (?:\{[\w-]+|[\w-]+\})/;
+const MARK_HERE = new RegExp(MARK, 'y');
+const THREAD = /\[(?:\d+#)?/y;
 const DETECTED = /\[(?:\d+#)?[\da-f]{1,16}\] \{gc-[a-z]/;
 const MINOR = 'gc-minor';
 const STEP = 'gc-collect-step';
@@ -58,23 +61,28 @@ interface Mark extends Stamp {
 }
 
 function markOf(line: string, rateMHz: number): Mark | undefined {
-  const match = MARK.exec(line);
-  if (!match) return undefined;
-  const [whole, ticks, opened, closed] = match;
-  const highTicks = parseInt(ticks.slice(0, -LOW_DIGITS), 16) * 16 ** LOW_DIGITS || 0;
-  const lowTicks = parseInt(ticks.slice(-LOW_DIGITS), 16);
-  const end = match.index + whole.length;
+  let end = endOfMatch(MARK_HERE, line, 0);
+  const at = end >= 0 ? 0 : line.includes('[') ? line.search(MARK) : -1;
+  if (at < 0) return undefined;
+  if (at > 0) end = endOfMatch(MARK_HERE, line, at);
+  const ticksEnd = line.indexOf(']', at);
+  const ticksAt = endOfMatch(THREAD, line, at);
+  const lowAt = Math.max(ticksAt, ticksEnd - LOW_DIGITS);
+  const highTicks = hexadecimal(line, ticksAt, lowAt) * 16 ** LOW_DIGITS;
+  const lowTicks = hexadecimal(line, lowAt, ticksEnd);
+  const nameAt = ticksEnd + '] '.length;
+  const opens = line[nameAt] === '{';
   const next = end < line.length ? line.slice(end).search(MARK) : -1;
   return {
-    at: match.index,
+    at,
     next: next < 0 ? undefined : end + next,
     uptimeMs: (highTicks + lowTicks) / (rateMHz * 1000),
     zeroUnknown: true,
     wallMs: NaN,
     highTicks,
     lowTicks,
-    name: opened ?? closed,
-    opens: opened !== undefined,
+    name: opens ? line.slice(nameAt + 1, end) : line.slice(nameAt, end - 1),
+    opens,
   };
 }
 
@@ -115,7 +123,8 @@ class PyPyReader implements TextReader<Mark> {
     const endMs = this.readings.timeAt(mark);
     // No section nests in itself: one that opens again, or lies within one that closes, has lost its end.
     const depth = this.open.findIndex((section) => section.name === name);
-    const section = depth < 0 ? undefined : this.open.splice(depth)[0];
+    const section = depth < 0 ? undefined : this.open[depth];
+    while (depth >= 0 && this.open.length > depth) this.open.pop();
     if (section && !opens) this.close(section, Math.max(0, ticks - section.startTicks), endMs);
     if (this.pause && !this.open.includes(this.pause.section)) this.pause = undefined;
     if (opens) this.enter({ name, startTicks: ticks });
@@ -143,7 +152,7 @@ class PyPyReader implements TextReader<Mark> {
     if (!pause) return 'unused';
     const figure = FIGURE.exec(text);
     const label = figure && FIGURES.get(figure[1]);
-    if (label) pause.figures.set(label, Number(figure[2]));
+    if (label) pause.figures.set(label, decimal(figure[2]));
     else pause.state ??= STATE.exec(text)?.[1].toLowerCase();
     return 'unused';
   }

@@ -1,5 +1,6 @@
 /** What begins each of V8's lines, and the report in which a process that runs out of memory prints its last ones again. */
 import type { Stamp, Stamper } from '../logs/log';
+import { decimal, endOfMatch } from '../logs/scan';
 
 /** `[pid:isolate]`, without `0x` on Windows. The oldest versions give the pid alone, and the newest add a field. */
 export const PREFIX = /\[(\d+:(?:0x)?[\da-fA-F]{6,16}|\d+(?=\] +\d+ ms: ))(?::\d+)?\] +(?:(\d{1,12}) ms: )?/;
@@ -9,6 +10,9 @@ const REPORT = '<--- Last few GCs --->';
 const REPORT_LINE =
   /<--- (?:Last few GCs|JS stacktrace) --->|FATAL ERROR: |(?:# )?Fatal (?:JavaScript|javascript) (?:out of|OOM)/;
 const RECORD = new RegExp(`${PREFIX.source}|${REPORT_LINE.source}`);
+const READING = /\d{1,12} ms: /y;
+const SPACE = 0x20;
+const NINE = 0x39;
 /** On Linux the main thread's isolate lies in the program's break, and a worker's is mapped far above. */
 const MAIN_ISOLATE = /^(\d+):0x(?:[\da-f]{6,8}|5[56][\da-f]{10})$/;
 
@@ -23,6 +27,9 @@ export function v8Stamper(): Stamper<V8Stamp> {
   const latestMs = new Map<string, number>();
   let isolate = { name: '', heap: '', latestMs: NaN };
 
+  /** How the last line began. Most begin alike, and need no search. */
+  let opening = '\n';
+
   function enter(name: string): void {
     latestMs.set(isolate.name, isolate.latestMs);
     // A main isolate at a new address, under the same pid, is a container that was started again.
@@ -36,25 +43,37 @@ export function v8Stamper(): Stamper<V8Stamp> {
     isolate.latestMs = NaN;
   }
 
-  return (line) => {
+  /** Where the record begins and where its isolate's name ends, for a line that is not of the same isolate as the last. */
+  function find(line: string): { at: number; end: number; isReport: boolean } | undefined {
     const match = RECORD.exec(line);
     if (!match) return undefined;
-    const [words, name, reading] = match as (string | undefined)[] & [string];
-    const at = match.index;
-    const end = at + words.length;
-    const uptimeMs = Number(reading);
-    if (name === undefined) reportLine(words);
+    const name = match.at(1);
+    const end = name ? line.indexOf(']', match.index) + 1 : match.index + match[0].length;
+    if (!name) reportLine(match[0]);
     else if (name !== isolate.name) enter(name);
-    if (!inReport && reading !== undefined) isolate.latestMs = uptimeMs;
-    const second = inReport || !name || line.includes('[', end) ? line.slice(end).search(RECORD) : -1;
+    if (name) opening = line.slice(match.index, end + 1);
+    return { at: match.index, end, isReport: !name };
+  }
+
+  return (line) => {
+    const isAsBefore = line.lastIndexOf(opening, 0) === 0;
+    const found = isAsBefore ? { at: 0, end: opening.length, isReport: false } : find(line);
+    if (!found) return undefined;
+    const { at, isReport } = found;
+    let { end } = found;
+    while (line.charCodeAt(end) === SPACE) end++;
+    const readingEnd = isReport || line.charCodeAt(end) > NINE ? -1 : endOfMatch(READING, line, end);
+    const uptimeMs = readingEnd < 0 ? NaN : decimal(line, end, readingEnd - ' ms: '.length);
+    if (!inReport && readingEnd >= 0) isolate.latestMs = uptimeMs;
+    const second = inReport || isReport || line.includes('[', end) ? line.slice(end).search(RECORD) : -1;
     return {
       at,
-      messageAt: name ? end : at,
+      messageAt: isReport ? at : Math.max(end, readingEnd),
       next: second < 0 ? undefined : end + second,
       uptimeMs,
       wallMs: NaN,
-      process: name && isolate.name,
-      heap: name && isolate.heap,
+      process: isReport ? undefined : isolate.name,
+      heap: isReport ? undefined : isolate.heap,
       midRun: inReport || undefined,
       repeated: inReport && uptimeMs <= isolate.latestMs,
     };

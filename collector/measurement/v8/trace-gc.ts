@@ -4,6 +4,7 @@ import { HEAP_AFTER, HEAP_BEFORE, PROMOTED } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
 import { KB, MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
+import { decimal } from '../logs/scan';
 import type { LoggedArena, Readings } from '../readings';
 import { CRASH, PREFIX, type V8Stamp, v8Stamper } from './stamps';
 
@@ -65,11 +66,11 @@ interface Level {
   readonly committedBytes: number;
 }
 
-const megabytes = (text: string): number => Math.round(Number(text) * MB);
+const megabytes = (text: string): number => Math.round(decimal(text) * MB);
 
 class V8Reader implements TextReader<V8Stamp> {
   private spaces: LoggedArena[] = [];
-  private readonly spaceIds = new Map<string, number>();
+  private readonly spaceNames: string[] = [];
   private isMinor = false;
   private oldBytes = NaN;
   private heapLimitBytes: number | undefined;
@@ -99,8 +100,8 @@ class V8Reader implements TextReader<V8Stamp> {
   private plainLine(stamp: V8Stamp, message: string, match: RegExpExecArray): Verdict {
     const before = { usedBytes: megabytes(match[2]), committedBytes: megabytes(match[3]) };
     const after = { usedBytes: megabytes(match[4]), committedBytes: megabytes(match[5]) };
-    this.collection(stamp, match[1].trimEnd(), Number(match[6]), before, after);
-    if (match[7]) this.readings.counter(INCREMENTAL, Number(match[7]));
+    this.collection(stamp, match[1].trimEnd(), decimal(match[6]), before, after);
+    if (match[7]) this.readings.counter(INCREMENTAL, decimal(match[7]));
     return this.because(message.slice(Math.max(match[0].length, message.lastIndexOf(')') + 1))) ? 'used' : 'unused';
   }
 
@@ -164,10 +165,11 @@ class V8Reader implements TextReader<V8Stamp> {
     const { readings } = this;
     let match: RegExpExecArray | null;
     if ((match = SPACE.exec(message))) this.space(match);
-    else if ((match = ALLOCATOR.exec(message))) this.heapLimitBytes = (Number(match[1]) + Number(match[2])) * KB;
-    else if ((match = EXTERNAL.exec(message))) readings.space('external', Number(match[1]) * KB, NaN, readings.offHeap);
+    else if ((match = ALLOCATOR.exec(message))) this.heapLimitBytes = (decimal(match[1]) + decimal(match[2])) * KB;
+    else if ((match = EXTERNAL.exec(message)))
+      readings.space('external', decimal(match[1]) * KB, NaN, readings.offHeap);
     else if (message.startsWith('All spaces') && this.spaces.length > 0) readings.snapshot(this.spaces.splice(0));
-    return message.endsWith(' KB') || message.endsWith(' ms') ? 'used' : 'unused';
+    return message.endsWith('B') || message.endsWith(' ms') ? 'used' : 'unused';
   }
 
   /** Name-value pairs give the exact figure, which is kept. */
@@ -179,15 +181,20 @@ class V8Reader implements TextReader<V8Stamp> {
     this.oldBytes = usedBytes;
   }
 
-  private space([, space, usedKb, availableKb, committedKb]: RegExpExecArray): void {
-    const { spaceIds } = this;
-    if (!spaceIds.has(space) && spaceIds.size < MAX_SPACES) spaceIds.set(space, spaceIds.size);
-    const address = spaceIds.get(space);
-    if (address === undefined || this.spaces.length === MAX_SPACES) return;
-    const allocatedBytes = Number(usedKb) * KB;
+  private space({ 1: name, 2: usedKb, 3: availableKb, 4: committedKb }: RegExpExecArray): void {
+    const { spaceNames } = this;
+    let address = spaceNames.indexOf(name);
+    if (address < 0 && spaceNames.length < MAX_SPACES) address = spaceNames.push(name) - 1;
+    if (address < 0 || this.spaces.length === MAX_SPACES) return;
+    // The name that is kept has been hashed already.
+    const space = spaceNames[address];
+    const allocatedBytes = decimal(usedKb) * KB;
     if (space === 'Old space') this.oldSpace(allocatedBytes);
     // The read-only space is shared, and reports use without any commitment.
-    const sizeBytes = Math.max(allocatedBytes, Number(committedKb ?? Number(usedKb) + Number(availableKb)) * KB);
+    const sizeBytes = Math.max(
+      allocatedBytes,
+      committedKb ? decimal(committedKb) * KB : allocatedBytes + decimal(availableKb) * KB,
+    );
     this.readings.space(space, allocatedBytes, sizeBytes);
     if (sizeBytes === 0) return;
     this.spaces.push({ address, space, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes });
