@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { transformSync } from 'esbuild';
 import { describe, expect, it } from 'vitest';
 import { packageFile } from '../../../collector/package-file';
-import { locator } from '../../../collector/simulation/recorder/loading/source-map';
+import { locator } from '../../../collector/files/source-map';
 import { toJavaScript } from '../../../collector/simulation/recorder/loading/transpile';
 import { scratch } from '../../support/scratch';
 import { record, recordByCli } from './support';

@@ -11,7 +11,7 @@ import { instrument } from '../instrument/instrument';
 import { type CatalogueEntry, INSERTION_START, type Settings } from '../protocol';
 import { faultOf, type Format, parseModule } from './parse';
 import { selector } from './selection';
-import { type Locate, locator } from './source-map';
+import { type Locate, locator } from '../../../files/source-map';
 
 export interface CompilerData {
   readonly settings: Settings;
