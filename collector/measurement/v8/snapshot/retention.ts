@@ -1,0 +1,112 @@
+/** Tells what a holder keeps, as a short path in the program's own names. */
+import path from 'node:path';
+import { isOwnScript } from '../../../files/node-launch';
+import { NO_NODE, ROOT } from '../../../run/dominators';
+import type { Retention, RetentionStep } from '../../../run/sites';
+import { KB } from '../../../run/units';
+import { fileOf } from '../frames';
+import type { HeldHeap, Holder } from './holders';
+import type { Link } from './naming';
+
+/** Inside a member, the path goes on while one reference has this share of the weight, for so many references at most. */
+const TAIL_SHARE = 0.4;
+const MAX_TAIL_EDGES = 12;
+/** A longer path keeps its two ends. */
+const MAX_STEPS = 8;
+const MAX_HOLDERS = 20;
+const MIN_HOLDER_BYTES = 256 * KB;
+
+export interface Holding {
+  readonly retention: Omit<Retention, 'site' | 'born'>;
+  /** The part of the path that leads to the holder, and the URL of the script in which its start is a variable. */
+  readonly head: readonly RetentionStep[];
+  readonly script: string | undefined;
+  /** A typical member, and what lies on the way to most of its weight. */
+  readonly examples: readonly number[];
+}
+
+type Step = Link & { readonly repeats?: number };
+
+/** That of the closure or the module through which a variable's scope was reached. */
+function scriptOfScope({ graph, paths, naming }: HeldHeap, variable: number): string | undefined {
+  let node = paths.parent[variable];
+  while (node !== ROOT && naming.isPlumbing(node)) node = paths.parent[node];
+  return graph.typeOf(node) === 'closure' ? graph.scriptOf(node) : undefined;
+}
+
+function heaviestDescent({ graph, paths }: HeldHeap, member: number): number[] {
+  const nodes = [member];
+  for (let node = member; nodes.length <= MAX_TAIL_EDGES;) {
+    let next = NO_NODE;
+    for (const edge of graph.edgesOf(node)) {
+      const child = graph.target[edge];
+      if (paths.via[child] === edge && !(paths.weightBytes[child] <= paths.weightBytes[next])) next = child;
+    }
+    if (!(paths.weightBytes[next] >= TAIL_SHARE * paths.weightBytes[node])) break;
+    nodes.push((node = next));
+  }
+  return nodes;
+}
+
+/** The member, and then as far as a reference leads that the source does not show: a captured variable, a view's buffer. */
+function tailOf({ naming, paths }: HeldHeap, examples: readonly number[]): Step[] {
+  const steps = examples.flatMap((node): Step[] => {
+    const link = naming.linkOf(paths.parent[node], paths.via[node]);
+    return link ? [{ ...link, type: naming.describe(node) }] : [];
+  });
+  const last = steps.findLastIndex(({ kind }) => kind === 'variable' || kind === 'inner');
+  return steps.slice(0, Math.max(0, last) + 1);
+}
+
+/** Properties in a row are one step, and an entry goes by its type. */
+function spell(steps: readonly Step[]): RetentionStep[] {
+  const spelt: RetentionStep[] = [];
+  steps.forEach(({ kind, name, type, repeats }, index) => {
+    const before = steps[index - 1] as Step | undefined;
+    const isNameless = kind === 'entry' || (kind === 'inner' && type === 'ArrayBuffer');
+    const step = { name: isNameless && type !== 'Object' && type !== 'Array' ? type : name, type };
+    if (repeats) spelt.push({ ...step, repeats });
+    else if (kind !== 'property' || before?.kind !== 'property' || before.repeats) spelt.push(step);
+    else spelt.push({ name: `${spelt.pop()?.name}.${name}`, type });
+  });
+  const omitted = spelt.length - MAX_STEPS + 1;
+  if (omitted > 1) spelt.splice(MAX_STEPS / 2, omitted, { name: '…', repeats: omitted });
+  return spelt;
+}
+
+function rootOf({ graph, paths }: HeldHeap, first: number): string {
+  const above = paths.parent[first];
+  return graph.typeOf(above) === 'synthetic' && above !== ROOT ? graph.nameOf(above).replace(/^\(|\)$/g, '') : 'global';
+}
+
+export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
+  const whole: (Holder & { link: Link })[] = [];
+  for (let at = holder; at.parent; at = at.parent) whole.unshift(at as (typeof whole)[number]);
+  const scripts = whole.map(({ link, node }) => (link.kind === 'variable' ? scriptOfScope(heap, node) : undefined));
+  const ownVariable = scripts.findLastIndex((script) => script !== undefined && isOwnScript(script));
+  const variable = ownVariable >= 0 ? ownVariable : whole.findLastIndex(({ link }) => link.kind === 'variable');
+  const isFromGlobal = whole.length > 1 && heap.paths.parent[whole[0].node] === ROOT;
+  const head = whole.slice(variable >= 0 ? variable : Number(isFromGlobal));
+  const steps = head.map(({ link, isChain, turns }): Step => ({ ...link, ...(isChain && { repeats: turns + 1 }) }));
+
+  const [kind] = [...holder.members.values()].sort((a, b) => b.weightBytes - a.weightBytes);
+  const hasMembers = kind !== undefined && kind.weightBytes >= holder.bytes / 10;
+  const examples = hasMembers ? heaviestDescent(heap, kind.example) : [];
+  const isWhole = holder.isChain || !hasMembers;
+  const tail = tailOf(heap, examples);
+  const script = scripts[variable] as string | undefined;
+  const place = script?.startsWith('node:') ? script : path.basename(fileOf(script ?? '') ?? '');
+  const retention = {
+    type: heap.naming.describe(isWhole ? holder.node : kind.example),
+    objects: isWhole ? holder.turns + 1 : kind.count,
+    retainedBytes: holder.retainedBytes,
+    root: variable >= 0 ? `variable${place && ` in ${place}`}` : whole.length > 0 ? rootOf(heap, whole[0].node) : null,
+    // A chain's own links are what piles up, and their plain fields say nothing more.
+    path: spell([...steps, ...(holder.isChain && tail.length === 1 ? [] : tail)]),
+  };
+  return { retention, head: spell(steps), script, examples: isWhole ? [holder.node, ...examples] : examples };
+}
+
+/** Those worth telling. What hangs from the roots themselves is V8's own. */
+export const mainHolders = (heap: HeldHeap): Holder[] =>
+  heap.holders.filter((each) => each.parent && each.bytes >= MIN_HOLDER_BYTES).slice(0, MAX_HOLDERS);
