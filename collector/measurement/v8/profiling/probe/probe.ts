@@ -1,0 +1,179 @@
+/**
+ * Measures the thread that it runs on. A tick may interrupt the program between any two statements.
+ * Invariant: the collections that the probe causes are in ticks of their own, marked as forced.
+ */
+import fs from 'node:fs';
+import type { Session } from 'node:inspector';
+import path from 'node:path';
+import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
+import v8 from 'node:v8';
+import { isPackageManager } from '../../../../files/node-launch';
+import { MB } from '../../../../run/units';
+import {
+  type Entry,
+  type Level,
+  MAX_SNAPSHOT_HEAP_BYTES,
+  NEAR_LIMIT_SHARE,
+  type ThreadFiles,
+  type Tick,
+} from '../protocol';
+import { Collections, levelNow, limitBytes } from './levels';
+import { keepMainScope } from './main-scope';
+import { Sampler } from './sampler';
+import { Schedule } from './schedule';
+
+/** A thread that ends with less than this above what it began with has no leak worth a snapshot. */
+const MIN_GROWTH_BYTES = MB;
+/** Asking for source maps takes tens of milliseconds, so a short run leaves it to the end. */
+const DESCRIBE_AFTER_MS = 5000;
+
+// A test may replace these with fakes.
+const { appendFileSync, renameSync, rmSync, writeFileSync } = fs;
+const now = performance.now.bind(performance);
+const { stringify } = JSON;
+
+const heldBytes = ({ usedBytes, externalBytes }: Level): number => usedBytes + externalBytes;
+
+function cpuStopwatch(): () => number {
+  const start = process.cpuUsage();
+  return () => {
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / 1000;
+  };
+}
+
+/** Nothing for `node -e`, whose first argument is no script. */
+function mainScript(): string {
+  try {
+    return path.isAbsolute(process.argv[1]) ? require.resolve(process.argv[1]) : '';
+  } catch {
+    return '';
+  }
+}
+
+export class Probe {
+  private readonly journal: number;
+  private readonly limitBytes = limitBytes();
+  private readonly schedule = new Schedule(this.limitBytes);
+  private readonly collections = new Collections();
+  private readonly sampler: Sampler;
+  private readonly script = mainScript();
+  private readonly originMs = now();
+  private readonly startBytes: number;
+  private state: 'running' | 'busy' | 'closed' = 'running';
+  private hasSnapshot = false;
+
+  constructor(
+    private readonly files: ThreadFiles,
+    session: Session,
+  ) {
+    this.journal = fs.openSync(files.path('journal'), 'w');
+    writeFileSync(files.path('open'), '');
+    this.write({
+      kind: 'start',
+      pid: files.pid,
+      threadId: files.threadId,
+      script: this.script,
+      version: process.versions.node,
+      startedAtMs: Date.now(),
+      limitBytes: this.limitBytes,
+    });
+    new PerformanceObserver((list) => this.noteTimings(list.getEntries())).observe({ type: 'gc' });
+    keepMainScope(this.script);
+    const first = this.noteTick();
+    this.startBytes = heldBytes(first.level);
+    this.schedule.noteReading(0, first);
+    this.sampler = new Sampler(session, (entry) => this.write(entry));
+    this.sampler.start(this.schedule.intervalBytes);
+  }
+
+  tick(): void {
+    this.exclusively('running', () => {
+      const tick = this.noteTick();
+      if (!this.schedule.isDueAfter(tick)) return;
+      const stopwatch = cpuStopwatch();
+      this.sampler.stop();
+      const read = this.noteTick('reading the samples');
+      this.schedule.noteReading(Math.min(stopwatch(), read.timeMs - tick.timeMs), read);
+      if (read.timeMs >= DESCRIBE_AFTER_MS) this.sampler.describeScripts();
+      // Death by lack of memory gives no warning, and runs no handler.
+      const { usedBytes } = read.collections.at(-1)?.after ?? read.level;
+      if (
+        !this.hasSnapshot &&
+        usedBytes >= NEAR_LIMIT_SHARE * this.limitBytes &&
+        usedBytes <= MAX_SNAPSHOT_HEAP_BYTES
+      ) {
+        this.sampler.describeScripts();
+        this.snapshot();
+        this.noteTick('heap snapshot');
+      }
+      this.sampler.start(this.schedule.intervalBytes);
+    });
+  }
+
+  close(): void {
+    this.exclusively('closed', () => {
+      renameSync(this.files.path('open'), this.files.path('closing'));
+      try {
+        this.noteTick();
+        this.sampler.stop();
+        const { collections, level } = this.noteTick('reading the samples');
+        this.collections.stop();
+        this.sampler.describeScripts();
+        const skipped = this.reasonToSkip(collections.at(-1)?.after ?? level);
+        this.write({ kind: 'end', skipped });
+        if (!skipped) this.snapshot();
+      } finally {
+        rmSync(this.files.path('closing'));
+        fs.closeSync(this.journal);
+      }
+    });
+  }
+
+  private reasonToSkip(level: Level): (Entry & { kind: 'end' })['skipped'] {
+    if (isPackageManager(this.script) || (this.files.threadId > 0 && !this.sampler.hasSeenOwnCode)) return 'tool';
+    if (level.usedBytes > MAX_SNAPSHOT_HEAP_BYTES) return 'large';
+    return heldBytes(level) - this.startBytes < MIN_GROWTH_BYTES ? 'small' : undefined;
+  }
+
+  /** A failure, such as a full disk, ends the measuring and never the program. */
+  private exclusively(nextState: Probe['state'], task: () => void): void {
+    if (this.state !== 'running') return;
+    this.state = 'busy';
+    try {
+      task();
+      this.state = nextState;
+    } catch (error) {
+      // A tick can come when the program has all but filled its stack.
+      this.state = error instanceof RangeError ? nextState : 'closed';
+    }
+  }
+
+  private snapshot(): void {
+    const stopwatch = cpuStopwatch();
+    this.hasSnapshot = true;
+    renameSync(v8.writeHeapSnapshot(this.files.path('partial')), this.files.path('heapsnapshot'));
+    this.write({ kind: 'snapshot', cpuMs: stopwatch(), level: levelNow() });
+  }
+
+  private noteTick(forcedBy?: Tick['forcedBy']): Tick {
+    const collections = this.collections.drain();
+    const tick: Tick = { kind: 'tick', timeMs: now() - this.originMs, level: levelNow(), collections, forcedBy };
+    this.write(tick);
+    return tick;
+  }
+
+  private noteTimings(entries: PerformanceEntry[]): void {
+    const flagsOf = (entry: object): number => (entry as { detail: { flags: number } }).detail.flags;
+    this.exclusively('running', () => {
+      const timings = entries.map(
+        (entry) => [entry.startTime - this.originMs, entry.duration, flagsOf(entry)] as const,
+      );
+      this.write({ kind: 'timings', timings });
+    });
+  }
+
+  private write(entry: Entry): void {
+    appendFileSync(this.journal, `${stringify(entry)}\n`);
+  }
+}

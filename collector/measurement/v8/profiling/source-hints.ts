@@ -1,0 +1,82 @@
+/** What the text of the user's files says about a holder: which lines add to it, and what its minified names were. */
+import { isOwnScript } from '../../../files/node-launch';
+import type { Locate } from '../../../files/source-map';
+import type { SourceFrame } from '../../../run/stacks';
+import { fileOf, type Frames, TOP_LEVEL } from '../frames';
+import type { Holding } from '../snapshot/retention';
+
+type Place = ReturnType<Locate>;
+
+const LISTENS = 'on|once|addListener|prependListener|addEventListener';
+const ADDS = String.raw`(?:\.(?:push|unshift|splice|set|add|then|subscribe|${LISTENS})\s*\(|\[[^\]\n]*\]\s*[?|]*=(?!=)|\s*\+=)`;
+const REMOVES = String.raw`(?:\.(?:delete|shift|pop|splice|clear|off|removeListener)\s*\(|\.length\s*=(?!=))`;
+const IDENTIFIER = /^#?[A-Za-z_$][\w$]*$/;
+
+const word = (name: string): string => String.raw`(?<![\w$])${name.replaceAll('$', '\\$')}(?![\w$])`;
+const indentOf = (line: string): number => line.search(/\S/);
+
+export class SourceHints {
+  private readonly lines = new Map<string, string[]>();
+
+  /** `files` are those of the user's in which something allocated. */
+  constructor(
+    private readonly frames: Frames,
+    private readonly files: readonly string[],
+  ) {}
+
+  storesInto(holding: Holding): Place[] {
+    return this.uses(holding, (name) => String.raw`${name}[!?]?${ADDS}|\.(?:${LISTENS})\(\s*['"\`]${name}['"\`]`);
+  }
+
+  isEverEmptied(holding: Holding): boolean {
+    return this.uses(holding, (name) => String.raw`${name}[!?]?${REMOVES}|\bdelete [\w$.]*${name}\[`).length > 0;
+  }
+
+  /** Where a name occurs in the script in which the holder's path starts. */
+  mentionsOf(name: string, holding: Holding): Place[] {
+    const home = homeOf(holding);
+    return home && IDENTIFIER.test(name) ? this.frames.search(home, new RegExp(word(name), 'g')) : [];
+  }
+
+  /** The share of these names that a function spells out. */
+  shareSpeltIn(source: SourceFrame, names: readonly string[]): number {
+    const text = this.linesOf(source).join('\n');
+    const spelt = names.filter((name) => IDENTIFIER.test(name) && new RegExp(word(name)).test(text));
+    return spelt.length / Math.max(1, names.length);
+  }
+
+  contains(source: SourceFrame, { file, line }: Place): boolean {
+    if (source.file !== file || source.line === null) return false;
+    return line >= source.line && line < source.line + this.linesOf(source).length;
+  }
+
+  /** The lines that match a pattern for a holder, by the last name in its path for which any does. */
+  private uses(holding: Holding, patternOf: (name: string) => string): Place[] {
+    const home = homeOf(holding);
+    const names = holding.head.flatMap(({ name }) => name.split('.')).filter((name) => IDENTIFIER.test(name));
+    for (const name of names.reverse()) {
+      const pattern = new RegExp(patternOf(word(name)), 'g');
+      const atHome = home ? this.frames.search(home, pattern) : [];
+      const places = atHome.length > 0 ? atHome : this.files.flatMap((file) => this.frames.search(file, pattern));
+      if (places.length > 0) return places;
+    }
+    return [];
+  }
+
+  /** A function ends where its indentation does, which holds for TypeScript as for JavaScript. */
+  private linesOf({ file, line, function: name }: SourceFrame): string[] {
+    if (file === null || line === null || name === TOP_LEVEL) return [];
+    let lines = this.lines.get(file);
+    if (!lines) this.lines.set(file, (lines = this.frames.textOf(file).split('\n')));
+    const indent = indentOf(lines[line - 1] ?? '');
+    const goesOn = (text: string): boolean =>
+      !text.trim() || indentOf(text) > indent || /^\s*(?:\).*)?\{\s*$/.test(text);
+    let end = line;
+    while (end < lines.length && goesOn(lines[end])) end++;
+    return lines.slice(line - 1, end);
+  }
+}
+
+function homeOf({ script = '' }: Holding): string | null {
+  return isOwnScript(script) ? fileOf(script) : null;
+}
