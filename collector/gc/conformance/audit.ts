@@ -12,10 +12,17 @@ import type { Node } from './model';
 const { NULL, WORD_BYTES, WORD_SHIFT } = layout;
 
 /** A fault that the audit has explained. */
-export class AuditError extends VerificationError {}
+export class AuditError extends VerificationError {
+  constructor(
+    readonly kind: 'block' | 'freed' | 'moved' | 'changed' | 'weak',
+    explanation: string,
+  ) {
+    super(explanation);
+  }
+}
 
-function fail(explanation: string): never {
-  throw new AuditError(explanation);
+function fail(kind: AuditError['kind'], explanation: string): never {
+  throw new AuditError(kind, explanation);
 }
 
 /** Where a reference is kept. */
@@ -106,16 +113,20 @@ export class Audit {
     const { heap, model } = this.mirror;
     const end = ref + layout.blockBytesOf(heap.words, ref);
     const given = `Object ${heap.lastSerial} was given the block from ${formatAddress(ref)} to ${formatAddress(end)}`;
-    if (ref % layout.CELL_BYTES !== 0) fail(`${given}, which does not start on a cell of ${layout.CELL_BYTES} bytes.`);
+    if (ref % layout.CELL_BYTES !== 0)
+      fail('block', `${given}, which does not start on a cell of ${layout.CELL_BYTES} bytes.`);
     const lastListing = this.listings.get(this.pauseCount);
     for (const node of model.reachable()) {
       const start = lastListing ? lastListing.get(node.serial) : this.addresses.get(node);
       if (start === undefined || start >= end || start + layout.blockBytesFor(node.sizeBytes, node.slots.length) <= ref)
         continue;
-      fail(`${given}, which overlaps ${nameOf(node)} at ${formatAddress(start)}, and that is still reachable.`);
+      fail(
+        'block',
+        `${given}, which overlaps ${nameOf(node)} at ${formatAddress(start)}, and that is still reachable.`,
+      );
     }
     for (let word = ref + layout.HEADER_BYTES; word < end; word += WORD_BYTES) {
-      if (heap.words[word >> WORD_SHIFT] !== 0) fail(`${given}, which was not zeroed behind its header.`);
+      if (heap.words[word >> WORD_SHIFT] !== 0) fail('block', `${given}, which was not zeroed behind its header.`);
     }
   }
 
@@ -129,10 +140,13 @@ export class Audit {
 
   private follow(found: Map<Node, Sighting>, holder: Holder, node: Node | null, ref: Ref): void {
     const address = node ? this.addressOf(node) : NULL;
-    if (address !== ref) fail(this.explain(holder, node, ref));
+    if (address !== ref) this.explain(holder, node, ref);
     if (!node || found.has(node)) return;
     if (!this.mirror.heap.plan.moving && ref !== this.addresses.get(node)) {
-      fail(`Object ${node.serial} was moved ${this.when(node)}, but the collector does not declare moving: true.`);
+      fail(
+        'moved',
+        `Object ${node.serial} was moved ${this.when(node)}, but the collector does not declare moving: true.`,
+      );
     }
     found.set(node, { node, ref, holder });
   }
@@ -140,31 +154,35 @@ export class Audit {
   private checkWeak(entry: number, node: Node, isReachable: boolean): void {
     const ref = this.mirror.heap.weaks.get(entry);
     const weak = `weak reference ${entry}`;
-    if (ref === NULL && isReachable) fail(`Object ${node.serial} is reachable, but ${weak} to it was cleared.`);
+    if (ref === NULL && isReachable) fail('weak', `Object ${node.serial} is reachable, but ${weak} to it was cleared.`);
     const address = this.addressOf(node);
     if (ref === NULL || !this.listed || address === ref) return;
     const fault =
       address === undefined
         ? `freed ${this.when(node)}, but ${weak} to it was not cleared`
         : `moved ${this.when(node)}, but ${weak} to it was not forwarded`;
-    fail(`Object ${node.serial} was ${fault}. Every collection must call updateWeak.`);
+    fail('weak', `Object ${node.serial} was ${fault}. Every collection must call updateWeak.`);
   }
 
-  private explain(holder: Holder, node: Node | null, ref: Ref): string {
+  private explain(holder: Holder, node: Node | null, ref: Ref): never {
     const place = placeOf(holder);
     const address = node ? this.addressOf(node) : NULL;
     if (node && address === undefined) {
-      return `Object ${node.serial} was reachable through ${place}, and was freed ${this.when(node)}.${this.hint(holder)}`;
+      fail(
+        'freed',
+        `Object ${node.serial} was reachable through ${place}, and was freed ${this.when(node)}.${this.hint(holder)}`,
+      );
     }
     if (node && address !== undefined && ref === this.addresses.get(node)) {
-      return (
+      fail(
+        'moved',
         `Object ${node.serial} was moved ${this.when(node)}, but ${place} was not forwarded: it still holds ` +
-        `${formatAddress(ref)}, and the object is at ${formatAddress(address)}.${this.hint(holder)}`
+          `${formatAddress(ref)}, and the object is at ${formatAddress(address)}.${this.hint(holder)}`,
       );
     }
     const actual = address ? `, and the object is at ${formatAddress(address)}` : '';
     const held = ref === NULL ? 'null' : formatAddress(ref);
-    return `The program put ${node ? nameOf(node) : 'null'} in ${place}, but that holds ${held}${actual}.`;
+    fail('changed', `The program put ${node ? nameOf(node) : 'null'} in ${place}, but that holds ${held}${actual}.`);
   }
 
   /** The first pause that did not leave the object where it was. */
@@ -177,6 +195,7 @@ export class Audit {
 
   /** A pause that does not start from nothing knows of a store only through the barrier. */
   private hint(holder: Holder): string {
+    if (this.listings.size === 0) return ' Its space no longer lists it: has its header been written over?';
     if ('table' in holder) return ` Does every collection visit the ${holder.table}?`;
     const { node } = holder.object;
     if (node.serial < 0) return ' Does every collection visit the prebuilt objects?';

@@ -22,6 +22,12 @@ function simpler(operation: Operation): Operation[] {
   );
 }
 
+/** A fault must not slip into another, unless that is one which the audit can explain and the first was not. */
+function mayReplace(before: Error, after: Error): boolean {
+  if (before instanceof AuditError) return after instanceof AuditError && after.kind === before.kind;
+  return after instanceof AuditError || after.constructor === before.constructor;
+}
+
 /** `attempt` replays a list. A stall is not shrunk, nor shrunk to, since each try would take the whole time limit. */
 export function shrink(first: Fault, attempt: (operations: readonly Operation[]) => Fault | undefined): Fault {
   if (first.error instanceof StallError) return first;
@@ -29,9 +35,7 @@ export function shrink(first: Fault, attempt: (operations: readonly Operation[])
   let best = first;
   const improve = (operations: readonly Operation[]): boolean => {
     const fault = performance.now() < deadlineMs ? attempt(operations) : undefined;
-    // A fault that can be explained must not slip into one that cannot.
-    if (!fault || !(fault.error instanceof AuditError || fault.error.constructor === best.error.constructor))
-      return false;
+    if (!fault || !mayReplace(best.error, fault.error)) return false;
     best = fault;
     return true;
   };

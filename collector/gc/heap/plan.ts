@@ -8,7 +8,7 @@ import {
   type ValuesOf,
   withDefaults,
 } from '../../run/options';
-import { GB, KB } from '../../run/units';
+import { GB, KB, MB } from '../../run/units';
 import type { Collector, CollectorContext } from './collector';
 import { MAX_HEAP_LIMIT_BYTES } from './memory';
 
@@ -90,8 +90,12 @@ export interface Plan extends PlanInfo, PlanBehaviour<OptionValues> {
   readonly fingerprint?: string;
 }
 
-/** No collector that leaves objects where they are can empty an arena that a few survivors pin. */
-const EVACUATE: Remedy = { label: 'immix, which moves the survivors out', collector: 'immix', options: {} };
+/** No collector that leaves objects where they are can empty an arena that a few survivors pin. Memory is the complaint, so it starts small. */
+const EVACUATE: Remedy = {
+  label: 'immix, which moves the survivors out',
+  collector: 'immix',
+  options: { heapSize: 2 * MB },
+};
 
 /** Adds what every plan has to a collector's own, and forgets its options' types so that plans fit one registry. */
 export function definePlan<Table extends OptionTable>(
