@@ -12,7 +12,7 @@ import { formatAddress, formatCount, formatValue } from '../../../collector/run/
 import type { CellMap as Cells } from '../../../collector/run/memory';
 import { ChartCanvas, type Drawing, type Hit, type Plot, type Pointer } from '../../kit/chart';
 import { Button, Facts, Menu } from '../../kit/controls';
-import { Figure } from '../../kit/figure';
+import { Figure, type LegendEntry } from '../../kit/figure';
 import { BACKGROUND, faded, series, TEXT } from '../../kit/palette';
 import type { Tick } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
@@ -34,6 +34,7 @@ const LEAST_DIVIDED_PX = 5;
 const SPARSE = { extents: 500, leastPx: 4 };
 const REACH_PX = 4;
 const METADATA = faded(TEXT, 0.25);
+const LINE_RULE = faded(TEXT, 0.6);
 const FREE = faded(TEXT, 0.06);
 /** White and black objects both need something else to stand out from. */
 const FREE_BEHIND_LITERAL = faded(series(0), 0.45);
@@ -71,6 +72,7 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
   const [base, sizeBytes] = [snapshot.address[row], snapshot.sizeBytes[row]];
   const [first, end] = [cells.firstExtent[row], cells.firstExtent[row + 1]];
   const rowBytes = rowBytesFor(sizeBytes);
+  const lineBytes = snapshot.lineBytes?.[row] ?? 0;
   const colorBy = useView('colorCellsBy') ?? 'site';
   const selected = useView('object');
   const extents = useMemo(() => rowNumbers(end - first).map((offset) => first + offset), [cells, row]);
@@ -119,6 +121,11 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
           if (x(blockBytes) - x(0) < LEAST_DIVIDED_PX)
             fill(from, to, 0, extents.length <= SPARSE.extents ? SPARSE.leastPx : 1);
           else for (let object = from; object < to; object += blockBytes) fill(object, object + blockBytes, 1);
+        }
+        context.fillStyle = theme.color(LINE_RULE);
+        const isRuled = x(lineBytes) - x(0) >= LEAST_DIVIDED_PX;
+        for (let offset = lineBytes; isRuled && offset < rowBytes; offset += lineBytes) {
+          context.fillRect(Math.round(x(offset)) - 1, area.top, 1, area.height);
         }
         const chosen = selected === undefined ? undefined : extentAt(selected);
         if (selected === undefined || chosen === undefined) return;
@@ -216,7 +223,9 @@ export function CellMap({ heap, cells, alone }: CellMapProps): JSX.Element {
       )}
     </>
   );
-  const legend = [...coloring.legend, { label: 'free', paint: free }];
+  const legend: LegendEntry[] = [...coloring.legend, { label: 'free', paint: free }];
+  if (lineBytes > 0)
+    legend.push({ label: `lines of ${formatValue(lineBytes, 'bytes')}`, paint: LINE_RULE, dashed: true });
   if (metadataBytes(snapshot, row) > 0) legend.push({ label: 'metadata', paint: METADATA });
   return (
     <div>
