@@ -77,9 +77,11 @@ export class StackSites {
     const found = recorded.file === null ? undefined : this.sources.find(recorded.file);
     const source = { ...recorded, file: found?.file ?? null };
     const allocates = ALLOCATOR.test(source.function ?? '');
+    const hasLibrarySource = LIBRARY_PATH.test(recorded.file ?? '');
     const isLibrary =
-      allocates || source.function === ENTRY_POINT || [module, recorded.file].some((at) => LIBRARY_PATH.test(at ?? ''));
-    const origin: Frame['origin'] = found?.inWorkspace ? 'workspace' : isLibrary ? 'library' : 'program';
+      hasLibrarySource || allocates || source.function === ENTRY_POINT || LIBRARY_PATH.test(module ?? '');
+    const isOwn = found?.inWorkspace && !hasLibrarySource;
+    const origin: Frame['origin'] = isOwn ? 'workspace' : isLibrary ? 'library' : 'program';
     const rank = allocates ? 3 : origin === 'workspace' ? 0 : origin === 'program' && found ? 1 : 2;
     const known = { id: this.builder.frame({ ...source, origin }), source, rank };
     this.frames.set(frame, known);

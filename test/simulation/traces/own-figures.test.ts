@@ -46,6 +46,12 @@ describe('stacks', () => {
     expect(buffer).toMatchObject({ function: 'main', line: 51, bytes: 4096 });
   });
 
+  it("takes a package manager's sources for a library's, also inside the workspace", async () => {
+    const at = scratch({ 'vcpkg_installed/make.h': '', 'src/main.cpp': '' });
+    const text = HEAPTRACK.replace('/build/app/lib/make.h', at('vcpkg_installed/make.h'));
+    expect(sitesByCount(await replayText(text, { workspaceRoots: [at()] }))).toMatchObject([{ function: 'main' }]);
+  });
+
   it.runIf(!spawnSync('heaptrack_print', ['--version']).error).each([
     ['allocations', 'count'],
     ['leaked', 'liveBytes'],
