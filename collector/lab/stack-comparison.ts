@@ -34,7 +34,8 @@ class Busiest {
 
 /** A stack of functions, in which a function that calls itself stands once. */
 class Joined {
-  readonly calling = new Busiest();
+  /** The caller's line that calls it. */
+  readonly call = new Busiest();
   allocating: Busiest | undefined;
   figures: Record<string, number>[] = [];
   private callees: Map<string, Joined> | undefined;
@@ -52,7 +53,13 @@ class Joined {
 
   compared(): ComparedStack {
     const frames = [this.allocating?.source ?? NO_SOURCE];
-    for (let at = this.caller; at?.caller && frames.length < MAX_FRAMES; at = at.caller) frames.push(at.calling.source);
+    for (
+      let { call, caller } = this as Joined;
+      caller?.caller && frames.length < MAX_FRAMES;
+      { call, caller } = caller
+    ) {
+      frames.push(call.source);
+    }
     return {
       frames: frames.map(({ file, line, function: name }) => ({ file, line, function: name })),
       figures: this.figures,
@@ -74,8 +81,10 @@ function joinStacks(runs: readonly Run[]): Joined[] {
       const joined = new Array<Joined>(total.length).fill(root);
       for (let node = ROOT + 1; node < total.length; node++) {
         if (!(total[node] > 0)) continue;
-        joined[node] = joined[tree.parent[node]].callee(keys[tree.frame[node]] ?? functionKey(NO_SOURCE));
-        joined[node].calling.offer(tree.frames[tree.frame[node]], index, total[node] - own[node]);
+        const caller = tree.parent[node];
+        joined[node] = joined[caller].callee(keys[tree.frame[node]] ?? functionKey(NO_SOURCE));
+        if (joined[node] !== joined[caller])
+          joined[node].call.offer(tree.frames[tree.frame[caller]], index, total[node]);
         if (!(own[node] > 0)) continue;
         const blamed = allocatingNode(tree, node);
         const stack = joined[blamed];

@@ -36,8 +36,8 @@ it('gives the stacks that changed, most first, at the lines of the later run', (
   ]);
   expect(changes([before, after])).toEqual([
     ['copy:13 load:12 main:11', 10, 90],
-    ['fresh:15 main:11', 0, 20],
-    ['gone:5 main:11', 7, 0],
+    ['fresh:15 main:14', 0, 20],
+    ['gone:5 main:4', 7, 0],
   ]);
   expect(changes([before, after], 'liveBytes')).toEqual([['copy:13 print:12 main:11', 0, 8]]);
   expect(compareStacks([before, after])?.functions[0].figures).toMatchObject([{ bytes: 60 }, { bytes: 140 }]);
