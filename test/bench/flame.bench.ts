@@ -44,7 +44,7 @@ function zoom(page: Page) {
       );
       await new Promise(requestAnimationFrame);
     }
-    return (Math.min(answers, Number(canvas.dataset.drawn) - drawnBefore) * 1000) / (performance.now() - startMs);
+    return { drawn: Math.min(answers, Number(canvas.dataset.drawn) - drawnBefore), ms: performance.now() - startMs };
   }, ZOOM_FRAMES);
 }
 
@@ -90,10 +90,10 @@ export default async function (): Promise<BenchRow[]> {
     await page.getByRole('tab', { name: 'Callers' }).click();
     await page.locator('.flame canvas[data-drawn]').waitFor();
     const cpuMs = await meter(browser);
-    const perSecond = await zoom(page);
-    const cost = { name: 'CPU time for a frame, in all processes', value: (await cpuMs()) / ZOOM_FRAMES, unit: 'ms' };
+    const { drawn, ms } = await zoom(page);
+    const cost = { name: 'CPU time for a frame, in all processes', value: (await cpuMs()) / drawn, unit: 'ms' };
     const detail = `${STACKS} stacks of ${DEPTH} frames, ${run.stacks?.frame.length} nodes`;
-    return [{ name: 'zooming', value: perSecond, unit: 'frames/s', atLeast: 30, detail }, cost, ...rows];
+    return [{ name: 'zooming', value: (1000 * drawn) / ms, unit: 'frames/s', atLeast: 30, detail }, cost, ...rows];
   } finally {
     await browser.close();
   }
