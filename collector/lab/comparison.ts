@@ -84,7 +84,7 @@ function siteKeys(runs: readonly Run[]): (site: SourceFrame) => string {
 function joinSites(runs: readonly Run[]): ComparedSite[] {
   const keyOf = siteKeys(runs);
   const zeros = runs.map(({ sites }) =>
-    SITE_METRICS.filter(({ key }) => sites?.some((site) => site[key] !== undefined)).map(({ key }) => [key, 0]),
+    SITE_METRICS.filter(({ key }) => sites?.some((site) => Number.isFinite(site[key]))).map(({ key }) => [key, 0]),
   );
   const joined = new Map<string, SourceFrame & { figures: Record<string, number>[] }>();
   runs.forEach(({ sites = [] }, index) => {
