@@ -20,6 +20,8 @@ const DRIFT_MS = 1000;
 const epochMs = ({ startNs, startTicks, ticksPerMs }: Header): number =>
   Number(startNs) / 1e6 - startTicks / ticksPerMs;
 
+const idOf = ({ startNs, startTicks }: Header): string => `${startNs} ${startTicks}`;
+
 export class Recording {
   readonly stacks: Stacks;
   readonly gc: GcEvents;
@@ -33,6 +35,7 @@ export class Recording {
   /** Its last chunk is whole, so the JVM had its chance to write the survivors. */
   isFinished = true;
   private readonly handlers: Handlers;
+  private readonly chunkIds = new Set<string>();
   private metadata: Metadata | undefined;
 
   constructor(
@@ -57,14 +60,14 @@ export class Recording {
 
   /** Two dumps of one recording share their earlier chunks. */
   has(header: Header): boolean {
-    const startMs = this.startMsOf(header);
-    return this.spans.some((span) => span.startMs === startMs);
+    return this.chunkIds.has(idOf(header));
   }
 
   read(raw: RawChunk): Chunk {
     const chunk = new Chunk(raw, this.startMsOf(raw.header), this.metadata);
     if (!chunk.metadata) return chunk;
     this.metadata = chunk.metadata;
+    this.chunkIds.add(idOf(raw.header));
     this.isFinished = raw.header.isFinished && !chunk.isCutShort;
     chunk.dispatch(this.handlers);
     this.regions.endChunk(this.gc);

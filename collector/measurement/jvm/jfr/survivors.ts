@@ -15,6 +15,8 @@ const MAX_LINKS = 256;
 const REPORT_MS = 1000;
 /** Stands for the middle of a longer chain. */
 const SKIPPED = '…';
+/** A search for roots that took less than this was not cut off by its time limit. */
+const WHOLE_SEARCH_MS = 5000;
 /** A line that left this many survivors has not escaped the allocation samples. */
 const MIN_PLACED = 20;
 const STATIC_HOLDER = /^Class Name: (.+)/;
@@ -24,6 +26,8 @@ interface Survivor extends Pick<Retention, 'type' | 'root' | 'path'> {
   readonly stack: number;
   readonly thread: string | undefined;
 }
+
+const isHeld = ({ root, path }: Survivor): boolean => root !== null || path.length > 0;
 
 const typeOf = (object: Row | null, field: string): string | undefined => {
   const type = object?.entry(field);
@@ -67,6 +71,7 @@ export function placedByType(
 export class Survivors {
   private samples: Survivor[] = [];
   private reportedMs = -Infinity;
+  private searchMs = 0;
 
   constructor(
     private readonly stacks: Stacks,
@@ -77,6 +82,7 @@ export class Survivors {
     OldObjectSample: (event) => {
       if (event.startMs < this.reportedMs - REPORT_MS) return;
       if (event.startMs > this.reportedMs + REPORT_MS) [this.samples, this.reportedMs] = [[], event.startMs];
+      this.searchMs = event.durationMs;
       const object = event.entry('object');
       this.add(event, event.timeMs('allocationTime'), typeOf(object, 'type'), this.pathTo(object, event.entry('root')));
     },
@@ -94,13 +100,14 @@ export class Survivors {
   }
 
   get havePaths(): boolean {
-    return this.samples.some(({ root, path }) => root !== null || path.length > 0);
+    return this.samples.some(isHeld);
   }
 
   /** The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of what is live. */
   shareOut(liveBytes: number, log: AllocationLog): void {
-    for (const { bornMs, stack, type, thread } of this.samples) {
-      log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes: liveBytes / this.count, type: type ?? undefined, thread });
+    const live = this.samples.filter(this.isLive());
+    for (const { bornMs, stack, type, thread } of live) {
+      log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes: liveBytes / live.length, type: type ?? undefined, thread });
     }
   }
 
@@ -108,13 +115,21 @@ export class Survivors {
   retention(index: SiteIndex, originMs: number): Retention[] {
     const siteOf = ({ stack }: Survivor): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
     const groups = commonest(this.samples, (each) => `${siteOf(each)} ${each.type} ${each.root} ${each.path[0]?.name}`);
-    return groups.map((group) => {
-      const [[typical]] = commonest(group, ({ path }) => path.map(({ name }) => name).join());
-      const births = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
-      const { type, root, path } = typical;
-      const born = { fromMs: births[0], toMs: births[births.length - 1] };
-      return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, born, root, path };
-    });
+    const isLive = this.isLive();
+    return groups
+      .sort(([a], [b]) => Number(isLive(b)) - Number(isLive(a)))
+      .map((group) => {
+        const [[typical]] = commonest(group, ({ path }) => path.map(({ name }) => name).join());
+        const births = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
+        const { type, root, path } = typical;
+        const born = { fromMs: births[0], toMs: births[births.length - 1] };
+        return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, born, root, path };
+      });
+  }
+
+  /** An object that a whole search from the roots did not reach is garbage which has yet to be collected. */
+  private isLive(): (survivor: Survivor) => boolean {
+    return this.havePaths && this.searchMs < WHOLE_SEARCH_MS ? isHeld : () => true;
   }
 
   private add(event: Row, bornMs: number, type: string | undefined, held: Pick<Retention, 'root' | 'path'>): void {

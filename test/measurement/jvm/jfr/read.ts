@@ -2,6 +2,7 @@ import { openInput } from '../../../../collector/files/input/open';
 import { FLIGHT_RECORDING } from '../../../../collector/measurement/jvm/jfr';
 import type { RunRequest } from '../../../../collector/run/request';
 import type { Run } from '../../../../collector/run/run';
+import { scratch } from '../../../support/scratch';
 
 const listener = { progress: () => undefined, warn: () => undefined };
 
@@ -20,3 +21,6 @@ export function tally(names: Iterable<string>, amounts?: ArrayLike<number>) {
   [...names].forEach((name, index) => (totals[name] = (totals[name] ?? 0) + (amounts?.[index] ?? 1)));
   return totals;
 }
+
+export const readBytes = (bytes: Uint8Array, request: Partial<RunRequest> = {}) =>
+  readRecording(scratch({ 'a.jfr': bytes })('a.jfr'), request);
