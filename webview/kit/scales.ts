@@ -32,6 +32,8 @@ export interface AxisSpec {
   readonly widthPx?: number;
   /** It scales the chart, but is not drawn: charts above one another share one ruler. */
   readonly hidden?: boolean;
+  /** Its ticks name rows, and get no lines. */
+  readonly gridless?: boolean;
 }
 
 export interface Tick {
@@ -118,7 +120,13 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     stacked: spec.stacked,
     title: { display: spec.title !== '', text: spec.title, color, font, padding: 0 },
     border: { color: theme.color(GRID) },
-    grid: { color: theme.color(GRID), offset: false, drawOnChartArea: !horizontal, tickLength: 4 },
+    grid: {
+      display: !spec.gridless,
+      color: theme.color(GRID),
+      offset: false,
+      drawOnChartArea: !horizontal,
+      tickLength: 4,
+    },
     ticks: {
       color,
       font,

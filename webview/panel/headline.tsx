@@ -8,7 +8,7 @@ import { isMeasured } from '../../collector/run/run';
 import { type Fact, Facts, Icon, Notice } from '../kit/controls';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
-import { Link, SiteLink } from './links';
+import { Link, Linked, placeOf } from './links';
 import { useRun } from './run-context';
 import { setView } from './view';
 
@@ -126,12 +126,13 @@ export function Headline(): JSX.Element {
     ? { level: 'unknown', text: 'The verdict comes when the run ends.' }
     : run.verdict;
   const source = finding === undefined ? null : run.findingSources[finding];
+  const place = source && placeOf(source);
   return (
     <section class="headline" aria-label="Summary">
       <div class={`verdict level-${level}`} role="status" aria-label="Verdict">
         <Icon name={`${LEVEL_ICONS[level]} level`} />
         <p>
-          {text} {source?.file && <SiteLink source={{ ...source, function: null }} />}
+          <Linked text={place && !text.includes(place) ? `${text} ${place}` : text} sources={source ? [source] : []} />
         </p>
       </div>
       {remedy && (

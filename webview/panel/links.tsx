@@ -59,6 +59,27 @@ export function LogLink({ place }: { readonly place: LogPlace }): JSX.Element {
   );
 }
 
+/** The text, with a link wherever it names one of these places. */
+export function Linked({
+  text,
+  sources,
+}: {
+  readonly text: string;
+  readonly sources: readonly SourceFrame[];
+}): JSX.Element {
+  const source = sources.find((each) => each.file && text.includes(placeOf(each)));
+  if (!source) return <>{text}</>;
+  const at = text.indexOf(placeOf(source));
+  const others = sources.filter((each) => each !== source);
+  return (
+    <>
+      <Linked text={text.slice(0, at)} sources={others} />
+      <SiteLink source={{ ...source, function: null }} />
+      <Linked text={text.slice(at + placeOf(source).length)} sources={others} />
+    </>
+  );
+}
+
 /** Innermost first. */
 export function CallStack({ frames }: { readonly frames: readonly SourceFrame[] }): JSX.Element {
   return (

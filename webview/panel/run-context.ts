@@ -7,7 +7,7 @@ import type { PauseUnit } from '../../collector/analysis/queries/pauses';
 import type { Span } from '../../collector/run/columns/search';
 import { formatValue } from '../../collector/run/format';
 import { isMeasured } from '../../collector/run/run';
-import { NEUTRAL, type Paint, series } from '../kit/palette';
+import { calmSeries, NEUTRAL, type Paint, series } from '../kit/palette';
 import { type AxisSpec, timeOfDay } from '../kit/scales';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
@@ -23,9 +23,15 @@ export function useCanInspect(): boolean {
   return canRerun && !isMeasured(run) && run.status !== 'running';
 }
 
+const SPECIAL_SPACES = new Map([
+  ['Free', NEUTRAL],
+  ['Humongous', series(2)],
+]);
+
 /** A space has one colour, in every chart. */
 export const spacePaint = ({ spaceNames }: Overview, name: string): Paint =>
-  name === 'Free' ? NEUTRAL : series(Math.max(0, spaceNames.indexOf(name)));
+  SPECIAL_SPACES.get(name) ??
+  calmSeries(Math.max(0, spaceNames.filter((each) => !SPECIAL_SPACES.has(each)).indexOf(name)));
 
 /** The runtime's word for a part of its heap: `region`, or with a capital, `Region`. */
 export function useArenaNoun(): { readonly noun: string; readonly Noun: string } {

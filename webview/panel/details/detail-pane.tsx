@@ -14,7 +14,7 @@ import { AboutPane } from './about-pane';
 import { FindingsPane } from './findings-pane';
 import { SurvivorsPane } from './survivors-pane';
 
-const USUAL_SHARE = 0.38;
+const USUAL_SHARE = 0.36;
 const LEAST_SHARE = 0.1;
 /** From here on the pane has the page to itself, but for the headline. */
 const WHOLE_SHARE = 0.8;

@@ -8,7 +8,7 @@ import { Button, Facts, Icon } from '../../kit/controls';
 import { useStore } from '../../kit/store';
 import { LEVEL_ICONS } from '../headline';
 import { panelState, send } from '../host';
-import { Link, LogLink, SiteLink } from '../links';
+import { Link, Linked, LogLink, SiteLink } from '../links';
 import { useAxis, useRun } from '../run-context';
 import { setView, useView } from '../view';
 import { zoomToTime } from '../zoom';
@@ -55,9 +55,10 @@ function Body({ finding, index }: { readonly finding: Finding; readonly index: n
   return (
     <div class="stack body">
       <p>
-        {message} {embeddedOnly && <span class="badge">embedded collector only</span>}
+        <Linked text={message} sources={retention?.path.flatMap(({ source }) => source ?? []) ?? []} />{' '}
+        {embeddedOnly && <span class="badge">embedded collector only</span>}
       </p>
-      {retention && <RetentionPath retention={retention} />}
+      {retention && !message.includes(retention.path[0]?.name) && <RetentionPath retention={retention} />}
       {advice && <AdviceNote {...advice} />}
       <Facts look="row" facts={evidence} />
       <div class="bar">

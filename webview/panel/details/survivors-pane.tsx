@@ -2,13 +2,14 @@
 import type { JSX } from 'preact';
 import { formatCount, formatValue, plural } from '../../../collector/run/format';
 import { NO_SITE, type Retention, type RetentionStep } from '../../../collector/run/sites';
+import { panelState } from '../host';
 import { Link, openSource, placeOf, SiteLink, useSiteNames } from '../links';
 import { useRun } from '../run-context';
 
 function Step({ name, type, repeats, source }: RetentionStep): JSX.Element {
   return (
     <li title={type}>
-      {source?.file ? (
+      {source?.file && !panelState.value?.standalone ? (
         <Link title={placeOf(source)} onClick={() => openSource(source)}>
           {name}
         </Link>

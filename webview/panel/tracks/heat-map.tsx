@@ -7,19 +7,21 @@ import { formatCount, formatValue } from '../../../collector/run/format';
 import type { Hit, Plot, Pointer } from '../../kit/chart';
 import { Menu } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
-import { BACKGROUND, faded, useTheme } from '../../kit/palette';
+import { BACKGROUND, faded, TEXT, useTheme } from '../../kit/palette';
+import { FONT_SIZE_PX } from '../../kit/scales';
 import { Table } from '../../kit/table';
 import { METRICS, useArenaMetric } from '../arenas/metric';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
 import { spacePaint, useArenaNoun, useAxis, useRun } from '../run-context';
 import { setView } from '../view';
-import { paintLabel, TimeChart, type TimeDrawing, useViewport } from './time-chart';
+import { TimeChart, type TimeDrawing, useViewport } from './time-chart';
 
 const ROWS = 128;
 /** The snapshot at the very end of a run has no time after it, and borrows this much from before. */
 const LAST_COLUMN_PX = 10;
 const LEAST_NAMED_PX = 9;
+const NAME_PADDING_PX = 4;
 const CHANNELS = 4;
 const OPAQUE = 255;
 /** An arena at zero must still differ from no arena. */
@@ -45,12 +47,18 @@ function imageOf({ columns, rowAddress }: HeatMapData, colorsBySpace: readonly s
   return image;
 }
 
-function nameBands(plot: Plot, bands: readonly Band[]): void {
-  const { context, theme, area, y } = plot;
+function nameBands({ context, theme, area, y }: Plot, bands: readonly Band[]): void {
+  context.textBaseline = 'middle';
   for (const { name, from, to } of bands) {
     context.fillStyle = theme.color(BACKGROUND);
     context.fillRect(area.left, Math.round(y(to)), area.width, 1);
-    if (y(from) - y(to) >= LEAST_NAMED_PX) paintLabel(plot, name, y((from + to) / 2));
+    if (y(from) - y(to) < LEAST_NAMED_PX) continue;
+    const [middle, widthPx] = [y((from + to) / 2), context.measureText(name).width + 2 * NAME_PADDING_PX];
+    const heightPx = Math.min(y(from) - y(to), FONT_SIZE_PX + NAME_PADDING_PX);
+    context.fillStyle = theme.color(faded(BACKGROUND, 0.8));
+    context.fillRect(area.left, middle - heightPx / 2, widthPx, heightPx);
+    context.fillStyle = theme.color(TEXT);
+    context.fillText(name, area.left + NAME_PADDING_PX, middle + 1);
   }
 }
 

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Timeline } from '../../../collector/analysis/queries/pauses';
+import { sumAndMax } from '../../../collector/run/columns/percentiles';
 import { formatValue } from '../../../collector/run/format';
 import type { TrackRole } from '../../../collector/run/pauses';
 import type { Hit, Pointer } from '../../kit/chart';
@@ -9,30 +10,29 @@ import { ALARM, calmSeries, faded, NEUTRAL, type Paint } from '../../kit/palette
 import { openInterval } from '../pauses/interval-card';
 import { useAxis } from '../run-context';
 import { barAt, barOf, LEAST_HEIGHT_PX } from './bars';
-import { paintLabel, TimeChart, type TimeDrawing } from './time-chart';
+import { TimeChart, type TimeDrawing } from './time-chart';
 
-const LANE_PX = 14;
-const CONCURRENT = 'Concurrent work';
-const ROLE_PAINTS: Record<TrackRole, Paint> = {
-  safepoint: calmSeries(2),
-  'time-to-safepoint': calmSeries(3),
-  stall: ALARM,
-  assist: calmSeries(3),
-  forced: NEUTRAL,
-  gap: NEUTRAL,
+const LANE_PX = 13;
+/** Tracks share a lane by their role. Of two in one lane, the later is drawn over the earlier. */
+const ROLES: Record<TrackRole | 'concurrent', { lane: string; paint: Paint; byLength?: true }> = {
+  safepoint: { lane: 'Safepoints', paint: calmSeries(2), byLength: true },
+  'time-to-safepoint': { lane: 'Safepoints', paint: calmSeries(3), byLength: true },
+  stall: { lane: 'Stalls', paint: ALARM, byLength: true },
+  assist: { lane: 'Assists', paint: calmSeries(3), byLength: true },
+  concurrent: { lane: 'Concurrent', paint: faded(calmSeries(1), 0.6) },
+  forced: { lane: 'Left out', paint: NEUTRAL },
+  gap: { lane: 'Left out', paint: NEUTRAL },
 };
 
 type Tracks = Timeline['tracks'];
 
-/** A runtime may name a dozen phases of concurrent work. They share a lane; every other track has its own. */
 function lanesOf(tracks: Tracks): { name: string; members: number[] }[] {
-  const concurrent = [...tracks.keys()].filter((track) => !tracks[track].role);
-  return [
-    ...tracks.flatMap(({ name, role }, track) => (role ? [{ name, members: [track] }] : [])),
-    ...(concurrent.length > 0
-      ? [{ name: concurrent.length > 1 ? CONCURRENT : tracks[concurrent[0]].name, members: concurrent }]
-      : []),
-  ];
+  const lanes = new Map<string, number[]>();
+  for (const [role, { lane }] of Object.entries(ROLES)) {
+    const members = [...tracks.keys()].filter((track) => (tracks[track].role ?? 'concurrent') === role);
+    if (members.length > 0) lanes.set(lane, [...(lanes.get(lane) ?? []), ...members]);
+  }
+  return Array.from(lanes, ([name, members]) => ({ name, members }));
 }
 
 export function Lanes({ tracks }: { readonly tracks?: Tracks }): JSX.Element | null {
@@ -41,22 +41,29 @@ export function Lanes({ tracks }: { readonly tracks?: Tracks }): JSX.Element | n
   const drawing = useMemo(
     (): TimeDrawing | undefined =>
       tracks && {
-        y: { title: '', unit: 'count', max: lanes.length, reverse: true, ticks: [] },
+        y: {
+          title: '',
+          unit: 'count',
+          max: lanes.length,
+          reverse: true,
+          gridless: true,
+          ticks: lanes.map(({ name }, lane) => ({ value: lane + 0.5, label: name })),
+        },
         crowded: true,
         flush: true,
         paint(plot) {
           const { context, theme, y } = plot;
-          lanes.forEach(({ name, members }, lane) => {
+          lanes.forEach(({ members }, lane) => {
+            const longest = Math.max(...members.map((member) => sumAndMax(tracks[member].length).max));
             for (const track of members.map((member) => tracks[member])) {
-              const longest = track.length.reduce((most, length) => (length > most ? length : most), 0);
-              context.fillStyle = theme.color(track.role ? ROLE_PAINTS[track.role] : faded(calmSeries(1), 0.6));
+              const { paint, byLength } = ROLES[track.role ?? 'concurrent'];
+              context.fillStyle = theme.color(paint);
               track.length.forEach((length, row) => {
                 const [left, width] = barOf(plot, track, row);
-                const height = Math.max(LEAST_HEIGHT_PX, (LANE_PX - 2) * (track.role ? length / longest || 0 : 1));
+                const height = Math.max(LEAST_HEIGHT_PX, (LANE_PX - 2) * (byLength ? length / longest || 0 : 1));
                 context.fillRect(left, y(lane + 1) - 1 - height, width, height);
               });
             }
-            paintLabel(plot, name, y(lane + 0.5));
           });
         },
       },

@@ -7,13 +7,13 @@ import { useMemo, useRef } from 'preact/hooks';
 import { positionOf, type Viewport } from '../../../collector/analysis/queries/axis';
 import type { Span } from '../../../collector/run/columns/search';
 import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../../kit/chart';
-import { BACKGROUND, faded, MUTED, TEXT } from '../../kit/palette';
+import { faded, MUTED, TEXT } from '../../kit/palette';
 import { Store, useStore } from '../../kit/store';
 import { useAxis, useRun } from '../run-context';
 import { setView, type TabName, useView, view } from '../view';
 import { fitted, panBy, ZOOM_STEP, zoomBy } from '../zoom';
 
-export const AXIS_WIDTH_PX = 64;
+export const AXIS_WIDTH_PX = 72;
 const PAGE_MARGINS_PX = 12;
 const COLUMN_PX = 3;
 const LEAST_COLUMNS = 64;
@@ -65,17 +65,6 @@ function paintBands({ context, theme, area, x }: Plot, bands: readonly (Span & {
     context.fillStyle = theme.color(MUTED);
     context.fillText(name, left + BAND_LABEL_PADDING_PX, area.top + 2);
   });
-}
-
-/** Names a row at the plot's left edge, readably over whatever is drawn there. */
-export function paintLabel({ context, theme, area }: Plot, text: string, middlePx: number): void {
-  context.textBaseline = 'middle';
-  context.lineWidth = 3;
-  context.lineJoin = 'round';
-  context.strokeStyle = theme.color(faded(BACKGROUND, 0.85));
-  context.fillStyle = theme.color(TEXT);
-  context.strokeText(text, area.left + BAND_LABEL_PADDING_PX, middlePx);
-  context.fillText(text, area.left + BAND_LABEL_PADDING_PX, middlePx);
 }
 
 /** A tab that follows the range stays; any other gives way to the range's own figures. */
