@@ -14,7 +14,7 @@ export const MAX_LAYERS = 3;
 /** How far back zstd data may refer. It is also the zstd program's own limit. */
 export const MAX_WINDOW_BYTES = 128 * MB;
 /** In a folder or an archive. */
-export const MAX_SET_FILES = 10_000;
+export const MAX_SET_FILES = 2000;
 
 /** The input is sound, but too large. The message is a whole one. */
 export class BeyondLimit extends Error {}

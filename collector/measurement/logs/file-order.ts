@@ -16,6 +16,8 @@ interface Span {
   readonly part: Part;
   readonly first: Stamp;
   readonly last: Stamp;
+  /** The last line that has a clock. */
+  readonly lastText: string | undefined;
 }
 
 export interface FileOrder {
@@ -24,11 +26,14 @@ export interface FileOrder {
   readonly side: readonly Part[];
 }
 
+const hasClock = (stamp: Stamp | undefined): boolean =>
+  stamp !== undefined && (stamp.uptimeMs >= 0 || stamp.wallMs >= 0);
+
 /** The first clocks and id among these lines. */
 function edgeOf(texts: readonly string[], log: TextLog): Stamp {
   const stampOf = log.stamper();
   const stamps = texts.flatMap((text) => stampOf(text.trimEnd()) ?? []);
-  const timed = stamps.find((stamp) => stamp.uptimeMs >= 0 || stamp.wallMs >= 0);
+  const timed = stamps.find(hasClock);
   const { uptimeMs = NaN, wallMs = NaN } = timed ?? {};
   const counted = stamps.findIndex((stamp) => stamp.id !== undefined);
   const opensRun = stamps.slice(0, counted < 0 ? undefined : counted + 1).some((stamp) => stamp.opensRun);
@@ -41,9 +46,11 @@ async function spanOf(part: Part, log: TextLog): Promise<Span> {
   const lines = linesOf(plainLines(Buffer.concat(chunks)));
   const tail = part.envelope ? unwrap(part.envelope, lines) : lines;
   const head = part.sample.map(({ text }) => text);
-  const edges = [head, [...head, ...tail.map(({ text }) => text)].reverse()].map((texts) => edgeOf(texts, log));
-  const [first, last] = part.newestFirst ? edges.reverse() : edges;
-  return { part, first, last };
+  const fromEnd = [...head, ...tail.map(({ text }) => text)].reverse();
+  const [oldest, newest] = part.newestFirst ? [fromEnd, head] : [head, fromEnd];
+  const stampOf = log.stamper();
+  const lastText = newest.find((text) => hasClock(stampOf(text)));
+  return { part, first: edgeOf(oldest, log), last: edgeOf(newest, log), lastText };
 }
 
 /** How well a file goes on from another: less is better, and infinity is not at all. */
@@ -96,13 +103,25 @@ const isCopy = (span: Span, of: Span): boolean =>
   of.part.file.headText.startsWith(span.part.file.headText) &&
   (compareStamps(span.last, of.last) || span.part.place - of.part.place) > 0;
 
+/** Exports of neighbouring stretches of time often share their lines at the border. */
+function withoutOverlap(span: Span, spans: readonly Span[]): Span {
+  const head = new Set(span.part.sample.map(({ text }) => text));
+  const before = spans.find(
+    ({ last, lastText }) => lastText && head.has(lastText) && compareStamps(last, span.last) > 0,
+  );
+  return before
+    ? { ...span, first: { ...before.last, opensRun: false }, part: { ...span.part, after: before.lastText } }
+    : span;
+}
+
 export async function orderFiles(parts: readonly Part[], log: TextLog): Promise<FileOrder> {
   if (parts.length === 1) return { parts, side: [] };
   const all: Span[] = [];
   for (const part of parts) all.push(await spanOf(part, log));
-  const spans = all.filter((span) => !all.some((other) => isCopy(span, other)));
+  const distinct = all.filter((span) => !all.some((other) => isCopy(span, other)));
+  const spans = distinct.map((span) => withoutOverlap(span, distinct));
   const hasIds = spans.some(({ last }) => last.id !== undefined);
   const isSide = ({ first, last }: Span): boolean =>
-    hasIds && last.id === undefined && !first.opensRun && (first.uptimeMs >= 0 || first.wallMs >= 0);
+    hasIds && last.id === undefined && !first.opensRun && hasClock(first);
   return { parts: ordered(spans.filter((span) => !isSide(span))), side: ordered(spans.filter(isSide)) };
 }

@@ -15,6 +15,8 @@ export interface Part extends Survey {
   readonly place: number;
   /** Names its process, where files of several were written side by side. */
   readonly source?: string;
+  /** The last line of another file, where this one holds it too: it and all before it are passed over. */
+  readonly after?: string;
 }
 
 export interface LineHooks {
@@ -89,8 +91,20 @@ async function* turnedRound(part: Part, sink: LineSink): AsyncGenerator<number> 
   yield bytes;
 }
 
-async function* inOrder(parts: readonly Part[], sink: LineSink, hooks: LineHooks): AsyncGenerator<number> {
+function past(last: string, sink: LineSink): LineSink {
+  let isPast = false;
+  return {
+    push(text, source, line, follows) {
+      if (isPast) sink.push(text, source, line, follows);
+      else isPast = text === last;
+    },
+    end: () => sink.end(),
+  };
+}
+
+async function* inOrder(parts: readonly Part[], all: LineSink, hooks: LineHooks): AsyncGenerator<number> {
   for (const part of parts) {
+    const sink = part.after === undefined ? all : past(part.after, all);
     const follow = part === parts.at(-1) ? hooks.follow : undefined;
     yield* part.newestFirst ? turnedRound(part, sink) : inFileOrder(part, sink, { ...hooks, follow });
   }

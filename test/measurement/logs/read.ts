@@ -24,6 +24,7 @@ export const readLines = (lines: string[], request: Partial<RunRequest> = {}) =>
 export const rounded = (values: ArrayLike<number> = []) => Array.from(values, (value) => Number(value.toFixed(3)));
 export const megabytes = (values?: Float64Array) => rounded(values?.map((bytes) => bytes / 2 ** 20));
 export const kinds = ({ pauses }: Run) => Array.from(pauses?.kind ?? [], (kind) => pauses?.kindNames[kind]);
+export const causes = ({ pauses }: Run) => Array.from(pauses?.cause ?? [], (cause) => pauses?.causeNames?.[cause]);
 export const counter = (run: Run, key: string) => run.pauses?.counters.find((column) => column.key === key)?.values;
 export const total = (run: Run, key: string) => run.counters.find((figure) => figure.key === key)?.value;
 export const phases = (run: Run) => Object.fromEntries(run.pauses?.phases.map((p) => [p.name, rounded(p.ms)]) ?? []);

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { UsageError } from '../../../collector/run/errors';
+import { TRAIT } from '../../../collector/run/pauses';
 import * as log from './read';
 
-const { counter, kinds, megabytes, phases, readContent, readLines, rounded, total, tracks } = log;
+const { causes, counter, kinds, megabytes, phases, readContent, readLines, rounded, total, tracks } = log;
 
 describe('V8', () => {
   it.each([
@@ -35,6 +36,42 @@ describe('V8', () => {
     expect(rounded(run.pauses?.startMs)).toEqual([86]);
     expect(run.totals.pauses.totalMs).toBe(4);
     expect(megabytes(run.memory?.allocatedBytes)).toEqual([8, 2]);
+  });
+
+  it.each([
+    ['Scavenge', '(average mu = 1.000, current mu = 1.000) allocation failure;', 'allocation failure', TRAIT.minor],
+    ['Scavenge', '(average mu = 1.000, current mu = 1.000) task', 'task', TRAIT.minor],
+    ['Mark-sweep', '[allocation failure] [GC in old space requested].', 'allocation failure', TRAIT.full],
+    ['Mark-sweep', 'last resort GC in old space requested', 'last resort', TRAIT.full | TRAIT.lastResort],
+    ['Mark-Compact', '(average mu = 0.9) testing; GC in old space requested', 'testing', TRAIT.full | TRAIT.explicit],
+  ])('gives the cause of a %s that ends in %s', async (kind, ending, cause, traits) => {
+    const run = await readLines([`[7:0x29eb6570] 90 ms: ${kind} 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms  ${ending}`]);
+    expect([causes(run), run.pauses?.traits]).toEqual([[cause], Int32Array.of(traits)]);
+    expect(run.memory?.liveBytes?.at(-1)).toBe(kind === 'Scavenge' ? undefined : 2 * 2 ** 20);
+  });
+
+  it("takes the heap's limit, external memory and promotion from the table of spaces", async () => {
+    const run = await readLines(
+      [1000, 1300].flatMap((oldKb) => [
+        `[7:0x29eb6570] ${oldKb} ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms`,
+        '[7:0x29eb6570] Memory allocator,       used:   5096 KB, available:  76824 KB',
+        `[7:0x29eb6570] Old space,   used:   ${oldKb} KB, available:   0 KB, committed:  16384 KB`,
+        '[7:0x29eb6570] External memory reported:   2048 KB',
+      ]),
+    );
+    expect(run.runtime?.heapLimitBytes).toBe(80 * 2 ** 20);
+    expect(rounded(counter(run, 'promotedBytes'))).toEqual([NaN, 300 * 1024]);
+    expect(megabytes(run.memory?.offHeap?.[0].allocatedBytes).at(-1)).toBe(2);
+  });
+
+  it('reads a crash report that was pasted as one line', async () => {
+    const lines = [800, 900].map(
+      (ms) => `[7:0x29eb6570] ${ms} ms: Mark-Compact 8.0 (9.0) -> 8.0 (9.0) MB, 90.0 / 0.0 ms`,
+    );
+    const fatal =
+      'FATAL ERROR: Reached heap limit Allocation failed - JavaScript heap out of memory 1: 0xb78db3 node::Abort()';
+    const run = await readLines([['<--- Last few GCs --->', ...lines, '<--- JS stacktrace --->', fatal].join(' ')]);
+    expect(run).toMatchObject({ totals: { elapsedMs: 190, pauses: { totalMs: 180 } }, outOfMemory: { timeMs: 190 } });
   });
 
   it('takes only the outermost timers as phases', async () => {
@@ -94,6 +131,28 @@ describe('Go', () => {
     expect(megabytes(run.memory?.allocatedBytes)).toEqual([6, 8, 3]);
     expect(run.totals.memory.peakReservedBytes).toBeNull();
     expect(run.warnings).toEqual([]);
+  });
+
+  it("gives each cycle's cause once, its assists, Go's own CPU share and an end by lack of memory", async () => {
+    const cycle = (id: number) =>
+      `gc ${id} @${id}.0s ${10 * id}%: 1+20+4 ms clock, 1+8/2/18+4 ms cpu, 6->8->3 MB, 4 MB goal, 4 P`;
+    const run = await readLines([
+      cycle(1),
+      `${cycle(2)} (forced)`,
+      'GC forced',
+      cycle(3),
+      'fatal error: runtime: out of memory',
+    ]);
+    expect(causes(run).filter(Boolean)).toEqual(['heap goal', 'runtime.GC', 'two minutes without a cycle']);
+    expect(run.pauses?.traits).toEqual(Int32Array.of(0, 0, TRAIT.explicit, 0, 0, 0));
+    expect(tracks(run)['Mark assists']).toEqual([2, 2, 2]);
+    expect([total(run, 'gcCpuShare'), run.runtime?.cpus, run.outOfMemory?.logLine]).toEqual([0.3, 4, 5]);
+  });
+
+  it('keeps the pauses of lines that were cut at a width, with a warning', async () => {
+    const run = await readLines([1, 2].map((id) => `gc ${id} @${id}.000s 3%: 1+20+4 ms clock, 1+0/2`));
+    expect([run.totals.pauses.totalMs, run.warnings]).toEqual([10, [expect.stringContaining('garbled')]]);
+    expect(run.missing.memory).toContain('could not be read');
   });
 });
 

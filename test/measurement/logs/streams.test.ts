@@ -1,0 +1,221 @@
+/** Which run is this: late starts, restarts, processes, gaps, clocks and the order of files. */
+import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
+import { describe, expect, it } from 'vitest';
+import { execute } from '../../../collector/engine/execute';
+import type { Run } from '../../../collector/run/run';
+import { gclens } from '../../support/run';
+import { scratch } from '../../support/scratch';
+import { fixture, read, readLines, rounded, total } from './read';
+
+const iso = (seconds: number) => new Date(Date.UTC(2031, 2, 4) + 1000 * seconds).toISOString().replace('Z', '+0000');
+const young = (id: number, ms: number) => `[info][gc] GC(${id}) Pause Young (Normal) 8M->2M(16M) ${ms}.000ms`;
+const jvm = (id: number, seconds: number, ms = 1) => `[${seconds}.000s]${young(id, ms)}`;
+const dated = (startSeconds: number, id: number, seconds: number, ms = 1) =>
+  `[${iso(startSeconds + seconds)}]${jvm(id, seconds, ms)}`;
+const HEADER = '[0.005s][info][gc] Using G1';
+const go = (id: number, seconds: number, ms = 1) =>
+  `gc ${id} @${seconds}.000s 1%: ${ms}+2.0+0 ms clock, 1+0/1.0/0+0 ms cpu, 20->22->10 MB, 22 MB goal, 4 P`;
+const v8 = (isolate: string, atMs: number, ms = 1) =>
+  `[${isolate}] ${atMs} ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, ${ms}.00 / 0.00 ms  allocation failure;`;
+
+const durations = ({ pauses }: Run) => rounded(pauses?.durationMs).filter(Boolean);
+const gaps = ({ tracks }: Run) =>
+  tracks.filter(({ role }) => role === 'gap').flatMap((track) => [rounded(track.startMs), rounded(track.durationMs)]);
+const byStream = ({ otherStreams = [] }: Run) =>
+  Object.fromEntries(otherStreams.map((run) => [run.input.streams?.shown, durations(run)]));
+const text = (...lines: string[]) => `${lines.join('\n')}\n`;
+
+function readFiles(files: Record<string, string | Uint8Array>) {
+  const [input, ...companions] = Object.keys(files).map(scratch(files));
+  return read(input, { companions, stream: 'all' });
+}
+
+describe('a log that begins late', () => {
+  it.each([
+    ['JVM', [jvm(70, 900, 10), jvm(71, 901, 10)], 1010],
+    ['Go', [go(70, 900, 8), go(71, 901, 8)], 1010],
+    ['V8', [v8('7:0xaaaaaa', 900_000, 10), v8('7:0xaaaaaa', 901_000, 10)], 1010],
+  ])("is measured from where it begins, if it is %s's", async (_, lines, elapsedMs) => {
+    expect((await readLines(lines)).totals.elapsedMs).toBeCloseTo(elapsedMs);
+  });
+
+  it('is told by its ids from one whose first collection is late', async () => {
+    expect((await readLines([jvm(0, 900), jvm(1, 901)])).totals.elapsedMs).toBe(901_000);
+  });
+});
+
+describe('restarts', () => {
+  it.each([
+    ['a header', [HEADER, jvm(0, 1, 1), HEADER, jvm(0, 5, 2)], 6000],
+    [
+      'a new pid',
+      ['[0.005s][41]', '[1.000s][41]', '[0.005s][42]', '[5.000s][42]'].map(
+        (fields, index) => fields + (index % 2 ? young(0, (index + 1) / 2) : '[info][gc] Using G1'),
+      ),
+      6000,
+    ],
+    ["Go's first cycle", [go(1, 1, 1), go(1, 5, 2)], 6007],
+    [
+      'an isolate that is used again',
+      [v8('7:0x7f1100001000', 50, 1), v8('7:0x7f1100001000', 200, 0), v8('7:0x7f1100001000', 40, 2)],
+      240,
+    ],
+  ])('are found by %s', async (_, lines, elapsedMs) => {
+    const run = await readLines(lines, { stream: 'all' });
+    expect([durations(run), run.totals.elapsedMs]).toEqual([[1, 2], expect.closeTo(elapsedMs)]);
+    expect(run.warnings).toEqual([expect.stringContaining('2 runs')]);
+  });
+
+  it('leave out the time between two runs that have only a wall clock', async () => {
+    const at = (seconds: number, message: string) => `[${iso(seconds)}]${message}`;
+    const run = await readLines(
+      [0, 3600].flatMap((start) => [
+        at(start, '[info][gc,heap] Heap region size: 1M'),
+        at(start, '[info][gc] Using G1'),
+        at(start + 10, young(0, 1)),
+      ]),
+    );
+    expect(run.totals.elapsedMs).toBe(20_000);
+  });
+
+  it('are not seen in a line that was delivered twice', async () => {
+    const run = await readLines([go(1, 1), go(2, 2), go(2, 2), go(3, 3)]);
+    expect([total(run, 'cycles'), run.warnings]).toEqual([3, []]);
+  });
+});
+
+describe('interleaved processes', () => {
+  const turns = (...processes: ((turn: number) => string)[]) =>
+    [1, 2, 3].flatMap((turn) => processes.map((line) => line(turn)));
+
+  it.each([
+    [
+      'ids',
+      turns(
+        (turn) => go(turn, turn, 1),
+        (turn) => go(turn, turn, 2),
+      ),
+    ],
+    [
+      'ids and uptime',
+      turns(
+        (turn) => jvm(turn + 5, turn + 10, 1),
+        (turn) => jvm(turn + 70, turn + 900, 2),
+      ),
+    ],
+    [
+      'both clocks',
+      turns(
+        (turn) => dated(0, turn + 70, turn + 900, 1),
+        (turn) => dated(890, turn + 5, turn + 10, 2),
+      ),
+    ],
+    [
+      'uptime alone',
+      turns(
+        (turn) => `${turn + 900}.000: [GC 8K->2K(16K), 0.0010000 secs]`,
+        (turn) => `${turn + 10}.000: [GC 8K->2K(16K), 0.0020000 secs]`,
+      ),
+    ],
+  ])('are told apart by %s, with a warning', async (_, lines) => {
+    const run = await readLines(lines, { stream: 'all' });
+    expect(byStream(run)).toEqual({ 'process 1': [1, 1, 1], 'process 2': [2, 2, 2] });
+    expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
+  });
+
+  it('are told apart by their files, where those overlap on the wall clock', async () => {
+    const file = (ms: number) => text(dated(ms, 0, 10, ms), dated(ms, 1, 20, ms));
+    expect(byStream(await readFiles({ 'a.log': file(1), 'b.log': file(2) }))).toEqual({
+      'a.log': [1, 1],
+      'b.log': [2, 2],
+    });
+  });
+
+  it('are not seen where one process goes on under another name', async () => {
+    const run = await readLines([1, 2, 3, 4].map((id) => `${id < 3 ? 'build' : 'test'} | ${go(id, id)}`));
+    expect([total(run, 'cycles'), run.input.streams]).toEqual([4, undefined]);
+  });
+
+  it('are all seen by check, compare and export', () => {
+    const log = fixture('v8-check-ignores-worker.log');
+    expect(gclens('check', log, '--max', 'pauses.maxMs=50').status).toBe(1);
+    expect(gclens('check', log, '--max', 'pauses.maxMs=50', '--stream', '0x2a40000').status).toBe(0);
+    expect(gclens('export', log, '--format', 'csv').stdout).toMatch(
+      /stream,.*\s+310:0x2a40000,98,2,.*\s+310:0x7f1100001000,200,700,/,
+    );
+    const pypy = fixture('pypy-for-check.log');
+    const compared = gclens('compare', log, pypy, '--tick-rate', '1000', '--json').json;
+    expect(compared).toMatchObject([{ pauses: { maxMs: 700 } }, { pauses: { maxMs: 2 } }]);
+  });
+});
+
+describe('a gap', () => {
+  it('runs from the end of one pause to the start of the next', async () => {
+    const run = await readLines([go(1, 1, 8), go(5, 9, 8)]);
+    expect(gaps(run)).toEqual([[1010], [7990]]);
+    expect(run.warnings).toEqual([expect.stringContaining('cycle 2 to cycle 4')]);
+  });
+
+  it('is not seen where an id is only reported late', async () => {
+    const run = await readLines([jvm(0, 1), jvm(2, 2), jvm(1, 3), jvm(3, 4)]);
+    expect([gaps(run), run.warnings]).toEqual([[], []]);
+  });
+});
+
+it('reports a wall clock that is set back, and takes it for no restart', async () => {
+  const run = await readLines([100, 110, 50, 60].map((seconds, id) => `[${iso(seconds)}]${young(id, 1)}`));
+  expect(run.totals.elapsedMs).toBe(20_001);
+  expect(run.warnings).toEqual([expect.stringContaining('jumps back by 60 s at line 3')]);
+});
+
+describe('a garbled line', () => {
+  const whole = go(2, 2, 45);
+
+  it.each([
+    ['wrapped', whole.split(/ (?=clock|MB goal)/)],
+    ['torn by whole lines', [whole.slice(0, 25), 'hello', 'world', whole.slice(25)]],
+    ['torn after its times', [`${whole.slice(0, whole.indexOf('->'))}GET /cart 200`, whole.slice(whole.indexOf('->'))]],
+  ])('is mended if it was %s', async (_, pieces) => {
+    const run = await readLines([go(1, 1), ...pieces, go(3, 3)]);
+    expect([durations(run), run.totals.allocations.bytes]).toEqual([[1, 45, 1], 46 * 2 ** 20]);
+  });
+
+  it('is read without what follows it', async () => {
+    expect(durations(await readLines([0, 1].map((id) => `<td>${jvm(id, id + 1)}</td>`)))).toEqual([1, 1]);
+  });
+
+  it('is never said not to be logged', async () => {
+    const run = await readLines([HEADER, jvm(0, 1).replace('ms', '…')]);
+    expect([run.pauses, run.missing.pauses]).toEqual([undefined, expect.stringContaining('could not be read')]);
+  });
+});
+
+describe('a set of files', () => {
+  it('is one log in a folder and in a zip, with a compressed copy counted once', async () => {
+    const first = text(HEADER, jvm(0, 1, 1), jvm(1, 2, 2));
+    const files = {
+      'gc.log': Buffer.from(text(jvm(2, 3, 3))),
+      'gc.log.1': Buffer.from(first),
+      'gc.log.1.gz': gzipSync(first),
+    };
+    for (const input of [scratch(files)(), scratch({ 'logs.zip': zipSync(files) })('logs.zip')]) {
+      const run = await execute({ input });
+      expect([durations(run), run.warnings]).toEqual([[1, 2, 3], []]);
+    }
+  });
+
+  it('counts once what two exports both hold', async () => {
+    const lines = [1, 2, 3, 4, 5].map((id) => go(id, id, id));
+    const run = await readFiles({ a: text(...lines.slice(0, 4)), b: text(...lines.slice(1)) });
+    expect([durations(run), run.warnings]).toEqual([[1, 2, 3, 4, 5], []]);
+  });
+
+  it('merges a log of safepoints by time, and keeps the file of each line', async () => {
+    const safepoint = (seconds: number) =>
+      `[${seconds}.000s][info][safepoint] Safepoint "ThreadDump", Time since last: 1 ns, Total: 5000000 ns`;
+    const run = await readFiles({ safepoints: text(safepoint(1), safepoint(9)), gc: text(HEADER, jvm(0, 5)) });
+    expect(run).toMatchObject({ totals: { elapsedMs: 9000 }, warnings: [], pauses: { logFile: Int32Array.of(1) } });
+    expect(rounded(run.tracks[0].startMs)).toEqual([995, 8995]);
+  });
+});
