@@ -85,7 +85,7 @@ export interface Collector {
   rootWritten?(index: number, previous: Ref, value: Ref): void;
   /** Likewise for the shadow stack. Most collectors rescan the stack instead, and leave this out. */
   stackWritten?(previous: Ref, value: Ref): void;
-  /** An entry of the shadow stack below `roots.watermark` has been given this value. */
+  /** An entry of the shadow stack below `roots.stack.watermark` has been given this value. */
   scannedStackWritten?(value: Ref): void;
   /** The mutator has read a weak reference, and may now keep the object. */
   weakRead?(ref: Ref): void;

@@ -28,6 +28,7 @@ import {
   WORD_SHIFT,
 } from './layout';
 import { Memory } from './memory';
+import { outOfLine } from './out-of-line';
 import { type HEAP_OPTIONS, type Plan, resolvePlanOptions } from './plan';
 import { Roots } from './roots';
 import { SiteTable, UNKNOWN_SITE } from './sites';
@@ -157,15 +158,13 @@ export class Heap {
 
   /** Pushes on the shadow stack, and gives the entry's index, counted from the bottom. */
   push(ref: Ref): number {
-    this.stack.push(ref);
+    const index = this.stack.push(ref);
     this.collector.stackWritten?.(NULL, ref);
-    return this.stack.length - 1;
+    return index;
   }
 
   pop(): Ref {
-    const { stack, roots } = this;
-    const ref = stack.pop();
-    if (stack.length < roots.watermark) roots.watermark = stack.length;
+    const ref = this.stack.pop();
     this.collector.stackWritten?.(ref, NULL);
     return ref;
   }
@@ -177,7 +176,7 @@ export class Heap {
   setStack(index: number, ref: Ref): void {
     const previous = this.stack.items[index];
     this.stack.items[index] = ref;
-    if (index < this.roots.watermark) this.collector.scannedStackWritten?.(ref);
+    if (index < this.stack.watermark) this.collector.scannedStackWritten?.(ref);
     this.collector.stackWritten?.(previous, ref);
   }
 
@@ -251,9 +250,9 @@ export class Heap {
     this.collector.dispose?.();
   }
 
-  private sample(ref: Ref, site: SiteId): void {
+  private readonly sample = outOfLine((ref: Ref, site: SiteId): void => {
     this.listener.objectSampled(ref, site, this.sites.rearm(site));
-  }
+  });
 
   private startWeakUpdate(relocate: Relocate, scope: WeakScope): WeakUpdate {
     this.listener.offClock(() => {

@@ -3,6 +3,7 @@ import { InputError } from '../../run/errors';
 import { formatBytes } from '../../run/units';
 import { IntStack } from './int-stack';
 import { CELL_BYTES, firstSlotWord, HEAP_START, NULL, type Ref, slotCountOf } from './layout';
+import { ShadowStack } from './shadow-stack';
 
 /** A table of references with constant-time add and remove. A free entry holds `NULL`, so scans need no other test. */
 export class RefTable {
@@ -73,9 +74,7 @@ function visitRange(refs: Int32Array, start: number, end: number, visit: RootVis
 
 /** Each `visit` method returns its work: the number of entries that it looked at. */
 export class Roots {
-  readonly stack = new IntStack(1 << 14);
-  /** For a collector that scans the stack in slices: the entries below this one are scanned. Popping lowers it. */
-  watermark = 0;
+  readonly stack = new ShadowStack();
   readonly table = new RefTable();
   readonly prebuilt = new PrebuiltObjects();
 

@@ -2,21 +2,31 @@
 import { inspect } from 'node:util';
 import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
 import type { Heap } from '../../gc/heap/heap';
-import { dataOffsetFor, MAX_OBJECT_BYTES, MAX_SLOTS, NULL, type SiteId } from '../../gc/heap/layout';
+import { dataOffsetFor, MAX_OBJECT_BYTES, MAX_SLOTS, NULL, type SiteId, slotCountOf } from '../../gc/heap/layout';
 import { UNKNOWN_SITE } from '../../gc/heap/sites';
 import { InputError } from '../../run/errors';
 import { DirectHeap } from './direct-heap';
 import { Handles } from './handles';
 
 const MAX_STACK_ENTRIES = 1 << 26;
+const STACK_IS_FULL = `The shadow stack is full at ${MAX_STACK_ENTRIES} entries. Is a heap.pop missing?`;
+/** A shape whose two numbers have no other bits needs no closer look. */
+const SMALL_MASK = 0xffff;
 const INT_BYTES = Int32Array.BYTES_PER_ELEMENT;
 const FLOAT_BYTES = Float64Array.BYTES_PER_ELEMENT;
 
-function checkIndex(what: string, index: number, count: number): number {
-  if (Number.isInteger(index) && index >= 0 && index < count) return index | 0;
+function refuseIndex(what: string, index: number, count: number): never {
   throw new InputError(
     `${what} ${inspect(index)} is out of range: ${count > 0 ? `it must be a whole number from 0 to ${count - 1}` : 'there is none'}.`,
   );
+}
+
+function checkIndex(what: string, index: number, count: number): number {
+  return index >>> 0 === index && index < count ? index | 0 : refuseIndex(what, index, count);
+}
+
+function refuse(message: string): never {
+  throw new InputError(message);
 }
 
 function checkType<T>(value: T, type: 'number' | 'string'): T {
@@ -51,6 +61,7 @@ class OpenEntries {
   }
 }
 
+/** As in `DirectHeap`, the frequent operations are closures. */
 export class CheckedHeap implements WorkloadHeap {
   /** The site of the call about to be made, which instrumented code sets. */
   site: SiteId = UNKNOWN_SITE;
@@ -64,23 +75,19 @@ export class CheckedHeap implements WorkloadHeap {
     this.handles = new Handles(heap);
   }
 
-  allocate(slots: number, dataBytes = 0): Ref {
-    checkShape(slots, dataBytes);
-    return this.born(this.atSite().allocate(slots | 0, dataBytes | 0));
-  }
+  readonly allocate = (slots: number, dataBytes = 0): Ref => {
+    if ((slots & SMALL_MASK) !== slots || (dataBytes & SMALL_MASK) !== dataBytes) checkShape(slots, dataBytes);
+    return this.handles.born(this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots | 0, this.takeSite())) as Ref;
+  };
 
   allocatePrebuilt(slots: number, dataBytes = 0): Ref {
     checkShape(slots, dataBytes);
-    return this.handle(this.atSite().allocatePrebuilt(slots | 0, dataBytes | 0));
+    return this.handles.bornPrebuilt(this.atSite().allocatePrebuilt(slots | 0, dataBytes | 0)) as Ref;
   }
 
-  boxNumber(value: number): Ref {
-    return this.born(this.atSite().boxNumber(checkType(value, 'number')));
-  }
+  readonly boxNumber = (value: number): Ref => this.born(this.atSite().boxNumber(checkType(value, 'number')));
 
-  unboxNumber(box: Ref): number {
-    return this.readFloat(box, 0);
-  }
+  readonly unboxNumber = (box: Ref): number => this.readFloat(box, 0);
 
   boxString(text: string): Ref {
     checkShape(0, Buffer.byteLength(checkType(text, 'string')));
@@ -91,70 +98,62 @@ export class CheckedHeap implements WorkloadHeap {
     return this.direct.unboxString(this.object(box));
   }
 
-  load(object: Ref, slot: number): Ref {
-    const ref = this.object(object);
-    return this.handle(this.direct.load(ref, checkIndex('Slot', slot, this.direct.slotCount(ref))));
-  }
+  readonly load = (object: Ref, slot: number): Ref => {
+    const { heap, handles } = this;
+    const ref = handles.object(object);
+    return handles.handleFor(heap.load(ref, checkIndex('Slot', slot, slotCountOf(heap.words, ref)))) as Ref;
+  };
 
-  store(object: Ref, slot: number, value: Ref): void {
-    const ref = this.object(object);
-    this.atSite().store(ref, checkIndex('Slot', slot, this.direct.slotCount(ref)), this.address(value));
-  }
+  readonly store = (object: Ref, slot: number, value: Ref): void => {
+    const { heap, handles } = this;
+    const ref = handles.object(object);
+    heap.store(ref, checkIndex('Slot', slot, slotCountOf(heap.words, ref)), handles.value(value), this.takeSite());
+  };
 
-  slotCount(object: Ref): number {
-    return this.direct.slotCount(this.object(object));
-  }
+  readonly slotCount = (object: Ref): number => this.direct.slotCount(this.object(object));
 
-  dataBytes(object: Ref): number {
-    return this.direct.dataBytes(this.object(object));
-  }
+  readonly dataBytes = (object: Ref): number => this.direct.dataBytes(this.object(object));
 
-  readByte(object: Ref, index: number): number {
-    return this.direct.readByte(this.holding(object, index, 1), index);
-  }
+  readonly readByte = (object: Ref, index: number): number => this.heap.readByte(this.holding(object, index, 1), index);
 
-  writeByte(object: Ref, index: number, value: number): void {
-    this.direct.writeByte(this.holding(object, index, 1), index, checkType(value, 'number'));
-  }
+  readonly writeByte = (object: Ref, index: number, value: number): void =>
+    this.heap.writeByte(this.holding(object, index, 1), index, checkType(value, 'number'));
 
-  readInt(object: Ref, index: number): number {
-    return this.direct.readInt(this.holding(object, index, INT_BYTES), index);
-  }
+  readonly readInt = (object: Ref, index: number): number =>
+    this.heap.readInt(this.holding(object, index, INT_BYTES), index);
 
-  writeInt(object: Ref, index: number, value: number): void {
-    this.direct.writeInt(this.holding(object, index, INT_BYTES), index, checkType(value, 'number'));
-  }
+  readonly writeInt = (object: Ref, index: number, value: number): void =>
+    this.heap.writeInt(this.holding(object, index, INT_BYTES), index, checkType(value, 'number'));
 
-  readFloat(object: Ref, index: number): number {
-    return this.direct.readFloat(this.holding(object, index, FLOAT_BYTES), index);
-  }
+  readonly readFloat = (object: Ref, index: number): number =>
+    this.heap.readFloat(this.holding(object, index, FLOAT_BYTES), index);
 
-  writeFloat(object: Ref, index: number, value: number): void {
-    this.direct.writeFloat(this.holding(object, index, FLOAT_BYTES), index, checkType(value, 'number'));
-  }
+  readonly writeFloat = (object: Ref, index: number, value: number): void =>
+    this.heap.writeFloat(this.holding(object, index, FLOAT_BYTES), index, checkType(value, 'number'));
 
-  push(ref: Ref): number {
-    if (this.heap.stackDepth === MAX_STACK_ENTRIES) {
-      throw new InputError(`The shadow stack is full at ${MAX_STACK_ENTRIES} entries. Is a heap.pop missing?`);
-    }
-    return this.direct.push(this.address(ref));
-  }
+  readonly push = (ref: Ref): number => {
+    const { heap } = this;
+    if (heap.stackDepth === MAX_STACK_ENTRIES) refuse(STACK_IS_FULL);
+    return heap.push(this.handles.value(ref));
+  };
 
-  pop(): Ref {
-    if (this.heap.stackDepth === 0) throw new InputError('Nothing to pop: the shadow stack is empty.');
-    return this.handle(this.direct.pop());
-  }
+  readonly pop = (): Ref => {
+    const { heap } = this;
+    if (heap.stackDepth === 0) refuse('Nothing to pop: the shadow stack is empty.');
+    return this.handles.handleFor(heap.pop()) as Ref;
+  };
 
-  getStack(index: number): Ref {
-    return this.handle(this.direct.getStack(checkIndex('Stack entry', index, this.heap.stackDepth)));
-  }
+  readonly getStack = (index: number): Ref => {
+    const { heap } = this;
+    return this.handles.handleFor(heap.getStack(checkIndex('Stack entry', index, heap.stackDepth))) as Ref;
+  };
 
-  setStack(index: number, ref: Ref): void {
-    const address = this.address(ref);
+  readonly setStack = (index: number, ref: Ref): void => {
+    const address = this.handles.value(ref);
     // What leaves a root stays valid until the next allocation.
     this.getStack(index);
-    this.direct.setStack(index, address);
-  }
+    this.heap.setStack(index, address);
+  };
 
   addRoot(ref: Ref): number {
     const address = this.address(ref);
@@ -200,15 +199,19 @@ export class CheckedHeap implements WorkloadHeap {
   }
 
   /** Uses up the site, so that a call that was not instrumented is not blamed on the one before. */
-  private atSite(): DirectHeap {
-    this.direct.site = this.site;
+  private takeSite(): SiteId {
+    const { site } = this;
     this.site = UNKNOWN_SITE;
+    return site;
+  }
+
+  private atSite(): DirectHeap {
+    this.direct.site = this.takeSite();
     return this.direct;
   }
 
   private born(address: Ref): Ref {
-    this.handles.expire();
-    return this.handle(address);
+    return this.handles.born(address) as Ref;
   }
 
   private handle(address: Ref): Ref {
@@ -216,12 +219,11 @@ export class CheckedHeap implements WorkloadHeap {
   }
 
   private address(handle: Ref): Ref {
-    return this.handles.resolve(handle) as Ref;
+    return this.handles.value(handle) as Ref;
   }
 
   private object(handle: Ref): Ref {
-    if (handle === NULL) throw new InputError('Expected an object, not NULL.');
-    return this.address(handle);
+    return this.handles.object(handle) as Ref;
   }
 
   /** The address of an object whose data has an element of this size at this index. */

@@ -5,70 +5,83 @@
  */
 import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
-import { HEAP_START, NULL, type Ref, serialOf, siteOf } from '../../gc/heap/layout';
+import { NULL, type Ref, SERIAL_WORD, serialOf, siteOf, WORD_SHIFT } from '../../gc/heap/layout';
 import { InputError } from '../../run/errors';
 import { StackFinder } from './stack-finder';
 
+/** An entry of the cache is a handle, its address, and the epoch in which that was right, padded to four words. */
+const ENTRY_SHIFT = 2;
+const ADDRESS = 1;
+const EPOCH = 2;
 const CACHE_ENTRIES = 1 << 12;
-const CACHE_MASK = CACHE_ENTRIES - 1;
+const ENTRY_MASK = (CACHE_ENTRIES - 1) << ENTRY_SHIFT;
 /** A `Map` holds at most 2^24 entries. */
-const OVERFLOW_MAP_ENTRIES = 1 << 23;
+const MAX_MAP_ENTRIES = 1 << 23;
 
+/** The three fast paths are kept short and free of calls, so that V8 inlines them all into the workload. */
 export class Handles {
   /** Goes up whenever objects may have moved or died. */
   private epoch = 1;
-  /** A direct-mapped cache of the handles lately given out, with the epoch in which each address was right. */
-  private readonly serials = new Int32Array(CACHE_ENTRIES);
-  private readonly addresses = new Int32Array(CACHE_ENTRIES);
-  private readonly epochs = new Float64Array(CACHE_ENTRIES);
-  private readonly sites = new Int32Array(CACHE_ENTRIES);
-  /** Handles of this epoch that the cache has displaced. */
-  private overflow: Map<number, Ref>[] = [];
+  private readonly words: Int32Array;
+  /** The handles lately given out, direct-mapped. */
+  private readonly cache = new Int32Array(CACHE_ENTRIES << ENTRY_SHIFT);
+  /** The addresses that the cache has displaced in `displacedIn`. Most are never asked for, so maps are made on demand. */
+  private readonly displaced = new IntStack();
+  private readonly displacedBySerial: Map<number, Ref>[] = [];
+  private displacedIn = 0;
   /** The root-table entries that hold each object. */
   private readonly rootsBySerial = new Map<number, Set<number>>();
   private readonly prebuilt = new IntStack();
   private readonly stack: StackFinder;
 
   constructor(private readonly heap: Heap) {
+    this.words = heap.words;
     this.stack = new StackFinder(heap);
   }
 
   /** Call after anything that may have collected. */
   expire(): void {
     this.epoch++;
-    if (this.overflow.length > 0) this.overflow = [];
+  }
+
+  /** The handle of the object just allocated. All others expire. */
+  born(ref: Ref): number {
+    const { cache } = this;
+    const serial = this.heap.lastSerial;
+    const entry = (serial << ENTRY_SHIFT) & ENTRY_MASK;
+    cache[entry] = serial;
+    cache[entry + ADDRESS] = ref;
+    cache[entry + EPOCH] = ++this.epoch;
+    return serial;
+  }
+
+  bornPrebuilt(ref: Ref): number {
+    this.prebuilt.push(ref);
+    return this.handleFor(ref);
   }
 
   handleFor(ref: Ref): number {
     if (ref === NULL) return NULL;
-    const { words } = this.heap;
-    const serial = serialOf(words, ref);
-    if (ref < HEAP_START) {
-      if (-serial > this.prebuilt.length) this.prebuilt.push(ref);
-      return serial;
-    }
-    const entry = serial & CACHE_MASK;
-    if (this.epochs[entry] === this.epoch && this.serials[entry] !== serial) this.displace(entry);
-    this.serials[entry] = serial;
-    this.addresses[entry] = ref;
-    this.epochs[entry] = this.epoch;
-    this.sites[entry] = siteOf(words, ref);
+    const { cache, epoch } = this;
+    const serial = this.words[(ref >> WORD_SHIFT) + SERIAL_WORD];
+    const entry = (serial << ENTRY_SHIFT) & ENTRY_MASK;
+    if (cache[entry + EPOCH] === epoch && cache[entry] !== serial) this.displace(entry);
+    cache[entry] = serial;
+    cache[entry + ADDRESS] = ref;
+    cache[entry + EPOCH] = epoch;
     return serial;
   }
 
-  /** The address behind a handle, which may be `NULL`. */
-  resolve(handle: number): Ref {
-    if (handle === NULL) return NULL;
-    if (!Number.isInteger(handle) || handle > this.heap.lastSerial || -handle > this.prebuilt.length) {
-      throw new InputError(`Expected a reference from the heap, not ${String(handle)}.`);
-    }
-    if (handle < 0) return this.prebuilt.items[-handle - 1];
-    const entry = handle & CACHE_MASK;
-    if (this.serials[entry] === handle && this.epochs[entry] === this.epoch) return this.addresses[entry];
-    const ref = this.findDisplaced(handle) ?? this.findInTable(handle) ?? this.stack.find(handle);
-    if (ref === undefined) throw this.stale(handle);
-    this.handleFor(ref);
-    return ref;
+  /** The address behind a handle, which must not be `NULL`. */
+  object(handle: number): Ref {
+    const { cache } = this;
+    const entry = (handle << ENTRY_SHIFT) & ENTRY_MASK;
+    return cache[entry] === handle && cache[entry + EPOCH] === this.epoch ? cache[entry + ADDRESS] : this.find(handle);
+  }
+
+  /** Likewise, where it may be. */
+  value(handle: number): Ref {
+    return handle === NULL ? NULL : this.object(handle);
   }
 
   /** Keeps track of an entry of the root table, before it changes from `previous` to `ref`. */
@@ -80,17 +93,45 @@ export class Handles {
       if (entries?.size === 0) this.rootsBySerial.delete(serial);
     }
     if (ref === NULL) return;
-    const serial = serialOf(this.heap.words, ref);
+    const serial = serialOf(this.words, ref);
     this.rootsBySerial.set(serial, (this.rootsBySerial.get(serial) ?? new Set<number>()).add(index));
   }
 
+  private find(handle: number): Ref {
+    if (handle === NULL) throw new InputError('Expected an object, not NULL.');
+    if (!Number.isInteger(handle) || handle > this.heap.lastSerial || -handle > this.prebuilt.length) {
+      throw new InputError(`Expected a reference from the heap, not ${String(handle)}.`);
+    }
+    const ref =
+      handle < 0
+        ? this.prebuilt.items[-handle - 1]
+        : (this.findDisplaced(handle) ?? this.findInTable(handle) ?? this.stack.find(handle));
+    if (ref === undefined) throw this.stale(handle);
+    this.handleFor(ref);
+    return ref;
+  }
+
   private displace(entry: number): void {
-    if ((this.overflow[0]?.size ?? Infinity) >= OVERFLOW_MAP_ENTRIES) this.overflow.unshift(new Map());
-    this.overflow[0].set(this.serials[entry], this.addresses[entry]);
+    if (this.displacedIn !== this.epoch) this.displaced.length = this.displacedBySerial.length = 0;
+    this.displacedIn = this.epoch;
+    this.displaced.push(this.cache[entry + ADDRESS]);
+    // A loop that allocates nothing displaces the same objects without end.
+    if (this.displaced.length === MAX_MAP_ENTRIES) this.mapDisplaced();
+  }
+
+  private mapDisplaced(): void {
+    const { displaced, displacedBySerial: maps } = this;
+    while (displaced.length > 0) {
+      const ref = displaced.pop();
+      if ((maps.at(0)?.size ?? Infinity) >= MAX_MAP_ENTRIES) maps.unshift(new Map());
+      maps[0].set(serialOf(this.words, ref), ref);
+    }
   }
 
   private findDisplaced(serial: number): Ref | undefined {
-    return this.overflow.find((map) => map.has(serial))?.get(serial);
+    if (this.displacedIn !== this.epoch) return undefined;
+    this.mapDisplaced();
+    return this.displacedBySerial.find((map) => map.has(serial))?.get(serial);
   }
 
   private findInTable(serial: number): Ref | undefined {
@@ -100,8 +141,8 @@ export class Handles {
 
   private stale(serial: number): InputError {
     const { sources } = this.heap.sites;
-    const entry = serial & CACHE_MASK;
-    const born = this.serials[entry] === serial ? sources[this.sites[entry]].line : null;
+    const lastSeenAt = this.cache[((serial << ENTRY_SHIFT) & ENTRY_MASK) + ADDRESS];
+    const born = serialOf(this.words, lastSeenAt) === serial ? sources[siteOf(this.words, lastSeenAt)]?.line : null;
     const latest = sources[this.heap.allocatingSite].line;
     return new InputError(
       `Stale reference${born ? ` to the object allocated on line ${born}` : ''}: it was not in a root when ` +

@@ -2,6 +2,7 @@
 import type { SideTable } from '../../../run/inspection';
 import type { Collector, CollectorContext, Counter, Space } from '../../heap/collector';
 import { HEAP_START, NULL, type Ref, type SiteId } from '../../heap/layout';
+import { outOfLine } from '../../heap/out-of-line';
 import { ArenaSpace } from '../../spaces/arenas/arena-space';
 import type { Pool } from '../../spaces/arenas/pool';
 import { HugeBlocks } from '../../spaces/huge-blocks';
@@ -63,7 +64,7 @@ export class QuadCollector implements Collector {
   }
 
   store(object: Ref, slotWord: number, value: Ref, site: SiteId): void {
-    this.words[slotWord] = value;
+    this.words[slotWord] = value | 0;
     if (this.bytes[object] !== this.colors.grayByte) this.parts.barrier.slowPath(object, slotWord, site);
   }
 
@@ -99,7 +100,7 @@ export class QuadCollector implements Collector {
     return tables;
   }
 
-  private allocateSlowly(blockBytes: number, slotCount: number): Ref {
+  private readonly allocateSlowly = outOfLine((blockBytes: number, slotCount: number): Ref => {
     const { options, context } = this.parts;
     const ref =
       blockBytes > options.hugeThreshold
@@ -107,7 +108,7 @@ export class QuadCollector implements Collector {
         : this.allocateInArena(this.arenas.poolFor(blockBytes, slotCount), blockBytes, slotCount);
     if (ref === NULL) throw context.memory.exhausted(blockBytes);
     return ref;
-  }
+  });
 
   private allocateInArena(pool: Pool, blockBytes: number, slotCount: number): Ref {
     const { arenas, cycle } = this;

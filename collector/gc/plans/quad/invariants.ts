@@ -53,7 +53,7 @@ class InvariantCheck {
     huge.forEachArena(({ address }) => {
       if (huge.holds(address)) this.checkColor(address, huge.isMarked(address));
     });
-    for (const ref of context.roots.stack.view().subarray(0, context.roots.watermark)) {
+    for (const ref of context.roots.stack.view().subarray(0, context.roots.stack.watermark)) {
       if (ref >= HEAP_START && !this.isMarked(ref)) fail(`The unmarked object at ${ref} is below the watermark.`);
     }
     for (const ref of this.waiting) fail(`The gray stack holds ${ref}, which is not a dark gray object.`);

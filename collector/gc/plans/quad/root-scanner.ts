@@ -43,7 +43,7 @@ export class RootScanner {
 
   stop(): void {
     this.isMarking = false;
-    this.roots.watermark = 0;
+    this.roots.stack.watermark = 0;
   }
 
   /** Like `scanSlice`, returns the entries looked at. */
@@ -55,15 +55,15 @@ export class RootScanner {
 
   scanSlice(budget: number): number {
     const { roots } = this;
-    const stop = Math.min(this.slicedStackEnd, roots.watermark + budget);
-    const work = roots.visitStack(this.shade, roots.watermark, stop);
-    roots.watermark = stop;
+    const stop = Math.min(this.slicedStackEnd, roots.stack.watermark + budget);
+    const work = roots.visitStack(this.shade, roots.stack.watermark, stop);
+    roots.stack.watermark = stop;
     return this.isSliced && work < budget ? work + this.scanTables(budget - work) : work;
   }
 
   isDone(): boolean {
-    const { table, prebuilt, watermark } = this.roots;
-    if (watermark < this.slicedStackEnd) return false;
+    const { table, prebuilt, stack } = this.roots;
+    if (stack.watermark < this.slicedStackEnd) return false;
     return (
       !this.isSliced || (this.tableIndex === table.entries.length && this.prebuiltIndex === prebuilt.registered.length)
     );
@@ -79,7 +79,7 @@ export class RootScanner {
   }
 
   private get slicedStackEnd(): number {
-    return this.slicesStack ? Math.max(this.roots.watermark, this.roots.stack.length - TOP_ENTRIES) : 0;
+    return this.slicesStack ? Math.max(this.roots.stack.watermark, this.roots.stack.length - TOP_ENTRIES) : 0;
   }
 
   private scanTables(budget: number): number {

@@ -101,7 +101,7 @@ describe('the cures', () => {
     for (let frame = 0; frame < 10_000; frame++) heap.push(NULL);
     const weaks = [5000, 5001].map((index) => (heap.setStack(index, node()), heap.addWeak(heap.getStack(index))));
     untilPause();
-    expect(heap.roots.watermark).toBe(STEP_WORK);
+    expect(heap.roots.stack.watermark).toBe(STEP_WORK);
     const [stored, pushed] = [heap.getStack(5000), heap.getStack(5001)];
     heap.setStack(0, stored);
     while (heap.stackDepth > 1) heap.pop();
