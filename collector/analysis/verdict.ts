@@ -4,7 +4,7 @@ import { formatMs, formatShare, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
 import { pathWords } from './findings/leak-rules';
-import { LONG_STOP_MS } from './findings/rule';
+import { isBriefProfile, LONG_STOP_MS } from './findings/rule';
 import { joinedHeaps, lowerFirst, ofHeap } from './heaps';
 import { liveReadings } from './statistics/live-readings';
 import { throughputOf } from './statistics/standstill';
@@ -19,9 +19,11 @@ export interface Verdict {
 
 /** Minor collections that leave this much more, and this many times as much, may hide a leak, given fewer readings than this. */
 const UNTRACED = { bytes: 16 * MB, times: 2, readings: 3 };
-/** Under this throughput a run that is too short for a finding is not called healthy either. */
+/** A run without a finding is not called healthy under this throughput, or with a pause this long. */
 const HEALTHY_THROUGHPUT = 0.9;
 const UNBEARABLE_PAUSE_MS = 5 * LONG_STOP_MS;
+/** Nor is an embedded heap that takes more than this many times what is alive, and this much on top. */
+const ROOMY = { times: 4, bytes: 48 * MB };
 
 /** Its first sentence, with its place named and without the full stop. */
 function headline({ message, file, line, site }: Finding, run: Run): string {
@@ -50,6 +52,8 @@ function measuredHealth(run: Run): Verdict {
   if (throughput === null)
     return unknown(`No problem shows, but without a clock the share of time in collection is not known; ${longest}.`);
   const figures = `throughput is ${formatShare(throughput)}, and ${longest}`;
+  if (isBriefProfile(run))
+    return { level: 'healthy', text: `The run is healthy, as far as one so short can show: ${longest}.` };
   if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
     return unknown(`No one cause stands out, but ${figures}.`);
 
@@ -69,10 +73,15 @@ function measuredHealth(run: Run): Verdict {
 }
 
 function simulatedHealth({ program, totals, status }: Run): Verdict {
-  const { peakReservedBytes } = totals.memory;
+  const reservedBytes = totals.memory.peakReservedBytes ?? 0;
+  const liveBytes = totals.memory.peakLiveBytes ?? Infinity;
+  if (!program && reservedBytes > ROOMY.times * liveBytes + ROOMY.bytes) {
+    const text = `No one cause stands out, but ${formatBytes(reservedBytes)} was reserved for at most ${formatBytes(liveBytes)} alive.`;
+    return { level: 'unknown', text };
+  }
   const figures = program
     ? `the program held ${formatBytes(program.peakBytes)} at its peak, and ${formatBytes(program.neverFreedBytes)} at its end`
-    : `${plural(totals.pauses.count ?? 0, 'pause')}, and at most ${formatBytes(peakReservedBytes ?? 0)} reserved`;
+    : `${plural(totals.pauses.count ?? 0, 'pause')}, and at most ${formatBytes(reservedBytes)} reserved`;
   return { level: 'healthy', text: `The run is healthy${status === 'complete' ? '' : ' so far'}: ${figures}.` };
 }
 

@@ -23,14 +23,14 @@ const PATH_STEPS = 5;
 
 /** `SESSIONS → table → value`. */
 export function pathWords({ path }: Retention): string {
-  const names = path.map(({ name }) => name);
+  const names = path.map(({ name, repeats = 1 }) => (repeats > 1 ? `${name} ×${formatCount(repeats)}` : name));
   return (names.length > PATH_STEPS ? [...names.slice(0, PATH_STEPS - 1), '…', ...names.slice(-1)] : names).join(' → ');
 }
 
 function holderWords(holder: Retention | undefined): string {
   if (!holder || holder.path.length === 0) return 'If that is not meant, something keeps them that should let go.';
   const { file, line } = holder.path.find(({ source }) => source)?.source ?? {};
-  return `They are held by ${pathWords(holder)}${file && line ? ` (${file.replace(/.*[\\/]/, '')}:${line})` : ''}.`;
+  return `They ${holder.retainedBytes ? `retain ${formatBytes(holder.retainedBytes)}, and ` : ''}are held by ${pathWords(holder)}${file && line ? ` (${file.replace(/.*[\\/]/, '')}:${line})` : ''}.`;
 }
 
 function leak(run: Run, growth: Growth, subject: string, wholeBytes: number, retention = -1): Symptom {

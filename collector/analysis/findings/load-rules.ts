@@ -14,7 +14,7 @@ import { PausedTime } from '../statistics/mmu';
 import { pauseCounter, ratesOf } from '../statistics/rates';
 import { observedMs, stallsOf } from '../statistics/standstill';
 import { episodeOf, rowsWhere } from './episode';
-import { costOf, CRITICAL_SHARE, heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
+import { costOf, CRITICAL_SHARE, heapLimitOf, ifKnown, isBriefProfile, type Rule, type Symptom } from './rule';
 import { timeCost, timeSeverity, timeWords, topSites } from './rule';
 
 const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
@@ -41,7 +41,7 @@ const PAUSE_CAUSES = [
 export const gcOverhead: Rule = (run, earlier) => {
   const { pauses, totals } = run;
   const runMs = observedMs(run);
-  if (!isMeasured(run) || !pauses || pauses.count < OVERHEAD.pauses || runMs === null) return [];
+  if (!isMeasured(run) || !pauses || pauses.count < OVERHEAD.pauses || runMs === null || isBriefProfile(run)) return [];
   const { time } = extents(run);
   const startMs = searchable(pauses.startMs);
   const paused = new PausedTime(startMs, pauses.durationMs);
@@ -149,7 +149,9 @@ export const promotedGarbage: Rule = (run) => {
 };
 
 /** One line makes this share of all bytes and keeps next to none, in a run whose collections take this much. */
-const CHURN = { share: 0.3, keptShare: 0.1, bytes: 32 * MB, pauses: 10, timeShare: 0.02, concurrentShare: 0.1 };
+const CHURN = { share: 0.3, keptShare: 0.1, bytes: 45 * MB, pauses: 10, timeShare: 0.02, concurrentShare: 0.1 };
+/** Where the time in collection tells nothing, the line must make this share. */
+const SOLE_SHARE = 0.75;
 
 export const allocationChurn: Rule = (run, earlier) => {
   const { pauses, sites = [] } = run;
@@ -160,25 +162,28 @@ export const allocationChurn: Rule = (run, earlier) => {
   const concurrentMs = Math.max(0, ...run.tracks.map(({ role, durationMs }) => (role ? 0 : sumAndMax(durationMs).sum)));
   const isBusy =
     timeCost(run, collectingMs).share >= CHURN.timeShare || timeCost(run, concurrentMs).share >= CHURN.concurrentShare;
-  if (pauses && (pauses.count < CHURN.pauses || !isBusy)) return [];
+  const isBrief = isBriefProfile(run);
+  if (pauses && !isBrief && (pauses.count < CHURN.pauses || !isBusy)) return [];
   const named = new Set([...earlier.values()].flat().map(({ site }) => site));
   const garbageOf = ({ file, bytes, liveBytes = 0 }: (typeof sites)[number], id: number): number =>
     file === null || named.has(id) || liveBytes > CHURN.keptShare * bytes ? 0 : bytes;
-  return topSites(run, garbageOf, Math.max(CHURN.bytes, CHURN.share * allocatedBytes)).map(({ id, site }) => {
-    const share = site.bytes / allocatedBytes;
-    const cost = pauses ? timeCost(run, share * collectingMs) : costOf(site.bytes, 'bytes', null);
-    const drives = pauses ? `, and so drives the collections, at a cost of about ${timeWords(cost)}` : '';
-    return {
-      site: id,
-      severity: pauses ? timeSeverity(cost) : 'info',
-      cost,
-      span: extents(run).time,
-      message: `This line churns through ${formatBytes(site.bytes)}, ${formatShare(share)} of all that is allocated${drives}.`,
-      evidence: {
-        'Allocated here': formatBytes(site.bytes),
-        'Alive at the end': ifKnown(site.liveBytes, formatBytes),
-        'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
-      },
-    };
-  });
+  return topSites(run, garbageOf, Math.max(CHURN.bytes, (isBrief ? SOLE_SHARE : CHURN.share) * allocatedBytes)).map(
+    ({ id, site }) => {
+      const share = site.bytes / allocatedBytes;
+      const cost = pauses ? timeCost(run, share * collectingMs) : costOf(site.bytes, 'bytes', null);
+      const drives = pauses ? `, and so drives the collections, at a cost of about ${timeWords(cost)}` : '';
+      return {
+        site: id,
+        severity: isBrief && pauses ? 'warning' : pauses ? timeSeverity(cost) : 'info',
+        cost,
+        span: extents(run).time,
+        message: `This line churns through ${formatBytes(site.bytes)}, ${formatShare(share)} of all that is allocated${drives}.`,
+        evidence: {
+          'Allocated here': formatBytes(site.bytes),
+          'Alive at the end': ifKnown(site.liveBytes, formatBytes),
+          'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
+        },
+      };
+    },
+  );
 };

@@ -54,6 +54,12 @@ export const timeWords = ({ amount, share }: Cost): string =>
 
 export const times = (count: number): string => (count === 1 ? 'once' : `${formatCount(count)} times`);
 
+const BRIEF_MS = 3000;
+
+/** In so short a profile, start-up and the profiler itself swamp the share of time in collection. */
+export const isBriefProfile = (run: Run): boolean =>
+  run.input.kind === 'profile' && (observedMs(run) ?? Infinity) < BRIEF_MS;
+
 export const CRITICAL_SHARE = 0.25;
 const WARNING_SHARE = 0.01;
 /** A stop that users notice, however rare. */

@@ -46,6 +46,8 @@ export const sweepDominates: Rule = (run) => {
   const { totalWork, maxWork } = run.totals.pauses;
   const sweep = phases?.find(({ name }) => name === 'sweep')?.work;
   if (!pauses || !work || !sweep || !totalWork || !maxWork) return [];
+  // One sweep alone is most likely that of an explicit collection, which no laziness shortens.
+  if (sweep.filter((swept) => swept > 0).length < 2) return [];
   const sweepWork = sum(sweep);
   const allWork = totalWork + sum(run.tracks.map((track) => sum(track.work ?? [])));
   const inLongest = sweep[work.indexOf(maxWork)];
@@ -73,7 +75,9 @@ const WASTED_SHARE = 0.1;
 const LINE_SHARE = 0.2;
 
 /** Of an embedded collector, which counts what it promotes by site. */
-export const promotedSites: Rule = (run) => {
+export const promotedSites: Rule = (run, earlier) => {
+  // A heap that is full has no room for a larger young generation.
+  if (earlier.get('heap-exhausted')?.length) return [];
   // Without the final collection, nothing is known to have died.
   const diedOld = ({ promotedBytes, liveBytes = Infinity, bytes, count, liveObjects = 0 }: Site): number =>
     count > liveObjects ? Math.max(0, Math.min(promotedBytes, bytes) - liveBytes) : 0;

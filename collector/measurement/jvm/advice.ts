@@ -23,17 +23,22 @@ const spaceBytes = (levels: Float64Array | undefined): number | undefined =>
   levels?.reduce((most, bytes) => (bytes > most ? bytes : most), 0);
 
 function anyJvm({ run, largerHeap }: Jvm): AdviceTable {
+  // A heap that is full has shown its limit. Any other may have more than it took, but not less.
+  const beyondFull = sized(heapBytesOf(run), 2, (size) => `-Xmx${size}m`);
+  const takenMegabytes = Math.floor((run.totals.memory.peakReservedBytes ?? 0) / MB);
+  const fullSize =
+    largerHeap.map((flag) => flag.replace('Xmx', 'Xms')).at(0) ?? (takenMegabytes > 0 ? `-Xms${takenMegabytes}m` : []);
   return {
     'heap-exhausted': advise(
       'Raise -Xmx, or keep less alive. A heap dump at the failure shows what fills it.',
-      ...largerHeap,
+      ...beyondFull,
       '-XX:+HeapDumpOnOutOfMemoryError',
     ),
     'growing-live-set': advise(`${FIND_THE_LEAK} A heap dump shows what that is.`, '-XX:+HeapDumpOnOutOfMemoryError'),
     'gc-overhead': advise(
       `${MORE_HEAP} A heap that starts at its full size is collected less often.`,
       ...largerHeap,
-      ...sized(heapBytesOf(run), largerHeap.length + 1, (size) => `-Xms${size}m`),
+      ...[fullSize].flat(),
     ),
     'evacuation-failure': advise(
       'Raise -Xmx, so that the old generation has room for what is promoted.',
