@@ -101,7 +101,8 @@ export class WorkloadMutator implements Mutator {
     } catch (thrown) {
       if (thrown instanceof UsageError || (thrown instanceof InputError && thrown.location)) throw thrown;
       const location = modules.locate(thrown);
-      if (thrown instanceof InputError) throw location ? new InputError(thrown.message, location) : thrown;
+      if (thrown instanceof InputError)
+        throw location ? new (thrown.constructor as typeof InputError)(thrown.message, location) : thrown;
       throw new InputError(describeThrown(thrown), location ?? { file: this.file });
     }
   }
