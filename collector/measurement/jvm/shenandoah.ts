@@ -4,7 +4,7 @@ import type { Clocks } from '../logs/log';
 import type { LogRecorder } from './log-recorder';
 import { type PauseName, pauseName } from './pause-names';
 
-const TRIGGER = /^Trigger(?: \(\w+\))?: (.*)/;
+const TRIGGER = /^Trigger(?: \(\w+\))?: (.{0,300})/;
 const REQUEST = /GC request \((.*)\)$/;
 /** The heuristics explain themselves with figures, which would make every cycle's cause another. */
 const HEURISTICS: readonly (readonly [RegExp, string])[] = [

@@ -46,7 +46,7 @@ interface Frame {
 
 const CAUSE = String.raw`(?: ?\(([A-Z](?:[^()[\]]|\(\)){0,60})\))?`;
 const OPENING = new RegExp(
-  String.raw`\[(?:(${COLLECTION}(?: pause| remark| cleanup)?)${CAUSE}|((?=${PHASE})[A-Za-z]+(?: [a-zA-Z][a-z]*| GC)*(?: \([A-Za-z ]+\))*)|(?=ParNew \d))`,
+  String.raw`\[(?:(${COLLECTION}(?: pause| remark| cleanup)?)${CAUSE}|((?=${PHASE})[A-Za-z]+(?: GC| [a-zA-Z][a-z]*)*(?: \([A-Za-z ]+\))*)|(?=ParNew \d))`,
   'y',
 );
 const SPACES =
@@ -62,7 +62,7 @@ const REMARK =
   /\((young|mixed|partial|initial-mark|to-space (?:exhausted|overflow)|promotion failed|concurrent mode (?:failure|interrupted))\)/y;
 const ARROW = new RegExp(String.raw`(?<=${SIZE}(?:\(${SIZE}\))?-)>${SIZE}\(${SIZE}\)`, 'y');
 const DURATION = new RegExp(
-  String.raw`(?<=(?: ${SIZE}\(${SIZE}\))?, {0,2}(?:(-?)(\d{1,12}[.,]\d{1,12}) ?(secs?|ms)|start))\]`,
+  String.raw`(?<=(?: ${SIZE}\(${SIZE}\))?(?:, {0,2}| )(?:(-?)(\d{1,12}[.,]\d{1,12}) ?(secs?|ms)|start))\]`,
   'y',
 );
 /** What is left of an event whose beginning is not in the log. */

@@ -3,7 +3,7 @@ import { parseBytes } from '../../../run/units';
 import type { LogRecorder } from '../log-recorder';
 import type { LegacyEvent } from './event';
 
-const VERSION = /VM \(.*\) for \S+ JRE \((?:Zulu [^)]*\) \()?(1\.\d[\w.]*)/;
+const VERSION = /VM \([^)]{0,40}\) for \S{1,40} JRE \((?:Zulu [^)]{0,60}\) \()?(1\.\d[\w.]*)/;
 const FLAGS = 'CommandLine flags: ';
 const HEAP_LIMIT = /-XX:MaxHeapSize=(\d{1,15}[kmgKMG]?)/;
 const MAX_SIGNS = 64;
@@ -21,8 +21,8 @@ const COLLECTORS: readonly (readonly [name: string, sign: RegExp])[] = [
 const OWN_LINE = new RegExp(
   [
     // Indented tables, and what is left of a line that another thread wrote into.
-    String.raw`^(?: |[{}:,]|-{3}|\[(?:Times|Unloading|Loaded|Class Histogram|Heap Dump|GC |\d+ )|[\d.,:+T -]+$)`,
-    String.raw`^(?:[\d.,:+T-]+ ?)+(?:#\d+: )?(?:\[|Application time|GC log file|\S+ +\[ +\d)`,
+    String.raw`^(?: |\t\[|\tGC time|###|(?:GC|VM)-Thread|[{}:,]|-{3}|\[(?:Times|Unloading|Loaded|Class Histogram|Heap Dump|GC |\d+ )|[\d.,:+T -]+$)`,
+    String.raw`^\d[\d.,:+T# -]{0,99}(?:\[|Application time|[A-Za-z][\w ]{0,60}\[ +\d)`,
     String.raw`^(?:Application time|Heap|Memory: |\/proc\/meminfo|No shared spaces|Desired survivor|- age|Total|TLAB|CMS|GC locker)`,
     String.raw`^(?:(?:Before|After) GC|Statistics for|Max +Chunk|Number of Blocks|Av\. +Block|Tree +Height|size\[|demand: |free=)`,
     String.raw`^(?:(?:PS)?AdaptiveSize|UseAdaptive|Finished |Polling page|VM warning|\(|[A-Z]\w+(?:\(\w+\))?: +\d+(?: kB)?$)`,

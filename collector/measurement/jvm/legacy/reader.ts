@@ -22,6 +22,7 @@ import { Shenandoah } from '../shenandoah';
 import { Brackets, type EventListener } from './brackets';
 import type { LegacyEvent } from './event';
 import { Header, isOwnLine } from './header';
+import { Rotation } from './rotation';
 import { isTorn, LegacyStamp } from './stamps';
 
 const sticky = (source: string): RegExp => new RegExp(source, 'y');
@@ -46,6 +47,8 @@ export class LegacyReader implements TextReader, EventListener {
   private readonly recorder: LogRecorder;
   private readonly shenandoah: Shenandoah;
   private readonly header: Header;
+  private readonly losses: Losses;
+  private readonly rotation: Rotation;
   private readonly brackets = new Brackets(this);
   /** The latest pause, while details may still follow it. Its sizes are recorded when no more can. */
   private latest: LegacyEvent | undefined;
@@ -54,12 +57,12 @@ export class LegacyReader implements TextReader, EventListener {
   private workers = NaN;
   private hasUptime = false;
   private hasClock = false;
-  private readonly losses: Losses;
 
   constructor(private readonly readings: Readings) {
     this.recorder = new LogRecorder(readings);
     this.shenandoah = new Shenandoah(this.recorder);
     this.losses = new Losses(readings);
+    this.rotation = new Rotation(readings, this.losses);
     this.header = new Header(this.recorder);
   }
 
@@ -68,7 +71,7 @@ export class LegacyReader implements TextReader, EventListener {
     const wasOpen = brackets.open !== undefined;
     brackets.read(text, this.readings.line);
     if (brackets.sawToken) return brackets.open ? 'unused' : 'used';
-    if (this.recorder.readError(text) || this.header.read(text)) return 'used';
+    if (this.recorder.readError(text) || this.header.read(text) || this.rotation.read(text)) return 'used';
     if (this.shenandoah.read(text, NO_CLOCKS)) return 'used';
     const workers = this.announcement && SHENANDOAH_WORKERS.exec(text);
     if (workers) this.workers = Number(workers[1]);
@@ -80,7 +83,9 @@ export class LegacyReader implements TextReader, EventListener {
     if (isTorn(stamp, this.hasUptime)) return NaN;
     this.hasUptime ||= stamp.uptimeMs >= 0;
     this.hasClock ||= stamp.hasClock;
-    return this.readings.timeAt(stamp);
+    const timeMs = this.readings.timeAt(stamp);
+    this.rotation.resume(timeMs);
+    return timeMs;
   }
 
   whole(line: string, at: number): number {
@@ -137,8 +142,7 @@ export class LegacyReader implements TextReader, EventListener {
     this.settle();
     this.latest = this.announcement = undefined;
     this.awaitsTimes = false;
-    this.shenandoah.interrupt();
-    this.recorder.interrupt();
+    for (const part of [this.rotation, this.shenandoah, this.recorder]) part.interrupt();
   }
 
   facts(): LogFacts {

@@ -5,13 +5,13 @@
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
 import { secondsToMs } from '../figures';
 
-/** What opens a collection. G1's tables and concurrent phases also begin with `GC`. */
-export const COLLECTION = String.raw`(?:Full |Inc )?GC(?! (?:Worker|concurrent|ref-|aggregate|task))(?![a-z]|[A-Z]{2})`;
+/** What opens a collection. G1's tables and concurrent phases also begin with `GC`, as may a program's own label. */
+export const COLLECTION = String.raw`(?:Full |Inc )?GC(?! (?:Worker|concurrent|ref-|aggregate|task))(?![a-z]|[\w -]{0,40}\])`;
 /** Shenandoah's events. */
 export const PHASE = String.raw`(?:Pause|Concurrent) [A-Za-z]`;
 
 const DATE = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d{3}(?:Z|[+-]\d\d:?\d\d)`;
-const UPTIME = String.raw`(?<=^|[^\d.,+-]|[.,]\d{3}|[+-]\d{4})\d{1,10}[.,]\d{3}`;
+const UPTIME = String.raw`(?<=^|[^\d.,+-]|[.,]\d{3}|[+-]\d{4})\d{1,10}[.,]\d{1,9}`;
 const COLONS = String.raw`(?:: {0,2}){1,3}`;
 const CLOCKS = new RegExp(String.raw`(?<=((?:(${DATE})${COLONS})?(?:(${UPTIME})${COLONS})?(?:#\d{1,10}: )?))`, 'y');
 const EVENT = new RegExp(

@@ -2,6 +2,7 @@
 import { TRAIT } from '../../../run/pauses';
 import { HEAP } from '../figures';
 import type { LogRecorder } from '../log-recorder';
+import type { Losses } from '../losses';
 import { ALLOCATION_FAILURE, CONCURRENT_END, type Dialect, type Level, levelOf, Stop } from './stop';
 import type { Tag } from './tags';
 
@@ -10,6 +11,9 @@ const SPACES = new Map([
   ['tenure', 'Tenure'],
   ['eden', 'Eden'],
 ]);
+
+/** Intervals are on another clock than timestamps. */
+const [MAX_DRIFT_MS, MAX_DRIFT] = [2000, 0.01];
 
 export class ExclusiveAccess implements Dialect {
   private stop: Stop | undefined;
@@ -21,10 +25,11 @@ export class ExclusiveAccess implements Dialect {
   private levels: Map<string, Level> | undefined;
   private hasAllocateSpace = false;
   private kickoffMs = NaN;
+  private lastEndMs = NaN;
 
   constructor(
     private readonly recorder: LogRecorder,
-    private readonly onLost: (line: number) => void,
+    private readonly losses: Losses,
   ) {}
 
   get openLine(): number | undefined {
@@ -34,9 +39,7 @@ export class ExclusiveAccess implements Dialect {
   take(tag: Tag): boolean {
     switch (tag.name) {
       case 'exclusive-start':
-        this.interrupt();
-        this.begin(tag);
-        this.hasStart = true;
+        this.start(tag);
         break;
       case 'exclusive-end':
         this.end(tag);
@@ -65,8 +68,19 @@ export class ExclusiveAccess implements Dialect {
   interrupt(): void {
     const { stop } = this;
     this.stop = undefined;
+    this.lastEndMs = NaN;
     if (stop && !this.hasStart && this.collectingMs > 0) stop.record(this.recorder, stop.startMs, this.collectingMs);
-    else if (stop) this.onLost(stop.line);
+    else if (stop) this.losses.add(stop.line);
+  }
+
+  private start(tag: Tag): void {
+    const { lastEndMs } = this;
+    this.interrupt();
+    const { startMs } = this.begin(tag);
+    this.hasStart = true;
+    // The interval is that since the stop before, which shows whether that one is in the log.
+    const previousMs = startMs - tag.number('intervalms');
+    if (previousMs - lastEndMs > MAX_DRIFT_MS + MAX_DRIFT * (startMs - lastEndMs)) this.losses.gap(lastEndMs, startMs);
   }
 
   private begin(tag: Tag): Stop {
@@ -86,6 +100,7 @@ export class ExclusiveAccess implements Dialect {
     const endMs = recorder.readings.timeAt(tag.clocks);
     const startMs = this.hasStart ? stop.startMs : endMs - durationMs;
     this.stop = undefined;
+    this.lastEndMs = startMs + durationMs;
     stop.record(recorder, startMs, durationMs);
     // Access is logged once it has been won, so the wait for it comes before.
     const { reachingMs } = this;

@@ -31,10 +31,9 @@ class OpenJ9Reader implements TextReader {
 
   constructor(private readonly readings: Readings) {
     const recorder = (this.recorder = new LogRecorder(readings));
-    this.losses = new Losses(readings);
-    const onLost = (line: number): void => this.losses.add(line);
-    this.metronome = new Metronome(recorder, onLost);
-    this.dialects = [this.metronome, new ExclusiveAccess(recorder, onLost), new Stanzas(recorder, onLost)];
+    const losses = (this.losses = new Losses(readings));
+    this.metronome = new Metronome(recorder, losses);
+    this.dialects = [this.metronome, new ExclusiveAccess(recorder, losses), new Stanzas(recorder, losses)];
   }
 
   line(text: string): Verdict {

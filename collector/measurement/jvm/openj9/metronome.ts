@@ -5,6 +5,7 @@
 import { TRAIT } from '../../../run/pauses';
 import { changeOf, HEAP } from '../figures';
 import type { LogRecorder } from '../log-recorder';
+import type { Losses } from '../losses';
 import type { Dialect } from './stop';
 import type { Tag } from './tags';
 
@@ -28,7 +29,7 @@ export class Metronome implements Dialect {
 
   constructor(
     private readonly recorder: LogRecorder,
-    private readonly onLost: (line: number) => void,
+    private readonly losses: Losses,
   ) {}
 
   take(tag: Tag): boolean {
@@ -46,7 +47,7 @@ export class Metronome implements Dialect {
   }
 
   interrupt(): void {
-    if (this.openLine !== undefined && !this.isHeartbeat) this.onLost(this.openLine);
+    if (this.openLine !== undefined && !this.isHeartbeat) this.losses.add(this.openLine);
     this.openLine = undefined;
   }
 
@@ -73,7 +74,7 @@ export class Metronome implements Dialect {
     const { recorder, timeMs, openLine } = this;
     const [leastMs, meanMs, mostMs] = attributes.map((name) => tag.number(name));
     if (!(Number.isInteger(count) && count <= MAX_QUANTA && leastMs <= meanMs && meanMs <= mostMs))
-      return this.onLost(recorder.readings.line);
+      return this.losses.add(recorder.readings.line);
     const totalMs = count * meanMs;
     const startMs = Math.max(this.lastEndMs, timeMs - totalMs / USUAL_SHARE);
     const othersMs = Math.max(0, (totalMs - mostMs - leastMs) / (count - 2));

@@ -1,5 +1,6 @@
 /** The log of IBM's Java 5 and 6, in which a pause is an `af`, `sys` or `con` element with a `time` of its own. */
 import type { LogRecorder } from '../log-recorder';
+import type { Losses } from '../losses';
 import { ALLOCATION_FAILURE, CONCURRENT_END, type Dialect, levelOf, Stop } from './stop';
 import type { Tag } from './tags';
 
@@ -16,7 +17,7 @@ export class Stanzas implements Dialect {
 
   constructor(
     private readonly recorder: LogRecorder,
-    private readonly onLost: (line: number) => void,
+    private readonly losses: Losses,
   ) {}
 
   get openLine(): number | undefined {
@@ -37,7 +38,7 @@ export class Stanzas implements Dialect {
   }
 
   interrupt(): void {
-    if (this.stop) this.onLost(this.stop.line);
+    if (this.stop) this.losses.add(this.stop.line);
     this.stop = undefined;
   }
 

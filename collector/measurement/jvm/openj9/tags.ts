@@ -69,6 +69,6 @@ export function stampOf(line: string): Stamp | undefined {
   if (!match || Number.isNaN(wallMs)) return undefined;
   // Each file of a rotated set repeats the header, under a later id.
   const opensRun = match[1] === 'initialized' && line.includes(' id="1"');
-  const at = line.indexOf('<');
-  return { at: line.slice(0, at).trim() === '' ? 0 : at, uptimeMs: NaN, wallMs, opensRun };
+  const at = line.search(/<[a-z?/]/);
+  return { at: line.slice(0, at).trim() === '' ? 0 : at, uptimeMs: NaN, wallMs, opensRun, midRun: !opensRun };
 }

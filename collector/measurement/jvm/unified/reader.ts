@@ -14,12 +14,12 @@ import { type Generation, Zgc } from './zgc';
 const TIMED = new RegExp(String.raw`^([^ ]+(?: [^ ]*)*?)(?: ${CHANGE})?(?: \([\d.,]+s, [\d.,]+s\))? ${FRACTION} ?ms$`);
 const [SIZES, DURATION] = [2, 10];
 /** An announcement has neither sizes nor a duration, and its brackets are closed. */
-const GARBLED_REPORT = /->|\d[.,]\d+ ?ms|\([^)]*$| \d+[BKMG]?-?$/;
+const GARBLED_REPORT = /->|\d[.,]\d+ ?ms|\([^)]{0,99}$| \d+[BKMG]?-?$/;
 /** Without a header, ZGC's subphases are still not taken for pauses. */
 const PART_OF_PAUSE = /^Pause (?:Roots|Weak Roots|Mark Try|Mark Flush)/;
 const CPU = new RegExp(String.raw`^User=${FRACTION}s Sys=${FRACTION}s Real=${FRACTION}s$`);
 const METASPACE = new RegExp(String.raw`^Metaspace: ${CHANGE}`);
-const SAFEPOINT = /^Safepoint "(\w+)", (?:.*?Reaching safepoint: (\d{1,18}) ns)?.*Total: (\d{1,18}) ns/;
+const SAFEPOINT = /^Safepoint "(\w+)", (?:.{0,99}?Reaching safepoint: (\d{1,18}) ns)?.*Total: (\d{1,18}) ns/;
 const SAFEPOINT_BEFORE_13 = new RegExp(`^${STOPPED}`);
 const ENTERING = 'Entering safepoint region: ';
 const STALL = new RegExp(String.raw`^(Allocation|Relocation) Stall \((.*)\) ${FRACTION}ms$`);

@@ -44,6 +44,7 @@ export class UnifiedStamp implements Stamp {
   id: number | undefined = undefined;
   next: number | undefined = undefined;
   process: string | undefined = undefined;
+  writer: string | undefined = undefined;
   opensRun = false;
   dropped: number | undefined = undefined;
   /** Past the fields and the collection's id. */
@@ -166,7 +167,10 @@ export function unifiedStamper(): Stamper<UnifiedStamp> {
       openers.add(stamp.process);
     } else if (matchesAt(DROPPED, line, stamp.messageAt)) stamp.dropped = parseInt(line.slice(stamp.messageAt));
     // A number alone may be a thread's id. Those that log collections do not log the header.
-    if (stamp.numberFields === 1 && !openers.has(stamp.process)) stamp.process = undefined;
+    if (stamp.numberFields === 1 && !openers.has(stamp.process)) {
+      stamp.writer = stamp.process;
+      stamp.process = undefined;
+    }
     return stamp;
   };
 }
