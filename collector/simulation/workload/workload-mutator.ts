@@ -7,6 +7,7 @@ import type { OptionValue, OptionValues } from '../../run/options';
 import type { Mutator, MutatorHost } from '../mutator';
 import { CheckedHeap } from './checked-heap';
 import { DirectHeap } from './direct-heap';
+import { widenInlining } from './inlining';
 import { WorkloadModules } from './modules';
 
 /** Types are not checked, so a default may be anything. Only these can be given, shown and saved. */
@@ -97,6 +98,7 @@ export class WorkloadMutator implements Mutator {
       const args = resolveArguments(definition.args ?? {}, this.given);
       if (this.builtIn) checkCounts(args);
       this.args = Object.fromEntries(Object.entries(args).filter(([, value]) => isScalar(value)));
+      widenInlining();
       return asJsonData(await definition.run(api, args), this.file);
     } catch (thrown) {
       if (thrown instanceof UsageError || (thrown instanceof InputError && thrown.location)) throw thrown;

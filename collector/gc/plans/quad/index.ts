@@ -6,30 +6,17 @@ import { QuadCollector } from './collector';
 import { MIN_ARENA_BYTES, QUAD_OPTIONS, type QuadOptions } from './options';
 import { fittedToLimit, sizedFor } from './sizing';
 
-/** Each finding's cure, offered unless the run had all of its switches on already. */
+/** Each finding's cure, offered unless the run had all of it already. */
+const REMEDIES: readonly (Remedy & { readonly finding: FindingKind; readonly options: Partial<QuadOptions> })[] = [
+  { finding: 'rescanned-object', label: 'card marking', options: { cardMarking: true, mediumCards: true } },
+  { finding: 'sweep-dominates', label: 'lazy sweeping', options: { lazySweep: true, sliceHuge: true } },
+];
+
 function remedies(options: QuadOptions): Partial<Record<FindingKind, Remedy>> {
-  const offer = (
-    label: string,
-    switches: Partial<QuadOptions>,
-    sizes: Partial<QuadOptions> = {},
-  ): Remedy | undefined =>
-    Object.keys(switches).every((name) => options[name as keyof QuadOptions])
-      ? undefined
-      : { label, options: { ...switches, ...sizes } };
-  const half = (name: 'stepBytes' | 'youngBytes'): Partial<QuadOptions> => ({
-    [name]: Math.max(QUAD_OPTIONS[name].min, options[name] >> 1),
-  });
-  const offers = {
-    'rescanned-object': offer('card marking', { cardMarking: true, mediumCards: true }),
-    // Size classes part only survivors of another size than the dead. The rest pin less in a heap that peaks lower.
-    'pinned-arenas': offer(
-      'small arenas in size classes, collected twice as often',
-      { sizeClasses: true, shareArenas: true, denseFirst: true },
-      { arenaSize: MIN_ARENA_BYTES, ...half(options.pacer ? 'youngBytes' : 'stepBytes') },
-    ),
-    'sweep-dominates': offer('lazy sweeping', { lazySweep: true, sliceHuge: true }),
-  };
-  return Object.fromEntries(Object.entries(offers).filter(([, remedy]) => remedy));
+  const untried = REMEDIES.filter((remedy) =>
+    Object.entries(remedy.options).some(([name, value]) => options[name as keyof QuadOptions] !== value),
+  );
+  return Object.fromEntries(untried.map(({ finding, ...remedy }) => [finding, remedy]));
 }
 
 const TUNING = {
