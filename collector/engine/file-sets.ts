@@ -9,7 +9,6 @@ import { findFormat } from './formats';
 import { familyOf } from './joining';
 
 const NAMES_LISTED = 5;
-const BY_NAME = new Intl.Collator('en', { numeric: true }).compare;
 
 function listed(files: readonly string[]): string {
   const names = files.slice(0, NAMES_LISTED).map((file) => path.basename(file));
@@ -20,7 +19,7 @@ function listed(files: readonly string[]): string {
 async function chooseFiles(container: string, files: readonly string[], listener: InputListener): Promise<string[]> {
   const sets = new Map<Format, { files: string[]; bytes: number }>();
   const others: string[] = [];
-  for (const name of files.toSorted(BY_NAME)) {
+  for (const name of files.toSorted(new Intl.Collator('en', { numeric: true }).compare)) {
     try {
       const { format, file } = await findFormat(await openInput(name, UNHEARD));
       const { files = [], bytes = 0 } = sets.get(familyOf(format)) ?? {};

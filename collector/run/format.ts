@@ -4,8 +4,8 @@ import { formatBytes } from './units';
 export type Unit = 'count' | 'bytes' | 'ms' | 'share' | 'work' | 'cycles';
 
 const UNKNOWN = '–';
-const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
-const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
+// Making the first `Intl` object of a thread takes some 15 ms, which a short run would notice.
+let compact: Intl.NumberFormat | undefined;
 const DURATION_UNITS = [
   [3_600_000, 'h', 2],
   [60_000, 'min', 10],
@@ -29,7 +29,9 @@ export function formatMs(ms: number): string {
   return `${significant(ms / unitMs)} ${symbol}`;
 }
 
-export const formatCount = (count: number): string => WHOLE.format(count);
+export function formatCount(count: number): string {
+  return String(Math.sign(count) * Math.round(Math.abs(count))).replace(/\B(?=(\d{3})+$)/g, ',');
+}
 
 /** Never rounds to all or nothing what is neither. */
 export function formatShare(share: number): string {
@@ -48,7 +50,9 @@ export function formatValue(value: number | null | undefined, unit: Unit): strin
 
 /** Short enough for an axis: large counts become `15.3M`. */
 export function formatShort(value: number, unit: Unit): string {
-  return unit === 'ms' || unit === 'bytes' || unit === 'share' ? formatValue(value, unit) : COMPACT.format(value);
+  if (unit === 'ms' || unit === 'bytes' || unit === 'share') return formatValue(value, unit);
+  compact ??= new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
+  return compact.format(value);
 }
 
 /** `1 pause`, `2,000 arenas`. */

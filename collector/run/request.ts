@@ -14,6 +14,8 @@ export interface RunRequest {
   /** Sizes the collector for a heap that starts this large. `options` win over it. */
   readonly heapBytes?: number;
   readonly verify?: boolean;
+  /** Leave out the maps of the heap's cells, which take a walk over every object. For a run that nothing will draw. */
+  readonly withoutCells?: boolean;
   /** Also write the run to this path, as a `.gctrace`. */
   readonly recordTo?: string;
   /** Which heap of a log with several. */

@@ -48,6 +48,7 @@ class Simulation {
     const HeapClass = request.verify || request.recordTo !== undefined ? ObservedHeap : Heap;
     const soFar = (): Run => this.toRun('running');
     this.listener = new RunListener({
+      withoutCells: request.withoutCells,
       afterPause: () => this.verifier?.afterPause(),
       tick: () => hooks.tick?.(this.heap.lastSerial, soFar),
     });
@@ -156,7 +157,7 @@ class Simulation {
       warnings: [...new Set([...(this.hooks.warnings ?? []), ...this.warnings, ...growth])],
       notes: [...this.notes],
       missing:
-        hasCells || status === 'running'
+        hasCells || this.request.withoutCells || status === 'running'
           ? {}
           : { cells: 'The heap was too finely divided to keep a map of its cells.' },
       totals: { result: this.result, ...measured.totals },

@@ -6,6 +6,8 @@ import { thirdPartyNotices } from './notices.mjs';
 import { root } from './shell.mjs';
 
 const ENTRY = /([^/\\]+)\.entry\.tsx?$/;
+/** These go to `NAME.bundle.js`, and the launcher takes their names. */
+const LAUNCHED = ['cli', 'worker'];
 
 /**
  * @param {string[]} folders
@@ -15,7 +17,8 @@ function entriesUnder(folders) {
   return folders.flatMap((folder) =>
     fs.readdirSync(path.join(root, folder), { recursive: true, encoding: 'utf8' }).flatMap((file) => {
       const name = ENTRY.exec(file)?.[1];
-      return name ? [{ in: path.join(root, folder, file), out: name }] : [];
+      const names = name === 'launcher' ? LAUNCHED : name ? [LAUNCHED.includes(name) ? `${name}.bundle` : name] : [];
+      return names.map((out) => ({ in: path.join(root, folder, file), out }));
     }),
   );
 }

@@ -31,7 +31,10 @@ export class ArenaLog {
   private extentsKept = 0;
   private nextMapAtBytes = 0;
 
-  constructor(private readonly heap: Heap) {}
+  constructor(
+    private readonly heap: Heap,
+    private readonly mapsCells: boolean,
+  ) {}
 
   afterSweep(timeMs: number, pause: number): void {
     const arenas = surveyArenas(this.heap);
@@ -79,7 +82,8 @@ export class ArenaLog {
   }
 
   private keep(arenas: readonly SurveyedArena[], occasion: Occasion, withCells: boolean): ArenaSnapshot {
-    const cells = withCells ? mapCells(this.heap, arenas, { maxExtents: EXTENTS_PER_MAP }) : undefined;
+    const cells =
+      withCells && this.mapsCells ? mapCells(this.heap, arenas, { maxExtents: EXTENTS_PER_MAP }) : undefined;
     const snapshot = {
       ...snapshotOf(arenas, { ...occasion, clockBytes: this.heap.requestedBytes }),
       ...(cells && { cells }),

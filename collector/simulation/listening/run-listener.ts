@@ -6,6 +6,7 @@ import { Mean } from '../../run/columns/mean';
 import { sum } from '../../run/columns/sum';
 import type { Moment } from '../../run/memory';
 import { pauseTotals } from '../../run/pause-totals';
+import type { RunRequest } from '../../run/request';
 import type { NamedPhase, Run, Totals } from '../../run/run';
 import type { Site, SiteHistory } from '../../run/sites';
 import { type Census, takeCensus } from '../survey/census';
@@ -28,8 +29,8 @@ export type Measurements = Required<
     readonly totals: Omit<Totals, 'result'>;
   };
 
-/** Both are called off the clocks. */
-export interface ListenerHooks {
+/** The methods are called off the clocks. */
+export interface ListenerHooks extends Pick<RunRequest, 'withoutCells'> {
   /** After every pause, the final collection's included. */
   afterPause?(): void;
   /** Now and then, at a point where `measurements` may be called. */
@@ -65,7 +66,7 @@ export class RunListener implements HeapListener {
     this.heap = heap;
     this.memory = new MemoryLog(heap);
     this.live = new LiveLog(heap);
-    this.arenas = new ArenaLog(heap);
+    this.arenas = new ArenaLog(heap, !this.hooks.withoutCells);
     this.samples = new ObjectSamples(heap);
     this.memory.sample(0);
     this.watch = new Stopwatch(heap.cacheClock);
