@@ -5,14 +5,16 @@ export class IntColumn {
   private values = new Int32Array(64);
   length = 0;
 
+  /** `filler` is what a row holds that was not written. */
+  constructor(readonly filler = 0) {}
+
   at(index: number): number {
-    return index < this.length ? this.values[index] : 0;
+    return index < this.length ? this.values[index] : this.filler;
   }
 
-  /** Writes at any index; rows that are skipped hold zero. */
   set(index: number, value: number): void {
     if (index >= this.values.length) this.values = grown(this.values, index + 1);
-    if (index >= this.length) this.length = index + 1;
+    while (this.length <= index) this.values[this.length++] = this.filler;
     this.values[index] = value;
   }
 

@@ -33,15 +33,8 @@ class Rows {
 
   ints(column: IntColumn): Int32Array {
     if (this.mayShare && column.length === this.count) return column.view();
-    const values = new Int32Array(this.count);
+    const values = new Int32Array(this.count).fill(column.filler);
     values.set(column.view());
-    return this.ordered(values);
-  }
-
-  /** For a column of ids plus one. */
-  ids(column: IntColumn): Int32Array {
-    const values = new Int32Array(this.count).fill(-1);
-    column.view().forEach((id, row) => (values[row] = id - 1));
     return this.ordered(values);
   }
 
@@ -62,7 +55,7 @@ export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean):
     durationMs: rows.floats(pauses.durationMs),
     kind: rows.ints(pauses.kind),
     kindNames: [...kinds.keys()],
-    ...(causes.size > 0 && { cause: rows.ids(pauses.cause), causeNames: [...causes.keys()] }),
+    ...(causes.size > 0 && { cause: rows.ints(pauses.cause), causeNames: [...causes.keys()] }),
     ...(pauses.traits.length > 0 && { traits: rows.ints(pauses.traits) }),
     clockBytes: axes.hasAllocationClock ? rows.floats(pauses.clockBytes) : undefined,
     phases: Array.from(phases, ([name, column]) => ({ name, ms: rows.floats(column) })),
@@ -85,7 +78,7 @@ export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
       ...(role && { role }),
       startMs: since(originMs, rows.floats(startMs)),
       durationMs: rows.floats(durationMs),
-      ...(labels.size > 0 && { label: rows.ids(label), labelNames: [...labels.keys()] }),
+      ...(labels.size > 0 && { label: rows.ints(label), labelNames: [...labels.keys()] }),
       ...(line.length > 0 && { logLine: rows.ints(line) }),
       ...(file.length > 0 && { logFile: rows.ints(file) }),
     };

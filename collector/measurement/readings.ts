@@ -16,6 +16,7 @@ export type { LoggedArena };
 /** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
 const MAX_COLUMNS = 64;
 const MAX_KINDS = 256;
+const NONE = -1;
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
 
@@ -26,7 +27,7 @@ export interface Gap {
   readonly line: number;
 }
 
-/** A track's columns. `label` is 1 more than an id in `labels`, so that rows which were never written mean none. */
+/** A track's columns. `label` is an id in `labels`. */
 export interface LoggedTrack {
   readonly role: TrackRole | undefined;
   readonly startMs: Column;
@@ -69,7 +70,7 @@ function carried({ allocatedBytes, reservedBytes }: Levels, length: number): voi
 }
 
 function newTrack(role: TrackRole | undefined): LoggedTrack {
-  const [line, file, label] = Array.from({ length: 3 }, () => new IntColumn());
+  const [line, file, label] = [0, 0, NONE].map((filler) => new IntColumn(filler));
   return { role, startMs: new Column(), durationMs: new Column(), line, file, label, labels: new Map() };
 }
 
@@ -105,8 +106,8 @@ export class Readings {
     startMs: new Column(),
     durationMs: new Column(),
     kind: new IntColumn(),
-    /** 1 more than an id in `causes`. This and `traits` end with the last pause that has any. */
-    cause: new IntColumn(),
+    /** An id in `causes`. This and `traits` end with the last pause that has any. */
+    cause: new IntColumn(NONE),
     traits: new IntColumn(),
     clockBytes: new Column(),
     line: new IntColumn(),
@@ -223,7 +224,7 @@ export class Readings {
 
   /** Why the latest pause began, in the runtime's words. */
   cause(name: string): void {
-    if (name !== this.lastCause.name) this.lastCause = { name, id: idOf(this.causes, name) + 1 };
+    if (name !== this.lastCause.name) this.lastCause = { name, id: idOf(this.causes, name) };
     this.pauses.cause.set(this.pauses.kind.length - 1, this.lastCause.id);
   }
 
@@ -254,7 +255,7 @@ export class Readings {
     const row = track.startMs.length;
     track.startMs.push(startMs);
     track.durationMs.push(durationMs);
-    if (label !== undefined) track.label.set(row, idOf(track.labels, label) + 1);
+    if (label !== undefined) track.label.set(row, idOf(track.labels, label));
     if (role && this.line > 0) setLine(track, row, this.line);
   }
 

@@ -21,7 +21,7 @@ export function decimal(text: string, start = 0, end = text.length): number {
 }
 
 /** Lower-case digits, without `0x`. */
-export function hexadecimal(text: string, start: number, end: number): number {
+export function hexadecimal(text: string, start = 0, end = text.length): number {
   let value = 0;
   for (let at = start; at < end; at++) {
     const code = text.charCodeAt(at);
