@@ -1,24 +1,8 @@
 /** Numbers and sizes as HotSpot prints them. */
 import { GB, KB, MB } from '../../run/units';
+import { decimal } from '../logs/scan';
 
-const ZERO = 0x30;
-/** Digits past the ninth after the point are dropped. */
-const MAX_SCALE = 1e9;
-
-/** Digits with a decimal point, or in some locales a comma. Several times faster than `Number`, which shows in a large log. */
-export function decimal(text: string, start = 0, end = text.length): number {
-  let digits = 0;
-  let scale = 0;
-  for (let at = start; at < end && scale < MAX_SCALE; at++) {
-    const digit = text.charCodeAt(at) - ZERO;
-    if (digit < 0) scale = 1;
-    else {
-      digits = digits * 10 + digit;
-      scale *= 10;
-    }
-  }
-  return digits / (scale || 1);
-}
+export { decimal };
 
 /** Rounded to the nanosecond, so that 0.0120000 s is 12 ms exactly. */
 export const secondsToMs = (text: string, start?: number, end?: number): number =>

@@ -1,6 +1,7 @@
 /** The lines that `gc*` and region tracing print within a pause. They are held until the pause's own line, which is last. */
 import { WORKERS } from '../../../run/counters';
 import { MB } from '../../../run/units';
+import { hexadecimal } from '../../logs/scan';
 import type { LoggedArena } from '../../readings';
 import { CHANGE, type Change, changeAt, changeOf, decimal, FRACTION } from '../figures';
 import type { LogRecorder } from '../log-recorder';
@@ -15,7 +16,7 @@ const REGION_COUNT = /^(Eden|Survivor|Old|Archive|Humongous) regions: (\d{1,9})-
 const GENERATION = new RegExp(String.raw`^(PSYoungGen|ParOldGen|PSOldGen|DefNew|Tenured|ParNew|CMS): ${CHANGE}`);
 const WORKER_COUNT = /^Using (\d{1,5}) (?:of \d+ )?workers (?!.*for (?:concurrent|marking$))/i;
 const FAILURE = /^(?:To-space exhausted|Promotion failed|Concurrent mode failure)$/;
-const ADDRESS = String.raw`(0x[\da-f]{1,16})`;
+const ADDRESS = String.raw`0x0*([\da-f]{1,16})`;
 const REGION = new RegExp(String.raw`^\| *\d+\|${ADDRESS}, ${ADDRESS}, ${ADDRESS}\| *\d+%\| *([A-Z]+) *\|`);
 const REGION_KINDS: Readonly<Record<string, string>> = {
   E: 'Eden',
@@ -47,15 +48,20 @@ export class PauseDetails {
 
   /** Whether the message was one of these lines. */
   read(message: string): boolean {
-    if (message[0] === '|') return this.region(message);
+    const initial = message[0];
+    if (initial === '|') return this.region(message);
     if (this.phases.length + this.regionCounts.length + this.generations.length > MAX_DETAILS) return false;
+    // Each pattern that is tried costs as much as a line's stamp, so a line's first and last letters choose among them.
+    const isTimed = message[message.length - 1] === 's';
     let match: RegExpExecArray | null;
-    if ((match = (message[0] === ' ' ? YOUNG_PHASE : FULL_PHASE).exec(message))) {
+    if (isTimed && (match = (initial === ' ' ? YOUNG_PHASE : FULL_PHASE).exec(message))) {
       this.phase(match[1], decimal(match[2]));
+    } else if (initial === 'U') {
+      if (!(match = WORKER_COUNT.exec(message))) return false;
+      this.workers = decimal(match[1]);
     } else if ((match = REGION_COUNT.exec(message))) {
       this.regionCounts.push(changeOf(match[1], decimal(match[2]), decimal(match[3])));
     } else if ((match = GENERATION.exec(message))) this.generations.push(changeAt(match[1], match, 2));
-    else if ((match = WORKER_COUNT.exec(message))) this.workers = decimal(match[1]);
     else if (message.startsWith('Heap Regions:')) this.tables = [...this.tables.slice(-1), []];
     else if (FAILURE.test(message)) this.failure = message;
     else return false;
@@ -64,7 +70,11 @@ export class PauseDetails {
 
   /** A numbered phase is reported after its parts, which have the same number, and takes their place. */
   phase(name: string, durationMs: number): void {
-    if (name.startsWith(NUMBERED) && this.phases.at(-1)?.name.startsWith(name.slice(0, NUMBERED.length + 1)))
+    if (
+      name[NUMBERED.length + 1] === ':' &&
+      name.startsWith(NUMBERED) &&
+      this.phases.at(-1)?.name.startsWith(name.slice(0, NUMBERED.length + 1))
+    )
       this.phases.pop();
     this.phases.push({ name, durationMs });
   }
@@ -84,6 +94,7 @@ export class PauseDetails {
     recorder.sizes({ heap, spaces, metadata: this.metadata });
     readings.counter(WORKERS, this.workers);
     for (const { name, durationMs } of this.phases) readings.phase(name, durationMs);
+    if (this.tables.length === 0) return;
     const [after, before] = this.tables.filter((table) => table.length > 0).reverse();
     if (after) readings.snapshot(after, before);
   }
@@ -92,7 +103,9 @@ export class PauseDetails {
     const match = REGION.exec(message);
     const table = this.tables.at(-1);
     if (!match || !table || table.length === MAX_REGIONS) return false;
-    const [address, top, end] = [Number(match[1]), Number(match[2]), Number(match[3])];
+    const address = hexadecimal(match[1]);
+    const top = hexadecimal(match[2]);
+    const end = hexadecimal(match[3]);
     if (!(address <= top && top <= end && address < end && address > (table.at(-1)?.address ?? -1))) return false;
     const space = REGION_KINDS[match[4]] ?? match[4];
     table.push({ address, space, sizeBytes: end - address, allocatedBytes: top - address, freeBytes: end - top });

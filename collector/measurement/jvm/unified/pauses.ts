@@ -27,6 +27,9 @@ interface HeldPause extends ReportedPause {
 /** Times are logged in whole milliseconds. */
 const ROUNDING_MS = 2;
 
+/** Of no collection, so nothing is ever added to it. */
+const NO_DETAILS = new PauseDetails(-1);
+
 function encloses(outer: ReportedPause, inner: ReportedPause): boolean {
   if (outer.id >= inner.id || outer.durationMs < inner.durationMs) return false;
   return !(outer.endMs - outer.durationMs > inner.endMs - inner.durationMs + ROUNDING_MS);
@@ -37,7 +40,7 @@ export class Pauses {
   open: number | undefined;
   /** The JVM has said that the next full collection is its last try. */
   lastResortFollows = false;
-  private details = new PauseDetails(-1);
+  private details = NO_DETAILS;
   /** The collection of the latest pause, until concurrent work of the same id is reported. */
   private latest: number | undefined;
   private highestId = -1;
@@ -74,7 +77,7 @@ export class Pauses {
     const { held, recorder } = this;
     const { id, name } = pause;
     const details = this.detailsOf(id);
-    this.details = new PauseDetails(-1);
+    this.details = NO_DETAILS;
     this.open = undefined;
     if (held && encloses(pause, held)) {
       this.held = undefined;
@@ -103,7 +106,7 @@ export class Pauses {
 
   interrupt(): void {
     this.flush();
-    this.details = new PauseDetails(-1);
+    this.details = NO_DETAILS;
     this.open = this.latest = undefined;
     this.highestId = -1;
   }

@@ -3,13 +3,15 @@ import type { Clocks, LogFacts, TextReader, Verdict } from '../../logs/log';
 import type { Readings } from '../../readings';
 import { CHANGE, changeAt, decimal, FRACTION, HEAP, metaspaceOf, secondsToMs, STOPPED } from '../figures';
 import { LogRecorder, NO_CLOCKS } from '../log-recorder';
-import { parsePauseName } from '../pause-names';
+import { parsePauseName, type PauseName } from '../pause-names';
 import { Shenandoah } from '../shenandoah';
 import { Pauses } from './pauses';
 import { Settings } from './settings';
 import type { UnifiedStamp } from './stamps';
 import { type Generation, Zgc } from './zgc';
 
+const PHASE = /^(?:Pause|Concurrent) /;
+const Z_CYCLE = /^(?:Garbage|Major|Minor) Collection \(/;
 /** Name, the heap's sizes, and duration. Up to Java 11, some also give their start and end. */
 const TIMED = new RegExp(String.raw`^([^ ]+(?: [^ ]*)*?)(?: ${CHANGE})?(?: \([\d.,]+s, [\d.,]+s\))? ${FRACTION} ?ms$`);
 const [SIZES, DURATION] = [2, 10];
@@ -50,6 +52,8 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
   private hasClock = false;
   /** The G1 cycle whose marking has been recorded in parts. */
   private markedInParts = -1;
+  /** Most pauses are named as the last, and comparing a name costs less than hashing it. */
+  private lastPause: { readonly text: string; readonly name: PauseName } | undefined;
   private operation: string | undefined;
   /** The pause that was under way when the lines ended. */
   private cutShort: number | undefined;
@@ -71,11 +75,11 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     const letter = text[messageAt + 1] === ':' ? text[messageAt] : '';
     const generation = letter === 'y' || letter === 'Y' || letter === 'O' ? letter : '';
     const message = text.slice(generation ? messageAt + 'Y: '.length : messageAt);
-    if (message.startsWith('Pause ') || message.startsWith('Concurrent '))
-      return this.phase(id, generation, message, stamp);
-    if (this.zgc.seen || message.includes(' Collection (')) {
+    const initial = message[0];
+    if ((initial === 'P' || initial === 'C') && PHASE.test(message)) return this.phase(id, generation, message, stamp);
+    if (this.zgc.seen || ((initial === 'G' || initial === 'M') && Z_CYCLE.test(message))) {
       if (this.zgc.read(id, generation, message, stamp)) return 'used';
-    } else if (this.detail(id, message)) return message.startsWith('User=') ? 'used' : 'unused';
+    } else if (this.detail(id, message)) return initial === 'U' && message[3] === 'r' ? 'used' : 'unused';
     return this.plainLine(message, stamp);
   }
 
@@ -116,7 +120,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
   private phase(id: number, generation: Generation, message: string, stamp: UnifiedStamp): Verdict {
     const { pauses, zgc } = this;
     const isPause = message[0] === 'P';
-    const match = message.endsWith('ms') ? TIMED.exec(message) : null;
+    const match = message[message.length - 1] === 's' ? TIMED.exec(message) : null;
     if (!match) {
       if (!isPause && message.includes(':')) return 'unused';
       if (GARBLED_REPORT.test(message)) return 'garbled';
@@ -125,13 +129,17 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
       return 'unused';
     }
     const name = match[1];
-    if (name.includes('->')) return 'garbled';
+    const isAsLast = name === this.lastPause?.text && generation === '';
+    if (!isAsLast && name.includes('->')) return 'garbled';
     const heap = match[SIZES] ? changeAt(HEAP, match, SIZES) : undefined;
     if (!heap && (stamp.isDetail || zgc.isSubphase(name, generation) || PART_OF_PAUSE.test(name))) return 'used';
     const endMs = this.readings.timeAt(stamp);
     const durationMs = decimal(match[DURATION]);
     if (isPause) {
-      const logged = parsePauseName(name.slice('Pause '.length) + GENERATION_NAMES[generation]);
+      const logged =
+        (isAsLast && this.lastPause?.name) ||
+        parsePauseName(name.slice('Pause '.length) + GENERATION_NAMES[generation]);
+      if (!isAsLast && generation === '') this.lastPause = { text: name, name: logged };
       const named = zgc.seen ? zgc.pause(logged, generation, endMs - durationMs) : logged;
       pauses.reported({ id, name: named, endMs, durationMs, heap });
       return 'used';
@@ -163,7 +171,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     const { readings, recorder } = this;
     let match: RegExpExecArray | null;
     if ((match = SAFEPOINT.exec(message))) {
-      this.safepoint(stamp, Number(match[3]) / 1e6, Number(match[2]) / 1e6, match[1]);
+      this.safepoint(stamp, decimal(match[3]) / 1e6, match[2] ? decimal(match[2]) / 1e6 : NaN, match[1]);
     } else if ((match = SAFEPOINT_BEFORE_13.exec(message))) {
       this.safepoint(stamp, secondsToMs(match[1]), match[2] ? secondsToMs(match[2]) : NaN, this.operation);
     } else if ((match = STALL.exec(message))) {

@@ -3,6 +3,7 @@
  * This runs on every line, and so reads them by hand.
  */
 import type { Stamp, Stamper } from '../../logs/log';
+import { endOfMatch } from '../../logs/scan';
 import { decimal, secondsToMs } from '../figures';
 import { HEADER } from './settings';
 
@@ -18,13 +19,17 @@ const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
 const DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d+(?:Z|[+-]\d\d:?\d\d)/;
 const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
 const TAGS = /(?:gc|safepoint)[, \]]/y;
+/** A collection's line with the default fields, perhaps after the time of day: nearly every line of most logs. */
+const USUAL = /(?:\[\d\d\d\d-[\d:.T+-]*\])?\[\d+\.\d\d\ds\]\[[idt][a-z ]*\]\[gc[a-z, ]*\] GC\(\d+\) /y;
 
 const MAX_FIELDS = 12;
 const MAX_FIELD_LENGTH = 256;
+const MAX_USUAL_LENGTH = 128;
 const MAX_ID_DIGITS = 10;
 /** `timemillis` is told from `uptimemillis` by its length. */
 const WALL_DIGITS = 12;
 const [OPEN, SPACE, DASH, POINT, COMMA, CLOSE_ROUND] = Array.from('[ -.,)', (sign) => sign.charCodeAt(0));
+const ZERO = 0x30;
 const [D, M, N, S, T] = Array.from('dmnst', (letter) => letter.charCodeAt(0));
 
 function digitsEnd(line: string, start: number): number {
@@ -73,6 +78,27 @@ export class UnifiedStamp implements Stamp {
 
   get hasClock(): boolean {
     return this.uptimeMs >= 0 || this.dateAt >= 0 || this.epochMs >= 0;
+  }
+
+  /** For a line that is `USUAL` up to `end`. */
+  readUsual(end: number): this {
+    const { line } = this;
+    let at = '['.length;
+    if (line.charCodeAt('[yyyy'.length) === DASH) {
+      this.dateAt = at;
+      at = line.indexOf(']') + ']['.length;
+    }
+    let uptimeMs = 0;
+    for (let code; (code = line.charCodeAt(at)) !== S; at++) if (code !== POINT) uptimeMs = 10 * uptimeMs + code - ZERO;
+    const level = line.charCodeAt(at + 's]['.length);
+    let id = 0;
+    for (let at = end - ') '.length - 1, scale = 1, code; (code = line.charCodeAt(at)) >= ZERO; at--, scale *= 10)
+      id += scale * (code - ZERO);
+    this.isDetail = level === D || level === T;
+    this.uptimeMs = uptimeMs;
+    this.id = id;
+    this.messageAt = end;
+    return this;
   }
 
   /** Whether there are fields here, with a message or nothing after them. */
@@ -155,6 +181,11 @@ export function unifiedStamper(): Stamper<UnifiedStamp> {
   let hasClock = false;
   const openers = new Set<string | undefined>();
   return (line) => {
+    const usualEnd = endOfMatch(USUAL, line, 0);
+    if (usualEnd > 0 && usualEnd < MAX_USUAL_LENGTH && !line.includes('[', usualEnd)) {
+      hasClock = true;
+      return new UnifiedStamp(line, 0).readUsual(usualEnd);
+    }
     // In a log that has a clock, a line without it only looks like the JVM's.
     const stamp = decoratedFrom(line, 0) ?? (hasClock ? undefined : undecorated(line));
     if (!stamp) return undefined;
