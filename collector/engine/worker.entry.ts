@@ -8,13 +8,15 @@ import { conform, descriptionOf } from './collector-answers';
 import { execute } from './execute';
 import type { Job, RunJob, WorkerMessage } from './messages';
 import { serveSteps } from './stepper';
+import { buffersOf } from './transfer';
 
 /** An endless loop that prints must not flood the thread that listens. */
 const MAX_OUTPUT_CHARACTERS = 64 << 20;
 const OUTPUT_BURST_MESSAGES = 1000;
 const OUTPUT_CHUNK_CHARACTERS = 1 << 16;
 
-const post = (message: WorkerMessage): void => parentPort?.postMessage(message);
+const post = (message: WorkerMessage): void =>
+  parentPort?.postMessage(message, message.type === 'done' ? buffersOf(message.run) : []);
 
 /** The first pieces go at once; a talkative program's go in chunks, or with the next report. */
 class Output {

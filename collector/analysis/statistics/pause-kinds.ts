@@ -1,5 +1,5 @@
 /** The pauses by their kind and cause. */
-import { percentiles, sumAndMax } from '../../run/columns/percentiles';
+import { percentilesInPlace, sumAndMax } from '../../run/columns/percentiles';
 import { indexesIn, type Span } from '../../run/columns/search';
 import type { Run } from '../../run/run';
 import { searchable } from '../queries/axis';
@@ -18,33 +18,50 @@ export interface PauseKind {
   readonly longest: number;
 }
 
+interface Group {
+  count: number;
+  longest: number;
+  totalWork: number;
+  maxWork: number;
+  /** Where its next length goes. */
+  filled: number;
+}
+
 /** Those that start in the span, the costliest kind first: by work where there is any, so that the order repeats. */
 export function pausesByKind({ pauses }: Run, span?: Span): PauseKind[] {
   if (!pauses) return [];
   const { kind, kindNames, cause, causeNames, durationMs, work } = pauses;
   const [start, end] = span ? indexesIn(searchable(pauses.startMs), span) : [0, pauses.count];
-  const groups = new Map<number, number[]>();
+  const keyOf = (row: number): number => ((cause?.[row] ?? -1) + 1) * kindNames.length + kind[row];
+  const groups = new Map<number, Group>();
   for (let row = start; row < end; row++) {
-    const key = ((cause?.[row] ?? -1) + 1) * kindNames.length + kind[row];
-    const rows = groups.get(key);
-    if (rows) rows.push(row);
-    else groups.set(key, [row]);
+    let group = groups.get(keyOf(row));
+    if (!group) groups.set(keyOf(row), (group = { count: 0, longest: row, totalWork: 0, maxWork: 0, filled: 0 }));
+    group.count++;
+    if (durationMs[row] > durationMs[group.longest]) group.longest = row;
+    if (work && work[row] > 0) group.totalWork += work[row];
+    if (work && work[row] > group.maxWork) group.maxWork = work[row];
   }
-  return Array.from(groups.values(), (rows): PauseKind => {
-    const picked = (column: Float64Array): Float64Array =>
-      new Float64Array(rows.length).map((_, at) => column[rows[at]]);
-    const lengths = picked(durationMs);
-    const time = sumAndMax(lengths);
-    const worked = work && sumAndMax(picked(work));
+  // One column holds the lengths of every group in turn: a log may have ten million.
+  const lengths = new Float64Array(end - start);
+  let taken = 0;
+  for (const group of groups.values()) group.filled = (taken += group.count) - group.count;
+  for (let row = start; row < end; row++) {
+    const group = groups.get(keyOf(row));
+    if (group) lengths[group.filled++] = durationMs[row];
+  }
+  return Array.from(groups.values(), ({ count, longest, totalWork, maxWork, filled }): PauseKind => {
+    const own = lengths.subarray(filled - count, filled);
+    const time = sumAndMax(own);
     return {
-      kind: kindNames[kind[rows[0]]],
-      cause: causeNames?.[cause?.[rows[0]] ?? -1] ?? null,
-      count: rows.length,
+      kind: kindNames[kind[longest]],
+      cause: causeNames?.[cause?.[longest] ?? -1] ?? null,
+      count,
       totalMs: time.sum,
       maxMs: time.max,
-      p95Ms: percentiles(lengths, [0.95])[0] ?? 0,
-      ...(worked && { totalWork: worked.sum, maxWork: worked.max }),
-      longest: rows[Math.max(0, lengths.indexOf(time.max))],
+      p95Ms: percentilesInPlace(own, [0.95])[0] ?? 0,
+      ...(work && { totalWork, maxWork }),
+      longest,
     };
   }).sort((a, b) => (b.totalWork ?? b.totalMs) - (a.totalWork ?? a.totalMs));
 }

@@ -41,8 +41,11 @@ function placeRank(values: Float64Array, rank: number, start: number): void {
 const RANK_TOLERANCE = 1e-7;
 
 /** The nearest-rank percentile for each share from 0 to 1, which must ascend. All `null` if no value is known. */
-export function percentiles(values: Float64Array, shares: readonly number[]): (number | null)[] {
-  const known = knownValues(values);
+export const percentiles = (values: Float64Array, shares: readonly number[]): (number | null)[] =>
+  percentilesInPlace(knownValues(values), shares);
+
+/** The same without a copy, for values that are all known and may be put in another order. */
+export function percentilesInPlace(known: Float64Array, shares: readonly number[]): (number | null)[] {
   let placed = 0;
   return shares.map((share) => {
     if (known.length === 0) return null;
