@@ -67,7 +67,7 @@ export function streamsRun(router: Router, tally: Tally, notes: readonly string[
       `The log holds ${count} ${streams.get(found)?.heap ? 'isolates' : 'processes'}, and only ${found} is shown. Choose another stream, or "all".`,
     );
   }
-  if (names.length > 1 && router.guesses) {
+  if (names.length > 1 && router.guesses && [...streams].some(([name, { writer }]) => name !== writer)) {
     warnings.push(`${count} processes seem to be interleaved in the log. They are told apart by their ids and clocks.`);
   }
   if (router.overflowed) warnings.push(`Only the first ${formatCount(MAX_STREAMS)} streams are read.`);
