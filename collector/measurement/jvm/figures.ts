@@ -5,8 +5,8 @@ import { decimal } from '../logs/scan';
 export { decimal };
 
 /** Rounded to the nanosecond, so that 0.0120000 s is 12 ms exactly. */
-export const secondsToMs = (text: string, start?: number, end?: number): number =>
-  Math.round(decimal(text, start, end) * 1e9) / 1e6;
+export const toMs = (seconds: number): number => Math.round(seconds * 1e9) / 1e6;
+export const secondsToMs = (text: string, start?: number, end?: number): number => toMs(decimal(text, start, end));
 
 /** One group. */
 export const FRACTION = String.raw`(\d{1,12}[.,]\d{1,12})`;
@@ -21,10 +21,14 @@ export function execAt(pattern: RegExp, line: string, at: number): RegExpExecArr
   return pattern.exec(line);
 }
 
+/** NaN for a letter that is no unit. */
+export const unitBytes = (unit: string): number =>
+  unit === 'K' ? KB : unit === 'M' ? MB : unit === 'G' ? GB : unit === 'B' ? 1 : NaN;
+
 export function sizeAt(match: RegExpExecArray, group: number): number {
   const unit = match[group + 1];
   if (unit === undefined) return NaN;
-  return Math.round(decimal(match[group]) * (unit === 'M' ? MB : unit === 'K' ? KB : unit === 'G' ? GB : 1));
+  return Math.round(decimal(match[group]) * unitBytes(unit));
 }
 
 /** Two groups, in seconds: how long the program stood still, and from Java 7u80 the part of it that stopping took. */

@@ -18,6 +18,14 @@ describe('clocks', () => {
     expect(b - a).toBe(2500);
   });
 
+  it.each([
+    ['900.000', '8192K', 900_010],
+    ['30.000', '10240K', 10],
+  ])('knows from its old generation whether a log that begins at %s s lacks its start', async (at, heap, elapsedMs) => {
+    const run = await readLines([`${at}: [GC ${PAR_NEW.replace('10240K', heap)}`]);
+    expect(run.totals.elapsedMs).toBe(elapsedMs);
+  });
+
   it('says that a log without stamps has no time', async () => {
     const run = await readLines([`[GC ${PAR_NEW}`, `[GC ${PAR_NEW}`]);
     expect([rounded(run.pauses?.startMs), run.totals.elapsedMs]).toEqual([[0, 10], null]);
@@ -62,7 +70,7 @@ describe('what findings need', () => {
       '1.000: [CMS-concurrent-sweep: 0.100/0.250 secs] [Times: user=0.90 sys=0.00, real=0.25 secs]',
       '2.000: [GC [ParNew: 9216K->1024K(9216K), 0.0090000 secs] 10240K->2048K(20480K), 0.0100000 secs]',
     ]);
-    expect(run.totals.allocations.bytes).toBe(18 * 2 ** 20);
+    expect(run.totals.allocations.bytes).toBe(8 * 2 ** 20);
     expect(megabytes(run.memory?.liveBytes)).toEqual([NaN, NaN, NaN, 2]);
     expect([tracks(run), counter(run, 'userMs')]).toEqual([{ 'Concurrent sweeping': [250] }, undefined]);
   });

@@ -5,21 +5,11 @@
  * Invariant: only a closing bracket with a duration ends an event, and only when every bracket known to be open within
  * it has closed. A bracket of unknown name may never close, like an address range, so it lasts to the end of its line.
  */
-import {
-  CHANGE,
-  type Change,
-  changeAt,
-  changeOf,
-  decimal,
-  execAt,
-  HEAP,
-  metaspaceOf,
-  secondsToMs,
-  SIZE,
-  sizeAt,
-} from '../figures';
-import { LegacyEvent, OLD, YOUNG } from './event';
+import { endOfMatch } from '../../logs/scan';
+import { CHANGE, changeOf, execAt, SIZE, sizeAt } from '../figures';
+import { LegacyEvent, OLD, type Part, seriesOf } from './event';
 import { COLLECTION, PHASE } from './stamps';
+import { Cursor } from './cursor';
 
 export interface EventListener {
   /** The time that is stamped before this place in the line, or NaN. */
@@ -34,12 +24,10 @@ export interface EventListener {
   lost(event: LegacyEvent): void;
 }
 
-type Space = 'young' | 'old' | 'metadata';
-
 interface Frame {
   readonly event: LegacyEvent;
   /** `event` for the event's own bracket. */
-  readonly role: 'event' | 'phase' | Space;
+  readonly role: Part | 'phase';
   readonly name: string;
   hasSizes: boolean;
 }
@@ -60,30 +48,31 @@ const PHASES =
   /\[(Rescan|weak refs processing|class unloading|scrub [a-z &]+[a-z]|GC ref-proc|Finalize Marking|Unloading(?! class)|Class Histogram|Heap Dump|Scavenge-Before-Remark|(?:pre|post) compact|(?:marking|summary|compaction) phase|adjust roots|grey object rescan|root rescan)/y;
 const REMARK =
   /\((young|mixed|partial|initial-mark|to-space (?:exhausted|overflow)|promotion failed|concurrent mode (?:failure|interrupted))\)/y;
-const ARROW = new RegExp(String.raw`(?<=${SIZE}(?:\(${SIZE}\))?-)>${SIZE}\(${SIZE}\)`, 'y');
-const DURATION = new RegExp(
-  String.raw`(?<=(?: ${SIZE}\(${SIZE}\))?(?:, {0,2}| )(?:(-?)(\d{1,12}[.,]\d{1,12}) ?(secs?|ms)|start))\]`,
-  'y',
-);
 /** What is left of an event whose beginning is not in the log. */
 const TAIL = new RegExp(String.raw`^ ?(?:\((?:concurrent mode \w+|promotion failed)\) ?)?: ${CHANGE}, `);
 /** A mail or a web page breaks lines at spaces. */
 const BROKEN_DURATION = /,(?: \d+[.,]\d+)?$/;
 const MAX_DEPTH = 16;
-const [OPEN, CLOSE, ROUND, ARROW_HEAD, DASH, CAPITAL_T] = Array.from('[](>-T', (sign) => sign.charCodeAt(0));
+/** Each matches one sign. */
+const SIGN = /[[\]>]|[(T-](?=[a-z-])/g;
+/** Where they are no part of a table's rule, they tell of a failed promotion. */
+const DASHES = /(?<!-)--(?:$|[ [\dA-Z])/y;
+const SIGN_OUTSIDE = /\[|T(?=otal time)/g;
 
 export class Brackets {
   /** Whether the latest line had a token. */
   sawToken = false;
+  private readonly cursor = new Cursor();
   private frames: Frame[] = [];
   private unknownDepth = 0;
   private lineNumber = 0;
   private carried = '';
+  private lastOpening: RegExpExecArray | null = null;
 
   constructor(private readonly listener: EventListener) {}
 
   get open(): LegacyEvent | undefined {
-    return this.frames[0]?.event;
+    return this.frames.length > 0 ? this.frames[0].event : undefined;
   }
 
   read(text: string, lineNumber: number): void {
@@ -92,18 +81,8 @@ export class Brackets {
     this.unknownDepth = 0;
     this.sawToken = false;
     if (this.frames.length === 0 && TAIL.test(line)) this.resume(line);
-    for (let at = 0; at < line.length; at++) {
-      const sign = line.charCodeAt(at);
-      if (sign === OPEN || sign === CAPITAL_T) {
-        const end = this.listener.whole(line, at);
-        this.sawToken ||= end >= 0;
-        at = end >= 0 ? end - 1 : sign === OPEN ? this.opening(line, at) - 1 : at;
-      } else if (this.frames.length === 0) continue;
-      else if (sign === CLOSE) this.closing(line, at);
-      else if (sign === ARROW_HEAD) this.sizes(line, at);
-      else if (sign === ROUND) this.remark(execAt(REMARK, line, at)?.[1]);
-      else if (sign === DASH && line.charCodeAt(at + 1) === DASH) this.dashes(line, at);
-    }
+    for (let at = 0; (at = endOfMatch(this.frames.length > 0 ? SIGN : SIGN_OUTSIDE, line, at)) >= 0;)
+      at = this.token(line, at - 1);
     const broken = this.frames.length > 0 && BROKEN_DURATION.exec(line.slice(-32));
     this.carried = broken ? `${broken[0]} ` : '';
   }
@@ -111,19 +90,37 @@ export class Brackets {
   /** Gives up the event that is open. */
   abandon(): void {
     const { open } = this;
+    if (!open) return;
     this.frames = [];
     this.carried = '';
-    if (open) this.listener.lost(open);
+    this.listener.lost(open);
   }
 
   /** Gives the place from which to read on. */
+  private token(line: string, at: number): number {
+    const sign = line[at];
+    if (sign === ']') this.closing(line, at);
+    else if (sign === '>') this.sizes(line, at);
+    else if (sign === '(') this.remark(execAt(REMARK, line, at)?.[1]);
+    else if (sign === '-') this.dashes(line, at);
+    else {
+      const end = this.listener.whole(line, at);
+      this.sawToken ||= end >= 0;
+      return end >= 0 ? end : sign === '[' ? this.opening(line, at) : at + 1;
+    }
+    return at + 1;
+  }
+
   private opening(line: string, at: number): number {
+    const end = endOfMatch(OPENING, line, at);
+    if (end >= 0) {
+      this.begin(this.eventAt(line, at, end));
+      this.sawToken = true;
+      return end;
+    }
     const top = this.frames.at(-1);
     let match: RegExpExecArray | null;
-    if ((match = execAt(OPENING, line, at))) {
-      this.begin(new LegacyEvent(match[1] ?? match[3] ?? 'GC', this.listener.timeAt(line, at), this.lineNumber));
-      this.frames[this.frames.length - 1].event.cause = match[2];
-    } else if ((match = execAt(SPACES, line, at))) {
+    if ((match = execAt(SPACES, line, at))) {
       if (!top && !match[1]) return at + 1;
       if (!top) this.begin(new LegacyEvent('GC', this.listener.timeAt(line, at), this.lineNumber));
       this.push(match[1] ? 'young' : match[2] ? 'metadata' : 'old', match[1] ?? match[2] ?? match[3]);
@@ -133,6 +130,15 @@ export class Brackets {
     else if (!line.startsWith('0x', at + 1)) this.unknownDepth++;
     this.sawToken ||= match !== null;
     return at + (match?.[0].length ?? 1);
+  }
+
+  /** Most events open as the last did, and then share its strings, which are quick to compare and to look up. */
+  private eventAt(line: string, at: number, end: number): LegacyEvent {
+    if (line.slice(at, end) !== this.lastOpening?.[0]) this.lastOpening = execAt(OPENING, line, at);
+    const match = this.lastOpening;
+    const event = new LegacyEvent(match?.[1] ?? match?.[3] ?? 'GC', this.listener.timeAt(line, at), this.lineNumber);
+    event.cause = match?.[2];
+    return event;
   }
 
   private begin(event: LegacyEvent): void {
@@ -169,9 +175,8 @@ export class Brackets {
     if (words !== undefined) this.frames[this.frames.length - 1].event.remark(words);
   }
 
-  /** Two dashes before the sizes, and not a rule in a table, are all that tells of a failure in some logs. */
   private dashes(line: string, at: number): void {
-    if (line[at - 1] === '-' || !/^(?:$|[ [\dA-Z])/.test(line.charAt(at + 2))) return;
+    if (endOfMatch(DASHES, line, at) < 0) return;
     const { event } = this.frames[this.frames.length - 1];
     if (event.isBlank) event.remark(event.opening === 'GC pause' ? 'to-space exhausted' : 'promotion failed');
   }
@@ -179,35 +184,30 @@ export class Brackets {
   /** Sizes belong to a space or to an event, so they show that any other bracket still open has lost its end. */
   private sizes(line: string, at: number): void {
     const { frames } = this;
-    const match = execAt(ARROW, line, at);
-    if (!match) return;
-    let top = frames[frames.length - 1];
-    while (top.role === 'phase' || (top.role !== 'event' && top.hasSizes)) top = frames[--frames.length - 1];
-    const { event, role, name } = top;
-    const change = (label: string): Change => changeAt(label, match, 1);
+    let depth = frames.length;
+    let top = frames[depth - 1];
+    while (top.role === 'phase' || (top.role !== 'event' && top.hasSizes)) top = frames[--depth - 1];
+    const change = this.cursor.changeAround(line, at, seriesOf(top.role, top.name));
+    if (!change) return;
+    while (frames.length > depth) frames.pop();
     this.unknownDepth = 0;
     this.sawToken = top.hasSizes = true;
-    if (role === 'event') event.heap = change(HEAP);
-    else if (role === 'metadata') event.metadata = name === 'Metaspace' ? metaspaceOf(change(name)) : change('PermGen');
-    else event[role] = change(role === 'old' ? OLD : YOUNG);
-    event.collectedOld ||= role === 'old';
-    if (role === 'young' || role === 'old') event.collectors += ` ${name}`;
+    top.event.changed(top.role, top.name, change);
   }
 
   private closing(line: string, at: number): void {
     if (this.unknownDepth > 0) return void this.unknownDepth--;
     const { frames, listener } = this;
     const { event, role, name, hasSizes } = frames[frames.length - 1];
-    const match = execAt(DURATION, line, at);
-    // The clock may have been set back during the pause.
-    const durationMs = !match?.[6] ? NaN : match[5] ? 0 : match[7] === 'ms' ? decimal(match[6]) : secondsToMs(match[6]);
-    if (!match && !(role === 'event' ? event.isBlank && event.line === this.lineNumber : hasSizes)) return;
+    const durationMs = this.cursor.durationBefore(line, at);
+    const isEnd = durationMs >= 0 || line.endsWith(', start', at);
+    if (!isEnd && !(role === 'event' ? event.isBlank && event.line === this.lineNumber : hasSizes)) return;
     frames.pop();
-    const outer = frames.at(-1);
+    const outer = frames.length > 0 ? frames[frames.length - 1] : undefined;
     if (role === 'phase' && outer?.role === 'event' && name !== 'Scavenge-Before-Remark') event.phase(name, durationMs);
-    if (role !== 'event' || !match) return;
+    if (role !== 'event' || !isEnd) return;
     this.sawToken = true;
-    if (match[1] && !event.heap) event.measured(changeOf(HEAP, sizeAt(match, 1), sizeAt(match, 1), sizeAt(match, 3)));
+    if (!event.heap && !event.isShenandoah) event.measured(this.cursor.occupancyBack());
     if (outer) outer.event.absorb(event, durationMs);
     else if (Number.isNaN(durationMs)) listener.announced(event);
     else listener.closed(event, durationMs);

@@ -1,31 +1,39 @@
 /** An outermost bracket, as far as it has been read, and what it adds up to once it has closed. */
 import { TRAIT } from '../../../run/pauses';
-import { type Change, changeOf } from '../figures';
+import { type Change, changeOf, HEAP, metaspaceOf } from '../figures';
 import type { Sizes } from '../log-recorder';
 import { type PauseName, pauseName, remembering } from '../pause-names';
 
 /** Series are named for the generation, since a young collection does not say what manages the old one. */
-export const [YOUNG, OLD] = ['Young', 'Old'];
+const YOUNG = 'Young';
+export const OLD = 'Old';
 /** Without details, CMS's two pauses look the same. */
 const CMS_PAUSE = 'Initial Mark or Remark';
 const MAX_PHASES = 32;
 
-const KINDS_BY_OPENING: Readonly<Record<string, string>> = {
-  'Full GC': 'Full',
-  'GC remark': 'Remark',
-  'GC cleanup': 'Cleanup',
-};
+const KINDS_BY_OPENING = new Map([
+  ['Full GC', 'Full'],
+  ['GC remark', 'Remark'],
+  ['GC cleanup', 'Cleanup'],
+]);
 const KINDS_BY_CAUSE: Readonly<Record<string, string>> = {
   'CMS Initial Mark': 'Initial Mark',
   'CMS Final Remark': 'Remark',
 };
 
-const nameOf = remembering((key): PauseName => {
-  const [kind, cause] = key.split('\n');
-  return pauseName(kind, cause || undefined);
-});
+export type Part = 'event' | 'young' | 'old' | 'metadata';
+
+/** `name` is the JVM's for the part. */
+export function seriesOf(part: Part, name: string): string {
+  if (part === 'metadata') return name === 'Metaspace' ? name : 'PermGen';
+  return part === 'event' ? HEAP : part === 'old' ? OLD : YOUNG;
+}
+
+const namesOfKind = remembering((kind) => remembering((cause): PauseName => pauseName(kind, cause || undefined)));
 
 export class LegacyEvent implements Sizes {
+  readonly isConcurrent: boolean;
+  readonly isShenandoah: boolean;
   heap: Change | undefined;
   metadata: Change | undefined;
   young: Change | undefined;
@@ -35,10 +43,9 @@ export class LegacyEvent implements Sizes {
   cause: string | undefined;
   /** What its contents show it to be, where its opening does not. */
   kind: string | undefined;
-  /** The JVM's names for the generations that it collected: ` ParNew CMS`. */
-  collectors = '';
-  /** Whether the old generation was collected, and not only measured. */
-  collectedOld = false;
+  /** The JVM's names for the generations that it collected: `ParNew`, `CMS`. */
+  youngCollector: string | undefined;
+  oldCollector: string | undefined;
   /** Whether the heap's size is given once, and not as a change. */
   onlyMeasured = false;
   /** The collection within this one, once it has closed. */
@@ -52,14 +59,9 @@ export class LegacyEvent implements Sizes {
     readonly opening: string,
     readonly timeMs: number,
     readonly line: number,
-  ) {}
-
-  get isConcurrent(): boolean {
-    return this.opening.startsWith('Concurrent');
-  }
-
-  get isShenandoah(): boolean {
-    return this.isConcurrent || this.opening.startsWith('Pause');
+  ) {
+    this.isConcurrent = opening[0] === 'C';
+    this.isShenandoah = this.isConcurrent || opening[0] === 'P';
   }
 
   get isBlank(): boolean {
@@ -83,15 +85,27 @@ export class LegacyEvent implements Sizes {
     this.phase(`${inner.baseKind} collection`, durationMs);
   }
 
+  changed(part: Part, name: string, change: Change): void {
+    if (part === 'event') this.heap = change;
+    else if (part === 'metadata') this.metadata = name === 'Metaspace' ? metaspaceOf(change) : change;
+    else if (part === 'old') {
+      this.old = change;
+      this.oldCollector = name;
+    } else {
+      this.young = change;
+      this.youngCollector = name;
+    }
+  }
+
   /** CMS's own pauses give the heap once, as they end. */
-  measured(heap: Change): void {
+  measured(heap: Change | undefined): void {
+    if (!heap) return;
     this.heap = { ...heap, before: this.inner?.heap?.before ?? heap.before };
     this.onlyMeasured = true;
   }
 
   get name(): PauseName {
-    const kind = this.baseKind + this.remarks;
-    return nameOf(`${kind}\n${this.cause ?? ''}`);
+    return namesOfKind(this.baseKind + this.remarks)(this.cause ?? '');
   }
 
   /** A generation that is not logged is the rest of the heap. */
@@ -105,12 +119,12 @@ export class LegacyEvent implements Sizes {
   }
 
   private get baseKind(): string {
-    const { opening, young, collectedOld } = this;
+    const { opening, young, inner } = this;
     if (this.isShenandoah) return opening.slice('Pause '.length);
-    if (collectedOld || (this.inner?.name.traits ?? 0) & TRAIT.full) return 'Full';
+    if (this.oldCollector !== undefined || (inner && inner.name.traits & TRAIT.full)) return 'Full';
     // CMS also calls it full when an explicit or delayed collection turns out to be a young one.
     if (young) return 'Young';
-    const kind = this.kind ?? KINDS_BY_OPENING[opening];
+    const kind = this.kind ?? KINDS_BY_OPENING.get(opening);
     if (kind !== undefined || !this.onlyMeasured) return kind ?? 'Young';
     return KINDS_BY_CAUSE[this.cause ?? ''] ?? (this.inner ? 'Remark' : CMS_PAUSE);
   }

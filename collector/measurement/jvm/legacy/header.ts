@@ -12,7 +12,7 @@ const COLLECTORS: readonly (readonly [name: string, sign: RegExp])[] = [
   ['Shenandoah', /\+UseShenandoahGC|^Pause |^Concurrent /],
   ['G1', /\+UseG1GC|^GC [prc]|^G1$/],
   ['CMS', /\+UseConcMarkSweepGC|CMS/],
-  ['Parallel', /\+UseParallel(?:Old)?GC|PSYoungGen/],
+  ['Parallel', /\+UseParallel(?:Old)?GC|^PS|ParOld/],
   ['Serial', /\+UseSerialGC|Tenured/],
   ['CMS', /ParNew/],
   ['Serial', /DefNew/],
@@ -37,6 +37,7 @@ export class Header {
   /** Whether the flags show that a collection would have been logged. */
   logsCollections = false;
   private readonly signs = new Set<string>();
+  private lastSign = '';
 
   constructor(private readonly recorder: LogRecorder) {}
 
@@ -60,10 +61,10 @@ export class Header {
   }
 
   learn(event: LegacyEvent): void {
-    this.saw(event.onlyMeasured ? 'CMS' : event.collectors || event.opening);
+    this.saw(event.onlyMeasured ? 'CMS' : (event.oldCollector ?? event.youngCollector ?? event.opening));
   }
 
   saw(sign: string): void {
-    if (this.signs.size < MAX_SIGNS) this.signs.add(sign);
+    if (sign !== this.lastSign && this.signs.size < MAX_SIGNS) this.signs.add((this.lastSign = sign));
   }
 }

@@ -1,7 +1,7 @@
 /** HotSpot's logs from Java 5 to 8: `-verbose:gc`, `-Xloggc` and the `-XX:+Print...` flags. */
 import type { LogFormat } from '../../logs/log';
 import { LegacyReader } from './reader';
-import { COLLECTION, legacyStamper, PHASE } from './stamps';
+import { COLLECTION, type LegacyStamp, legacyStamper, PHASE } from './stamps';
 
 const LEGACY = new RegExp(
   [
@@ -15,7 +15,7 @@ const LEGACY = new RegExp(
   'm',
 );
 
-export const LEGACY_LOG: LogFormat = {
+export const LEGACY_LOG: LogFormat<LegacyStamp> = {
   name: 'jvm-legacy',
   title: 'HotSpot logs of Java 5 to 8 (-verbose:gc, -XX:+PrintGCDetails)',
   kind: 'log',

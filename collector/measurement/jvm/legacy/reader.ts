@@ -1,6 +1,7 @@
 /** Turns the events of a log of Java 8 or earlier into Readings, with what stands between them or is written into them. */
 import { WORKERS } from '../../../run/counters';
 import type { LogFacts, TextReader, Verdict } from '../../logs/log';
+import { endOfMatch } from '../../logs/scan';
 import type { Readings } from '../../readings';
 import {
   CHANGE,
@@ -10,7 +11,6 @@ import {
   execAt,
   FRACTION,
   HEAP,
-  metaspaceOf,
   secondsToMs,
   SIZE,
   sizeAt,
@@ -20,10 +20,11 @@ import { LogRecorder, NO_CLOCKS } from '../log-recorder';
 import { Losses } from '../losses';
 import { Shenandoah } from '../shenandoah';
 import { Brackets, type EventListener } from './brackets';
-import type { LegacyEvent } from './event';
+import { type LegacyEvent, seriesOf } from './event';
 import { Header, isOwnLine } from './header';
 import { Rotation } from './rotation';
 import { isTorn, LegacyStamp } from './stamps';
+import { Cursor } from './cursor';
 
 const sticky = (source: string): RegExp => new RegExp(source, 'y');
 
@@ -40,21 +41,26 @@ const METADATA = sticky(String.raw`\[(Metaspace|Perm ?): ${CHANGE}\]`);
 const G1_PHASE = sticky(
   String.raw`\[(Parallel Time|Root Region Scan Waiting|Code Root \w+|String Dedup Fixup|Clear CT|Expand Heap|Other): +${FRACTION} ms(?:, GC Workers: (\d{1,5}))?\]`,
 );
+/** Most brackets of G1's details are none of those. */
+const DETAIL = sticky([G1_SIZES, OLD_G1_SIZES, METADATA, G1_PHASE].map(({ source }) => source).join('|'));
 const SHENANDOAH_WORKERS = /^ *Using (\d{1,5}) of \d+ workers/;
 const RECORD_WITH = 'Record with -XX:+PrintGCDetails -XX:+PrintGCDateStamps -Xloggc:gc.log.';
 
-export class LegacyReader implements TextReader, EventListener {
+export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private readonly recorder: LogRecorder;
   private readonly shenandoah: Shenandoah;
   private readonly header: Header;
   private readonly losses: Losses;
   private readonly rotation: Rotation;
+  private readonly cursor = new Cursor();
   private readonly brackets = new Brackets(this);
   /** The latest pause, while details may still follow it. Its sizes are recorded when no more can. */
   private latest: LegacyEvent | undefined;
   private awaitsTimes = false;
   private announcement: LegacyEvent | undefined;
   private workers = NaN;
+  /** Of the line's first event. */
+  private stamp: LegacyStamp | undefined;
   private hasUptime = false;
   private hasClock = false;
 
@@ -66,8 +72,9 @@ export class LegacyReader implements TextReader, EventListener {
     this.header = new Header(this.recorder);
   }
 
-  line(text: string): Verdict {
+  line(text: string, stamp: LegacyStamp | undefined): Verdict {
     const { brackets } = this;
+    this.stamp = stamp;
     const wasOpen = brackets.open !== undefined;
     brackets.read(text, this.readings.line);
     if (brackets.sawToken) return brackets.open ? 'unused' : 'used';
@@ -79,7 +86,7 @@ export class LegacyReader implements TextReader, EventListener {
   }
 
   timeAt(line: string, at: number): number {
-    const stamp = new LegacyStamp(line, at);
+    const stamp = this.stamp?.eventAt === at ? this.stamp : new LegacyStamp(line, at);
     if (isTorn(stamp, this.hasUptime)) return NaN;
     this.hasUptime ||= stamp.uptimeMs >= 0;
     this.hasClock ||= stamp.hasClock;
@@ -89,16 +96,17 @@ export class LegacyReader implements TextReader, EventListener {
   }
 
   whole(line: string, at: number): number {
-    const { recorder } = this;
+    const { recorder, cursor } = this;
     const initial = line[at + 1];
     let match: RegExpExecArray | null = null;
     if (line[at] === 'T') {
       if (initial !== 'o' || !(match = execAt(STOPPED_TIME, line, at))) return -1;
       const durationMs = secondsToMs(match[1]);
       recorder.safepoint(this.timeAt(line, at) - durationMs, durationMs, match[2] ? secondsToMs(match[2]) : NaN);
-    } else if (initial === 'T' && (match = execAt(TIMES, line, at))) {
-      if (this.awaitsTimes) recorder.cpu(secondsToMs(match[1]), secondsToMs(match[2]), secondsToMs(match[3]));
+    } else if (initial === 'T' && endOfMatch(TIMES, line, at) >= 0) {
+      if (this.awaitsTimes) recorder.cpu(cursor.nextTime(line, at), cursor.nextTime(line), cursor.nextTime(line));
       this.awaitsTimes = false;
+      return TIMES.lastIndex;
     } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
       this.concurrent(match, this.timeAt(line, at));
     } else if (this.latest) match = this.detail(this.latest, line, at);
@@ -127,7 +135,7 @@ export class LegacyReader implements TextReader, EventListener {
     shenandoah.pauseEnded(name, recorder.pause(name, startMs, durationMs, event.line));
     for (const phase of event.phases) readings.phase(phase.name, phase.durationMs);
     if (wasAnnounced) readings.counter(WORKERS, this.workers);
-    else if (event.collectors.includes('DefNew')) readings.counter(WORKERS, 1);
+    else if (event.youngCollector === 'DefNew') readings.counter(WORKERS, 1);
     this.latest = event;
     this.awaitsTimes = true;
   }
@@ -182,6 +190,7 @@ export class LegacyReader implements TextReader, EventListener {
   private detail(event: LegacyEvent, line: string, at: number): RegExpExecArray | null {
     const { readings } = this;
     let match: RegExpExecArray | null;
+    if (event.young || endOfMatch(DETAIL, line, at) < 0) return null;
     if ((match = execAt(G1_PHASE, line, at))) {
       readings.phase(match[1], decimal(match[2]));
       readings.counter(WORKERS, Number(match[3]));
@@ -191,8 +200,7 @@ export class LegacyReader implements TextReader, EventListener {
       event.heap = changeAt(HEAP, match, 13);
     } else if ((match = execAt(OLD_G1_SIZES, line, at))) event.heap = changeAt(HEAP, match, 1);
     else if ((match = execAt(METADATA, line, at))) {
-      event.metadata =
-        match[1] === 'Metaspace' ? metaspaceOf(changeAt(match[1], match, 2)) : changeAt('PermGen', match, 2);
+      event.changed('metadata', match[1], changeAt(seriesOf('metadata', match[1]), match, 2));
     }
     return match;
   }

@@ -3,50 +3,79 @@
  * `12.345: 12.345: [` or `12.34512.346: : [`. They are therefore read backwards from the event.
  */
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
-import { secondsToMs } from '../figures';
+import { decimal, endOfMatch } from '../../logs/scan';
+import { execAt, secondsToMs } from '../figures';
 
 /** What opens a collection. G1's tables and concurrent phases also begin with `GC`, as may a program's own label. */
 export const COLLECTION = String.raw`(?:Full |Inc )?GC(?! (?:Worker|concurrent|ref-|aggregate|task))(?![a-z]|[\w -]{0,40}\])`;
 /** Shenandoah's events. */
 export const PHASE = String.raw`(?:Pause|Concurrent) [A-Za-z]`;
 
-const DATE = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d{3}(?:Z|[+-]\d\d:?\d\d)`;
+const DATE = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d{3}[+-]\d{4}`;
+const DATE_LENGTH = '2000-01-01T00:00:00.000+0000'.length;
 const UPTIME = String.raw`(?<=^|[^\d.,+-]|[.,]\d{3}|[+-]\d{4})\d{1,10}[.,]\d{1,9}`;
 const COLONS = String.raw`(?:: {0,2}){1,3}`;
 const CLOCKS = new RegExp(String.raw`(?<=((?:(${DATE})${COLONS})?(?:(${UPTIME})${COLONS})?(?:#\d{1,10}: )?))`, 'y');
+/** Nearly every event begins its line so, and needs no search. */
+const WHOLE_CLOCKS = new RegExp(String.raw`(?:${DATE}: )?(?:\d{1,10}[.,]\d{3}: )?`, 'y');
 const EVENT = new RegExp(
   String.raw`\[(?:${COLLECTION}|${PHASE}|(?:AS)?CMS-concurrent|GC concurrent|ParNew \d)|Total time for which|Application time: `,
 );
 /** Text before an event that is the JVM's own, and no envelope's. */
 const OWN_TEXT = /secs\]|->|\[(?:CMS|ParNew|Rescan|weak|YG)|CMS: |[.,]\d{3}: |[+-]\d{4}: |^[:,]|^ ?\(|seconds/;
 
+const MAX_EVENT_LENGTH = 400;
+const YOUNG_AND_HEAP = /\[(?:ParNew|DefNew|PSYoungGen): (\d+)K->[^[\]]{0,60}\] (\d+)K->/;
+const OLD_IN_USE = /\[(?:CMS|Tenured|ParOldGen|PSOldGen): (\d+)K->/;
+const OF_A_CYCLE = /concurrent|remark|cleanup|\(mixed\)|Final /;
+
 export class LegacyStamp implements Stamp {
   readonly uptimeMs: number;
   readonly at: number;
-  private readonly date: string | undefined;
+  private readonly dateAt: number;
 
-  /** Of the event that begins at `eventAt`. */
-  constructor(line: string, eventAt: number) {
-    CLOCKS.lastIndex = eventAt;
-    const match = CLOCKS.exec(line);
-    this.at = eventAt - (match?.[1].length ?? 0);
-    this.date = match?.[2];
-    this.uptimeMs = match?.[3] ? secondsToMs(match[3]) : NaN;
+  constructor(
+    private readonly line: string,
+    readonly eventAt: number,
+  ) {
+    if (endOfMatch(WHOLE_CLOCKS, line, 0) === eventAt) {
+      this.at = 0;
+      this.dateAt = eventAt > DATE_LENGTH ? 0 : -1;
+      const start = this.dateAt < 0 ? 0 : DATE_LENGTH + ': '.length;
+      this.uptimeMs = start < eventAt ? secondsToMs(line, start, eventAt - ': '.length) : NaN;
+    } else {
+      const match = execAt(CLOCKS, line, eventAt);
+      this.at = eventAt - (match?.[1].length ?? 0);
+      this.dateAt = match?.[2] ? this.at : -1;
+      this.uptimeMs = match?.[3] ? secondsToMs(match[3]) : NaN;
+    }
   }
 
   get wallMs(): number {
-    return this.date ? Date.parse(this.date.replace(',', '.')) : NaN;
+    const { line, dateAt } = this;
+    if (dateAt < 0) return NaN;
+    const field = (start: number, length = 2): number => decimal(line, dateAt + start, dateAt + start + length);
+    const localMs = Date.UTC(field(0, 4), field(5) - 1, field(8), field(11), field(14), field(17), field(20, 3));
+    return localMs + (line[dateAt + 23] === '-' ? 1 : -1) * (60 * field(24) + field(26)) * 60_000;
+  }
+
+  /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
+  get midRun(): boolean | undefined {
+    const line = this.line.slice(this.at, this.at + MAX_EVENT_LENGTH);
+    const [young, old] = [YOUNG_AND_HEAP.exec(line), OLD_IN_USE.exec(line)];
+    if (young) return young[1] !== young[2];
+    return old ? old[1] !== '0' : OF_A_CYCLE.test(line) || undefined;
   }
 
   get hasClock(): boolean {
-    return this.uptimeMs >= 0 || this.date !== undefined;
+    return this.uptimeMs >= 0 || this.dateAt >= 0;
   }
 }
 
 /** In a log that has uptime, a date alone is what is left of a torn stamp. */
 export const isTorn = ({ uptimeMs }: Clocks, hasUptime: boolean): boolean => hasUptime && Number.isNaN(uptimeMs);
 
-export function legacyStamper(): Stamper {
+export function legacyStamper(): Stamper<LegacyStamp> {
   let hasUptime = false;
   return (line) => {
     const eventAt = line.search(EVENT);
