@@ -7,7 +7,8 @@ import { KB } from '../../../run/units';
 import { AllocationLog, type AllocationSample } from '../../allocation-log';
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
-import { type Stacks, threadNameOf, typeNameOf } from './stacks';
+import { Bursts } from './bursts';
+import { type Stacks, threadOf, typeIn } from './stacks';
 
 /** TLAB events are the finer, unless they were on for only a part of the time, or for large objects alone. */
 const MIN_TLAB_COVERAGE = 0.8;
@@ -52,14 +53,14 @@ export class Allocations {
   /** By thread. Such a sample also weighs what its thread allocated before the recording began. */
   private readonly firstSamples = new Map<number, AllocationSample>();
   private readonly startedThreads = new Set<number>();
+  private readonly openBursts: Bursts[] = [];
 
   constructor(private readonly stacks: Stacks) {}
 
   readonly handlers: Handlers = {
     ThreadStart: (event) => void this.startedThreads.add(idOf(event.entry('thread'))),
-    ObjectAllocationInNewTLAB: (event) =>
-      this.tlab.add(this.sampleOf(event, event.amount('tlabSize') || event.amount('allocationSize'))),
-    ObjectAllocationOutsideTLAB: (event) => this.tlab.add(this.sampleOf(event, event.amount('allocationSize'))),
+    ObjectAllocationInNewTLAB: (event) => event.derive(this.burstsOf).add(),
+    ObjectAllocationOutsideTLAB: (event) => event.derive(this.burstsOf).add(),
     ObjectAllocationSample: (event) => {
       const sample = this.sampleOf(event, event.amount('weight'));
       const thread = idOf(event.entry('eventThread'));
@@ -69,6 +70,21 @@ export class Allocations {
       if (first) this.throttled.add(isFirst ? first : sample);
     },
   };
+
+  private readonly burstsOf = (event: Row): Bursts => {
+    const start = (bytes: number): AllocationSample => {
+      const sample = this.sampleOf(event, bytes);
+      this.tlab.add(sample);
+      return sample;
+    };
+    const bursts = new Bursts(event, start, (rest) => this.tlab.add(rest));
+    this.openBursts.push(bursts);
+    return bursts;
+  };
+
+  endChunk(): void {
+    for (const bursts of this.openBursts.splice(0)) bursts.flush();
+  }
 
   /** Call it once, when all has been read. `note` says how the figures are known. */
   chosen(): { samples: Samples; note: string } | undefined {
@@ -96,14 +112,12 @@ export class Allocations {
   }
 
   private sampleOf(event: Row, bytes: number): AllocationSample {
-    const type = event.entry('objectClass');
-    const thread = event.entry('eventThread');
     return {
       timeMs: event.startMs,
       stack: this.stacks.of(event),
       bytes: bytes || 0,
-      type: type ? typeNameOf(type) : undefined,
-      thread: thread ? threadNameOf(thread) : undefined,
+      type: typeIn(event, 'objectClass'),
+      thread: threadOf(event),
     };
   }
 }

@@ -1,7 +1,7 @@
 /** The collector's events, gathered as they come. One collection's may lie in several chunks, and in any order. */
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
-import { type Stacks, threadNameOf } from './stacks';
+import { type Stacks, threadOf } from './stacks';
 
 export interface Interval {
   readonly startMs: number;
@@ -74,11 +74,6 @@ const gcIntervalOf = (event: Row): GcInterval => ({
   ...intervalOf(event, event.text('name')),
   gcId: event.number('gcId'),
 });
-
-function threadOf(event: Row, field: string): string | undefined {
-  const thread = event.entry(field);
-  return thread ? threadNameOf(thread) : undefined;
-}
 
 const level = (name: string, usedBytes: number, committedBytes = NaN): SpaceLevel => ({
   name,
@@ -172,7 +167,7 @@ export class GcEvents {
   };
 
   private heldUp(event: Row): Interval & { readonly stack: number } {
-    return { ...intervalOf(event, threadOf(event, 'eventThread') ?? null), stack: this.stacks.of(event) };
+    return { ...intervalOf(event, threadOf(event) ?? null), stack: this.stacks.of(event) };
   }
 
   private failed(event: Row): void {

@@ -70,6 +70,7 @@ export class Recording {
     this.chunkIds.add(idOf(raw.header));
     this.isFinished = raw.header.isFinished && !chunk.isCutShort;
     chunk.dispatch(this.handlers);
+    this.allocations.endChunk();
     this.regions.endChunk(this.gc);
     // The header of a chunk that was cut short speaks of time that is not there.
     const durationMs = chunk.isCutShort ? chunk.latestMs - chunk.startMs : raw.header.durationMs;

@@ -10,21 +10,12 @@ const GLUE = /\$\$Lambda|^java\/lang\/invoke\/LambdaForm\$/;
 /** async-profiler also walks native frames, whose "class" is a library or nothing. */
 const NATIVE_OWNER = /^$|^\[|\.(so|dylib|dll)\b/;
 
-/** Works each figure out once for an entry of a pool, and forgets it with the chunk. */
-function cached<Value>(compute: (entry: Row) => Value): (entry: Row) => Value {
-  const values = new WeakMap<Row, Value>();
-  return (entry) => {
-    let value = values.get(entry);
-    if (value === undefined) values.set(entry, (value = compute(entry)));
-    return value;
-  };
-}
+const nameOfType = (type: Row): string => typeName(type.text('name') ?? 'unknown');
+const nameOfThread = (thread: Row): string =>
+  thread.number('virtual') ? 'virtual threads' : thread.text('javaName') || thread.text('osName') || 'unnamed';
 
-export const typeNameOf = cached((type) => typeName(type.text('name') ?? 'unknown'));
-
-export const threadNameOf = cached((thread) =>
-  thread.number('virtual') ? 'virtual threads' : thread.text('javaName') || thread.text('osName') || 'unnamed',
-);
+export const typeIn = (row: Row | null, field: string): string | undefined => row?.entry(field)?.derive(nameOfType);
+export const threadOf = (event: Row): string | undefined => event.entry('eventThread')?.derive(nameOfThread);
 
 export class Stacks {
   readonly builder = new StackBuilder();
@@ -35,26 +26,24 @@ export class Stacks {
 
   /** The node of an event's stack. */
   of(event: Row): number {
-    const trace = event.entry('stackTrace');
-    return trace ? this.nodeOf(trace) : NO_STACK;
+    return event.entry('stackTrace')?.derive(this.nodeOf) ?? NO_STACK;
   }
 
-  private readonly nodeOf = cached((trace) => {
+  private readonly nodeOf = (trace: Row): number => {
     const frames: number[] = [];
     trace.forEach('frames', (frame) => {
-      const method = frame.entry('method');
-      const id = method && this.framesOf(method)?.(frame.number('lineNumber'));
-      if (id !== null && id !== undefined) frames.push(id);
+      const idAt = frame.entry('method')?.derive(this.framesOf);
+      if (idAt) frames.push(idAt(frame.number('lineNumber')));
     });
     if (trace.number('truncated') && frames.length > 0) {
       this.someAreCut = true;
       frames.push(this.builder.frame(CUT_OFF));
     }
     return this.builder.stack(frames);
-  });
+  };
 
   /** From a line to the id of the method's frame there; `null` for a method that is left out. */
-  private readonly framesOf = cached((method) => {
+  private readonly framesOf = (method: Row): ((line: number) => number) | null => {
     const owner = method.entry('type')?.text('name') ?? '';
     const name = method.text('name') ?? 'unknown';
     if (method.number('hidden') || GLUE.test(owner)) return null;
@@ -68,5 +57,5 @@ export class Stacks {
       if (id === undefined) ids.set(line, (id = this.builder.frame(frameAt(line))));
       return id;
     };
-  });
+  };
 }

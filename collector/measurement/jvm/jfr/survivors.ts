@@ -7,7 +7,7 @@ import type { AllocationLog, SiteIndex } from '../../allocation-log';
 import { type Places, simpleName } from '../places';
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
-import { type Stacks, threadNameOf, typeNameOf } from './stacks';
+import { type Stacks, threadOf, typeIn } from './stacks';
 
 /** The JVM keeps a hundred links at each end of a chain. */
 const MAX_LINKS = 256;
@@ -28,11 +28,6 @@ interface Survivor extends Pick<Retention, 'type' | 'root' | 'path'> {
 }
 
 const isHeld = ({ root, path }: Survivor): boolean => root !== null || path.length > 0;
-
-const typeOf = (object: Row | null, field: string): string | undefined => {
-  const type = object?.entry(field);
-  return type ? typeNameOf(type) : undefined;
-};
 
 /** Folds the links of a list, or the levels of a tree, into one. */
 function folded(steps: readonly RetentionStep[]): RetentionStep[] {
@@ -84,11 +79,11 @@ export class Survivors {
       if (event.startMs > this.reportedMs + REPORT_MS) [this.samples, this.reportedMs] = [[], event.startMs];
       this.searchMs = event.durationMs;
       const object = event.entry('object');
-      this.add(event, event.timeMs('allocationTime'), typeOf(object, 'type'), this.pathTo(object, event.entry('root')));
+      this.add(event, event.timeMs('allocationTime'), typeIn(object, 'type'), this.pathTo(object, event.entry('root')));
     },
     // async-profiler's, with its `live` option.
     'profiler.LiveObject': (event) =>
-      this.add(event, event.timeMs('allocationTime'), typeOf(event, 'objectClass'), { root: null, path: [] }),
+      this.add(event, event.timeMs('allocationTime'), typeIn(event, 'objectClass'), { root: null, path: [] }),
   };
 
   get count(): number {
@@ -133,13 +128,12 @@ export class Survivors {
   }
 
   private add(event: Row, bornMs: number, type: string | undefined, held: Pick<Retention, 'root' | 'path'>): void {
-    const thread = event.entry('eventThread');
     this.samples.push({
       ...held,
       type: type ?? null,
       bornMs: bornMs < event.startMs ? bornMs : event.startMs,
       stack: this.stacks.of(event),
-      thread: thread ? threadNameOf(thread) : undefined,
+      thread: threadOf(event),
     });
   }
 
@@ -153,9 +147,9 @@ export class Survivors {
       if (!reference || !holder) break;
       const field = reference.entry('field')?.text('name');
       const staticIn = field && STATIC_HOLDER.exec(holder.text('description') ?? '')?.[1];
-      const owner = staticIn || (typeOf(holder, 'type') ?? '');
+      const owner = staticIn || (typeIn(holder, 'type') ?? '');
       const source = field ? this.places.field(owner.replaceAll('.', '/'), field) : undefined;
-      const type = typeOf(object, 'type');
+      const type = typeIn(object, 'type');
       const skipped = reference.amount('skip');
       steps.push({
         name: staticIn

@@ -39,10 +39,9 @@ export class Chunk {
     this.latestMs = startMs;
     const checkpoints: Cursor[] = [];
     const declarations: Cursor[] = [];
-    this.walk((typeId, { bytes, at, end }) => {
-      if (typeId === METADATA_TYPE) declarations.push(new Cursor(bytes, at, end));
-      else if (typeId === CHECKPOINT_TYPE) checkpoints.push(new Cursor(bytes, at, end));
-    });
+    this.walk(METADATA_TYPE, CHECKPOINT_TYPE, (typeId, { bytes, at, end }) =>
+      (typeId === METADATA_TYPE ? declarations : checkpoints).push(new Cursor(bytes, at, end)),
+    );
     const latest = declarations.at(-1);
     const metadata = (this.metadata = latest ? this.attempt(latest, () => new Metadata(latest)) : earlier);
     if (metadata) for (const cursor of checkpoints) this.attempt(cursor, () => this.indexPools(cursor, metadata));
@@ -56,22 +55,26 @@ export class Chunk {
   dispatch(handlers: Handlers): void {
     const { metadata } = this;
     if (!metadata) return;
-    const readers = new Map<number, (cursor: Cursor) => void>();
+    const readers: { readonly handle: Handlers[string]; row: Row | undefined }[] = [];
     for (const [typeId, name] of metadata.names) {
-      const handle = Object.hasOwn(handlers, name) ? handlers[name] : undefined;
-      let row: Row | undefined;
-      if (handle)
-        readers.set(typeId, (cursor) => handle((row ??= new Row(this, metadata.layoutOf(typeId))).read(cursor)));
+      if (Object.hasOwn(handlers, name)) readers[typeId] = { handle: handlers[name], row: undefined };
     }
-    this.walk((typeId, cursor) => readers.get(typeId)?.(cursor));
+    this.walk(CHECKPOINT_TYPE + 1, readers.length - 1, (typeId, cursor) => {
+      const reader = readers[typeId];
+      reader?.handle((reader.row ??= new Row(this, metadata.layoutOf(typeId))).read(cursor));
+    });
   }
 
   /** A key that a number cannot hold exactly is given a fraction, which no other key is. */
   key(cursor: Cursor): number {
     const start = cursor.at;
     const key = cursor.long();
-    if (Math.abs(key) <= Number.MAX_SAFE_INTEGER) return key;
-    const digits = this.bytes.toString('latin1', start, cursor.at);
+    return Math.abs(key) <= Number.MAX_SAFE_INTEGER
+      ? key
+      : this.wideKey(this.bytes.toString('latin1', start, cursor.at));
+  }
+
+  private wideKey(digits: string): number {
     if (!this.wideKeys.has(digits)) this.wideKeys.set(digits, this.wideKeys.size + 0.5);
     return this.wideKeys.get(digits) ?? NaN;
   }
@@ -85,18 +88,19 @@ export class Chunk {
     return row;
   }
 
-  /** Calls `visit` with the cursor after each record's size and type, and bounded by its end. */
-  private walk(visit: (typeId: number, cursor: Cursor) => void): void {
+  /** Visits the records of a range of types, with the cursor after the size and type, and bounded by the end. */
+  private walk(firstType: number, lastType: number, visit: (typeId: number, cursor: Cursor) => void): void {
     const { length } = this.bytes;
     const cursor = new Cursor(this.bytes, HEADER_BYTES, length);
     for (let start = HEADER_BYTES, next = start; start < length; start = next) {
       try {
-        cursor.at = start;
-        cursor.end = length;
+        cursor.moveTo(start, length);
         const end = start + cursor.long();
         if (end <= cursor.at || end > length) throw new Damage('a record has an impossible size');
-        next = cursor.end = end;
-        visit(cursor.long(), cursor);
+        cursor.moveTo(cursor.at, end);
+        next = cursor.end;
+        const typeId = cursor.long();
+        if (typeId >= firstType && typeId <= lastType) visit(typeId, cursor);
       } catch (error) {
         const isLost = next === start;
         if (!(isLost && this.isCutShort)) this.note(error, start);

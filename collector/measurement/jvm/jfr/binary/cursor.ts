@@ -3,6 +3,7 @@
 /** The bytes are not what the format allows. The message completes "The recording is damaged: ...". */
 export class Damage extends Error {}
 
+const OVERRUN = 'a value runs past the end of its record';
 const CONTINUES = 0x80;
 const PAYLOAD = 0x7f;
 /** What four bytes of a varint hold. */
@@ -12,38 +13,69 @@ const STRING = { null: 0, empty: 1, pooled: 2, utf8: 3, utf16: 4, latin1: 5 } as
 const MAX_TEXT_LENGTH = 4096;
 
 export class Cursor {
+  // These are only ever given 32-bit integers. One that came as a double would have V8 box them in every cursor.
+  at = 0;
+  end = 0;
+
   constructor(
     readonly bytes: Buffer,
-    public at: number,
-    public end: number,
-  ) {}
+    at: number,
+    end: number,
+  ) {
+    this.moveTo(at, end);
+  }
+
+  moveTo(at: number, end: number): void {
+    this.at = at | 0;
+    this.end = end | 0;
+  }
 
   byte(): number {
-    if (this.at >= this.end) throw new Damage('a value runs past the end of its record');
+    if (this.at >= this.end) throw new Damage(OVERRUN);
     return this.bytes[this.at++];
   }
 
   skip(length: number): void {
-    if (length > this.end - this.at) throw new Damage('a value runs past the end of its record');
-    this.at += length;
+    if (length > this.end - this.at) throw new Damage(OVERRUN);
+    this.at += length | 0;
   }
 
   /** A signed 64-bit varint, rounded if it needs more than 53 bits. */
   long(): number {
-    let low = 0;
-    for (let shift = 0; shift < 28; shift += 7) {
-      const byte = this.byte();
-      low |= (byte & PAYLOAD) << shift;
-      if (byte < CONTINUES) return low;
+    const { bytes } = this;
+    let { at } = this;
+    let byte = bytes[at++];
+    let value = byte & PAYLOAD;
+    for (let shift = 7; byte >= CONTINUES && shift < 28; shift += 7) value |= ((byte = bytes[at++]) & PAYLOAD) << shift;
+    if (byte >= CONTINUES) {
+      let high = 0;
+      for (let shift = 0; byte >= CONTINUES && shift < 28; shift += 7)
+        high |= ((byte = bytes[at++]) & PAYLOAD) << shift;
+      // The ninth byte gives all of its bits, the sign among them.
+      if (byte >= CONTINUES) high += ((bytes[at++] << 24) >> 24) * QUAD;
+      value += high * QUAD;
     }
-    let middle = 0;
-    for (let shift = 0; shift < 28; shift += 7) {
-      const byte = this.byte();
-      middle |= (byte & PAYLOAD) << shift;
-      if (byte < CONTINUES) return middle * QUAD + low;
+    if (at > this.end) throw new Damage(OVERRUN);
+    this.at = at;
+    return value;
+  }
+
+  /** Fills an array with varints, which is most of reading a file. It takes none if one is negative or above 53 bits. */
+  takesPlainLongs(values: number[]): boolean {
+    const { bytes } = this;
+    let { at } = this;
+    for (let index = 0; index < values.length; index++) {
+      let byte = bytes[at++];
+      let value = byte & PAYLOAD;
+      for (let weight = CONTINUES; byte >= CONTINUES; weight *= CONTINUES) {
+        value += ((byte = bytes[at++]) & PAYLOAD) * weight;
+        if (value > Number.MAX_SAFE_INTEGER || weight > Number.MAX_SAFE_INTEGER) return false;
+      }
+      values[index] = value;
     }
-    const signedTop = (this.byte() << 24) >> 24;
-    return (signedTop * QUAD + middle) * QUAD + low;
+    if (at > this.end) throw new Damage(OVERRUN);
+    this.at = at;
+    return true;
   }
 
   skipLongs(count: number): void {

@@ -9,6 +9,8 @@ const EVENT_PREFIX = /^(com\.oracle\.)?jdk\./;
 export const ENCODING = { long: 0, int: 1, byte: 2, float: 3, double: 4, string: 5, key: 6, array: 7 } as const;
 type Encoding = (typeof ENCODING)[keyof typeof ENCODING];
 
+const VARINTS: readonly Encoding[] = [ENCODING.long, ENCODING.int, ENCODING.key];
+
 const PRIMITIVES = new Map<string, Encoding>([
   ['long', ENCODING.long],
   ['int', ENCODING.int],
@@ -42,6 +44,7 @@ export interface Field {
 /** A type's fields in the order of their bytes, with nested structures laid flat. */
 export interface Layout {
   readonly fields: readonly Field[];
+  readonly isAllVarints: boolean;
   readonly indexes: ReadonlyMap<string, number>;
 }
 
@@ -75,7 +78,8 @@ function field(name: string, encoding: Encoding, typeId: number, items?: Layout,
 function toLayout(fields: readonly Field[]): Layout {
   // Built afresh, a name would be compared by its characters at every look-up. As a property's key it is interned.
   const interned = (name: string): string => Object.keys({ [name]: 0 })[0];
-  return { fields, indexes: new Map(fields.map(({ name }, index) => [interned(name), index])) };
+  const isAllVarints = fields.every(({ encoding }) => VARINTS.includes(encoding));
+  return { fields, isAllVarints, indexes: new Map(fields.map(({ name }, index) => [interned(name), index])) };
 }
 
 export class Metadata {

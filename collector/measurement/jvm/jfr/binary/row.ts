@@ -12,22 +12,27 @@ export class Row {
   /** For each field: its number, its key, or where its string or array starts. */
   private readonly values: number[];
   private onlyText: string | null | undefined;
+  private derived: { readonly by: unknown; readonly value: unknown } | undefined;
 
   constructor(
     private readonly chunk: Chunk,
     private readonly layout: Layout,
   ) {
-    this.values = layout.fields.map(() => NaN);
+    this.values = new Array<number>(layout.fields.length).fill(NaN);
   }
 
   /** Takes its values from where the cursor stands, and moves it past them. */
   read(cursor: Cursor): this {
+    if (!(this.layout.isAllVarints && cursor.takesPlainLongs(this.values))) this.readFields(cursor);
+    return this;
+  }
+
+  private readFields(cursor: Cursor): void {
     const { values, layout } = this;
     for (let index = 0; index < values.length; index++) {
       const { encoding, items } = layout.fields[index];
       if (encoding === ENCODING.key) values[index] = this.chunk.key(cursor);
-      else if (encoding === ENCODING.long) values[index] = cursor.long();
-      else if (encoding === ENCODING.int) values[index] = cursor.long() | 0;
+      else if (encoding === ENCODING.long || encoding === ENCODING.int) values[index] = cursor.long();
       else if (encoding === ENCODING.byte) values[index] = cursor.byte();
       else {
         values[index] = cursor.at;
@@ -36,12 +41,27 @@ export class Row {
         else cursor.skip(encoding === ENCODING.float ? Float32Array.BYTES_PER_ELEMENT : Float64Array.BYTES_PER_ELEMENT);
       }
     }
-    return this;
+  }
+
+  /** -1 for a field that this version lacks. */
+  indexOf(name: string): number {
+    return this.layout.indexes.get(name) ?? -1;
+  }
+
+  /** A number or a key, as it was written. */
+  raw(index: number): number {
+    return index < 0 ? NaN : this.values[index];
   }
 
   number(name: string): number {
-    const index = this.layout.indexes.get(name);
-    return index === undefined ? NaN : this.values[index];
+    const index = this.indexOf(name);
+    if (index < 0) return NaN;
+    // A negative int is written as its 32 bits.
+    return this.layout.fields[index].encoding === ENCODING.int ? this.values[index] | 0 : this.values[index];
+  }
+
+  get ticksPerMs(): number {
+    return this.chunk.header.ticksPerMs;
   }
 
   /** A size or a count. The JVM writes -1 for one that it does not know. */
@@ -57,8 +77,8 @@ export class Row {
   }
 
   spanMs(name: string): number {
-    const msPerUnit = this.layout.fields[this.layout.indexes.get(name) ?? -1]?.msPerUnit;
-    return this.amount(name) * (msPerUnit ?? 1 / this.chunk.header.ticksPerMs);
+    const msPerUnit = this.layout.fields[this.indexOf(name)]?.msPerUnit;
+    return this.amount(name) * (msPerUnit ?? 1 / this.ticksPerMs);
   }
 
   get startMs(): number {
@@ -86,6 +106,12 @@ export class Row {
     return encoding === ENCODING.key ? this.chunk.entry(typeId, this.values[index]) : null;
   }
 
+  /** What `compute` makes of this Row. It is worked out once, and forgotten with the chunk. */
+  derive<Value>(compute: (entry: Row) => Value): Value {
+    if (this.derived?.by !== compute) this.derived = { by: compute, value: compute(this) };
+    return this.derived.value as Value;
+  }
+
   /** A string, or the one that an entry of a pool wraps. */
   text(name: string): string | null {
     const index = this.layout.indexes.get(name);
@@ -94,7 +120,7 @@ export class Row {
 
   /** Visits an array's items, all through one Row. */
   forEach(name: string, visit: (item: Row) => void): void {
-    const index = this.layout.indexes.get(name) ?? -1;
+    const index = this.indexOf(name);
     const items = this.layout.fields[index]?.items;
     if (items) this.readItems(this.cursorAt(index), items, visit);
   }
