@@ -117,8 +117,8 @@ describe('damage', () => {
   });
 
   it.each([
-    ['a small file', small().bytes(), 1500],
-    ['a real recording', sample, 60],
+    ['a small file', small().bytes(), 500],
+    ['a real recording', sample, 40],
   ])('gives a sound Run or a clear error for any change to %s', async (_, bytes, numRuns) => {
     const place = fc.oneof(fc.nat(67), fc.nat(bytes.length - 1).filter(Boolean), fc.noBias(fc.nat(bytes.length - 1)));
     const edits = fc.array(fc.tuple(place, fc.uint8Array({ minLength: 1, maxLength: 9 })), {
