@@ -298,7 +298,7 @@ declare module 'gclens/collector' {
   );
   export type Options = Readonly<Record<string, Option>>;
 
-  /** Every collector has `heapSize`, the size that its heap starts at, in whole kilobytes. */
+  /** Every collector has `heapSize`, the size that its heap starts at, in whole kilobytes. Declare it to change its default. */
   export type Values<O extends Options> = { readonly heapSize: number } & {
     readonly [Name in keyof O]: O[Name] extends { choices: readonly (infer Choice)[] }
       ? Choice

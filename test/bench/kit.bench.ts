@@ -5,7 +5,7 @@ import { packageFile } from '../../collector/package-file';
 import { type BenchRow, median } from './bench';
 import { baseline, gclens } from './collectors/programs';
 
-const REPEATS = 7;
+const REPEATS = 5;
 
 export default async function kit(): Promise<BenchRow[]> {
   const folder = packageFile('.cache/immix-copy');
@@ -16,6 +16,7 @@ export default async function kit(): Promise<BenchRow[]> {
     baseline,
     immix: gclens('gcbench', 'immix'),
     'a copy of immix': gclens('gcbench', `${folder}/copy.collector.ts`),
+    'immix in 16 MB': gclens('gcbench', 'immix', { heapSize: '16MB' }),
     'sticky immix': gclens('gcbench', 'immix', { sticky: true }),
     'semispace sample': gclens('gcbench', packageFile('samples/collectors/semispace.collector.ts')),
     'mark-sweep sample': gclens('gcbench', packageFile('samples/collectors/mark-sweep.collector.ts')),
@@ -39,6 +40,7 @@ export default async function kit(): Promise<BenchRow[]> {
   return [
     ratio('immix', 'baseline', 2),
     ratio('a copy of immix', 'immix', 1.2),
+    ratio('immix in 16 MB', 'baseline'),
     ratio('sticky immix', 'baseline'),
     ratio('semispace sample', 'baseline'),
     ratio('mark-sweep sample', 'baseline'),

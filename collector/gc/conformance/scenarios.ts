@@ -2,7 +2,7 @@
 import { KB, MB } from '../../run/units';
 import { dataOffsetFor } from '../heap/layout';
 import type { ObjectId, Operation } from './operation';
-import type { Trial } from './replay';
+import type { Trial } from './replayer';
 
 export interface Scenario {
   /** Completes "It ...". */

@@ -90,11 +90,11 @@ export interface Plan extends PlanInfo, PlanBehaviour<OptionValues> {
   readonly fingerprint?: string;
 }
 
-/** No collector that leaves objects where they are can empty an arena that a few survivors pin. Memory is the complaint, so it starts small. */
+/** No collector that leaves objects where they are can empty an arena that a few survivors pin. Memory is the complaint, so it stays small. */
 const EVACUATE: Remedy = {
   label: 'immix, which moves the survivors out',
   collector: 'immix',
-  options: { heapSize: 2 * MB },
+  options: { heapSize: 2 * MB, heapGrowth: 1.25 },
 };
 
 /** Adds what every plan has to a collector's own, and forgets its options' types so that plans fit one registry. */

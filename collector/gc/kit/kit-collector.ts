@@ -13,14 +13,30 @@ export class KitCollector implements Collector {
   readonly rootWritten: Collector['rootWritten'];
   readonly stackWritten: Collector['stackWritten'];
   readonly weakRead: Collector['weakRead'];
+  private readonly own: kit.Collector;
   private readonly words: Int32Array;
-  /** The addresses that the spaces list, in order, until anything is next allocated or collected. */
+  /** The addresses that the spaces list, in order, until the next allocation or pause. */
   private listed: Int32Array | undefined = undefined;
 
   constructor(
     private readonly context: CollectorContext,
-    private readonly own: kit.Collector,
+    create: (context: kit.Context) => kit.Collector,
   ) {
+    const { events } = context;
+    const pauseStarted = (kind: string): void => {
+      this.listed = undefined;
+      events.pauseStarted(kind);
+    };
+    const own = (this.own = create({
+      ...context,
+      events: {
+        pauseStarted,
+        phaseEnded: (phase, work) => events.phaseEnded(phase, work),
+        pauseEnded: () => events.pauseEnded(),
+        sweepStarting: () => events.sweepStarting(),
+        sweepFinished: () => events.sweepFinished(),
+      },
+    }));
     this.words = context.memory.words;
     this.spaces = own.spaces;
     this.counters = own.counters ?? [];
@@ -35,9 +51,7 @@ export class KitCollector implements Collector {
 
   allocate(blockBytes: number, slotCount: number): Ref {
     this.listed = undefined;
-    const ref = this.own.allocate(blockBytes, slotCount);
-    this.listed = undefined;
-    return ref;
+    return this.own.allocate(blockBytes, slotCount);
   }
 
   store(object: Ref, slotWord: number, value: Ref, site: SiteId): void {
@@ -48,7 +62,6 @@ export class KitCollector implements Collector {
   }
 
   collect(): void {
-    this.listed = undefined;
     this.own.collect();
   }
 

@@ -23,7 +23,7 @@ export function planOf<Own extends Options>(name: string, definition: Definition
   return definePlan<typeof options>({
     ...{ name, description, source, moving, collectsCycles, options },
     create: (context, values) =>
-      new KitCollector(context, definition.create(context, valuesOf(values, context.memory.limitBytes))),
+      new KitCollector(context, (given) => definition.create(given, valuesOf(values, context.memory.limitBytes))),
     sizedFor: (heapBytes) => ({ heapSize: Math.min(max, Math.max(min, Math.round(heapBytes))) }),
     remedies: (values) => definition.remedies?.(valuesOf(values)) ?? {},
     tuning: definition.tuning ?? {

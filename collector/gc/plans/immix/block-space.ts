@@ -13,8 +13,9 @@ import {
   type Space,
   WORD_SHIFT,
 } from 'gclens/collector';
-import { Block, BLOCK_BYTES, BLOCK_SHIFT, LINE_BYTES, LINES } from './block';
+import { Block } from './block';
 import { BumpAllocator } from './bump-allocator';
+import { BLOCK_BYTES, BLOCK_SHIFT, LINE_BYTES, LINES } from './geometry';
 
 const LINE_TABLE_WORK = PRICE.region + (LINES >> WORD_SHIFT) * PRICE.bitmapWord;
 

@@ -13,36 +13,39 @@ import {
   type Ref,
   WORD_SHIFT,
 } from 'gclens/collector';
-
-export const BLOCK_SHIFT = 15;
-export const BLOCK_BYTES = 1 << BLOCK_SHIFT;
-const OFFSET_MASK = BLOCK_BYTES - 1;
-const LINE_SHIFT = 7;
-export const LINE_BYTES = 1 << LINE_SHIFT;
-export const LINES = BLOCK_BYTES >> LINE_SHIFT;
-
-const BITS_SHIFT = 5;
-const BYTE_SHIFT = 3;
-const MARK_BYTES = LINES + (BLOCK_BYTES >> (CELL_SHIFT + BYTE_SHIFT));
-const FIRST_LINE = MARK_BYTES >> LINE_SHIFT;
-const USABLE_BYTES = BLOCK_BYTES - MARK_BYTES;
+import {
+  BLOCK_BYTES,
+  FIRST_LINE,
+  LINE_BYTES,
+  LINE_SHIFT,
+  LINES,
+  MARK_BYTES,
+  MARK_WORD_SHIFT,
+  OFFSET_MASK,
+  USABLE_BYTES,
+} from './geometry';
 
 const markWordOf = (ref: Ref): number =>
-  (((ref & ~OFFSET_MASK) + LINES) >> WORD_SHIFT) + ((ref & OFFSET_MASK) >> (CELL_SHIFT + BITS_SHIFT));
+  (((ref & ~OFFSET_MASK) + LINES) >> WORD_SHIFT) + ((ref & OFFSET_MASK) >> MARK_WORD_SHIFT);
 /** A shift takes only the low five bits of its count. */
 const markBitOf = (ref: Ref): number => 1 << (ref >> CELL_SHIFT);
 
 export const isMarked = (words: Int32Array, ref: Ref): boolean => (words[markWordOf(ref)] & markBitOf(ref)) !== 0;
 
-export function mark(words: Int32Array, ref: Ref): void {
-  words[markWordOf(ref)] |= markBitOf(ref);
+/** Returns whether the object was unmarked until now. */
+export function mark(words: Int32Array, ref: Ref): boolean {
+  const word = markWordOf(ref);
+  const bits = words[word];
+  return bits !== (words[word] = bits | markBitOf(ref));
 }
 
-/** Marks the lines from an object's first to the one that holds `last`. */
-export function markLines(bytes: Uint8Array, ref: Ref, last: Address): void {
-  const start = ref & ~OFFSET_MASK;
-  const lastLine = (last - start) >> LINE_SHIFT;
-  for (let line = (ref - start) >> LINE_SHIFT; line <= lastLine; line++) bytes[start + line] = 1;
+export function markLine(bytes: Uint8Array, address: Address): void {
+  bytes[(address & ~OFFSET_MASK) + ((address & OFFSET_MASK) >> LINE_SHIFT)] = 1;
+}
+
+/** Those after the line in which the object starts. */
+export function markFurtherLines(bytes: Uint8Array, ref: Ref, blockBytes: number): void {
+  for (let address = ref + blockBytes - 1; address > ref; address -= LINE_BYTES) markLine(bytes, address);
 }
 
 export class Block {

@@ -10,11 +10,12 @@ import {
   type Ref,
   type Space,
 } from 'gclens/collector';
-import { BLOCK_BYTES } from './block';
 import { BlockSpace } from './block-space';
+import type { BumpAllocator } from './bump-allocator';
 import { mostFragmented } from './defragment';
+import { BLOCK_BYTES, MAX_SMALL_BYTES, YOUNG } from './geometry';
 import type { ImmixOptions } from './options';
-import { MAX_SMALL_BYTES, Tracer, YOUNG } from './tracer';
+import { Tracer } from './tracer';
 
 /** A collection that frees less than this share of what was in use has the next one defragment. */
 const POOR_YIELD = 0.1;
@@ -32,6 +33,7 @@ export class Immix implements Collector {
   /** What may be allocated between the last collection and the next. */
   protected budgetBytes: number;
   private readonly space: BlockSpace;
+  private readonly bump: BumpAllocator;
   private readonly tracer: Tracer;
   private heapBytes: number;
   private yieldWasPoor = false;
@@ -45,6 +47,7 @@ export class Immix implements Collector {
     private readonly options: ImmixOptions,
   ) {
     this.space = new BlockSpace(context.memory);
+    this.bump = this.space.main;
     this.huge = new HugeBlocks(context.memory);
     this.tracer = new Tracer(context, this.space, this.huge, options.exactLines);
     this.heapBytes = this.budgetBytes = options.heapSize;
@@ -63,7 +66,7 @@ export class Immix implements Collector {
   }
 
   allocate(blockBytes: number): Ref {
-    const ref = blockBytes <= MAX_SMALL_BYTES ? this.space.main.allocate(blockBytes) : NULL;
+    const ref = blockBytes <= MAX_SMALL_BYTES ? this.bump.allocate(blockBytes) : NULL;
     return ref === NULL ? this.allocateSlowly(blockBytes) : ref;
   }
 
@@ -97,7 +100,7 @@ export class Immix implements Collector {
       'roots',
       context.roots.visitAll((ref) => tracer.reach(ref)),
     );
-    events.phaseEnded('mark', tracer.drain(this.remembered));
+    events.phaseEnded('mark', tracer.rescan(this.remembered) + tracer.drain());
     events.phaseEnded(
       'weak',
       context.updateWeak((ref) => tracer.relocate(ref), isMinor ? 'recent' : 'all'),

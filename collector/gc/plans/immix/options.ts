@@ -1,6 +1,13 @@
-import type { Options, Values } from 'gclens/collector';
+import { KB, MB, type Options, type Values } from 'gclens/collector';
 
 export const IMMIX_OPTIONS = {
+  heapSize: {
+    type: 'bytes',
+    default: 32 * MB,
+    min: KB,
+    max: 1024 * MB,
+    description: 'The size that the heap starts at, and the least that a collection sizes it to.',
+  },
   heapGrowth: {
     type: 'number',
     default: 1.75,

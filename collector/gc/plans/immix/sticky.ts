@@ -3,8 +3,8 @@
  * Invariant: an old object that refers to a young one is remembered.
  */
 import type { Collector, Ref } from 'gclens/collector';
+import { OLD, REMEMBERED } from './geometry';
 import { type Depth, Immix } from './immix';
-import { OLD, REMEMBERED } from './tracer';
 
 /** Once the old objects have taken all but this share of the room that a full collection left, the next is full. */
 const LEAST_NURSERY_SHARE = 0.4;

@@ -18,16 +18,9 @@ import {
   slotCountOf,
   survivorOf,
 } from 'gclens/collector';
-import { isMarked, LINE_BYTES, mark, markLines } from './block';
+import { isMarked, mark, markFurtherLines, markLine } from './block';
 import type { BlockSpace } from './block-space';
-
-/** Larger objects are huge. */
-export const MAX_SMALL_BYTES = 8192;
-
-/** The collector's byte. A prebuilt object's is 0 too, which keeps it out of the barrier. */
-export const YOUNG = 0;
-export const OLD = 1;
-export const REMEMBERED = 2;
+import { LINE_BYTES, MAX_SMALL_BYTES, OLD } from './geometry';
 
 export class Tracer {
   /** Over the whole run. */
@@ -36,7 +29,7 @@ export class Tracer {
   isDefragmenting = false;
   /** The copies may take free blocks until the space has reserved this much. */
   maxReservedBytes = 0;
-  private work = 0;
+  private copyingWork = 0;
   private readonly gray = new IntStack();
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
@@ -53,32 +46,50 @@ export class Tracer {
 
   /** Gives the object's address from now on. */
   reach(ref: Ref): Ref {
-    const { words, huge } = this;
-    if (huge.holds(ref)) {
-      if (huge.mark(ref)) this.gray.push(ref);
-      return ref;
-    }
-    if (isMarked(words, ref)) return ref;
-    if (this.isDefragmenting && this.space.blockOf(ref).isEvacuating)
-      return survivorOf(words, ref) || this.evacuate(ref);
-    return this.shade(ref);
+    if (this.isDefragmenting) ref = this.evacuated(ref);
+    this.shade(ref);
+    return ref;
   }
 
-  /** Scans all that has been reached, and these marked objects again. Returns the work done, copying included. */
-  drain(rescanned: IntStack): number {
-    const { gray, words } = this;
-    while (rescanned.length > 0) this.scan(rescanned.pop());
+  /** Scans these marked objects again. Returns the work done. */
+  rescan(objects: IntStack): number {
+    let work = 0;
+    while (objects.length > 0) {
+      const ref = objects.pop();
+      const cost = this.scan(ref);
+      this.context.sites.charge(siteOf(this.words, ref), cost);
+      work += cost;
+    }
+    return work;
+  }
+
+  /** Scans all that has been reached. Returns the work done, copying included. */
+  drain(): number {
+    const { gray, words, bytes, space, exactLines } = this;
+    const { sites } = this.context;
+    let work = 0;
+    // Neighbours mostly come from one site, so work is charged a run at a time.
+    let runSite = 0;
+    let runStart = 0;
     while (gray.length > 0) {
       const ref = gray.pop();
+      const site = siteOf(words, ref);
+      if (site !== runSite) {
+        if (work > runStart) sites.charge(runSite, work - runStart);
+        runSite = site;
+        runStart = work;
+      }
       const blockBytes = blockBytesOf(words, ref);
       if (blockBytes <= MAX_SMALL_BYTES) {
-        markLines(this.bytes, ref, this.exactLines || blockBytes > LINE_BYTES ? ref + blockBytes - 1 : ref);
-        this.space.blockOf(ref).markedBytes += blockBytes;
+        markLine(bytes, ref);
+        if (exactLines || blockBytes > LINE_BYTES) markFurtherLines(bytes, ref, blockBytes);
+        space.blockOf(ref).markedBytes += blockBytes;
       }
-      this.scan(ref);
+      work += this.scan(ref);
     }
-    const { work } = this;
-    this.work = 0;
+    if (work > runStart) sites.charge(runSite, work - runStart);
+    work += this.copyingWork;
+    this.copyingWork = 0;
     return work;
   }
 
@@ -88,39 +99,39 @@ export class Tracer {
     return (huge.holds(ref) ? huge.isMarked(ref) : isMarked(words, ref)) ? ref : survivorOf(words, ref);
   }
 
-  private shade(ref: Ref): Ref {
-    mark(this.words, ref);
-    this.gray.push(ref);
-    return ref;
+  private shade(ref: Ref): void {
+    const { huge } = this;
+    if (huge.holds(ref) ? huge.mark(ref) : mark(this.words, ref)) this.gray.push(ref);
   }
 
-  /** With no room left, the object stays where it is. */
-  private evacuate(ref: Ref): Ref {
-    const { words, space } = this;
-    const blockBytes = blockBytesOf(words, ref);
-    const copy =
-      space.allocate(blockBytes) || space.allocateFurther(blockBytes, space.reservedBytes() < this.maxReservedBytes);
-    if (copy === NULL) return this.shade(ref);
-    moveObject(words, ref, copy, blockBytes);
-    this.evacuatedBytes += blockBytes;
-    this.charge(copy, copyWork(blockBytes));
-    return this.shade(copy);
-  }
-
-  private scan(ref: Ref): void {
+  private scan(ref: Ref): number {
     const { words } = this;
     const first = firstSlotWord(ref);
     const slotCount = slotCountOf(words, ref);
     this.bytes[ref] = OLD;
     for (let word = first; word < first + slotCount; word++) {
-      const target = words[word];
-      if (target >= HEAP_START) words[word] = this.reach(target);
+      let target = words[word];
+      if (target < HEAP_START) continue;
+      if (this.isDefragmenting) target = words[word] = this.evacuated(target);
+      this.shade(target);
     }
-    this.charge(ref, scanWork(slotCount));
+    return scanWork(slotCount);
   }
 
-  private charge(ref: Ref, work: number): void {
-    this.context.sites.charge(siteOf(this.words, ref), work);
-    this.work += work;
+  /** The copy of an object of an evacuating block. Any other stays where it is, and so does one that finds no room. */
+  private evacuated(ref: Ref): Ref {
+    const { words, space } = this;
+    if (this.huge.holds(ref) || !space.blockOf(ref).isEvacuating || isMarked(words, ref)) return ref;
+    const earlier = survivorOf(words, ref);
+    if (earlier !== NULL) return earlier;
+    const blockBytes = blockBytesOf(words, ref);
+    const mayGrow = space.reservedBytes() < this.maxReservedBytes;
+    const copy = space.allocate(blockBytes) || space.allocateFurther(blockBytes, mayGrow);
+    if (copy === NULL) return ref;
+    moveObject(words, ref, copy, blockBytes);
+    this.evacuatedBytes += blockBytes;
+    this.copyingWork += copyWork(blockBytes);
+    this.context.sites.charge(siteOf(words, copy), copyWork(blockBytes));
+    return copy;
   }
 }
