@@ -121,8 +121,8 @@ describe('gclens collectors', () => {
   it('lists every collector with its capabilities and options', () => {
     const { json } = gclens('collectors', '--json');
     const names = (test) => json.filter(test).map(({ name }) => name);
-    expect(json).toHaveLength(12);
-    expect(names(({ moving }) => moving)).toEqual(['gen-batch', 'gen-interleaved', 'gen-optimized', 'factor']);
+    expect(json).toHaveLength(13);
+    expect(names(({ moving }) => moving)).toEqual(['gen-batch', 'gen-interleaved', 'gen-optimized', 'factor', 'immix']);
     expect(names(({ collectsCycles }) => !collectsCycles)).toEqual(['refcount', 'refcount-deferred']);
     expect(json[0].options.heapLimit).toMatchObject({ type: 'bytes', default: 2 ** 30 });
   });
