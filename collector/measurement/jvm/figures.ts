@@ -2,8 +2,6 @@
 import { GB, KB, MB } from '../../run/units';
 import { decimal } from '../logs/scan';
 
-export { decimal };
-
 /** Rounded to the nanosecond, so that 0.0120000 s is 12 ms exactly. */
 export const toMs = (seconds: number): number => Math.round(seconds * 1e9) / 1e6;
 export const secondsToMs = (text: string, start?: number, end?: number): number => toMs(decimal(text, start, end));

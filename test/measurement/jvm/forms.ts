@@ -110,6 +110,10 @@ Max   Chunk Size: 100
 : ${YOUNG}, ${INNER} ${HEAP}, ${END}`,
     young,
   ),
+  'CMS under the adaptive size policy': form(
+    `1.000: [Full GC 1.000: [ASCMS: ${OLD}, ${INNER} ${HEAP}, [ASCMS Perm : ${PERM}], ${END}`,
+    full,
+  ),
   'class histograms': form(
     `
 1.000: [Full GC 1.000: [Class Histogram (before full gc):

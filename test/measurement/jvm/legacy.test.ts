@@ -119,6 +119,11 @@ describe('a damaged log', () => {
     expect(run.tracks.filter(({ role }) => role === 'gap')).toHaveLength(warnings.length);
   });
 
+  it('does not take an event that follows a cut on the same line for one within it', async () => {
+    const run = await readLines([`1.000: [GC 1.000: [ParNew2.000: [GC ${PAR_NEW}`]);
+    expect([kinds(run), run.warnings.length]).toEqual([['Young'], 1]);
+  });
+
   it('does not say of a pause without an end that none is logged', async () => {
     const run = await readLines(['2.000: [Full GC 2.000: [CMS2.100: [CMS-concurrent-mark: 0.100/0.100 secs]']);
     expect([run.totals.pauses.count, run.missing.pauses]).toEqual([null, expect.stringContaining('No pause is whole')]);

@@ -63,3 +63,9 @@ it("marks Metronome's synchronous collection as a failure, and its quanta as est
   expect([run.collector?.name, traits(run).at(-1)]).toEqual(['OpenJ9 metronome', 'full failure']);
   expect(run.notes.join()).toContain('estimates');
 });
+
+it('has no time where it cannot read the timestamps', async () => {
+  const { lines } = FORMS.openj9["the stanzas of IBM's Java 5 and 6"];
+  const run = await readLines(lines.map((line) => line.replace('May', 'mai')));
+  expect([run.totals.pauses.count, run.totals.elapsedMs]).toEqual([3, null]);
+});

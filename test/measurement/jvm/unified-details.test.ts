@@ -133,3 +133,19 @@ it("does not take a thread's id for a process's", async () => {
   ]);
   expect([run.input.streams, run.totals.pauses.count, run.warnings]).toEqual([undefined, 2, []]);
 });
+
+it('says how long a pause had lasted when the log was cut', async () => {
+  const run = await readLines([
+    '[50.000s] GC(0) Pause Full (Allocation Failure)',
+    '[58.000s] GC(0) Phase 1: Mark live objects 8000.000ms',
+  ]);
+  expect(run.warnings).toEqual([expect.stringContaining('the pause of GC(0), 8 s after it began')]);
+});
+
+it("does not take the debug level's statistics for concurrent work", async () => {
+  const run = await readLines([
+    '[1.000s] GC(0) Concurrent refinement times: Logged Cards Scan time goal: 20.00ms HCC time: 0.50ms',
+    '[1.000s] GC(0) Pause Young (Normal) (G1 Evacuation Pause) 8M->2M(16M) 1.000ms',
+  ]);
+  expect([run.tracks, run.warnings]).toEqual([[], []]);
+});

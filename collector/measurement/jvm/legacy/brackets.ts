@@ -38,7 +38,7 @@ const OPENING = new RegExp(
   'y',
 );
 const SPACES =
-  /\[(?:((?:AS)?ParNew|DefNew|PSYoungGen)|((?:CMS |PS)?Perm|Metaspace)|((?:AS)?CMS(?!-)|Tenured|ParOldGen|PSOldGen|Train))/y;
+  /\[(?:((?:AS)?ParNew|DefNew|PSYoungGen)|((?:(?:AS)?CMS |PS)?Perm|Metaspace)|((?:AS)?CMS(?!-)|Tenured|ParOldGen|PSOldGen|Train))/y;
 const CMS_MARK = new RegExp(
   String.raw`\[(?:1 (?:AS ?)?CMS-(initial-mark|remark): ${SIZE}\(${SIZE}\)\]|YG occupancy)`,
   'y',
@@ -143,7 +143,7 @@ export class Brackets {
 
   private begin(event: LegacyEvent): void {
     const outer = this.open;
-    const holdsOne = outer?.isBlank && this.frames.every((frame) => frame.event === outer);
+    const holdsOne = outer?.isBlank && this.frames.every(({ role }, depth) => depth === 0 || role === 'phase');
     const isRemark = outer?.kind === 'Remark' || outer?.cause === 'CMS Final Remark';
     const isInner = holdsOne && (isRemark || outer.line === event.line) && !outer.isShenandoah;
     if (!isInner) {

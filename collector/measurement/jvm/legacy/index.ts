@@ -10,7 +10,7 @@ const LEGACY = new RegExp(
     String.raw`\[(?:(?:AS)?CMS-|GC )concurrent-|\[(?:ParNew|DefNew|PSYoungGen):? \d+K->|\(concurrent mode \w+\): \d`,
     String.raw`\[${PHASE}[^[\]\n]{0,99}, (?:start|[\d.,]+ ms)\]`,
     String.raw`Total time for which application threads were stopped: \d`,
-    String.raw`^CommandLine flags: .*PrintGC`,
+    String.raw`^CommandLine flags: .*PrintGC|^(?:Java HotSpot|OpenJDK).{0,99} JRE \(1\.|Application time: \d+[.,]\d{7} seconds`,
   ].join('|'),
   'm',
 );

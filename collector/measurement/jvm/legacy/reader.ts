@@ -1,16 +1,16 @@
 /** Turns the events of a log of Java 8 or earlier into Readings, with what stands between them or is written into them. */
 import { WORKERS } from '../../../run/counters';
 import type { LogFacts, TextReader, Verdict } from '../../logs/log';
-import { endOfMatch } from '../../logs/scan';
+import { decimal, endOfMatch } from '../../logs/scan';
 import type { Readings } from '../../readings';
 import {
   CHANGE,
   changeAt,
   changeOf,
-  decimal,
   execAt,
   FRACTION,
   HEAP,
+  metaspaceOf,
   secondsToMs,
   SIZE,
   sizeAt,
@@ -44,6 +44,8 @@ const G1_PHASE = sticky(
 /** Most brackets of G1's details are none of those. */
 const DETAIL = sticky([G1_SIZES, OLD_G1_SIZES, METADATA, G1_PHASE].map(({ source }) => source).join('|'));
 const SHENANDOAH_WORKERS = /^ *Using (\d{1,5}) of \d+ workers/;
+/** How the lines that can be a whole log's last end. */
+const WHOLE_LINE = /(?:[\])}K]|seconds|configured\.)$/;
 const RECORD_WITH = 'Record with -XX:+PrintGCDetails -XX:+PrintGCDateStamps -Xloggc:gc.log.';
 
 export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
@@ -82,7 +84,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     if (this.shenandoah.read(text, NO_CLOCKS)) return 'used';
     const workers = this.announcement && SHENANDOAH_WORKERS.exec(text);
     if (workers) this.workers = Number(workers[1]);
-    return wasOpen || isOwnLine(text) ? 'unused' : 'foreign';
+    if (wasOpen) return 'unused';
+    return !isOwnLine(text) ? 'foreign' : WHOLE_LINE.test(text) ? 'used' : 'unused';
   }
 
   timeAt(line: string, at: number): number {
@@ -110,6 +113,9 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
       this.concurrent(match, this.timeAt(line, at));
     } else if (this.latest) match = this.detail(this.latest, line, at);
+    // Shenandoah gives it after a cycle's last concurrent phase.
+    else if (initial === 'M' && !this.brackets.open && (match = execAt(METADATA, line, at)))
+      recorder.metadata(metaspaceOf(changeAt(match[1], match, 2)));
     return match ? at + match[0].length : -1;
   }
 

@@ -1,5 +1,5 @@
 /** The verbose XML of OpenJ9, and of IBM's J9 before it. */
-import type { LogFacts, LogFormat, TextReader, Verdict } from '../../logs/log';
+import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../../logs/log';
 import type { Readings } from '../../readings';
 import { LogRecorder } from '../log-recorder';
 import { Losses } from '../losses';
@@ -28,6 +28,7 @@ class OpenJ9Reader implements TextReader {
   private readonly dialects: readonly Dialect[];
   private policy: string | undefined;
   private sawHeader = false;
+  private hasClock = false;
 
   constructor(private readonly readings: Readings) {
     const recorder = (this.recorder = new LogRecorder(readings));
@@ -36,7 +37,8 @@ class OpenJ9Reader implements TextReader {
     this.dialects = [this.metronome, new ExclusiveAccess(recorder, losses), new Stanzas(recorder, losses)];
   }
 
-  line(text: string): Verdict {
+  line(text: string, stamp: Stamp | undefined): Verdict {
+    this.hasClock ||= stamp !== undefined;
     if (this.tags.read(text, this.take)) return text.endsWith('>') ? 'used' : 'unused';
     if (this.recorder.readError(text)) return 'used';
     return /^\s*<[?!]/.test(text) ? 'unused' : 'foreign';
@@ -61,6 +63,7 @@ class OpenJ9Reader implements TextReader {
         pauses: isOpen || losses.any ? Losses.NONE_WHOLE : `No pause is logged. ${RECORD_WITH}`,
         memory: 'The log has no collection that gives the size of the heap.',
         arenas: 'The log has no collection that gives its generations.',
+        ...(!this.hasClock && { time: 'No timestamp could be read, so pauses are laid end to end.' }),
       },
       notes: [
         'The log does not give its time zone, so its times are read as UTC.',

@@ -1,9 +1,9 @@
 /** The lines that `gc*` and region tracing print within a pause. They are held until the pause's own line, which is last. */
 import { WORKERS } from '../../../run/counters';
 import { MB } from '../../../run/units';
-import { hexadecimal } from '../../logs/scan';
+import { decimal, hexadecimal } from '../../logs/scan';
 import type { LoggedArena } from '../../readings';
-import { CHANGE, type Change, changeAt, changeOf, decimal, FRACTION } from '../figures';
+import { CHANGE, type Change, changeAt, changeOf, FRACTION } from '../figures';
 import type { LogRecorder } from '../log-recorder';
 
 /** The outermost parts of a pause. The debug level adds parts of these, which would be counted twice. */

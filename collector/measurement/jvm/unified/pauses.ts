@@ -2,6 +2,7 @@
  * The lines that report a pause, each written when the pause has ended. A pause within another is therefore reported
  * first: a full collection within a young one, or a young one within CMS's remark. Invariant: the two are one stop.
  */
+import { formatMs } from '../../../run/format';
 import { TRAIT } from '../../../run/pauses';
 import type { Change } from '../figures';
 import type { LogRecorder } from '../log-recorder';
@@ -36,8 +37,8 @@ function encloses(outer: ReportedPause, inner: ReportedPause): boolean {
 }
 
 export class Pauses {
-  /** The collection whose pause has been announced and has not ended. */
-  open: number | undefined;
+  /** The pause that has been announced and has not ended. */
+  open: { readonly id: number; readonly startMs: number } | undefined;
   /** The JVM has said that the next full collection is its last try. */
   lastResortFollows = false;
   private details = NO_DETAILS;
@@ -52,6 +53,14 @@ export class Pauses {
     private readonly shenandoah: Shenandoah,
     private readonly settings: Settings,
   ) {}
+
+  /** What the log is in the middle of, if it ends here. */
+  get unfinished(): string | undefined {
+    const { open } = this;
+    if (!open) return undefined;
+    const lastedMs = this.recorder.readings.endMs - open.startMs;
+    return `the pause of GC(${open.id})${lastedMs >= 1 ? `, ${formatMs(lastedMs)} after it began` : ''}`;
+  }
 
   /** What has been said of this collection's pause. What was said of another is dropped. */
   detailsOf(id: number): PauseDetails {

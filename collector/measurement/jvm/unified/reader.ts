@@ -1,7 +1,8 @@
 /** Lines are known by their messages, since every decorator is optional. */
 import type { Clocks, LogFacts, TextReader, Verdict } from '../../logs/log';
+import { decimal } from '../../logs/scan';
 import type { Readings } from '../../readings';
-import { CHANGE, changeAt, decimal, FRACTION, HEAP, metaspaceOf, secondsToMs, STOPPED } from '../figures';
+import { CHANGE, changeAt, FRACTION, HEAP, metaspaceOf, secondsToMs, STOPPED } from '../figures';
 import { LogRecorder, NO_CLOCKS } from '../log-recorder';
 import { parsePauseName, type PauseName } from '../pause-names';
 import { Shenandoah } from '../shenandoah';
@@ -31,7 +32,8 @@ const OUT_OF_MEMORY = /^(?:Out Of Memory \(.*\)$|Metaspace \(\w+\) allocation fa
 const FEW_FIELDS =
   /\[(?:\d+[.,]\d+s|\d+[mn]s|\d{4}-\d\d-\d\dT[\d:.,]+[+-]\d{4}|(?:gc|safepoint)(?:,\w+)*) *\](?: |$)|^\[ +\]/;
 const FIELDS = /^(?:\[[^\]]*\])+ /;
-const NO_CLOCK_FIELD = /^(?:\[(?:\d+|trace|debug|info|warning|error) *\](?: |$)| |Heap$|[A-Z][\w ()-]*: )/;
+const NO_CLOCK_FIELD =
+  /^(?:\[(?:\d+|trace|debug|info|warning|error) *\](?: |$)| |Heap$|[A-Z][\w ()-]*: |Attempting \w+ |Failed to allocate |Out Of Memory \()|\d us\b/;
 /** The summary of the heap at exit is the last thing in a whole log. */
 const LAST_LINE = /reserved \d+K$|Stopping VM$/;
 
@@ -56,7 +58,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
   private lastPause: { readonly text: string; readonly name: PauseName } | undefined;
   private operation: string | undefined;
   /** The pause that was under way when the lines ended. */
-  private cutShort: number | undefined;
+  private cutShort: string | undefined;
 
   constructor(private readonly readings: Readings) {
     this.recorder = new LogRecorder(readings);
@@ -84,7 +86,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
   }
 
   interrupt(): void {
-    this.cutShort = this.pauses.open;
+    this.cutShort = this.pauses.unfinished;
     for (const part of [this.pauses, this.zgc, this.shenandoah, this.recorder]) part.interrupt();
   }
 
@@ -93,7 +95,6 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     pauses.flush();
     const collector = zgc.seen ? zgc.name : this.settings.collectorName();
     const common = recorder.facts();
-    const open = pauses.open ?? this.cutShort;
     const hidesGrowth = recorder.freesConcurrently || /Shenandoah|CMS/.test(collector ?? '');
     return {
       ...common,
@@ -111,7 +112,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
         }),
       },
       notes: ['The JVM rounds the size of the heap down, mostly to whole megabytes.', ...common.notes],
-      unfinished: open === undefined ? undefined : `the pause of GC(${open})`,
+      unfinished: pauses.unfinished ?? this.cutShort,
       counters: [...zgc.counters(), ...common.counters],
     };
   }
@@ -121,11 +122,13 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     const { pauses, zgc } = this;
     const isPause = message[0] === 'P';
     const match = message[message.length - 1] === 's' ? TIMED.exec(message) : null;
+    // The debug level's statistics on refinement also begin so.
+    if (!isPause && message.includes(':')) return 'unused';
     if (!match) {
-      if (!isPause && message.includes(':')) return 'unused';
       if (GARBLED_REPORT.test(message)) return 'garbled';
       if (!isPause && !this.detail(id, message)) pauses.sawCycle(id);
-      else if (isPause && !zgc.seen && !PART_OF_PAUSE.test(message)) pauses.open = id;
+      else if (isPause && !zgc.seen && !PART_OF_PAUSE.test(message))
+        pauses.open = { id, startMs: this.readings.timeAt(stamp) };
       return 'unused';
     }
     const name = match[1];

@@ -3,8 +3,8 @@
  * This runs on every line, and so reads them by hand.
  */
 import type { Stamp, Stamper } from '../../logs/log';
-import { endOfMatch } from '../../logs/scan';
-import { decimal, secondsToMs } from '../figures';
+import { decimal, endOfMatch } from '../../logs/scan';
+import { secondsToMs } from '../figures';
 import { HEADER } from './settings';
 
 const HEADER_AT = new RegExp(HEADER, 'y');

@@ -4,7 +4,8 @@
  */
 import { type CounterTotal, PROMOTED } from '../../../run/counters';
 import type { Clocks } from '../../logs/log';
-import { type Change, changeOf, decimal, FRACTION, secondsToMs, SIZE, sizeAt } from '../figures';
+import { decimal } from '../../logs/scan';
+import { type Change, changeOf, FRACTION, secondsToMs, SIZE, sizeAt } from '../figures';
 import type { LogRecorder } from '../log-recorder';
 import { type PauseName, pauseName } from '../pause-names';
 
