@@ -1,5 +1,6 @@
 /** The extension's entry point: builds its parts and hands each what it needs. */
 import * as vscode from 'vscode';
+import { registerFirstMinute } from './first-minute';
 import { registerLab } from './lab/index';
 import { openFile, registerAnalysisEditor } from './panels/analysis-editor';
 import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
@@ -53,6 +54,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerProfiling(services, context.workspaceState),
     ...registerRecorder(services),
     ...registerLab(services),
+    ...registerFirstMinute(context.globalState, sessions, links),
   );
 }
 

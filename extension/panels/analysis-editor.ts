@@ -8,13 +8,14 @@ import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import { PROGRAM } from '../runs/trust';
 import { watchInput } from '../runs/watch';
+import { pickData } from './pick-data';
 import type { RunPanels } from './run-panels';
 
 /** One editor under two names, as a manifest can make it either the default for some files or an option for all. */
 const OWN_FILES_VIEW_TYPE = 'gclens.analysis';
 const ANY_FILE_VIEW_TYPE = 'gclens.analysis.anyFile';
 /** As the manifest's selector has them. */
-const OWN_FILES = /\.(gcrun|gctrace(\.gz|\.zst)?)$|(^|\/)heaptrack\.[^/]*\.(gz|zst)$/i;
+const OWN_FILES = /\.(gcrun|gctrace(\.gz|\.zst)?|jfr(\.(gz|zip|lz4|zst))?)$|(^|\/)heaptrack\.[^/]*\.(gz|zst)$/i;
 
 /** The analysis takes the place of the file's text, if that is what is showing, and is never opened twice. */
 export async function openFile(uri: vscode.Uri): Promise<void> {
@@ -74,8 +75,7 @@ export function registerAnalysisEditor(sessions: Sessions, panels: RunPanels): v
   }
 
   async function browse(): Promise<void> {
-    const title = 'Open a trace, a GC log or a saved run';
-    const files = await vscode.window.showOpenDialog({ title, canSelectMany: true });
+    const files = await pickData();
     if (files?.length) await open(files[0], files);
   }
 

@@ -32,7 +32,9 @@ async function sourcesAsOfMs({ run, request, isSaved, startedAtMs }: Session): P
 function columnFor(uri: vscode.Uri, panel = vscode.window.tabGroups.activeTabGroup.viewColumn): vscode.ViewColumn {
   const editors = vscode.window.visibleTextEditors.filter(({ viewColumn }) => viewColumn && viewColumn !== panel);
   const editor = editors.find(({ document }) => document.uri.toString() === uri.toString()) ?? editors[0];
-  return editor?.viewColumn ?? (panel === vscode.ViewColumn.One ? vscode.ViewColumn.Two : panel - 1);
+  // A page that is no file, such as the walkthrough, is not to be covered.
+  const left = vscode.window.tabGroups.all.find(({ viewColumn }) => viewColumn === panel - 1);
+  return editor?.viewColumn ?? (left && (!left.activeTab || left.activeTab.input) ? panel - 1 : panel + 1);
 }
 
 export class SourceLinks {

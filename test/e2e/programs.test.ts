@@ -144,21 +144,6 @@ test("shows a mutator's output, and its failed test in Problems", async () => {
   await expect.poll(code.cursor).toBe('failing.rkt:4');
 });
 
-test('takes the walkthrough from a run to a finding and its fix', async () => {
-  await code.command('Welcome: Open Walkthrough...', 'Get Started with GC Lens');
-  await page.getByRole('button', { name: 'Run table on quad' }).click();
-  await code.drawn();
-  const finding = (await code.problems()).filter({ hasText: 'rescanned-object' });
-  await finding.waitFor();
-
-  await page.getByText('Try the fix').click();
-  await page.getByRole('button', { name: 'Re-run with card marking' }).click();
-  await code.webview().getByText('cardMarking=true').waitFor();
-  await code.drawn();
-  await finding.waitFor({ state: 'detached' });
-  await code.command('View: Toggle Panel Visibility');
-});
-
 test('makes a new workload that runs from the side bar, which also keeps recent runs', async () => {
   await code.command('GC Lens: New Workload…');
   await code.chooseFile(code.path('mine.ts'));

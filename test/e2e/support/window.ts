@@ -25,7 +25,7 @@ const STEADY_SETTINGS = {
   'workbench.colorTheme': THEMES.dark.name,
   'workbench.reduceMotion': 'on',
   'workbench.tips.enabled': false,
-  'editor.minimap.enabled': false,
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
   // The full language server has no part in these tests, and would take one of two cores.
   'typescript.tsserver.useSyntaxServer': 'always',
   'editor.cursorBlinking': 'solid',
