@@ -46,6 +46,11 @@ function measuredHealth(run: Run): Verdict {
       `One snapshot cannot show a leak; the most, ${formatBytes(holder.retainedBytes)}, is held by ${pathWords(holder)}.`,
     );
   }
+  if (count === null && throughput !== null) {
+    return unknown(
+      `Safepoints leave a throughput of ${formatShare(throughput)}; which of them are collections is not recorded.`,
+    );
+  }
   if (count === null) return unknown('No problem shows, but this input does not record pauses.');
   if (count === 0) return { level: 'healthy', text: 'The run is healthy: it never paused for a collection.' };
   const longest = `the longest of ${plural(count, 'pause')} took ${formatMs(maxMs ?? 0)}`;

@@ -2,7 +2,7 @@
 import type { Severity } from '../../run/finding';
 import { formatCount, formatMs, plural } from '../../run/format';
 import { type PauseTable, TRAIT } from '../../run/pauses';
-import type { Run } from '../../run/run';
+import { isMeasured, type Run } from '../../run/run';
 import { formatBytes, MB } from '../../run/units';
 import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
 import { growthOf } from './growth';
@@ -34,7 +34,7 @@ interface Blame extends Episode {
 function blame(run: Run, trait: number): Blame | undefined {
   const { pauses } = run;
   const { traits } = pauses ?? {};
-  if (!pauses || !traits?.some((bits) => bits & trait)) return undefined;
+  if (!isMeasured(run) || !pauses || !traits?.some((bits) => bits & trait)) return undefined;
   const follows = (row: number): boolean => (traits[row - 1] & trait) !== 0 && isSequel(pauses, row);
   const episode = episodeOf(
     pauses,

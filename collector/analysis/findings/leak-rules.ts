@@ -118,8 +118,8 @@ function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
   }
   return topSites(run, (_, id) => growths.get(id)?.bytes ?? 0, 0).flatMap(({ id, site: source }, rank) => {
     const growth = growths.get(id);
-    // What has no source adds nothing to a leak that has one.
-    if (!growth || (rank > 0 && source.file === null)) return [];
+    // Beside a larger leak, one that is slight or has no source adds nothing.
+    if (!growth || (rank > 0 && (source.file === null || growth.bytes < WARNING_SHARE * peakBytes))) return [];
     const holder = run.retention?.findIndex((each) => each.site === id);
     const symptom = leak(
       run,

@@ -48,7 +48,7 @@ export const cyclicGarbage: Rule = (run) => {
   }));
 };
 
-/** A block or two that last as long as the program, such as a stream's buffer, are no leak unless they are large. */
+/** A few blocks that last as long as the program, such as streams' buffers, are no leak unless they are large. */
 const LEAKED = { blocks: 10, bytes: 64 * KB };
 
 export const neverFreed: Rule = (run) => {
@@ -58,7 +58,7 @@ export const neverFreed: Rule = (run) => {
     liveObjects >= LEAKED.blocks || liveBytes >= LEAKED.bytes ? liveBytes : 0;
   return topSites(run, leaked, 0).map(({ id, site: { liveObjects = 0, count }, amount }) => ({
     site: id,
-    severity: liveObjects >= LEAKED.blocks ? 'warning' : 'info',
+    severity: liveObjects > 1 ? 'warning' : 'info',
     cost: costOf(amount, 'bytes', peakBytes),
     span: extents(run).time,
     message: `${formatBytes(amount)} in ${plural(liveObjects, 'block')} from this line ${liveObjects === 1 ? 'was' : 'were'} never freed.`,

@@ -1,6 +1,7 @@
 /** Findings about where the collector's work went. */
 import { sum } from '../../run/columns/sum';
 import { formatCount, formatShare } from '../../run/format';
+import { TRAIT } from '../../run/pauses';
 import type { Site } from '../../run/sites';
 import { formatBytes } from '../../run/units';
 import { extents } from '../queries/axis';
@@ -9,7 +10,7 @@ import { costOf, type Rule, topSites } from './rule';
 
 /** A store line is blamed when its rescans are this share of all pause work, and each is of a large object. */
 const RESCAN_SHARE = 0.25;
-const CRITICAL_RESCAN_SHARE = 0.5;
+const CRITICAL_RESCANS = { share: 0.5, work: 1_000_000 };
 const LARGE_OBJECT_SLOTS = 256;
 
 export const rescannedObject: Rule = (run) => {
@@ -18,7 +19,8 @@ export const rescannedObject: Rule = (run) => {
     .filter(({ site }) => site.rescanWork >= LARGE_OBJECT_SLOTS * site.barrierSlowPaths)
     .map(({ id, site }) => ({
       site: id,
-      severity: site.rescanWork >= CRITICAL_RESCAN_SHARE * totalWork ? 'critical' : 'warning',
+      severity:
+        site.rescanWork >= Math.max(CRITICAL_RESCANS.work, CRITICAL_RESCANS.share * totalWork) ? 'critical' : 'warning',
       cost: costOf(site.rescanWork, 'work', totalWork),
       span: extents(run).time,
       message:
@@ -46,8 +48,8 @@ export const sweepDominates: Rule = (run) => {
   const { totalWork, maxWork } = run.totals.pauses;
   const sweep = phases?.find(({ name }) => name === 'sweep')?.work;
   if (!pauses || !work || !sweep || !totalWork || !maxWork) return [];
-  // One sweep alone is most likely that of an explicit collection, which no laziness shortens.
-  if (sweep.filter((swept) => swept > 0).length < 2) return [];
+  // An explicit collection leaves nothing unswept, however lazy the collector is.
+  if ((pauses.traits?.[work.indexOf(maxWork)] ?? 0) & TRAIT.explicit) return [];
   const sweepWork = sum(sweep);
   const allWork = totalWork + sum(run.tracks.map((track) => sum(track.work ?? [])));
   const inLongest = sweep[work.indexOf(maxWork)];

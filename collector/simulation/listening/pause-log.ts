@@ -6,7 +6,7 @@ import type { Counter } from '../../gc/heap/collector';
 import type { Heap } from '../../gc/heap/heap';
 import { Column } from '../../run/columns/column';
 import { PAUSE_PARTS } from '../../run/counters';
-import { type PauseTable, SITES_PER_PAUSE, type Track } from '../../run/pauses';
+import { type PauseTable, SITES_PER_PAUSE, type Track, TRAIT } from '../../run/pauses';
 import { NO_SITE } from '../../run/sites';
 import type { Stopwatch } from './stopwatch';
 
@@ -62,6 +62,7 @@ export class PauseLog {
   private readonly topWork = new Column();
   private readonly phases = new Map<string, { ms: Column; work: Column; cycles: Column }>();
   private readonly counters: { counter: Counter; added: Column }[];
+  private readonly traits = new Column();
   private readonly parts = new Column();
   /** The last pause: the allocation that it was in, its costliest part, and what it charged to each site. */
   private readonly last = { serial: 0, kind: 0, workBefore: 0, mostWork: 0, charges: [] as number[] };
@@ -100,6 +101,11 @@ export class PauseLog {
     this.parts.add(row, 1);
     this.triggerSite.set(row, heap.allocatingSite);
     for (const { counter, added } of this.counters) added.add(row, -counter.read());
+  }
+
+  /** A store may pause but never reclaims, so a pause that does so outside an allocation was asked for. */
+  sweepStarting(): void {
+    if (this.current === this.pauses && this.last.serial === 0) this.traits.set(this.count, TRAIT.explicit);
   }
 
   concurrentStarted(): void {
@@ -152,6 +158,7 @@ export class PauseLog {
       ...inCycles(this.pauses.cycles),
       kind: this.kind.toInt32(count),
       kindNames: [...this.kindNames],
+      ...(this.traits.length > 0 && { traits: this.traits.toInt32(count) }),
       phases: [...this.phases].map(([name, { ms, work, cycles }]) => ({
         name,
         ms: ms.toFloat64(count),

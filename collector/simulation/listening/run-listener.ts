@@ -110,6 +110,7 @@ export class RunListener implements HeapListener {
   sweepStarting(): void {
     this.measure(() => {
       this.memory.sample(this.watch.nowMs());
+      this.pauses.sweepStarting();
       this.utilization.add(this.memory.utilization);
       this.arenas.settlePinning(this.watch.nowMs(), this.memory.unusedBytes);
     });
