@@ -3,14 +3,15 @@ import assert from 'node:assert/strict';
 import { PLANS } from '../../collector/gc/plans/registry';
 import { formatBytes } from '../../collector/run/units';
 import { type BenchRow, median } from './bench';
-import { baseline, boehm, gclens, type Outcome, type Program } from './collectors/programs';
+import { baseline, boehm, copyOf, gclens, type Outcome, type Program } from './collectors/programs';
 
 const REPEATS = 5;
 /** A tree of depth 16, and 1 / 1000. */
 const GCBENCH_RESULT = { longLivedNodes: 2 ** 17 - 1, element1000: 0.001 };
 /** Time over the baseline's. */
 const TIME_TARGETS: readonly [RegExp, number][] = [
-  [/^quad-tuned$/, 1.75],
+  [/^quad-tuned$/, 1.3],
+  [/^quad-tuned, a user's copy$/, 2.25],
   [/^quad$/, 2.75],
   [/^(gen-.*|factor|cyclone)$/, 4],
   [/^(tracing|refcount.*)$/, 10],
@@ -37,6 +38,7 @@ export default async function collectors(): Promise<BenchRow[]> {
   if (!inC) console.log("Boehm's collector is left out: it needs cc and libgc-dev.\n");
   const rivals = {
     ...Object.fromEntries(PLANS.map(({ name }) => [name, gclens('gcbench', name)])),
+    "quad-tuned, a user's copy": gclens(copyOf('gcbench'), 'quad-tuned'),
     ...(inC && { 'Boehm in C': inC }),
   };
   const figure = race({ baseline, ...rivals });
@@ -58,6 +60,7 @@ export default async function collectors(): Promise<BenchRow[]> {
       'quad-tuned',
       'baseline',
       (run) => run.processMs,
+      2,
     ),
     tunedOverQuad('longest pause in work', maxWork, work, 0.1),
     tunedOverQuad('p99 pause in ms', (run) => run.pauses.p99Ms, ms, 0.2),

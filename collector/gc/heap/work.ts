@@ -27,7 +27,7 @@ export const PRICE = {
   /** A node of the memory manager's tree, passed in taking or releasing an extent. */
   extent: 12,
   /** Stopping the program and letting it go on. The heap charges it, between pauses. */
-  pause: 100,
+  pause: 300,
   /** Setting up a collection, however little it finds. Likewise. */
   collection: 4000,
 } as const;

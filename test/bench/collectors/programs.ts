@@ -1,5 +1,6 @@
 /** The programs that the collector benchmarks time. Each run is a fresh process that prints one JSON object. */
 import { execFileSync, spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import { packageFile } from '../../../collector/package-file';
 import type { OptionValues } from '../../../collector/run/options';
 
@@ -7,7 +8,7 @@ import type { OptionValues } from '../../../collector/run/options';
 export interface Outcome {
   elapsedMs: number;
   result: unknown;
-  pauses: { p99Ms: number; totalWork: number; maxWork: number };
+  pauses: { p99Ms: number; totalWork: number; maxWork: number; byKind: { kind: string; count: number }[] };
   memory: { peakReservedBytes: number; meanUtilization: number };
   /** From the start of the process to its end. */
   processMs: number;
@@ -29,6 +30,13 @@ const flags = (flag: string, values: OptionValues) =>
 export function gclens(workload: string, collector: string, options: OptionValues = {}, args: OptionValues = {}) {
   const rest = ['--collector', collector, ...flags('--set', options), ...flags('--arg', args), '--json'];
   return program(process.execPath, packageFile('dist/cli.js'), 'run', workload, ...rest);
+}
+
+/** A built-in workload's file at another path, where it is a user's and so runs with every check. */
+export function copyOf(workload: string) {
+  const copy = packageFile(`.cache/${workload}.workload.ts`);
+  fs.copyFileSync(packageFile(`samples/workloads/${workload}.workload.ts`), copy);
+  return copy;
 }
 
 export const baseline = program(process.execPath, packageFile('test/bench/collectors/baseline.mjs'));
