@@ -44,11 +44,23 @@ function countNodes(heap: Heap, node: Ref): number {
   return node === NULL ? 0 : 1 + countNodes(heap, heap.load(node, LEFT)) + countNodes(heap, heap.load(node, RIGHT));
 }
 
+/** The heap as an interpreter uses it: each object costs some dead 80-byte ones too, such as a frame or a boxed argument. */
+function withTemporaries(heap: Heap, count: number): Heap {
+  const interpreted = Object.create(heap) as Heap;
+  return Object.defineProperty(interpreted, 'allocate', {
+    value(slots: number, dataBytes?: number): Ref {
+      for (let i = 0; i < count; i++) heap.allocate(0, 64);
+      return heap.allocate(slots, dataBytes);
+    },
+  });
+}
+
 export default workload({
   description: 'Binary trees of many sizes beside long-lived data: the standard GC benchmark',
   // At each depth, both ways of building allocate as many nodes as two trees of depth `churn` have.
-  args: { stretch: 18, longLived: 16, minDepth: 4, maxDepth: 16, churn: 18, array: 500_000 },
-  run(heap, args) {
+  args: { stretch: 18, longLived: 16, minDepth: 4, maxDepth: 16, churn: 18, array: 500_000, temps: 0 },
+  run(plainHeap, args) {
+    const heap = args.temps > 0 ? withTemporaries(plainHeap, args.temps) : plainHeap;
     if (args.stretch > 0) {
       heap.phase('stretch');
       buildBottomUp(heap, args.stretch);

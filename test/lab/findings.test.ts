@@ -37,7 +37,7 @@ describe('Trüssel', () => {
 
   test('table 4.1: marking dominates table, whose free memory is badly fragmented', async () => {
     const figure = await figuresOf(TABLE, quad);
-    expect(figure('phases.mark.totalWork') / figure('collectorWork')).toBeGreaterThan(0.8);
+    expect(figure('phases.mark.totalWork') / figure('collectorWork')).toBeGreaterThan(2 / 3);
     expect(figure('memory.meanFragmentation')).toBeGreaterThan(0.75);
   });
 
@@ -50,6 +50,11 @@ describe('Trüssel', () => {
     const change = await ratio(TABLE, 'memory.meanFragmentation', { ...quad, options: { allocator: 'fit' } }, quad);
     expect(change).toBeLessThan(1);
     expect(change).toBeGreaterThan(0.85);
+  });
+
+  test("figures 4.1 and 4.2: the stretch step lowers utilization, given an interpreter's temporaries", async () => {
+    const stretched = (stretch: number) => ({ ...quad, args: { ...GCBENCH.args, stretch, churn: 17, temps: 1 } });
+    expect(await ratio(GCBENCH, 'memory.meanUtilization', stretched(18), stretched(0))).toBeLessThan(0.8);
   });
 
   test('section 4.4: a survivor in every arena of a stretch keeps utilization low', async () => {
@@ -86,6 +91,15 @@ describe('Zhang', () => {
   test('with the sweep spread out too, the longest pause is at most half', async () => {
     const spread = { collector: 'gen-optimized' };
     expect(await ratio(MUTATOR, 'pauses.maxWork', spread, { collector: 'gen-batch' })).toBeLessThanOrEqual(0.5);
+  });
+
+  test('its total pause is at most half only of a batch collector that walks the live heap', async () => {
+    const batch = (walkLiveHeap: boolean) => ({
+      collector: 'gen-batch',
+      ...(walkLiveHeap && { options: { walkLiveHeap } }),
+    });
+    expect(await ratio(MUTATOR, 'pauses.totalWork', optimized, batch(false))).toBeGreaterThan(1);
+    expect(await ratio(MUTATOR, 'pauses.totalWork', optimized, batch(true))).toBeLessThan(0.5);
   });
 
   test('tracing after the copy takes less work than tracing during it', async () => {

@@ -172,6 +172,8 @@ export class GenerationalCollector implements Collector {
     young.copy(isMajor ? 'all' : 'recent', old.isMarking ? roundBytes : 0);
     this.copies++;
     if (!young.hasSurvivors) this.advanceCycle(roundBytes, old.rounds > roundsBefore);
+    if (schedule.timing === 'when full' && schedule.walkLiveHeap && !isMajor)
+      events.phaseEnded('walk', old.marker.walk());
     events.pauseEnded();
     if (young.hasSurvivors) this.collectAll(false);
   }

@@ -2,7 +2,7 @@ import type { FindingKind, Remedy } from '../../../run/finding';
 import { formatBytes, MB } from '../../../run/units';
 import { definePlan, type Plan } from '../../heap/plan';
 import { GenerationalCollector } from './generational';
-import { INTERLEAVED_OPTIONS, OPTIMIZED_OPTIONS, SIZE_OPTIONS, type SizeOptions } from './options';
+import { BATCH_OPTIONS, INTERLEAVED_OPTIONS, OPTIMIZED_OPTIONS, SIZE_OPTIONS, type SizeOptions } from './options';
 
 const HEAP_BYTES_PER_TABLE_ENTRY = SIZE_OPTIONS.initialHeap.default / SIZE_OPTIONS.tableEntries.default;
 
@@ -34,12 +34,12 @@ const family = {
 const tuning = { initialHeap: [4 * MB, 16 * MB, 64 * MB], sizeRatio: [1, 3, 10], growthFactor: [2, 3, 4] };
 
 export const generationalPlans: readonly Plan[] = [
-  definePlan({
+  definePlan<typeof BATCH_OPTIONS>({
     ...family,
     name: 'gen-batch',
     description: 'A copied young generation over an old one that is marked and swept in one pause when it is full.',
-    options: SIZE_OPTIONS,
-    create: (context, options) => new GenerationalCollector(context, options, { timing: 'when full' }),
+    options: BATCH_OPTIONS,
+    create: (context, options) => new GenerationalCollector(context, options, { ...options, timing: 'when full' }),
     tuning,
   }),
   definePlan<typeof INTERLEAVED_OPTIONS>({

@@ -88,6 +88,15 @@ export class Marker {
     return work;
   }
 
+  /** Visits all that is reachable, and leaves it white again. Returns the work of the visit. No cycle may be under way. */
+  walk(): number {
+    const { stack, bytes } = this;
+    let work = this.context.roots.visitAll(this.shadeRoot);
+    for (let next = 0; next < stack.length; next++) work += scanWork(this.shadeSlots(stack.items[next]));
+    while (stack.length > 0) bytes[stack.pop()] = WHITE;
+    return work;
+  }
+
   /** Starts a cycle. Every old object must be white. */
   restart(): void {
     this.stack.length = 0;

@@ -34,6 +34,17 @@ export const SIZE_OPTIONS = {
   },
 } as const satisfies OptionTable;
 
+export const BATCH_OPTIONS = {
+  ...SIZE_OPTIONS,
+  walkLiveHeap: {
+    type: 'boolean',
+    default: false,
+    description:
+      "A handicap, for comparing with the thesis's figures: walk all live objects in every minor collection, as its " +
+      'published code does. The design needs no such walk, and it frees nothing.',
+  },
+} as const satisfies OptionTable;
+
 const CLOCK_OPTIONS = {
   tracingRate: {
     type: 'choice',
@@ -81,6 +92,6 @@ export type TracingRate = ClockOptions['tracingRate'];
 
 /** When the old generation is traced: all that the three collectors differ in. */
 export type Schedule =
-  | { readonly timing: 'when full' }
+  | { readonly timing: 'when full'; readonly walkLiveHeap: boolean }
   | (ClockOptions & { readonly timing: 'during copy'; readonly roundsPerNursery: number })
   | (ClockOptions & { readonly timing: 'after copy'; readonly batchUp: number });

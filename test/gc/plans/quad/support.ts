@@ -4,7 +4,7 @@ import type { QuadCollector } from '../../../../collector/gc/plans/quad/collecto
 import { findPlan } from '../../../../collector/gc/plans/registry';
 import type { OptionValues } from '../../../../collector/run/options';
 import { MB } from '../../../../collector/run/units';
-import { ProtocolChecker } from '../../conformance/protocol';
+import { ProtocolChecker } from '../../../../collector/gc/conformance/protocol';
 
 const NODE_BYTES = 32;
 
