@@ -25,8 +25,11 @@ interface Surroundings {
   readonly storage: vscode.Uri;
 }
 
+const exportLineOf = (document: vscode.TextDocument): vscode.TextLine =>
+  document.lineAt(document.positionAt(DEFAULT_EXPORT.exec(document.getText())?.index ?? 0));
+
 function provideCodeLenses(document: vscode.TextDocument): vscode.CodeLens[] {
-  const { range } = document.lineAt(document.positionAt(DEFAULT_EXPORT.exec(document.getText())?.index ?? 0));
+  const { range } = exportLineOf(document);
   return [
     { title: '$(check) Check Collector', command: 'gclens.checkCollector', arguments: [document.uri] },
     { title: 'Run a Workload on It…', command: 'gclens.runWorkload', arguments: [{ collector: document.fileName }] },
@@ -63,11 +66,13 @@ class Checker {
 
   private async present(collector: string, failure: NonNullable<Conformance['failure']>): Promise<void> {
     const { sessions, panels, storage } = this.surroundings;
-    const { message, file, line = 1, program } = failure;
+    const { message, file, line, program } = failure;
     if (file !== undefined) {
-      const problem = new vscode.Diagnostic(new vscode.Range(line - 1, 0, line - 1, Number.MAX_SAFE_INTEGER), message);
-      this.problems.set(vscode.Uri.file(file), [Object.assign(problem, { source: 'Check Collector' })]);
-      this.marked.set(collector, vscode.Uri.file(file));
+      const document = await vscode.workspace.openTextDocument(file);
+      const { range } = line ? document.lineAt(Math.min(line, document.lineCount) - 1) : exportLineOf(document);
+      const problem = new vscode.Diagnostic(range, message);
+      this.problems.set(document.uri, [Object.assign(problem, { source: 'Check Collector' })]);
+      this.marked.set(collector, document.uri);
     }
     const workload = workloadOf(failure);
     if (!program || workload === undefined) return void vscode.window.showErrorMessage(inert(message));

@@ -1,5 +1,6 @@
 /** One walk over all that the mutator can still reach, weakly too, holding each root and object against the ledger. */
 import { VerificationError } from '../../run/errors';
+import { formatAddress } from '../../run/format';
 import type { Heap } from '../heap/heap';
 import { IntStack } from '../heap/int-stack';
 import * as layout from '../heap/layout';
@@ -60,7 +61,7 @@ export class GraphCheck {
     const entry = this.reached.find(serial);
     if (entry !== ABSENT && this.reached.addresses[entry] === ref) return undefined;
     if (ref % CELL_BYTES !== 0 || !serial || (ref >= HEAP_START && !this.heap.collector.holds(ref))) {
-      return `address ${ref}, where the collector has freed, moved or condemned the object`;
+      return `address ${formatAddress(ref)}, where the collector has freed, moved or condemned the object`;
     }
     if (entry !== ABSENT) return `a second copy of object ${serial}`;
     this.reached.add(serial, ref);
@@ -95,7 +96,7 @@ export class GraphCheck {
   private fail(ref: Ref, fault: string): never {
     const { file, line } = this.heap.sites.sources[layout.siteOf(this.words, ref)] ?? {};
     throw new VerificationError(
-      `Object ${layout.serialOf(this.words, ref)} at address ${ref} ${fault}.`,
+      `Object ${layout.serialOf(this.words, ref)} at address ${formatAddress(ref)} ${fault}.`,
       file ? { file, line: line ?? undefined } : undefined,
     );
   }

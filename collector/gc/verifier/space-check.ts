@@ -1,5 +1,6 @@
 /** Holds what the spaces report against the objects that they list, and those against the objects that are reachable. */
 import { VerificationError } from '../../run/errors';
+import { formatAddress } from '../../run/format';
 import type { ArenaUsage, Space } from '../heap/collector';
 import { blockBytesOf, type Ref, serialOf } from '../heap/layout';
 import { ABSENT, type ObjectTable } from './object-table';
@@ -39,18 +40,21 @@ export class SpaceCheck {
 
   private checkArena(space: Space, arena: ArenaUsage): void {
     const fail = (fault: string): never => {
-      throw new VerificationError(`The arena at address ${arena.address} of space "${space.name}" ${fault}.`);
+      throw new VerificationError(
+        `The arena at address ${formatAddress(arena.address)} of space "${space.name}" ${fault}.`,
+      );
     };
     let end = arena.address;
     let listedBytes = 0;
     space.forEachObject(arena.address, (ref, blockBytes) => {
-      if (ref < end) fail(`lists a block at ${ref} that overlaps what comes before it`);
+      if (ref < end) fail(`lists a block at ${formatAddress(ref)} that overlaps what comes before it`);
       end = ref + blockBytes;
       listedBytes += blockBytes;
       this.listedCount++;
       if (!this.isReached(ref)) return;
       this.reachedCount++;
-      if (blockBytes < blockBytesOf(this.words, ref)) fail(`lists a block at ${ref} that is smaller than its object`);
+      if (blockBytes < blockBytesOf(this.words, ref))
+        fail(`lists a block at ${formatAddress(ref)} that is smaller than its object`);
     });
     const { sizeBytes, allocatedBytes, freeBytes, largestFreeBytes } = arena;
     if (end > arena.address + sizeBytes) fail('lists a block that runs past its end');
