@@ -44,7 +44,7 @@ async function runInTerminal(request: RunRequest, output: NodeJS.WriteStream): P
 }
 
 async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
-  const inputs = filesOf(request);
+  const inputs = [...filesOf(request), request.collector];
   const recordTo = flags.record === undefined ? undefined : outputPath(flags.record, inputs);
   const out = flags.out === undefined ? undefined : outputPath(flags.out, [...inputs, recordTo]);
   allowWideInlining();

@@ -5,7 +5,7 @@ import type { Plan } from '../../../collector/gc/heap/plan';
 import { findPlan } from '../../../collector/gc/plans/registry';
 import { VerificationError } from '../../../collector/run/errors';
 import { mirroredHeap } from '../conformance/harness';
-import { NONE } from '../conformance/mirrored-heap';
+import { NONE } from '../../../collector/gc/conformance/mirrored-heap';
 
 const tracing = findPlan('tracing');
 
@@ -82,7 +82,7 @@ describe('the verifier', () => {
 
   it('notices a weak reference left to a freed object', () => {
     const { mirror, heap, parent } = family();
-    heap.weaks.update = () => 0;
+    heap.weaks.startUpdate = () => undefined;
     mirror.store(parent, 0, NONE);
     expect(() => heap.collect()).toThrow(/Entry 0 of the weak table .* freed/);
   });

@@ -43,7 +43,12 @@ export async function runFile(file: string, { collector, heapBytes, verify, onPr
     onPrint?.(heap);
   };
   try {
-    run.result = mutator.run(heap, { print, warn: print, note: print, fail: (problem) => run.errors.push(problem) });
+    run.result = mutator.run(heap, {
+      print,
+      warn: print,
+      note: () => undefined,
+      fail: (problem) => run.errors.push(problem),
+    });
     verifier?.check();
   } catch (error) {
     run.errors.push(problemOf(error));

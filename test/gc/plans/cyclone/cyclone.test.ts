@@ -4,8 +4,8 @@ import { PRICE } from '../../../../collector/gc/heap/work';
 import { findPlan } from '../../../../collector/gc/plans/registry';
 import type { OptionValues } from '../../../../collector/run/options';
 import { KB } from '../../../../collector/run/units';
-import { checkRandomPrograms, mirroredHeap } from '../../conformance/harness';
-import { heldSerials, type MirroredHeap, NONE } from '../../conformance/mirrored-heap';
+import { checkRandomPrograms, heldSerials, mirroredHeap } from '../../conformance/harness';
+import { type MirroredHeap, NONE } from '../../../../collector/gc/conformance/mirrored-heap';
 
 const cyclone = findPlan('cyclone');
 

@@ -10,9 +10,8 @@ import { packageFile } from '../../../../collector/package-file';
 import { KB, MB } from '../../../../collector/run/units';
 import { workloadFile } from '../../../support/run';
 import { scratch } from '../../../support/scratch';
-import { checkRandomPrograms, mirroredHeap, runProgram } from '../../conformance/harness';
-import { heldSerials } from '../../conformance/mirrored-heap';
-import { mixedProgram } from '../../conformance/program';
+import { checkRandomPrograms, heldSerials, mirroredHeap, runProgram } from '../../conformance/harness';
+import { mixedProgram } from '../../../../collector/gc/conformance/program';
 
 const cyclone = findPlan('cyclone');
 const options = { markingThread: true };

@@ -4,8 +4,8 @@ import { Counts } from '../../../../collector/gc/plans/handbook/counts';
 import { PRICE } from '../../../../collector/gc/heap/work';
 import { findPlan } from '../../../../collector/gc/plans/registry';
 import { workloadFile } from '../../../support/run';
-import { checkRandomPrograms, mirroredHeap } from '../../conformance/harness';
-import { heldSerials, type MirroredHeap, NONE } from '../../conformance/mirrored-heap';
+import { checkRandomPrograms, heldSerials, mirroredHeap } from '../../conformance/harness';
+import { type MirroredHeap, NONE } from '../../../../collector/gc/conformance/mirrored-heap';
 
 const counter = ({ heap }: MirroredHeap, key: string) => heap.collector.counters.find((c) => c.key === key)?.read();
 const lastWork = ({ protocol }: MirroredHeap) =>

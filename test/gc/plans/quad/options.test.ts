@@ -4,8 +4,8 @@ import { quadPlans } from '../../../../collector/gc/plans/quad';
 import { QUAD_OPTIONS } from '../../../../collector/gc/plans/quad/options';
 import type { OptionValues } from '../../../../collector/run/options';
 import { KB, MB } from '../../../../collector/run/units';
-import { runProgram } from '../../conformance/harness';
-import { mixedProgram, programs } from '../../conformance/program';
+import { programs, runProgram } from '../../conformance/harness';
+import { mixedProgram } from '../../../../collector/gc/conformance/program';
 
 const [quad] = quadPlans;
 const switches = Object.entries(QUAD_OPTIONS).flatMap(([name, { type }]) => (type === 'boolean' ? [name] : []));

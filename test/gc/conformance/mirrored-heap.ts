@@ -1,2 +1,0 @@
-export * from '../../../collector/gc/conformance/mirrored-heap';
-export { heldSerials } from './harness';

@@ -1,2 +1,0 @@
-export * from '../../../collector/gc/conformance/program';
-export { programs } from './harness';

@@ -1,1 +1,0 @@
-export * from '../../../collector/gc/conformance/protocol';
