@@ -9,6 +9,11 @@ const CR = 0x0d;
 const ESCAPE = 0x1b;
 const AMPERSAND = 0x26;
 const COLOR_CODE = new RegExp(String.raw`${String.fromCharCode(ESCAPE)}\[[\d;]{0,32}[mK]`, 'g');
+const NOT_PLAIN = new RegExp(`[${String.fromCharCode(ESCAPE)}\u00a0&]`);
+const ENTITIES: Readonly<Record<string, string>> = { '&lt;': '<', '&gt;': '>', '&quot;': '"' };
+const ENTITY = /&(?:lt|gt|quot);/g;
+/** XML that has its brackets may have entities of its own. */
+const ESCAPED_LINE = /^[^<\n]*&(?:lt|gt);.*/gm;
 const UTF8_BOM = Buffer.from('\ufeff');
 const SNIFFED_BYTES = 1024;
 const NOTHING = Buffer.alloc(0);
@@ -46,7 +51,11 @@ export function withoutColors(text: Buffer): Buffer {
 
 /** Text copied from a terminal or a web page has colour codes, no-break spaces and entities that no runtime wrote. */
 export function plainText(text: string): string {
-  return text.replaceAll(COLOR_CODE, '').replaceAll('\u00a0', ' ').replaceAll('-&gt;', '->');
+  if (!NOT_PLAIN.test(text)) return text;
+  return text
+    .replaceAll(COLOR_CODE, '')
+    .replaceAll('\u00a0', ' ')
+    .replaceAll(ESCAPED_LINE, (line) => line.replaceAll(ENTITY, (entity) => ENTITIES[entity]));
 }
 
 export function plainLines(lines: Buffer): string {

@@ -18,6 +18,9 @@ const MAX_ENVELOPES = 4;
 const REJOINED_LENGTH = 8192;
 /** How many lines are looked at, from the first record on. */
 const SAMPLE_LINES = 600;
+const PAUSE_WEIGHT = 10;
+/** A line that is not read, after one that was not read to its end, may be its rest. A few are another program's. */
+const STRAY_LINE_WEIGHT = 0.25;
 /** Interleaved processes also step back in time, but about as often as forward. */
 const BACK_PER_FORWARD = 3;
 
@@ -50,14 +53,29 @@ export function guisesOf(input: InputFile): InputFile[] {
 export const holdsLog = (format: Format, input: InputFile): boolean =>
   format.detect(input) || guisesOf(input).some((guise) => format.detect(guise));
 
-/** Lines count that are understood to their end. */
+/** How much of these lines is read. */
 function scoreOf(lines: readonly SourceLine[], log: TextLog, file: InputFile): number {
   const [readings, stampOf] = [new Readings(), log.stamper()];
   const reader = log.open(readings, { ...file, headText: lines.map(({ text }) => text).join('\n') });
-  const verdicts = lines.map(({ text }) => text.trimEnd()).map((text) => text && reader.line(text, stampOf(text)));
+  let score = 0;
+  let isOpen = false;
+  let lastCharacter = '';
+  for (const text of lines.map(({ text }) => text.trimEnd()).filter(Boolean)) {
+    const stamp = stampOf(text);
+    const verdict = reader.line(text, stamp);
+    const isRestOfFigure = !stamp && verdict !== 'foreign' && /^[\d.]{2}$/.test(lastCharacter + text[0]);
+    if (verdict === 'garbled' || isRestOfFigure) score--;
+    else if (verdict === 'foreign' && isOpen) score -= STRAY_LINE_WEIGHT;
+    else if (verdict === 'used') score++;
+    isOpen = verdict === 'unused';
+    lastCharacter = text.slice(-1);
+  }
   reader.interrupt?.();
-  const count = (wanted: string): number => verdicts.filter((verdict) => verdict === wanted).length;
-  return readings.pauses.startMs.length + count('used') - count('garbled');
+  const { pauses, samples, counters, phases, spaces, offHeap } = readings;
+  const levels = [...spaces.values(), ...offHeap.values()].map(({ allocatedBytes }) => allocatedBytes);
+  score += PAUSE_WEIGHT * pauses.startMs.length;
+  const columns = [samples.timeMs, ...counters.values(), ...phases.values(), ...levels];
+  return columns.reduce((sum, column) => sum + column.view().filter(Boolean).length, score);
 }
 
 function envelopesOf(sample: readonly SourceLine[], stampOf: Stamper): { envelopes: Envelope[]; lines: SourceLine[] } {
@@ -108,7 +126,7 @@ export function survey(file: InputFile, log: TextLog): Survey {
     const { envelopes, lines } = envelopesOf(unwrap(wrapping, sample), stampOf);
     const score = scoreOf(lines, log, file);
     bestScore ??= scoreOf(best.lines, log, file);
-    if (score > bestScore) [best, bestScore] = [{ envelopes: [wrapping, ...envelopes], lines }, score];
+    if (score >= bestScore + 1) [best, bestScore] = [{ envelopes: [wrapping, ...envelopes], lines }, score];
   }
 
   const { envelopes, lines } = best;

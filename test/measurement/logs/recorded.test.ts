@@ -2,10 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { summarize } from '../../../collector/analysis/summary';
+import { execute } from '../../../collector/engine/execute';
 import type { Run } from '../../../collector/run/run';
 import { gclens } from '../../support/run';
 import { hasShared, sharedFile } from '../../support/shared';
-import { counter, kinds, megabytes, read, total } from './read';
+import { counter, kinds, megabytes, read, sample, total } from './read';
 
 const logFile = (name: string) => sharedFile(`data/logs/${name}`);
 const json = (name: string) => (hasShared ? JSON.parse(fs.readFileSync(logFile(name), 'utf8')) : {});
@@ -113,6 +114,15 @@ describe.skipIf(!hasShared)('recorded logs', () => {
     const reservedAfter = run.memory?.reservedBytes?.filter((_, sample) => sample % 2 === 1);
     expect(reservedAfter).toEqual(Float64Array.from(sweeps, ([arenas]) => arenas * arenaBytes));
   });
+});
+
+it.each([
+  ['jvm-g1.log', 'humongous-allocations'],
+  ['node-verbose.log', 'heap-exhausted'],
+  ['go-gctrace.log', 'growing-live-set'],
+])('finds first the problem that was planted in the sample %s', async (name, kind) => {
+  const { findings, warnings } = await execute({ input: sample(name) });
+  expect([findings[0].kind, warnings]).toEqual([kind, []]);
 });
 
 describe('the manual', () => {

@@ -18,6 +18,12 @@ const MAX_DEPTH = 64;
 const MAX_FIELDS = 4096;
 const MAX_KNOWN_KEYS = 4096;
 
+const MAX_PARSED_LENGTH = 65_536;
+
+interface Json {
+  readonly [key: string]: Json | string | number | boolean | null;
+}
+
 interface Scope {
   readonly isArray: boolean;
   /** Of the value being read. The values of an array have its key. */
@@ -25,6 +31,14 @@ interface Scope {
   /** An object that is not a record shares these with the record that holds it. */
   readonly fields: (Field & { readonly line: number })[];
   readonly source: string[];
+}
+
+function parsed(text: string): Json | undefined {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return undefined;
+  }
 }
 
 /** The end of the line, if the string has none. */
@@ -40,7 +54,7 @@ function closingQuote(text: string, start: number): number {
 class JsonRecords implements LineSink {
   private readonly messages: MessageLines;
   private readonly scopes: Scope[] = [];
-  private readonly ranks = new Map<string, number | undefined>();
+  private readonly ranks = new Map<string, number | null>();
   private outerSource = '';
   private found = false;
 
@@ -54,6 +68,7 @@ class JsonRecords implements LineSink {
 
   push(text: string, source: string, line: number, follows: boolean): void {
     const { scopes } = this;
+    if (scopes.length === 0 && this.takeUsual(text, source, line)) return;
     // A record that was cut short leaves its object open.
     if (scopes.at(-1)?.isArray === false && text.includes('{"') && !/^[\s"]/.test(text)) this.closeAll();
     if (scopes.length > 0 && GOING_ON.test(text)) return this.scan(text, 0, line);
@@ -71,6 +86,29 @@ class JsonRecords implements LineSink {
     this.closeAll();
     this.messages.flush();
     this.inner.end();
+  }
+
+  /** Most lines are one object with the text at its top, and the engine's own parser is several times faster at that. */
+  private takeUsual(text: string, source: string, line: number): boolean {
+    const { usual } = this.keys;
+    if (usual === undefined || text[0] !== '{' || text.length > MAX_PARSED_LENGTH) return false;
+    const record = parsed(text);
+    const message = record?.[usual];
+    if (!record || typeof message !== 'string') return false;
+    const parts = this.sourceIn(record, [], 0);
+    this.messages.push(message, parts.length > 0 ? joinSources(source, ...new Set(parts)) : source, line);
+    return true;
+  }
+
+  private sourceIn(record: Json, parts: string[], depth: number): string[] {
+    for (const key in record) {
+      const value = record[key];
+      if (typeof value !== 'object') {
+        const rank = this.rankOf(key);
+        if (rank !== undefined) parts[rank] = String(value);
+      } else if (value && !Array.isArray(value) && depth < MAX_DEPTH) this.sourceIn(value, parts, depth + 1);
+    }
+    return parts;
   }
 
   private scan(text: string, start: number, line: number): void {
@@ -109,8 +147,9 @@ class JsonRecords implements LineSink {
 
   private rankOf(key: string): number | undefined {
     const { ranks } = this;
-    if (!ranks.has(key) && ranks.size < MAX_KNOWN_KEYS) ranks.set(key, sourceRank(key));
-    return ranks.get(key);
+    let rank = ranks.get(key);
+    if (rank === undefined && ranks.size < MAX_KNOWN_KEYS) ranks.set(key, (rank = sourceRank(key) ?? null));
+    return rank ?? undefined;
   }
 
   private close(): void {
@@ -139,5 +178,5 @@ export const recognizeJson: Recognizer = (sample, stampOf) => {
   const keys = new MessageKeys(stampOf);
   const envelope = (inner: LineSink): LineSink => new JsonRecords(inner, keys, stampOf);
   unwrap(envelope, sample);
-  return keys.found ? envelope : undefined;
+  return keys.usual === undefined ? undefined : envelope;
 };

@@ -27,5 +27,5 @@ export const recognizeLogfmt: Recognizer = (sample, stampOf) => {
     };
   };
   unwrap(envelope, sample);
-  return keys.found ? envelope : undefined;
+  return keys.usual === undefined ? undefined : envelope;
 };

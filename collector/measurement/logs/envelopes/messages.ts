@@ -36,11 +36,10 @@ export function holdsRecord(text: string, stampOf: Stamper): boolean {
 export class MessageKeys {
   private readonly keys = new Set<string>();
 
-  constructor(private readonly stampOf: Stamper) {}
+  /** The first that was learnt. */
+  usual: string | undefined;
 
-  get found(): boolean {
-    return this.keys.size > 0;
-  }
+  constructor(private readonly stampOf: Stamper) {}
 
   /** A record may hold its text under two keys, and only one is taken. */
   messagesOf<F extends Field>(fields: readonly F[]): F[] {
@@ -48,6 +47,7 @@ export class MessageKeys {
     const chosen =
       fields.find(({ key }) => keys.has(key)) ?? fields.find(({ raw }) => holdsRecord(unescaped(raw), stampOf));
     if (!chosen) return [];
+    this.usual ??= chosen.key;
     if (keys.size < MAX_KEYS) keys.add(chosen.key);
     return fields.filter(({ key, raw }) => key === chosen.key && !FIGURE.test(raw));
   }
@@ -62,13 +62,18 @@ export class MessageLines {
 
   /** `lineStep` is 1 where the message's lines are the file's too. */
   push(message: string, source: string, line: number, lineStep = 0): void {
-    if (this.pending?.source !== source || this.pending.text.length > MAX_LINE_BYTES) this.flush();
-    const lines = plainText((this.pending?.text ?? '') + message).split('\n');
-    const isEnded = lines.length > 1 && lines.at(-1) === '';
-    this.keepsLineEnds ||= isEnded;
-    const last = this.keepsLineEnds && (isEnded || lines.length === 1) ? lines.pop() : undefined;
-    this.pending = last ? { text: last, source, line } : undefined;
-    lines.forEach((text, index) => this.inner.push(text, source, line + index * lineStep, index > 0));
+    const { inner, pending } = this;
+    const goesOn = pending?.source === source && pending.text.length < MAX_LINE_BYTES;
+    if (!goesOn) this.flush();
+    this.pending = undefined;
+    const text = plainText(goesOn ? pending.text + message : message);
+    let start = 0;
+    for (let end; (end = text.indexOf('\n', start)) >= 0; start = end + 1, line += lineStep) {
+      inner.push(text.slice(start, end), source, line, start > 0);
+    }
+    if (start === text.length) this.keepsLineEnds ||= start > 0;
+    else if (this.keepsLineEnds && start === 0) this.pending = { text, source, line };
+    else inner.push(text.slice(start), source, line, start > 0);
   }
 
   flush(): void {

@@ -4,12 +4,13 @@
  */
 import { MAX_LINE_BYTES } from '../../../files/input/limits';
 import type { Recognizer } from './envelope';
-import { joinSources, sourceInPrefix } from './sources';
+import { joinSources, sourceInPrefix, withoutTimes } from './sources';
 
 /** A shape that fewer records have is the program's own output, which a record was written after. */
 const LEAST_SHARE = 0.2;
 const LEAST_PREFIXED_SHARE = 0.8;
 const MAX_PREFIX_LENGTH = 512;
+const MAX_KNOWN_PREFIXES = 1024;
 const PART = /([\w.+-]+)|(\s+)|./g;
 /** Kubernetes writes a long line in parts, and marks all but the last. */
 const PARTIAL = / std(?:out|err) P $/;
@@ -46,18 +47,25 @@ export const recognizePrefix: Recognizer = (sample, stampOf) => {
 
   return (inner) => {
     let begun = '';
-    let lastPrefix = '';
-    let lastSource = '';
+    /** The sources in prefixes that have been seen before a record, by those prefixes without their times. */
+    const known = new Map<string, string>();
     return {
-      push(text, source, line, follows) {
-        const at = stampOf(text.trimEnd())?.at;
-        const length = lengthIn(text);
-        const prefix = text.slice(0, at === undefined || (length > 0 && length < at) ? length : at);
-        const rest = begun + text.slice(prefix.length);
-        begun = rest.length < MAX_LINE_BYTES && prefix.endsWith('P ') && PARTIAL.test(prefix) ? rest : '';
-        if (begun) return;
-        if (prefix !== lastPrefix) lastSource = sourceInPrefix((lastPrefix = prefix));
-        inner.push(rest, source ? joinSources(source, lastSource) : lastSource, line, follows);
+      push(text, outerSource, line, follows) {
+        let length = lengthIn(text);
+        const timeless = withoutTimes(text.slice(0, length));
+        let source = length > 0 ? known.get(timeless) : undefined;
+        if (source === undefined) {
+          // The shape may also fit the first words of a line that has no prefix.
+          const at = stampOf(text.trimEnd())?.at;
+          const isSure = at === length;
+          if (at !== undefined && (length === 0 || at < length)) length = at;
+          source = sourceInPrefix(text.slice(0, length));
+          if (isSure && known.size < MAX_KNOWN_PREFIXES) known.set(timeless, source);
+        }
+        const rest = begun + text.slice(length);
+        begun =
+          text[length - 'P '.length] === 'P' && PARTIAL.test(timeless) && rest.length < MAX_LINE_BYTES ? rest : '';
+        if (!begun) inner.push(rest, outerSource ? joinSources(outerSource, source) : source, line, follows);
       },
       end: () => inner.end(),
     };

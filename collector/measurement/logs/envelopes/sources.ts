@@ -25,8 +25,11 @@ const NO_NAME = new RegExp(
   'i',
 );
 
+/** What the prefixes of one source's lines mostly have in common. */
+export const withoutTimes = (prefix: string): string => prefix.replaceAll(TIME, ' ');
+
 /** `web-1` from `web-1  | 2031-03-04T05:06:07Z `. */
 export function sourceInPrefix(prefix: string): string {
-  const words = prefix.replaceAll(TIME, ' ').match(WORD) ?? [];
+  const words = withoutTimes(prefix).match(WORD) ?? [];
   return joinSources(...words.filter((word) => !NO_NAME.test(word)));
 }

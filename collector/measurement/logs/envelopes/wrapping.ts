@@ -22,7 +22,7 @@ const AT_BLANKS: Glue = (piece, next, width) => {
 function joining(glueOf: Glue, width: number, stampOf: Stamper): Envelope {
   const begins = (text: string, held: string): boolean => {
     const at = stampOf(text)?.at;
-    return at !== undefined && at === stampOf(held)?.at;
+    return at === 0 || (at !== undefined && at === stampOf(held)?.at);
   };
   return (inner) => {
     let held: SourceLine | undefined;
@@ -50,12 +50,22 @@ function joining(glueOf: Glue, width: number, stampOf: Stamper): Envelope {
 /** The ways in which these lines could have been wrapped. Only reading them tells whether they were. */
 export function possibleWrappings(sample: readonly SourceLine[], stampOf: Stamper): Envelope[] {
   const isStamped = sample.map(({ text }) => stampOf(text) !== undefined);
-  const own = isStamped.includes(true) ? sample.filter((_, index) => isStamped[index] || isStamped[index - 1]) : sample;
-  const width = own.reduce((most, { text }) => Math.max(most, text.length), 0);
-  if (width < MIN_WIDTH || width > MAX_WIDTH) return [];
-  const breaksAny = (glueOf: Glue): boolean =>
+  const widest = (lines: readonly SourceLine[]): number =>
+    lines.reduce((most, { text }) => Math.max(most, text.length), 0);
+  // What was written around a paste may be wider than it.
+  const widths = new Set([
+    widest(sample),
+    widest(sample.filter((_, index) => isStamped[index] || isStamped[index - 1])),
+  ]);
+  const breaksAny = (glueOf: Glue, width: number): boolean =>
     sample.some(
       ({ text }, index) => index > 0 && !isStamped[index] && glueOf(sample[index - 1].text, text, width) !== undefined,
     );
-  return [ANYWHERE, AT_BLANKS].filter(breaksAny).map((glueOf) => joining(glueOf, width, stampOf));
+  return [...widths]
+    .filter((width) => width >= MIN_WIDTH && width <= MAX_WIDTH)
+    .flatMap((width) =>
+      [ANYWHERE, AT_BLANKS]
+        .filter((glueOf) => breaksAny(glueOf, width))
+        .map((glueOf) => joining(glueOf, width, stampOf)),
+    );
 }
