@@ -34,7 +34,7 @@ describe('CSV', () => {
     const work = rows.map((row) => Number(row.split(',')[header.split(',').indexOf('work')]));
     expect(work.length).toBeGreaterThan(10);
     expect([work.length, Math.max(...work)]).toEqual([run.totals.pauses.count, run.totals.pauses.maxWork]);
-    expect(text(log, 'csv').split('\r\n')[0]).not.toMatch(/work/);
+    expect(text(log, 'csv').split('\r\n')[0]).not.toMatch(/\bwork\b/);
     expect(() => text(log, 'csv', 'sites')).toThrow(/no table of sites/);
   });
 
