@@ -62,10 +62,14 @@ export interface Inspections {
     question: { readonly cellsOf?: number };
     answer: { readonly spaceNames: readonly string[]; readonly snapshot: ArenaSnapshot };
   };
-  /** The object that covers an address. `path` is `null` for garbage that is not yet freed. */
+  /** The object that covers an address, and what would be freed with it. Garbage has no `path` or `retainedBytes`. */
   object: {
     question: { readonly address: number };
-    answer: { readonly object: ObjectInfo; readonly path: RootPath | null } | null;
+    answer: {
+      readonly object: ObjectInfo;
+      readonly path: RootPath | null;
+      readonly retainedBytes: number | null;
+    } | null;
   };
   words: { question: object; answer: WordView };
 }

@@ -88,6 +88,6 @@ export interface RetentionStep {
   readonly type?: string;
   /** How many links of a chain were folded into this one. */
   readonly repeats?: number;
-  /** Where it is declared. */
+  /** Where it is declared, or the line that adds to it. */
   readonly source?: SourceFrame;
 }

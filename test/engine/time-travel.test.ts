@@ -36,6 +36,30 @@ describe('time travel', () => {
     }
   });
 
+  it('gives an object the size of all that only it keeps alive', async () => {
+    const source = [
+      'const a = heap.allocate(2); heap.addRoot(a);',
+      'const b = heap.allocate(2); heap.store(a, 0, b);',
+      'const shared = heap.allocate(3); heap.store(heap.load(a, 0), 0, shared); heap.store(a, 1, shared);',
+      'const own = heap.allocate(5); heap.store(heap.load(a, 0), 1, own);',
+      'heap.allocate(1);',
+    ];
+    const { run, inspect } = await travel({ input: workloadFile(...source), collector: 'quad' });
+    const [arena] = run.arenas.snapshots[0].address;
+    const { cells } = (await inspect({ end: true }, { kind: 'arenas', cellsOf: arena })).answer.snapshot;
+    const answers = [];
+    for (const address of cells.address)
+      answers.push((await inspect({ end: true }, { kind: 'object', address })).answer);
+    const [a, b, shared, own] = answers.map(({ object }) => object.sizeBytes);
+    expect(answers.map(({ retainedBytes }) => retainedBytes)).toEqual([
+      a + b + shared + own,
+      b + own,
+      shared,
+      own,
+      null,
+    ]);
+  });
+
   it('says why an object is alive, and that garbage is not', async () => {
     const { run, inspect } = await travel({ input: workloadFile(...CHAIN), collector: 'quad' });
     const [arena] = run.arenas.snapshots[0].address;

@@ -4,6 +4,7 @@ import { blockBytesOf, type Ref, serialOf, siteOf, sizeOf, slotCountOf } from '.
 import type { Inspection, Inspections, ObjectInfo, RootPath } from '../../run/inspection';
 import { forEachObjectIn, mapCells, snapshotOf, surveyArenas } from '../survey/arena-survey';
 import { Reachability } from '../survey/reachability';
+import { retainedBytesIn } from './retained';
 import { wordViewOf } from './word-view';
 
 /** How many steps to keep at each end of a long path. */
@@ -11,6 +12,7 @@ const PATH_END_STEPS = 16;
 
 export class Inspector {
   private reachability: Reachability | undefined;
+  private retainedBytesOf: ReturnType<typeof retainedBytesIn> | undefined;
 
   constructor(
     private readonly heap: Heap,
@@ -49,7 +51,9 @@ export class Inspector {
         if (ref <= address && address < ref + blockBytes) object = this.describe(ref, blockBytes);
       });
     }
-    return object ? { object, path: this.pathTo(object.address) } : null;
+    if (!object) return null;
+    this.retainedBytesOf ??= retainedBytesIn(this.heap);
+    return { object, path: this.pathTo(object.address), retainedBytes: this.retainedBytesOf(object.address) };
   }
 
   private pathTo(target: Ref): RootPath | null {
