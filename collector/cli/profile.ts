@@ -24,7 +24,7 @@ const LAST_OUTPUT_MS = 1000;
 const needsShell = (executable: string): boolean =>
   process.platform === 'win32' && !/(^|[\\/])(java|node)$|\.exe$/i.test(executable);
 
-async function runToEnd({ executable, args, env, folder, banners }: Launch): Promise<number> {
+export async function runToEnd({ executable, args, env, folder, banners }: Launch): Promise<number> {
   // Banners go to standard error, unless a script redirects it. A terminal keeps standard output, and so its colours.
   const outputs = [process.stdout, process.stderr];
   const isFiltered = [!process.stdout.isTTY, true].map((may) => may && banners.length > 0);
