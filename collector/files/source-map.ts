@@ -7,7 +7,9 @@ import { MB } from '../run/units';
 /** Lines count from 1, and columns from 0. `name` is that of the identifier there, if the map has it. */
 export type Locate = (position: { line: number; column: number }) => { file: string; line: number; name?: string };
 
-const MAP_COMMENT = /\/[/*][#@] sourceMappingURL=([^\s'"`*]+)[ \t]*(?:\*\/)?\s*$/;
+/** Only other comments may follow it, and the braces of a function in which a test runner has wrapped the file. */
+const MAP_COMMENT =
+  /\/[/*][#@] sourceMappingURL=([^\s'"`*]+)[ \t]*(?:\*\/)?(?:\s*\n\/\/# (?!sourceMappingURL).*)*[\s}]*$/;
 const MAX_SOURCE_BYTES = 256 * MB;
 
 /** For a path that some input names, and that may be anything. */

@@ -29,7 +29,9 @@ export class CallStacks {
     const key = `${callFrame.lineNumber} ${callFrame.columnNumber} ${callFrame.functionName} ${callFrame.url}`;
     let id = this.frameIds.get(key);
     if (id === undefined) this.frameIds.set(key, (id = this.builder.frame(this.frames.frameOf(callFrame))));
-    return this.builder.node(parent, id);
+    // Loading a module is not the work of the function that asked for it.
+    const isLoading = callFrame.functionName === 'require' && callFrame.url.startsWith('node:internal/modules/');
+    return this.builder.node(isLoading ? NO_STACK : parent, id);
   }
 
   /** Every node with its stack. Where `frameOf` gives nothing, the node and all below it are left out. */

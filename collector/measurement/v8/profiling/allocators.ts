@@ -1,8 +1,7 @@
 /**
  * Joins the snapshot to the samples: which function allocated what a holder keeps. Tracking every object would tell
  * exactly, at more than twice the CPU time. Instead, a function must have allocated enough objects of the sizes that
- * are kept, and it counts for more if it spells out their fields or adds to the holder.
- * Invariant: where no function stands out, none is named.
+ * are kept.
  */
 import { sum } from '../../../run/columns/sum';
 import type { SiteIndex } from '../../allocation-log';
@@ -16,8 +15,6 @@ const CLASS_RATIO = 1.5;
 const ENOUGH_SAMPLES = 12;
 /** Sampling error alone can make what was allocated seem this many times more, or less, than what is kept. */
 export const SAMPLING_SLACK = 1.5;
-const MIN_SCORE = 0.5;
-const MIN_LEAD = 1.1;
 
 /** How many objects of each size a holder has. A Buffer's bytes are never sampled, and an array is with its elements. */
 export type Sizes = ReadonlyMap<number, number>;
@@ -63,9 +60,4 @@ export function fitsBySize(sizes: Sizes, memberBytes: number, samples: Samples, 
     }
   }
   return new Map(Array.from(fits, ([site, fit]) => [site, fit / totalWeight]));
-}
-
-export function standingOut(scores: ReadonlyMap<number, number>): number | undefined {
-  const [best, second] = [...scores].sort((a, b) => b[1] - a[1]) as ([site: number, score: number] | undefined)[];
-  return best && best[1] >= Math.max(MIN_SCORE, MIN_LEAD * (second?.[1] ?? 0)) ? best[0] : undefined;
 }

@@ -11,7 +11,7 @@ import type { Births } from './samples';
 import type { Ceiling, Timeline } from './timeline';
 
 /** Between two full collections the live heap is taken to change evenly, unless they are over this share of the run apart. */
-const MAX_EVEN_SHARE = 0.5;
+const MAX_EVEN_SHARE = 0.6;
 
 export interface Survivors {
   readonly bytes: number;

@@ -1,7 +1,7 @@
 /** Profiles Node: every process and worker that a command starts loads the probe, and becomes a stream. */
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isOwnScript, isPackageManager, preloading } from '../../../files/node-launch';
+import { isOwnScript, launchesNode, preloadOption } from '../../../files/node-launch';
 import { packageFile } from '../../../package-file';
 import type { Run } from '../../../run/run';
 import { MB } from '../../../run/units';
@@ -11,7 +11,6 @@ import { SCRATCH_VARIABLE, type Start, ThreadFiles } from './protocol';
 import { PROBE_FILE } from './samples';
 import { threadRun } from './thread-run';
 
-const NODE = /^(?:node(?:js)?[\d.-]*|tsx|ts-node|vitest)$/i;
 const POLL_MS = 20;
 /** A worker that ran none of the user's code and allocated less, such as a loader's, is left out. */
 const MIN_FOREIGN_WORKER_BYTES = 16 * MB;
@@ -25,14 +24,15 @@ function describe({ script, threadId }: Start, run: Run): ProfiledProcess {
 }
 
 export const NODE_PROFILER: Profiler = {
-  recognizes: (program) => NODE.test(program) || isPackageManager(program),
+  recognizes: launchesNode,
 
   prepare(launch, scratch) {
     // The editor stands in for Node where there is none, and must be told to.
     const asNode = launch.executable === process.execPath && process.versions.electron && { ELECTRON_RUN_AS_NODE: '1' };
+    const NODE_OPTIONS = `${preloadOption(packageFile(PROBE_FILE))} ${launch.env.NODE_OPTIONS ?? ''}`.trimEnd();
     return {
       ...launch,
-      env: { ...preloading(packageFile(PROBE_FILE), launch.env), ...asNode, [SCRATCH_VARIABLE]: scratch },
+      env: { ...launch.env, ...asNode, NODE_OPTIONS, [SCRATCH_VARIABLE]: scratch },
     };
   },
 

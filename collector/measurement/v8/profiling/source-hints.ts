@@ -5,7 +5,7 @@ import type { SourceFrame } from '../../../run/stacks';
 import { fileOf, type Frames, TOP_LEVEL } from '../frames';
 import type { Holding } from '../snapshot/retention';
 
-type Place = ReturnType<Locate>;
+export type Place = ReturnType<Locate>;
 
 const LISTENS = 'on|once|addListener|prependListener|addEventListener';
 const ADDS = String.raw`(?:\.(?:push|unshift|splice|set|add|then|subscribe|${LISTENS})\s*\(|\[[^\]\n]*\]\s*[?|]*=(?!=)|\s*\+=)`;

@@ -6,6 +6,7 @@ import type { CounterLabel } from '../../../run/counters';
 import { formatMs } from '../../../run/format';
 import type { RunRequest } from '../../../run/request';
 import type { Run } from '../../../run/run';
+import type { SiteHistory } from '../../../run/sites';
 import { formatBytes } from '../../../run/units';
 import { SiteIndex } from '../../allocation-log';
 import { logRun } from '../../measured-run';
@@ -52,14 +53,10 @@ function outOfMemoryOf({ start: { limitBytes }, timeline: { last }, end }: Journ
 }
 
 /** Evenly spread over what was allocated, so that an idle stretch does not look like a leak that has stopped. */
-function readingsUpTo(endMs: number, { siteHistory }: Required<Pick<Run, 'siteHistory'>>): [number[], Float64Array] {
-  const [times, clock] = [siteHistory.endMs, siteHistory.endClockBytes];
-  const endBytes = interpolate(times, clock, endMs) || 0;
-  const clockBytes = Float64Array.from({ length: LIVE_READINGS }, (_, at) => (endBytes * (at + 1)) / LIVE_READINGS);
-  const timesMs = Array.from(clockBytes.subarray(0, -1), (bytes) =>
-    Math.min(endMs, interpolate(clock, times, bytes) || 0),
-  );
-  return [[...timesMs, endMs], clockBytes];
+function readingsUpTo(endMs: number, { endMs: times, endClockBytes: clock }: SiteHistory): number[] {
+  const stepBytes = interpolate(times, clock, endMs) / LIVE_READINGS;
+  const timeOf = (reading: number): number => Math.min(endMs, interpolate(clock, times, reading * stepBytes) || 0);
+  return [...Array.from({ length: LIVE_READINGS - 1 }, (_, at) => timeOf(at + 1)), endMs];
 }
 
 export async function threadRun(files: ThreadFiles, journal: Journal, request: RunRequest): Promise<Run> {
@@ -69,7 +66,7 @@ export async function threadRun(files: ThreadFiles, journal: Journal, request: R
   const index = new SiteIndex(stacks.builder.table());
   let survivors: ReturnType<typeof survivorsOf> | undefined;
   if (heap) {
-    const [timesMs] = readingsUpTo(snapshot.timeMs, samples.log.parts(index));
+    const timesMs = readingsUpTo(snapshot.timeMs, samples.log.parts(index).siteHistory);
     survivors = survivorsOf({ heap, tracked, level: snapshot.level, timesMs, timeline, samples, frames, index });
   }
 
@@ -91,12 +88,14 @@ export async function threadRun(files: ThreadFiles, journal: Journal, request: R
     },
     { request, name: '', kind: 'profile', format: 'node', runtime: 'v8', status: 'complete' },
   );
-  const { live = run.totals.live, ...kept } = survivors ?? {};
+  const { live = run.totals.live, liveBySite, ...kept } = survivors ?? {};
   const isTooLarge = (timeline.last?.level.usedBytes ?? 0) > MAX_SNAPSHOT_HEAP_BYTES;
   const whyNoSnapshot = NO_SNAPSHOT[end?.skipped ?? (isTooLarge ? 'large' : 'killed')];
+  const parts = samples.log.parts(index);
   return {
     ...run,
-    ...samples.log.parts(index),
+    ...parts,
+    sites: parts.sites.map((site, id) => ({ ...site, ...(liveBySite?.has(id) && { liveBytes: liveBySite.get(id) }) })),
     ...kept,
     basis: { ...run.basis, allocations: end ? 'sampled' : 'derived', ...(heap && { live: 'derived' }) },
     notes: [...NOTES, ...(timeline.hasEstimatedStarts ? [ESTIMATED_STARTS] : []), ...(heap ? [INFERRED] : [])],

@@ -28,7 +28,8 @@ export class Holder {
   /** Of all that belongs to it, and of the part that would be freed with its members. */
   bytes = 0;
   retainedBytes = 0;
-  objects = 0;
+  /** The part of `bytes` that is compiled code, with the sources and constants that it keeps. */
+  codeBytes = 0;
   /** Its members by type, each with the first of them that is of about their mean weight. */
   readonly members = new Map<string, { count: number; weightBytes: number; example: number }>();
   /** The chain that it is part of, or itself. */
@@ -128,12 +129,13 @@ export class HeldHeap {
   private weigh(dominator: Int32Array): void {
     const { graph, naming, isHeavy } = this;
     const { order, parent, weightBytes } = this.paths;
-    const isRetained = new Uint8Array(graph.nodeCount);
+    const [isRetained, isCode] = [0, 1].map(() => new Uint8Array(graph.nodeCount));
     for (const node of order.subarray(1)) {
       const holder = this.holderOf(node);
       const above = dominator[node];
       holder.bytes += graph.sizeBytes[node];
-      holder.objects++;
+      isCode[node] = isCode[parent[node]] || Number(graph.typeOf(node) === 'code');
+      if (isCode[node]) holder.codeBytes += graph.sizeBytes[node];
       isRetained[node] = isHeavy[parent[node]] || Number(isRetained[above] && this.holderOf(above) === holder);
       if (isRetained[node]) holder.retainedBytes += graph.sizeBytes[node];
       if (isHeavy[node] || !isHeavy[parent[node]]) continue;

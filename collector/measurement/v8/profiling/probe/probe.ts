@@ -4,10 +4,9 @@
  */
 import fs from 'node:fs';
 import type { Session } from 'node:inspector';
-import path from 'node:path';
 import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
 import v8 from 'node:v8';
-import { isPackageManager } from '../../../../files/node-launch';
+import { isPackageManager, mainScript } from '../../../../files/node-launch';
 import { MB } from '../../../../run/units';
 import {
   type Entry,
@@ -40,15 +39,6 @@ function cpuStopwatch(): () => number {
     const { user, system } = process.cpuUsage(start);
     return (user + system) / 1000;
   };
-}
-
-/** Nothing for `node -e`, whose first argument is no script. */
-function mainScript(): string {
-  try {
-    return path.isAbsolute(process.argv[1]) ? require.resolve(process.argv[1]) : '';
-  } catch {
-    return '';
-  }
 }
 
 export class Probe {
@@ -92,9 +82,9 @@ export class Probe {
       const tick = this.noteTick();
       if (!this.schedule.isDueAfter(tick)) return;
       const stopwatch = cpuStopwatch();
-      this.sampler.stop();
+      const nodesPerSample = this.sampler.stop();
       const read = this.noteTick('reading the samples');
-      this.schedule.noteReading(Math.min(stopwatch(), read.timeMs - tick.timeMs), read);
+      this.schedule.noteReading(Math.min(stopwatch(), read.timeMs - tick.timeMs), read, nodesPerSample);
       if (read.timeMs >= DESCRIBE_AFTER_MS) this.sampler.describeScripts();
       // Death by lack of memory gives no warning, and runs no handler.
       const { usedBytes } = read.collections.at(-1)?.after ?? read.level;

@@ -24,22 +24,24 @@ export class Sampler {
     });
   }
 
-  /** Forces a full collection. */
-  stop(): void {
+  /** Forces a full collection. Gives the nodes of the tree of calls for each sample. */
+  stop(): number {
     let profile = undefined as SamplingProfile | undefined;
     this.session.post(
       'HeapProfiler.stopSampling',
       (_, result) => (profile = result?.profile as unknown as typeof profile),
     );
-    if (!profile) return;
+    if (!profile) return 0;
     this.write({ kind: 'samples', intervalBytes: this.intervalBytes, profile });
-    for (const pending: CallNode[] = [profile.head]; pending.length > 0;) {
+    let nodes = 0;
+    for (const pending: CallNode[] = [profile.head]; pending.length > 0; nodes++) {
       const [{ callFrame, children }] = pending.splice(-1);
       const { scriptId, url } = callFrame;
       if (!this.ownScripts.has(scriptId) && url !== __filename && isOwnScript(url))
         this.ownScripts.set(scriptId, false);
       for (const child of children) pending.push(child);
     }
+    return nodes / Math.max(1, profile.samples.length);
   }
 
   get hasSeenOwnCode(): boolean {

@@ -7,8 +7,11 @@ import { FULL_COLLECTION, NEAR_LIMIT_SHARE, oldBytes, type Tick } from '../proto
 
 /** Divisible by most small object sizes, so that the weight of a sample tells those sizes apart. */
 const FINEST_INTERVAL_BYTES = 6720;
-const COARSEST_INTERVAL_BYTES = 32 * FINEST_INTERVAL_BYTES;
-const SAMPLES_PER_READING = 6000;
+const COARSEST_INTERVAL_BYTES = 64 * FINEST_INTERVAL_BYTES;
+const SAMPLES_PER_READING = 2000;
+/** So many samples of shallow stacks cost next to nothing. A new node in the tree of calls costs several samples. */
+const SAMPLES_PER_MS = 2;
+const SAMPLES_PER_NODE = 8;
 /** Less than this, allocated or promoted, is no reason for a reading. */
 const MIN_NEWS_BYTES = 2 * MB;
 /** Readings are spread so that the run grows by this share from one to the next. */
@@ -17,7 +20,7 @@ const MIN_GAP_BYTES = 32 * MB;
 const MIN_GAP_MS = 1000;
 const MAX_GAP_MS = 30_000;
 /** Readings may take this long in all, and this share of the run besides. */
-const FREE_MS = 60;
+const FREE_MS = 100;
 const COST_SHARE = 0.04;
 /** Near the limit, so many readings may be taken at any cost. */
 const URGENT_READINGS = 8;
@@ -28,6 +31,7 @@ export class Schedule {
   private clockBytes = 0;
   private read = { timeMs: 0, clockBytes: 0, costMs: 0 };
   private full = { oldBytes: 0, clockBytes: 0 };
+  private nodesPerSample = 1;
   private spentMs = 0;
   private urgentBytes = 0;
   private urgentReadings = URGENT_READINGS;
@@ -44,24 +48,37 @@ export class Schedule {
     const isAffordable = this.spentMs + read.costMs <= FREE_MS + COST_SHARE * timeMs;
     if (level.usedBytes >= this.urgentBytes && (isAffordable || this.urgentReadings-- > 0)) return true;
 
+    const samples = (clockBytes - read.clockBytes) / this.intervalBytes;
+    // To go on sampling so finely would cost more than the reading.
+    if (samples >= SAMPLES_PER_READING && this.intervalBytes < this.wantedIntervalBytes(timeMs) / 2) return true;
+
     const isLate = timeMs - read.timeMs >= Math.min(MAX_GAP_MS, Math.max(MIN_GAP_MS, GAP_SHARE * read.timeMs));
-    const hasSamples =
-      clockBytes - read.clockBytes >= (isLate ? MIN_NEWS_BYTES : SAMPLES_PER_READING * this.intervalBytes);
+    const hasSamples = samples >= SAMPLES_PER_READING || (isLate && clockBytes - read.clockBytes >= MIN_NEWS_BYTES);
     const mayBeGrowing =
       oldBytes(level) - full.oldBytes >= MIN_NEWS_BYTES &&
       clockBytes - full.clockBytes >= Math.max(MIN_GAP_BYTES, GAP_SHARE * full.clockBytes);
     return isAffordable && (hasSamples || mayBeGrowing);
   }
 
-  /** Also for the start, at no cost. The next stretch is sampled as if it were eight times all that went before. */
-  noteReading(costMs: number, { timeMs, level, collections }: Tick): void {
+  /** Also for the start, at no cost. */
+  noteReading(costMs: number, { timeMs, level, collections }: Tick, nodesPerSample = this.nodesPerSample): void {
     const { clockBytes, limitBytes } = this;
+    this.nodesPerSample = nodesPerSample;
+    const wantedBytes = this.wantedIntervalBytes(timeMs);
+    this.intervalBytes = FINEST_INTERVAL_BYTES;
+    while (2 * this.intervalBytes <= wantedBytes) this.intervalBytes *= 2;
     this.spentMs += costMs;
     this.read = { timeMs, clockBytes, costMs };
     this.full = { oldBytes: oldBytes(collections.at(-1)?.after ?? level), clockBytes };
     this.usedBytes = level.usedBytes;
     this.urgentBytes = Math.max(limitBytes * NEAR_LIMIT_SHARE, level.usedBytes + (limitBytes - level.usedBytes) / 4);
-    const wantedBytes = Math.min(COARSEST_INTERVAL_BYTES, (8 * clockBytes) / SAMPLES_PER_READING);
-    while (2 * this.intervalBytes <= wantedBytes) this.intervalBytes *= 2;
+  }
+
+  /** Coarse enough for the next reading to cover twice the run so far, unless the program allocates slowly. */
+  private wantedIntervalBytes(timeMs: number): number {
+    const { clockBytes, read } = this;
+    const bytesPerMs = (clockBytes - read.clockBytes) / (timeMs - read.timeMs) || 0;
+    const shallowBytes = Math.min((2 * clockBytes) / SAMPLES_PER_READING, bytesPerMs / SAMPLES_PER_MS);
+    return Math.min(COARSEST_INTERVAL_BYTES, shallowBytes * (1 + SAMPLES_PER_NODE * this.nodesPerSample));
   }
 }
