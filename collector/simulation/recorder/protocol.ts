@@ -1,15 +1,17 @@
 /**
- * What a recorded process and `gclens record` agree on. The process leaves two files in a scratch folder: a binary log
+ * What a recorded process and `gclens record` agree on. Each process leaves two files in a scratch folder: a binary log
  * of events, and a catalogue of sites and warnings. Invariant: any prefix of the log makes a valid trace.
  */
+import path from 'node:path';
 import type { SourceFrame } from '../../run/stacks';
 
-/** Holds the `Settings` as JSON. The preload removes it, so the program's own children are not recorded. */
+/** Holds the `Settings` as JSON. A tool passes it on. The user's own script removes it, so its children are not recorded. */
 export const SETTINGS_VARIABLE = 'GCLENS_RECORDER';
 
 export interface Settings {
-  readonly logFile: string;
-  readonly catalogueFile: string;
+  readonly scratch: string;
+  /** As the user had it. */
+  readonly nodeOptions?: string;
   /** Names of packages, or globs of paths. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
@@ -17,10 +19,23 @@ export interface Settings {
   readonly folder: string;
 }
 
+export interface ProcessFiles {
+  readonly logFile: string;
+  readonly catalogueFile: string;
+}
+
+/** Each process takes the first place that is free, from 0. */
+export function filesAt(scratch: string, place: number): ProcessFiles {
+  const [logFile, catalogueFile] = ['events', 'catalogue'].map((name) => path.join(scratch, `${name}${place || ''}`));
+  return { logFile, catalogueFile };
+}
+
 /** One line of JSON in the catalogue, written before the file's code runs. */
 export type CatalogueEntry =
   | { readonly sites: readonly (readonly [site: number, frame: SourceFrame])[] }
-  | { readonly warning: string; readonly file: string; readonly line?: number };
+  | { readonly warning: string; readonly file: string; readonly line?: number }
+  /** At exit: what V8 itself allocated, the recorder's own objects included. */
+  | { readonly v8Bytes: number };
 
 /**
  * An event is a few 32-bit words. The first has the operation in its low bits, and a site above them. The commonest,

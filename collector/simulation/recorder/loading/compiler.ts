@@ -5,16 +5,17 @@
  */
 import fs from 'node:fs';
 import { parse } from 'acorn';
+import { type Locate, locator } from '../../../files/source-map';
 import { InputError } from '../../../run/errors';
 import type { SourceFrame } from '../../../run/stacks';
 import { instrument } from '../instrument/instrument';
 import { type CatalogueEntry, INSERTION_START, type Settings } from '../protocol';
 import { faultOf, type Format, parseModule } from './parse';
 import { selector } from './selection';
-import { type Locate, locator } from '../../../files/source-map';
 
 export interface CompilerData {
   readonly settings: Settings;
+  readonly catalogueFile: string;
   /** In shared memory: the last number given to a site, and to a variable. */
   readonly counters: Int32Array;
 }
@@ -29,10 +30,10 @@ export class Compiler {
   private readonly counters: Int32Array;
   private readonly catalogue: number;
 
-  constructor({ settings, counters }: CompilerData) {
+  constructor({ settings, catalogueFile, counters }: CompilerData) {
     this.isSelected = selector(settings);
     this.counters = counters;
-    this.catalogue = openSync(settings.catalogueFile, 'a');
+    this.catalogue = openSync(catalogueFile, 'a');
   }
 
   compile(source: string, file: string, format: Format | undefined): string {
@@ -55,9 +56,9 @@ export class Compiler {
     const code = instrument(source, program, {
       variable: () => this.next(VARIABLE_COUNTER),
       site: (position, functionName) => {
-        const place = locate(position);
-        const key = `${place.line} ${place.file}`;
-        const site = sites.get(key) ?? [this.next(SITE_COUNTER), { ...place, function: functionName }];
+        const { file: original, line } = locate(position);
+        const key = `${line} ${original}`;
+        const site = sites.get(key) ?? [this.next(SITE_COUNTER), { file: original, line, function: functionName }];
         sites.set(key, site);
         return site[0];
       },
@@ -82,8 +83,12 @@ export class Compiler {
   }
 
   private warn(warning: string, file: string, line?: number): void {
+    this.remark({ warning, file, line });
+  }
+
+  remark(entry: CatalogueEntry): void {
     try {
-      this.append({ warning, file, line });
+      this.append(entry);
     } catch {
       // The disk is full. The log ends early too, and that is reported.
     }

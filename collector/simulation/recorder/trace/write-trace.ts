@@ -100,6 +100,7 @@ class Future implements Pass {
 
 class Transcription implements Pass {
   objects = 0;
+  bytes = 0;
   readonly rooting: Rooting;
   /** A trace declares only the sites that it uses, and numbers them afresh. */
   private siteNumbers = new Int32Array(1);
@@ -137,6 +138,7 @@ class Transcription implements Pass {
     if (isPrebuilt) return this.writer.allocatePrebuilt(id, sizeBytes, slots + added, site);
     this.writer.allocate(id, sizeBytes, slots + added, site);
     this.objects++;
+    this.bytes += sizeBytes;
   }
 
   private declared(site: number): number {
@@ -147,17 +149,17 @@ class Transcription implements Pass {
   }
 }
 
-/** Gives the number of objects, and whether the log reaches the process's exit. The caller commits the writer. */
+/** Gives the objects and their bytes, and whether the log reaches the process's exit. The caller commits the writer. */
 export async function writeTrace(
   logFile: string,
   frames: ReadonlyMap<number, SourceFrame>,
   writer: GctraceWriter,
   onShare: OnShare,
-): Promise<{ objects: number; isWhole: boolean }> {
+): Promise<{ objects: number; bytes: number; isWhole: boolean }> {
   const future = new Future();
   await readLog(logFile, future, (share) => onShare(share * FIRST_PASS_SHARE));
   const transcription = new Transcription(future, frames, writer);
   await readLog(logFile, transcription, (share) => onShare(FIRST_PASS_SHARE + share * (1 - FIRST_PASS_SHARE)));
   transcription.rooting.settle();
-  return { objects: transcription.objects, isWhole: future.exited };
+  return { objects: transcription.objects, bytes: transcription.bytes, isWhole: future.exited };
 }
