@@ -5,29 +5,21 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { CancelledError } from '../../collector/engine/client';
 import { JAVASCRIPT_FILE } from '../../collector/engine/inputs';
-import { UsageError } from '../../collector/run/errors';
 import { formatProblem } from '../../collector/run/failures';
 import { formatBytes } from '../../collector/run/units';
 import { type Ending, Recording } from '../../collector/simulation/recorder/recording';
 import { command, inform, withCancellableProgress } from '../feedback';
-import { activeFile, diskPath } from '../files';
+import { activeFile } from '../files';
 import { requireTrust } from '../runs/trust';
 import type { Services } from '../services';
+import { registerNodeProfiling } from './profile';
+import { findNode, savedProgram } from './program';
 
 const PROGRESS_INTERVAL_MS = 250;
 /** How long a program has to act on Ctrl-C before it is killed. */
 const STOP_GRACE_MS = 2000;
 /** A program that prints without end must not fill the editor's memory. */
 const MAX_OUTPUT_CHARACTERS = 1 << 20;
-
-/** The user's Node, or failing that the one that runs the editor. */
-function findNode(): { node: string; env: NodeJS.ProcessEnv } {
-  const name = process.platform === 'win32' ? 'node.exe' : 'node';
-  const folders = (process.env.PATH ?? '').split(path.delimiter).filter((folder) => path.isAbsolute(folder));
-  const node = folders.map((folder) => path.join(folder, name)).find((file) => fs.existsSync(file));
-  const env = { ...process.env, ELECTRON_RUN_AS_NODE: node ? undefined : '1' };
-  return { node: node ?? process.execPath, env };
-}
 
 /** Beside the program, under a name that no file has: an earlier recording is what a fix is compared with. */
 function tracePathFor(program: string): string {
@@ -62,14 +54,11 @@ class Recorder implements vscode.Disposable {
 
   async recordFile(uri: vscode.Uri | undefined): Promise<void> {
     if (!(await requireTrust('Recording a program'))) return;
-    if (!uri || !JAVASCRIPT_FILE.test(diskPath(uri))) {
-      throw new UsageError('Open the JavaScript or TypeScript program that you want to record.');
-    }
-    const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri.toString());
-    if (document?.isDirty && !(await document.save())) return;
+    const saved = await savedProgram(uri, 'record');
+    if (!saved) return;
 
     const { output, openFile } = this.services;
-    const program = diskPath(uri);
+    const { program, folder } = saved;
     const name = path.basename(program);
     const out = tracePathFor(program);
     const { node, env } = findNode();
@@ -77,7 +66,7 @@ class Recorder implements vscode.Disposable {
     const recording = new Recording({
       node,
       args: [program],
-      folder: vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? path.dirname(program),
+      folder,
       out,
       include: settings.get<string[]>('include', []),
       exclude: settings.get<string[]>('exclude', []),
@@ -138,6 +127,7 @@ export function registerRecorder(services: Services): vscode.Disposable[] {
   const recorder = new Recorder(services);
   return [
     recorder,
+    ...registerNodeProfiling(services),
     command('gclens.recordCurrentFile', (uri?: unknown) =>
       recorder.recordFile(uri instanceof vscode.Uri ? uri : activeFile()),
     ),
