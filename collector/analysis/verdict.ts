@@ -3,7 +3,7 @@ import type { Finding, Severity } from '../run/finding';
 import { formatMs, formatShare, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
-import { pathWords } from './findings/leak-rules';
+import { pathWords } from './findings/leak';
 import { isBriefProfile, LONG_STOP_MS } from './findings/rule';
 import { joinedHeaps, lowerFirst, ofHeap } from './heaps';
 import { liveReadings } from './statistics/live-readings';
@@ -22,7 +22,9 @@ const UNTRACED = { bytes: 16 * MB, times: 2, readings: 3 };
 /** A run without a finding is not called healthy under this throughput, or with a pause this long. */
 const HEALTHY_THROUGHPUT = 0.9;
 const UNBEARABLE_PAUSE_MS = 5 * LONG_STOP_MS;
-/** Nor is an embedded heap that takes more than this many times what is alive, and this much on top. */
+/** Fewer make no throughput worth telling. */
+const LEAST_PAUSES = 3;
+/** An embedded heap is not called healthy if it takes more than this many times what is alive, and this much on top. */
 const ROOMY = { times: 4, bytes: 48 * MB };
 
 /** Its first sentence, with its place named and without the full stop. */
@@ -53,12 +55,14 @@ function measuredHealth(run: Run): Verdict {
   }
   if (count === null) return unknown('No problem shows, but this input does not record pauses.');
   if (count === 0) return { level: 'healthy', text: 'The run is healthy: it never paused for a collection.' };
-  const longest = `the longest of ${plural(count, 'pause')} took ${formatMs(maxMs ?? 0)}`;
+  const longest = `${count === 1 ? 'its one pause' : `the longest of ${plural(count, 'pause')}`} took ${formatMs(maxMs ?? 0)}`;
   if (throughput === null)
     return unknown(`No problem shows, but without a clock the share of time in collection is not known; ${longest}.`);
   const figures = `throughput is ${formatShare(throughput)}, and ${longest}`;
   if (isBriefProfile(run))
     return { level: 'healthy', text: `The run is healthy, as far as one so short can show: ${longest}.` };
+  if (count < LEAST_PAUSES && throughput < HEALTHY_THROUGHPUT && (maxMs ?? 0) < UNBEARABLE_PAUSE_MS)
+    return unknown(`There is too little to judge by: ${longest}.`);
   if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
     return unknown(`No one cause stands out, but ${figures}.`);
 
@@ -86,7 +90,7 @@ function simulatedHealth({ program, totals, status }: Run): Verdict {
   }
   const figures = program
     ? `the program held ${formatBytes(program.peakBytes)} at its peak, and ${formatBytes(program.neverFreedBytes)} at its end`
-    : `${plural(totals.pauses.count ?? 0, 'pause')}, and at most ${formatBytes(reservedBytes)} reserved`;
+    : `${plural(totals.pauses.count ?? 0, 'pause')}, and ${formatBytes(reservedBytes)} reserved${Number.isFinite(liveBytes) ? ` for at most ${formatBytes(liveBytes)} alive` : ''}`;
   return { level: 'healthy', text: `The run is healthy${status === 'complete' ? '' : ' so far'}: ${figures}.` };
 }
 

@@ -11,12 +11,18 @@ import { isMeasured, type Run } from '../../run/run';
 import { GENERAL_ADVICE } from './advice';
 import { evacuationFailure, explicitCollections, humongousAllocations, metaspacePressure } from './cause-rules';
 import { heapExhausted } from './exhaustion-rule';
-import { growingLiveSet } from './leak-rules';
+import { leaksOfHeap } from './heap-leaks';
 import { allocationChurn, gcOverhead, promotedGarbage } from './load-rules';
 import { cyclicGarbage, neverFreed, pinnedArenas } from './memory-rules';
 import type { Rule, Symptom } from './rule';
+import { leaksBySite } from './site-leaks';
 import { allocationStalls, cpuStarvation, slowSafepoints } from './stop-rules';
 import { promotedSites, rescannedObject, sweepDominates } from './work-rules';
+
+const growingLiveSet: Rule = (run) => {
+  const bySite = run.liveHistory ? leaksBySite(run, run.liveHistory) : [];
+  return bySite.length > 0 ? bySite : leaksOfHeap(run);
+};
 
 /** In the order in which they run: a rule may build on those before it. */
 const RULES: Readonly<Record<FindingKind, Rule>> = {

@@ -58,7 +58,7 @@ const BRIEF_MS = 3000;
 
 /** In so short a profile, start-up and the profiler itself swamp the share of time in collection. */
 export const isBriefProfile = (run: Run): boolean =>
-  run.input.kind === 'profile' && (observedMs(run) ?? Infinity) < BRIEF_MS;
+  run.input.kind === 'profile' && (run.totals.elapsedMs ?? Infinity) < BRIEF_MS;
 
 export const CRITICAL_SHARE = 0.25;
 const WARNING_SHARE = 0.01;

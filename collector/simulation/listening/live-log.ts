@@ -4,8 +4,9 @@
  */
 import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
-import { CELL_SHIFT, HEAP_START, type Ref, siteOf, sizeOf, slotCountOf } from '../../gc/heap/layout';
+import { CELL_SHIFT, HEAP_START, type Ref, type SiteId, siteOf, sizeOf, slotCountOf } from '../../gc/heap/layout';
 import { Column } from '../../run/columns/column';
+import { firstAbove } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
 import type { Moment } from '../../run/memory';
 import type { LiveHistory } from '../../run/sites';
@@ -16,6 +17,7 @@ import type { Census } from '../survey/census';
 const STEP = { share: 0.08, bytes: 16 * KB };
 /** Where much is alive they wait for this many times as much to be allocated, up to the larger share of the clock. */
 const COSTLY_STEP = { times: 4, share: 0.25 };
+const RISING = { bytes: 32 * KB, sites: 5 };
 const MARK_WORD_SHIFT = 5;
 
 export class LiveLog {
@@ -49,6 +51,24 @@ export class LiveLog {
       now,
       bytes.map((held, site) => held - cyclicBytes[site]),
     );
+  }
+
+  /** After `end`: the sites that gained most over the second half of the clock, if they gained much. */
+  risingSites(): SiteId[] {
+    const { clockBytes, endEntry } = this;
+    const last = clockBytes.length - 1;
+    const gains = new Map<SiteId, number>();
+    for (const [reading, sign] of [
+      [firstAbove(clockBytes.view(), clockBytes.at(last) / 2) - 1, -1],
+      [last, 1],
+    ]) {
+      if (reading < 0) continue;
+      for (let entry = reading > 0 ? endEntry.at(reading - 1) : 0; entry < endEntry.at(reading); entry++) {
+        gains.set(this.site.at(entry), (gains.get(this.site.at(entry)) ?? 0) + sign * this.bytes.at(entry));
+      }
+    }
+    const rising = [...gains].filter(([, bytes]) => bytes >= RISING.bytes).sort((a, b) => b[1] - a[1]);
+    return rising.slice(0, RISING.sites).map(([site]) => site);
   }
 
   history(): LiveHistory {

@@ -8,8 +8,9 @@ import type { Moment } from '../../run/memory';
 import { pauseTotals } from '../../run/pause-totals';
 import type { RunRequest } from '../../run/request';
 import type { NamedPhase, Run, Totals } from '../../run/run';
-import type { Site, SiteHistory } from '../../run/sites';
+import type { Retention, Site, SiteHistory } from '../../run/sites';
 import { type Census, takeCensus } from '../survey/census';
+import { findHolders } from '../survey/holders';
 import { ArenaLog } from './arena-log';
 import { LiveLog } from './live-log';
 import { MemoryLog } from './memory-log';
@@ -25,7 +26,7 @@ const ROOM_PER_LIVE_BYTE = 2;
 export type Measurements = Required<
   Pick<Run, 'pauses' | 'tracks' | 'phases' | 'memory' | 'arenas' | 'sites' | 'siteHistory' | 'liveHistory' | 'counters'>
 > &
-  Pick<Run, 'pinning'> & {
+  Pick<Run, 'pinning' | 'retention'> & {
     readonly totals: Omit<Totals, 'result'>;
   };
 
@@ -53,6 +54,7 @@ export class RunListener implements HeapListener {
   /** The measurements as the mutator left them. Once they are set, the collector's events count for nothing. */
   private ended: Measurements | undefined;
   private census: Census | undefined;
+  private retention: readonly Retention[] = [];
   /** The clocks are waiting for the first allocation or pause. */
   private waiting = false;
 
@@ -172,6 +174,7 @@ export class RunListener implements HeapListener {
     this.arenas.afterFinalCollection(this.watch.nowMs(), this.pauses.latest);
     this.census = takeCensus(this.heap, (this.ended as Measurements).siteHistory);
     this.live.end(this.now(), this.census);
+    this.retention = findHolders(this.heap, this.live.risingSites());
     // The program might have filled its free memory again, unless it has let go of what once needed that.
     const shedBytes = this.live.peakBytes - sum(this.census.bytes);
     this.arenas.settlePinning(this.watch.nowMs(), Math.min(this.memory.unusedBytes, ROOM_PER_LIVE_BYTE * shedBytes));
@@ -205,6 +208,7 @@ export class RunListener implements HeapListener {
       arenas: this.arenas.history(),
       totals,
       pinning,
+      ...(this.retention.length > 0 && { retention: this.retention }),
     };
   }
 

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { judgeRemedy } from '../../../collector/analysis/remedy';
 import { verdictOf } from '../../../collector/analysis/verdict';
 import { execute } from '../../../collector/engine/execute';
+import { saveRun } from '../../../collector/files/gcrun/gcrun';
 import { packageFile } from '../../../collector/package-file';
 import { workloadFile } from '../../support/run';
 import { scratch } from '../../support/scratch';
@@ -190,6 +191,15 @@ describe('growing-live-set', () => {
     expect(findings.map(({ code }) => code)).toEqual(['const item = heap.allocate(1, 40);']);
   });
 
+  it('leads to what holds the objects', async () => {
+    const { findings, retention } = await execute({ trusted: true, input: ring(20_000, 20_000) });
+    expect(retention[findings.find(({ kind }) => kind === 'growing-live-set').retention]).toMatchObject({
+      objects: 20_000,
+      root: 'shadow stack',
+      path: [{ source: { line: 3 } }],
+    });
+  });
+
   it('is silent about a cache whose entries are replaced at random, and a batch that is dropped', async () => {
     expect(await found('growing-live-set', { input: fixture('leaks'), args: { n: 5000, kind: 'bounded' } })).toEqual(
       [],
@@ -230,6 +240,17 @@ describe('the outcome of a remedy', () => {
     expect(judgeRemedy(small, { kind: 'pinned-arenas' }, large).text).toMatch(
       /^It did not help: .*reserved.* went from \d+ KB to [\d.]+ MB/,
     );
+  });
+});
+
+describe('a saved run', () => {
+  it('keeps the findings that it has, and gains those that its figures allow', async () => {
+    const run = await execute({ trusted: true, input: ring(20_000, 20_000) });
+    const kept = { ...run.findings[0], kind: 'sweep-dominates' as const, message: 'As it was saved.' };
+    const file = scratch()('old.gcrun');
+    await saveRun({ ...run, findings: [kept] }, file);
+    const { findings } = await execute({ input: file });
+    expect(findings).toEqual([kept, ...run.findings]);
   });
 });
 
