@@ -38,8 +38,8 @@ export async function loadPlaiMutator(path: string, given: OptionValues): Promis
     run(heap, host) {
       const named = resolve(dirname(file), collector);
       const unused =
-        `The collector that allocator-setup names, ${collector}, was not used: this ran on ${heap.plan.name}. ` +
-        'To run a collector of your own, write it as a *.collector.ts file and choose that.';
+        `The collector that allocator-setup names, ${collector}, was not used: this ran on ${heap.plan.name}.` +
+        (heap.plan.file ? '' : ' To run a collector of your own, write it as a *.collector.ts file and choose that.');
       // Every mutator must name one. If it is really there, the results could be taken for its own.
       if (named !== heap.plan.file) (fs.existsSync(named) ? host.warn : host.note)(unused);
       const values = new Values(heap, program);
