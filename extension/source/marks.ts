@@ -16,7 +16,7 @@ const REFRESH_DELAY_MS = 100;
  * An extension is not told how wide an editor is. These are the columns of a window 1,440 pixels wide beside its side
  * bar, and those that each editor in it loses to line numbers and the minimap.
  */
-const [WINDOW_COLUMNS, MARGIN_COLUMNS] = [140, 18];
+const [WINDOW_COLUMNS, MARGIN_COLUMNS] = [130, 18];
 
 interface Mark {
   readonly decoration: vscode.DecorationOptions;
@@ -114,10 +114,10 @@ export class SourceMarks implements vscode.Disposable {
     const lenses = editors.map(
       ({ document }, index) => [document, marks[index].flatMap(({ lens }) => lens ?? [])] as const,
     );
-    const hadLenses = this.lenses.size > 0;
+    const before = JSON.stringify([...this.lenses.values()]);
     this.lenses = new Map(lenses.filter(([, ofDocument]) => ofDocument.length > 0));
     // This has every other extension's lenses worked out again, too.
-    if (hadLenses || this.lenses.size > 0) this.lensesChanged.fire();
+    if (JSON.stringify([...this.lenses.values()]) !== before) this.lensesChanged.fire();
     this.problems.clear();
     this.problems.set(problems);
   }

@@ -2,9 +2,10 @@
  * What was allocated, by the JVM's throttled samples or by its TLAB events. Each kind stands for all allocation, so they
  * are kept apart, and one is chosen in the end.
  */
+import { Column } from '../../../run/columns/column';
 import { NO_STACK } from '../../../run/stacks';
 import { KB } from '../../../run/units';
-import { AllocationLog, type AllocationSample } from '../../allocation-log';
+import { AllocationLog, type AllocationSample, type SiteIndex } from '../../allocation-log';
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
 import { Bursts } from './bursts';
@@ -23,7 +24,7 @@ const VIRTUAL_THREADS = -1;
 export class Samples {
   readonly log = new AllocationLog();
   bytes = 0;
-  hasStacks = false;
+  private readonly bytesByStack = new Column();
   private readonly large: AllocationSample[] = [];
   /** By stack node: whether a sample of it was too light to be a humongous array. */
   private readonly isLight: boolean[] = [];
@@ -32,10 +33,20 @@ export class Samples {
     this.log.add(sample);
     this.bytes += sample.bytes;
     if (sample.stack === NO_STACK) return;
-    this.hasStacks = true;
+    this.bytesByStack.add(sample.stack, sample.bytes);
     if (this.isLight[sample.stack]) return;
     if (sample.bytes < MIN_HUMONGOUS_BYTES || !sample.type?.endsWith(']')) this.isLight[sample.stack] = true;
     else if (this.large.length < MAX_LARGE_SAMPLES) this.large.push(sample);
+  }
+
+  get hasStacks(): boolean {
+    return this.bytesByStack.length > 0;
+  }
+
+  bytesBySite(index: SiteIndex): Float64Array {
+    const totals = new Column();
+    this.bytesByStack.view().forEach((bytes, stack) => bytes > 0 && totals.add(index.siteOf(stack), bytes));
+    return totals.view();
   }
 
   /** In order of time. A sample weighs at least its own object, so a stack that makes humongous arrays has no light one. */

@@ -12,8 +12,11 @@ import { endOf } from './pauses';
 const MAX_SNAPSHOTS = 256;
 const MAX_SPACES = 32;
 const [FREE, EDEN, SURVIVOR, OLD] = ['Free', 'Eden', 'Survivor', 'Old'];
+const HUMONGOUS = 'Humongous';
+/** The spaces that come first. */
+const LEGEND = [EDEN, SURVIVOR, OLD, HUMONGOUS];
 const SPACES: readonly (readonly [RegExp, string])[] = [
-  [/Humongous/, 'Humongous'],
+  [/Humongous/, HUMONGOUS],
   [/Archive/, 'Archive'],
   [/^Empty/, FREE],
 ];
@@ -83,13 +86,16 @@ export class Regions {
   history(originMs: number, pauseStartsMs: ArrayLike<number>): ArenaHistory | undefined {
     if (this.latest.length === 0 || !(this.regionBytes > 0)) return undefined;
     const snapshots = [...new Set([...this.kept, this.latest])].flat().sort((a, b) => a.timeMs - b.timeMs);
+    const seen = [...this.spaceNames.keys()];
+    const spaceNames = [...new Set([...LEGEND.filter((name) => seen.includes(name)), ...seen])];
     return {
-      spaceNames: [...this.spaceNames.keys()],
+      spaceNames,
       snapshots: snapshots.map((snapshot) => {
         const timeMs = Math.max(0, snapshot.timeMs - originMs);
         const allocatedBytes = snapshot.allocatedBytes.map((bytes) => Math.min(bytes, this.regionBytes));
         return {
           ...{ ...snapshot, timeMs, allocatedBytes, clockBytes: NaN },
+          space: snapshot.space.map((id) => spaceNames.indexOf(seen[id])),
           pause: firstAbove(pauseStartsMs, timeMs) - 1,
           sizeBytes: allocatedBytes.map(() => this.regionBytes),
           freeBytes: allocatedBytes.map((bytes) => this.regionBytes - bytes),
@@ -157,7 +163,7 @@ export class Regions {
       this.areDerived = true;
       const [edenBytes, survivorBytes] = [0, 1].map((index) => heap.spaces.at(index)?.usedBytes ?? 0);
       // G1 counts the regions of a humongous object as full.
-      regions.forEach(({ space }, row) => space === 'Humongous' && (allocatedBytes[row] ||= this.regionBytes));
+      regions.forEach(({ space }, row) => space === HUMONGOUS && (allocatedBytes[row] ||= this.regionBytes));
       const isHeld = (row: number): boolean => ![EDEN, SURVIVOR, OLD].includes(regions[row].space);
       const heldBytes = allocatedBytes.reduce((sum, bytes, row) => sum + (isHeld(row) ? bytes || 0 : 0), 0);
       fit(edenBytes, (space) => space === EDEN);

@@ -98,11 +98,18 @@ export class Survivors {
     return this.samples.some(isHeld);
   }
 
-  /** The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of what is live. */
-  shareOut(liveBytes: number, log: AllocationLog): void {
+  /**
+   * The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of what is live. No
+   * site is given more than it was seen to allocate.
+   */
+  shareOut(heapBytes: number, log: AllocationLog, index: SiteIndex, allocatedBySite: ArrayLike<number>): void {
     const live = this.samples.filter(this.isLive());
-    for (const { bornMs, stack, type, thread } of live) {
-      log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes: liveBytes / live.length, type: type ?? undefined, thread });
+    for (const group of commonest(live, ({ stack }) => String(index.siteOf(stack)))) {
+      const allocatedBytes = allocatedBySite[index.siteOf(group[0].stack)] || Infinity;
+      const liveBytes = Math.floor(Math.min(heapBytes / live.length, allocatedBytes / group.length));
+      for (const { bornMs, stack, type, thread } of group) {
+        log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes, type: type ?? undefined, thread });
+      }
     }
   }
 

@@ -6,17 +6,16 @@ import { NO_SITE } from '../../../run/sites';
 import { NO_STACK } from '../../../run/stacks';
 import { formatBytes } from '../../../run/units';
 import { withAllocationClock } from '../../allocation-clock';
-import { AllocationLog, SiteIndex } from '../../allocation-log';
+import { SiteIndex } from '../../allocation-log';
 import { logRun } from '../../measured-run';
 import { Readings } from '../../readings';
+import type { JvmFacts } from './jvm-facts';
 import { missingFrom } from './missing';
 import { endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
 import type { Recording } from './recording';
-import { placedByType } from './survivors';
+import { siteParts } from './sites';
 import { STALLS, tellTimeline } from './timeline';
 
-/** What is live at the end is taken to be the least that a collection left in this last part of the run. */
-const LAST_SHARE = 0.1;
 /** A last resort that frees less than this share of the heap has not made room. */
 const NOTHING_FREED = 0.001;
 
@@ -31,15 +30,6 @@ const NOTES = {
   cutStacks: 'Some stacks lack their outer frames. To record more, add -XX:FlightRecorderOptions:stackdepth=256.',
 };
 
-function liveBytesAtEnd({ gc }: Recording, startMs: number): number {
-  const levels = [...gc.collections.values()].flatMap(({ after }) =>
-    after?.timeMs === undefined ? [] : [{ timeMs: after.timeMs, bytes: after.usedBytes }],
-  );
-  const lastMs = levels.reduce((latest, { timeMs }) => Math.max(latest, timeMs), startMs);
-  const late = levels.filter(({ timeMs }) => timeMs >= lastMs - LAST_SHARE * (lastMs - startMs));
-  return late.reduce((least, { bytes }) => Math.min(least, bytes), Infinity);
-}
-
 /** The JVM does not record an OutOfMemoryError that the program is left to handle. It throws one after such a pause. */
 function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
   if (!(traits & TRAIT.lastResort) || traits & TRAIT.metaspace || !before || !after) return false;
@@ -47,6 +37,18 @@ function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
     before.usedBytes - after.usedBytes < NOTHING_FREED * before.usedBytes &&
     after.committedBytes <= before.committedBytes
   );
+}
+
+function outOfMemoryOf(
+  facts: JvmFacts,
+  pauses: readonly Pause[],
+  siteOf: (stack: number) => number,
+  originMs: number,
+): Run['outOfMemory'] {
+  const fatal = pauses.find(madeNoRoom);
+  const known = facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
+  const site = siteOf(fatal?.triggerStack ?? NO_STACK);
+  return known && { ...known, timeMs: Math.max(0, known.timeMs - originMs), ...(site !== NO_SITE && { site }) };
 }
 
 function readingsOf(recording: Recording, pauses: readonly Pause[]): Readings {
@@ -108,18 +110,9 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const tracks = base.tracks.map((track) =>
     track.name === STALLS ? { ...track, site: Int32Array.from(gc.stalls, ({ stack }) => siteOf(stack)) } : track,
   );
-  const retention = survivors.retention(index, originMs);
-  const log = allocated?.samples.log ?? new AllocationLog();
-  const liveBytes = liveBytesAtEnd(recording, originMs);
-  const knowsLive = survivors.haveStacks && Number.isFinite(liveBytes);
-  if (knowsLive) survivors.shareOut(liveBytes, log);
-  const sampled = log.parts(index, originMs);
-  const placed = retention.map((each) => placedByType(each, sampled));
+  const outOfMemory = outOfMemoryOf(facts, pauses, siteOf, originMs);
+  const { parts, knowsLive, placesByType } = siteParts(recording, allocated?.samples, index, originMs);
 
-  const fatal = pauses.find(madeNoRoom);
-  const exhaustion =
-    facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
-  const site = siteOf(fatal?.triggerStack ?? NO_STACK);
   const arenas = regions.history(originMs, base.pauses?.startMs ?? []) ?? base.arenas;
   const { sites: _, arenas: whyNoArenas, ...lacks } = base.missing;
   const run: Run = {
@@ -130,7 +123,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
       infersTriggers && NOTES.triggers,
       regions.areDerived && NOTES.regions,
       knowsLive && NOTES.survivors,
-      placed.some((each, at) => each !== retention[at]) && NOTES.placedByType,
+      placesByType && NOTES.placedByType,
       stacks.someAreCut && NOTES.cutStacks,
       ...base.notes,
     ].filter((note) => typeof note === 'string'),
@@ -138,17 +131,8 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
     pauses: base.pauses && { ...base.pauses, ...triggers },
     tracks,
     arenas,
-    ...(allocated || knowsLive
-      ? sampled
-      : index.sources.length > 1 && { stacks: sampled.stacks, sites: sampled.sites }),
-    ...(retention.length > 0 && { retention: placed }),
-    ...(exhaustion && {
-      outOfMemory: {
-        ...exhaustion,
-        timeMs: Math.max(0, exhaustion.timeMs - originMs),
-        ...(site !== NO_SITE && { site }),
-      },
-    }),
+    ...parts,
+    ...(outOfMemory && { outOfMemory }),
   };
   return allocated ? withAllocationClock(run) : run;
 }
