@@ -22,12 +22,12 @@ const TRACERS_OWN = /^(start|stop) trace$/;
 /** Go reports the heap at every span that it hands out. */
 const SAMPLE_GAP_MS = 1;
 const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
-const ALLOCATION = 'Heap goal reached';
+const ALLOCATION = 'heap goal';
 /** By a function in the stack that began the cycle. */
 const CAUSES = new Map([
   ['runtime.GC', 'runtime.GC'],
   ['runtime/debug.FreeOSMemory', 'debug.FreeOSMemory'],
-  ['runtime.forcegchelper', 'Two minutes without a cycle'],
+  ['runtime.forcegchelper', 'two minutes without a cycle'],
 ]);
 const EXPLICIT = ['runtime.GC', 'debug.FreeOSMemory'];
 
@@ -153,7 +153,10 @@ function toRun(reader: TraceReader, source: Parameters<typeof logRun>[2], index:
   );
   const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
   const triggerStack = reader.triggers.toInt32();
-  const causes = Array.from(triggerStack, (stack) => causeOf(index, stack));
+  // As in a log, a cycle's cause stands on its first pause, so that it is counted once.
+  const isFirst = (pause: number): boolean =>
+    run.pauses?.kindNames[run.pauses.kind[pause]] === KINDS.get(SWEEP_TERMINATION);
+  const causes = Array.from(triggerStack, (stack, pause) => (isFirst(pause) ? causeOf(index, stack) : undefined));
   const causeNames = [...new Set(causes)].filter((cause) => cause !== undefined);
   const ended = [...assists.durationMs.view().keys()].filter((row) => assists.durationMs.at(row) >= 0);
   for (const column of Object.values(assists)) column.keep(ended);

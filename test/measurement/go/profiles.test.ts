@@ -153,7 +153,7 @@ describe('profiles with pauses', () => {
 
   it('puts each profile just after the collection that the program made for it, by the wall clock of a trace', async () => {
     const { pauses, liveHistory } = await open([...SERIES, at('trace.out.gz')]);
-    const forced = pauses?.startMs.filter((_, pause) => pauses.traits?.[pause] && pause % 2 === 1) ?? [];
+    const forced = pauses?.startMs.filter((_, pause) => pauses.traits?.[pause]) ?? [];
     const waits = Array.from(forced, (startMs, round) => (liveHistory?.timeMs[round] ?? NaN) - startMs);
     expect(waits.map((ms) => ms > 0 && ms < 100)).toEqual([true, true, true]);
   });

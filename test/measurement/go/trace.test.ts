@@ -26,7 +26,7 @@ describe.each(Object.keys(traces))('a trace of %s', (version) => {
 
     const explicit =
       run.pauses?.triggerSite?.filter((_, pause) => run.pauses?.traits?.[pause] === TRAIT.explicit) ?? [];
-    expect(Array.from(explicit, (site) => placeOf(run, site))).toEqual(Array(6).fill(fixture('src/main.go:27')));
+    expect(Array.from(explicit, (site) => placeOf(run, site))).toEqual(Array(3).fill(fixture('src/main.go:27')));
     // The program allocates 300 times 320 KB, and keeps a fifth.
     expect((run.totals.allocations.bytes ?? 0) / (300 * 320 * 1024)).toBeCloseTo(1.03, 1);
     expect((run.memory?.liveBytes?.at(-1) ?? 0) / (300 * 64 * 1024)).toBeCloseTo(1.1, 0);
