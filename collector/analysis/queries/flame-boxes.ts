@@ -34,38 +34,47 @@ export interface PackedFlame {
   readonly depth: number;
 }
 
-const [BOX_FIELDS, CROWD_FIELDS] = [9, 4];
+/** A box begins with the fields of a crowd. */
+const [DEPTH, FROM, TO, FOUND, NODE, FRAME, FOLDS, BYTES, OWN_BYTES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const [CROWD_FIELDS, BOX_FIELDS] = [FOUND + 1, OWN_BYTES + 1];
 
 export function pack({ boxes, crowds, depth }: Flame): PackedFlame {
   const frames = new Map<Frame | undefined, number>();
-  const idOf = (frame: Frame | undefined): number => frames.get(frame) ?? frames.set(frame, frames.size).size - 1;
-  const fieldsOf = (crowd: Crowd): number[] => [crowd.depth, crowd.from, crowd.to, Number(crowd.found)];
-  const packed = new Float64Array(boxes.length * BOX_FIELDS);
-  boxes.forEach((box, index) => {
-    packed.set(fieldsOf(box), index * BOX_FIELDS);
-    packed.set(
-      [box.node, idOf(box.frame), Number(box.folds), box.bytes, box.ownBytes],
-      index * BOX_FIELDS + CROWD_FIELDS,
-    );
-  });
-  return { boxes: packed, crowds: Float64Array.from(crowds.flatMap(fieldsOf)), frames: [...frames.keys()], depth };
+  const [boxFields, crowdFields]: number[][] = [[], []];
+  for (const { depth: row, from, to, found, node, frame, folds, bytes, ownBytes } of boxes) {
+    const id = frames.get(frame) ?? frames.set(frame, frames.size).size - 1;
+    boxFields.push(row, from, to, Number(found), node, id, Number(folds), bytes, ownBytes);
+  }
+  for (const { depth: row, from, to, found } of crowds) crowdFields.push(row, from, to, Number(found));
+  return {
+    boxes: new Float64Array(boxFields),
+    crowds: new Float64Array(crowdFields),
+    frames: [...frames.keys()],
+    depth,
+  };
 }
 
-export function unpack(packed: PackedFlame): Flame {
-  const records = (values: Float64Array, fields: number): Float64Array[] =>
-    Array.from({ length: values.length / fields }, (_, index) => values.subarray(index * fields, (index + 1) * fields));
-  return {
-    boxes: records(packed.boxes, BOX_FIELDS).map(([depth, from, to, found, node, id, folds, bytes, ownBytes]) => {
+export function unpack({ boxes, crowds, frames, depth }: PackedFlame): Flame {
+  const each = <Item>(values: Float64Array, fields: number, itemAt: (at: number) => Item): Item[] =>
+    Array.from({ length: values.length / fields }, (_, index) => itemAt(index * fields));
+  const crowdAt = (values: Float64Array, at: number): Crowd => ({
+    depth: values[at + DEPTH],
+    from: values[at + FROM],
+    to: values[at + TO],
+    found: values[at + FOUND] === 1,
+  });
+  const boxAt = (at: number): FlameBox =>
+    Object.assign(crowdAt(boxes, at), {
+      node: boxes[at + NODE],
       // In JSON an absent frame is null.
-      const frame = packed.frames[id] ?? undefined;
-      return { depth, from, to, found: found === 1, node, frame, folds: folds === 1, bytes, ownBytes };
-    }),
-    crowds: records(packed.crowds, CROWD_FIELDS).map(([depth, from, to, found]) => ({
-      depth,
-      from,
-      to,
-      found: found === 1,
-    })),
-    depth: packed.depth,
+      frame: frames[boxes[at + FRAME]] ?? undefined,
+      folds: boxes[at + FOLDS] === 1,
+      bytes: boxes[at + BYTES],
+      ownBytes: boxes[at + OWN_BYTES],
+    });
+  return {
+    boxes: each(boxes, BOX_FIELDS, boxAt),
+    crowds: each(crowds, CROWD_FIELDS, (at) => crowdAt(crowds, at)),
+    depth,
   };
 }

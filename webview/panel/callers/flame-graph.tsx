@@ -13,9 +13,9 @@ import { type FlameCursor, WHOLE } from './flame-cursor';
 import { boxAt, paintFlame, ROW_PX, titleOf } from './flame-paint';
 import { type Amounts, amountText, bytesText, FOLDED_HINT } from './frame-text';
 
-const LEAST_BOX_PX = 3;
+const LEAST_BOX_PX = 4;
 /** Rows asked for beyond each edge, so that scrolling shows no gap. */
-const SPARE_ROWS = 4;
+const SPARE_ROWS = 2;
 const WHEEL_PX_PER_DOUBLING = 200;
 const DRAG_THRESHOLD_PX = 4;
 /** Opening an editor may move the page, so a click waits to see whether it is half of a double one. */

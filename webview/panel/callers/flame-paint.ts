@@ -1,4 +1,5 @@
 /** Draws a flame graph's rows, from the top down. Colour tells the program's own code from libraries. */
+import { cached } from '../../../collector/analysis/queries/cached';
 import type { Flame, FlameBox } from '../../../collector/analysis/queries/flame-boxes';
 import type { Span } from '../../../collector/run/columns/search';
 import type { Frame } from '../../../collector/run/stacks';
@@ -10,7 +11,7 @@ import { functionOf, shortened } from './frame-text';
 export const ROW_PX = 18;
 const GAP_PX = 1;
 const PADDING_PX = 4;
-const LEAST_LABEL_PX = 26;
+const LEAST_LABEL_PX = 40;
 /** The text's own colour stays legible on all of these, in light themes and dark. */
 const ORIGIN_PAINTS: Record<Frame['origin'], Paint> = {
   workspace: faded(series(0), 0.45),
@@ -45,13 +46,26 @@ export function boxAt({ boxes }: Flame, { zoom, topPx, widthPx }: Window, x: num
   return boxes.find(({ depth, from, to }) => depth === row && from <= share && share < to);
 }
 
+interface Wording {
+  readonly text: string;
+  readonly widthPx: number;
+}
+
+/** A box's wordings, longest first, by its full title. Measuring them anew in each frame of a zoom would slow it. */
+const wordingsIn = cached((_: Theme) => new Map<string, Wording[]>());
+
 /** The longest wording that fits, or else as much of the shortest as does. */
-function labelOf(context: CanvasRenderingContext2D, box: FlameBox, roomPx: number): string {
-  const name = shortened(titleOf(box));
-  const placed = box.frame?.function && !box.folds ? `${name}  ${placeOf(box.frame)}` : name;
-  if (context.measureText(placed).width <= roomPx) return placed;
-  const share = roomPx / context.measureText(name).width;
-  return share >= 1 ? name : `${name.slice(0, Math.max(0, Math.floor(share * name.length) - 2))}…`;
+function labelOf(context: CanvasRenderingContext2D, theme: Theme, box: FlameBox, roomPx: number): string {
+  const key = `${titleOf(box)}\n${box.frame?.file}:${box.frame?.line}`;
+  let wordings = wordingsIn(theme).get(key);
+  if (!wordings) {
+    const name = shortened(titleOf(box));
+    const placed = box.frame?.function && !box.folds ? `${name}  ${placeOf(box.frame)}` : name;
+    wordings = [placed, name].map((text) => ({ text, widthPx: context.measureText(text).width }));
+    wordingsIn(theme).set(key, wordings);
+  }
+  const { text, widthPx } = wordings.find((wording) => wording.widthPx <= roomPx) ?? wordings[1];
+  return widthPx <= roomPx ? text : `${text.slice(0, Math.max(0, Math.floor((roomPx / widthPx) * text.length) - 2))}…`;
 }
 
 export function paintFlame(
@@ -72,14 +86,18 @@ export function paintFlame(
     context.fillStyle = theme.color(crowd.found ? faded(FOUND, 0.25) : CROWD);
     context.fillRect(...rectangleOf(crowd, window));
   }
+  // A canvas parses each colour that it is given, so all boxes of one are drawn together.
+  const paintOf = ({ found, frame }: FlameBox): Paint => (found ? FOUND : ORIGIN_PAINTS[frame?.origin ?? 'library']);
+  for (const paint of [FOUND, ...Object.values(ORIGIN_PAINTS)]) {
+    context.fillStyle = theme.color(paint);
+    for (const box of flame.boxes) if (paintOf(box) === paint) context.fillRect(...rectangleOf(box, window));
+  }
+  context.fillStyle = theme.color(TEXT);
   for (const box of flame.boxes) {
-    const [left, top, widthPx, heightPx] = rectangleOf(box, window);
-    context.fillStyle = theme.color(box.found ? FOUND : ORIGIN_PAINTS[box.frame?.origin ?? 'library']);
-    context.fillRect(left, top, widthPx, heightPx);
-    if (widthPx < LEAST_LABEL_PX) continue;
+    const [left, top, widthPx] = rectangleOf(box, window);
+    if (widthPx < LEAST_LABEL_PX || top <= -ROW_PX || top >= window.heightPx) continue;
     const roomPx = widthPx - 2 * PADDING_PX;
-    context.fillStyle = theme.color(TEXT);
-    context.fillText(labelOf(context, box, roomPx), left + PADDING_PX, top + ROW_PX / 2, roomPx);
+    context.fillText(labelOf(context, theme, box, roomPx), left + PADDING_PX, top + ROW_PX / 2, roomPx);
   }
   if (selected && selected.from < window.zoom.to && selected.to > window.zoom.from) {
     const [left, top, widthPx, heightPx] = rectangleOf(selected, window);

@@ -14,6 +14,9 @@ export interface Amounts {
   readonly isSampled: boolean;
 }
 
+/** More than is ever drawn. It bounds the time that nested templates take. */
+const MAX_NAME_LENGTH = 4000;
+
 export const FOLDED_HINT = 'Includes the library frames that it calls.';
 
 export function functionOf({ frame, folds }: Framed): string {
@@ -24,6 +27,7 @@ export function functionOf({ frame, folds }: Framed): string {
 /** Without the packages, namespaces' template arguments and parameters: `HashMap.put`, `vector<>::push_back`. */
 export function shortened(name: string): string {
   let short = name
+    .slice(0, MAX_NAME_LENGTH)
     .replace(/^[\w.~-]+(\/[\w.~-]+)*\/(?=[\w~-]+\.)/, '')
     .replace(/^([a-z_][\w]*\.)+(?=[A-Z][\w$]*\.)/, '');
   if (!short.includes('::')) return short;
