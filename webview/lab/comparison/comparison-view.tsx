@@ -1,6 +1,7 @@
 /** Runs side by side: who wins what, then the curves, the figures against a baseline, and the stacks and sites that differ. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
+import { groupBy } from '../../../collector/lab/model/group';
 import type { Metric } from '../../../collector/lab/model/metrics';
 import { type ComparedSite, type Comparison, SITE_METRICS } from '../../../collector/lab/model/results';
 import { formatCount, formatValue } from '../../../collector/run/format';
@@ -115,6 +116,15 @@ export function ComparisonView({ comparison }: { readonly comparison: Comparison
             </li>
           ))}
         </ul>
+        {Array.from(
+          groupBy(runs, ({ verdict }) => verdict),
+          ([verdict, alike]) => (
+            <p>
+              {alike.length < runs.length && <b>{alike.map(({ label }) => label).join('; ')}: </b>}
+              {verdict}
+            </p>
+          ),
+        )}
         <Facts look="tiles" facts={headlines(comparison)} />
         <Messages from={runs} />
       </Section>
