@@ -69,8 +69,9 @@ function leakInHeap(run: Run, growth: Growth, wholeBytes: number): Symptom {
   const holder = witnessOf(run, growth);
   const site = run.retention?.[holder]?.site ?? NO_SITE;
   const subject = `Live objects${site === NO_SITE ? '' : ', above all from this line,'}`;
-  const { message, evidence, ...symptom } = leak(run, growth, { subject, wholeBytes, retention: holder });
-  const { from, to } = growth;
+  const { from, to, bytes } = growth;
+  const isBuilding = run.memory?.clockBytes !== undefined && bytes >= (to.at - from.at) / 2;
+  const { message, evidence, ...symptom } = leak(run, growth, { subject, wholeBytes, retention: holder, isBuilding });
   const mayBeStarting = !isOutOfRoom(run) && holder < 0 && to.timeMs < START_UP_MS && from.timeMs < to.timeMs / 4;
   return {
     ...symptom,
