@@ -39,7 +39,7 @@ function listing(folder: string): fs.Dirent[] {
 }
 
 /** The files under these roots by name, shallowest first. */
-function indexByName(roots: readonly string[]): Map<string, WorkspaceFile[]> {
+export function indexByName(roots: readonly string[]): Map<string, WorkspaceFile[]> {
   const index = new Map<string, WorkspaceFile[]>();
   const folders: WorkspaceFile[] = roots.map((file) => ({ file, segments: [] }));
   let entries = 0;
