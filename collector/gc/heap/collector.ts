@@ -22,6 +22,8 @@ export interface CollectorContext {
    * objects born meanwhile too, may be asked again, and the dead objects' memory must not be reused.
    */
   startWeakUpdate(survivorOrNull: Relocate, scope: WeakScope): WeakUpdate;
+  /** The most entries that an update would look at. */
+  weakCount(): number;
 }
 
 /** One arena, page, semispace or huge block, as the arena panel shows it. */

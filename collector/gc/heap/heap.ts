@@ -77,7 +77,11 @@ export class Heap {
     const startWeakUpdate = (relocate: Relocate, scope: WeakScope): WeakUpdate => this.startWeakUpdate(relocate, scope);
     const updateWeak = (relocate: Relocate, scope: WeakScope): number =>
       startWeakUpdate(relocate, scope).continueUpdate(Infinity);
-    this.collector = plan.create({ memory, roots, sites, events, updateWeak, startWeakUpdate }, this.options);
+    const weakCount = (): number => this.weaks.entries.length;
+    this.collector = plan.create(
+      { memory, roots, sites, events, updateWeak, startWeakUpdate, weakCount },
+      this.options,
+    );
   }
 
   /** The bytes asked for so far, before rounding. */

@@ -120,15 +120,16 @@ export class QuadCollector implements Collector {
       cycle.refill(pool, blockBytes, hasPaused ? 0 : this.parts.options.stepWork);
       ref = pool.allocate(blockBytes, arenas.prefersBump, true);
     }
-    ref ||= arenas.allocateShared(pool, blockBytes) || pool.grow(blockBytes);
-    return ref || this.allocateAtLimit(() => this.searchPool(pool, blockBytes));
+    ref ||= arenas.allocateShared(pool, blockBytes, false) || pool.grow(blockBytes);
+    return ref || this.allocateAtLimit((isLastResort) => this.searchPool(pool, blockBytes, isLastResort));
   }
 
-  private searchPool(pool: Pool, blockBytes: number): Ref {
+  private searchPool(pool: Pool, blockBytes: number, isLastResort: boolean): Ref {
     for (;;) {
       const ref = pool.allocate(blockBytes, this.arenas.prefersBump, true) || pool.grow(blockBytes);
       if (ref !== NULL) return ref;
-      if (!pool.canRefill) return pool.scavenge(blockBytes) || this.arenas.allocateShared(pool, blockBytes);
+      if (!pool.canRefill)
+        return pool.scavenge(blockBytes) || this.arenas.allocateShared(pool, blockBytes, isLastResort);
       this.cycle.refill(pool, blockBytes, UNBOUNDED);
     }
   }
@@ -145,12 +146,13 @@ export class QuadCollector implements Collector {
   }
 
   /** Searches after each step of the sweep under way, and at last after a full collection. */
-  private allocateAtLimit(search: () => Ref): Ref {
+  private allocateAtLimit(search: (isLastResort: boolean) => Ref): Ref {
     const { cycle } = this;
-    let ref = search();
-    for (; ref === NULL && cycle.phase === 'sweeping'; ref = search()) cycle.step(this.parts.options.stepWork, false);
+    let ref = search(false);
+    for (; ref === NULL && cycle.phase === 'sweeping'; ref = search(false))
+      cycle.step(this.parts.options.stepWork, false);
     if (ref !== NULL) return ref;
     cycle.collectAll();
-    return search();
+    return search(true);
   }
 }

@@ -55,6 +55,11 @@ export class Cycle {
     return this.parts.arenas.totals.placedBytes + this.hugeBytes;
   }
 
+  /** Until it is over no hole may be used. */
+  get isClearingWeak(): boolean {
+    return this.weaks !== undefined;
+  }
+
   /** Whether an object starts here that no finished marking has condemned. */
   holds(ref: Ref): boolean {
     return this.parts.arenas.holds(ref) || this.parts.huge.holds(ref);

@@ -4,6 +4,9 @@
  */
 import type { QuadOptions } from './options';
 
+/** The arenas that old garbage spreads over stay pinned, so it must leave most of the room to young objects. */
+const OLD_SHARE_OF_ROOM = 1 / 4;
+
 export class Generations {
   /** Whether the generational mode is on. */
   isOn: boolean;
@@ -14,9 +17,9 @@ export class Generations {
   switchCount = 0;
   /** What the last sweep left. */
   liveBytes = 0;
-  /** From the pacer: what will be allocated during a major cycle, and the size by which one must have started. */
+  /** From the pacer: what will be allocated during a major cycle, and the heap limit if it heeds that. */
   leadBytes = 0;
-  ceilingBytes = Infinity;
+  limitBytes = Infinity;
   private liveAfterMajorBytes = 0;
   private minorsSinceMajor = 0;
   /** The share of its young bytes by which the last collection grew the heap. */
@@ -33,7 +36,8 @@ export class Generations {
   get majorDueBytes(): number {
     const { heapGrowth, youngBytes } = this.options;
     const grownBytes = this.liveAfterMajorBytes * heapGrowth - this.leadBytes;
-    return Math.min(this.ceilingBytes, Math.max(grownBytes, this.liveAfterMajorBytes + youngBytes));
+    const ceilingBytes = this.liveAfterMajorBytes + (this.limitBytes - this.liveAfterMajorBytes) * OLD_SHARE_OF_ROOM;
+    return Math.min(ceilingBytes, Math.max(grownBytes, this.liveAfterMajorBytes + youngBytes));
   }
 
   /** Marking has ended, with this much allocated since it last did. Returns whether the sweep is to keep the marks. */

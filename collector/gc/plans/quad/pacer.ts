@@ -3,6 +3,7 @@
  * a time. Invariant: an allocation takes at most one step, and the debt grows ever faster until the cycle ends.
  */
 import { KB } from '../../../run/units';
+import { PRICE } from '../../heap/work';
 import { type Cycle, type QuadParts, UNBOUNDED } from './cycle';
 import type { QuadOptions } from './options';
 import { type Schedule, stepIntervalBytes } from './schedule';
@@ -37,6 +38,7 @@ export class Pacer implements Schedule {
     private readonly parts: QuadParts,
   ) {
     this.options = parts.options;
+    if (parts.options.paceByRoom) parts.generations.limitBytes = parts.context.memory.limitBytes;
     this.baseRate = this.options.stepWork / stepIntervalBytes(this.options);
   }
 
@@ -62,7 +64,6 @@ export class Pacer implements Schedule {
     const { generations, context, barrier } = this.parts;
     const { isMinor, liveBytes } = generations;
     const halfRoomBytes = (context.memory.limitBytes - liveBytes) / 2;
-    if (options.paceByRoom) generations.ceilingBytes = liveBytes + halfRoomBytes;
     if (options.paceByBytes) {
       const rate = Math.min(this.baseRate, Math.max(options.stepWork / blockBytes, options.largeWorkPerKB / KB));
       generations.leadBytes = cycle.lastMajorWork / rate;
@@ -129,17 +130,24 @@ export class Pacer implements Schedule {
     return this.options.paceByStores && this.cycle.phase === 'marking';
   }
 
-  /** The rate at which a whole marking fits in the room left. It rises as the room shrinks, should that be wrong. */
+  /** The rate at which a whole marking, and the clearing after it, fit in the room left. It rises as the room shrinks, should that be wrong. */
   private roomRate(): number {
     if (!this.options.paceByRoom) return 0;
     const { lastMajorWork, markWork } = this.cycle;
-    return (ROOM_SAFETY * Math.max(lastMajorWork, markWork)) / this.roomBytes();
+    const weakWork = this.parts.context.weakCount() * PRICE.weak;
+    return (ROOM_SAFETY * (Math.max(lastMajorWork, markWork) + weakWork)) / this.roomBytes();
   }
 
   /** Under the heap limit. Holes may be of the wrong size or pool, so they count for half. */
   private roomBytes(): number {
     const { arenas, huge, context } = this.parts;
     const holeBytes = arenas.supply.inUseCount * arenas.bitmaps.usableBytes - arenas.totals.allocatedBytes;
-    return Math.max(1, context.memory.limitBytes - arenas.reservedBytes() - huge.reservedBytes() + holeBytes / 2);
+    return Math.max(
+      1,
+      context.memory.limitBytes -
+        arenas.reservedBytes() -
+        huge.reservedBytes() +
+        (this.cycle.isClearingWeak ? 0 : holeBytes / 2),
+    );
   }
 }

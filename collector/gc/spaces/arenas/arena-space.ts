@@ -62,10 +62,14 @@ export class ArenaSpace implements Space, ArenaParts {
     return this.poolsByLane[lane] ?? this.addPool(lane);
   }
 
-  /** Places a block in a sparse arena of another pool, or gives `NULL`. */
-  allocateShared(pool: Pool, blockBytes: number): Ref {
-    const hasBorrowed = this.policy.shareArenas && this.pools.some((lender) => pool.borrow(lender, blockBytes));
-    return hasBorrowed ? pool.allocate(blockBytes, this.prefersBump, true) : NULL;
+  /** Places a block in a sparse arena of another pool, or as a last resort in any. Gives `NULL` if none has room. */
+  allocateShared(pool: Pool, blockBytes: number, isLastResort: boolean): Ref {
+    if (!this.policy.shareArenas) return NULL;
+    let ref = NULL;
+    while (ref === NULL && this.pools.some((lender) => pool.borrow(lender, blockBytes, isLastResort))) {
+      ref = pool.allocate(blockBytes, this.prefersBump, true);
+    }
+    return ref;
   }
 
   /** From now on the fast path hands out at most this much between two slow paths, within what the policy allows. */

@@ -12,7 +12,7 @@ import type { Arena } from './supply';
 
 /** Dense-first order need not be exact, and buckets keep it constant-time. */
 const DENSITY_BUCKETS = 8;
-/** An arena with less free than this is not worth mixing sizes for. */
+/** An arena with less free than this is not worth mixing sizes for, until half of the heap limit is used. */
 const SPARSE_SHARE = 1 / 3;
 
 export class HoleFinder {
@@ -62,14 +62,21 @@ export class HoleFinder {
     return NULL;
   }
 
-  /** Gives up a sparse arena that it has not begun to search, and whose mean hole would hold this block. */
-  surrender(blockBytes: number): Arena | undefined {
-    const sparseBytes = this.parts.bitmaps.usableBytes * SPARSE_SHARE;
+  /** Gives up a sparse arena that it has not begun to search, and whose mean hole would hold this block; or any. */
+  surrender(blockBytes: number, any: boolean): Arena | undefined {
+    const { bitmaps, memory, supply } = this.parts;
+    const roomShare = 1 - (memory.takenBytes - supply.emptyCount * bitmaps.arenaBytes) / memory.limitBytes;
+    const sparseBytes = bitmaps.usableBytes * SPARSE_SHARE * Math.min(1, 2 * roomShare) ** 2;
     const suits = (arena?: Arena): boolean =>
-      arena !== undefined && arena.freeBytes >= Math.max(sparseBytes, arena.holeCount * blockBytes);
+      arena !== undefined && (any || arena.freeBytes >= Math.max(sparseBytes, arena.holeCount * blockBytes));
     const arena = this.buckets.findLast((arenas) => suits(arenas.at(-1)))?.pop();
     if (arena) this.waitingCount--;
     return arena;
+  }
+
+  /** A few of the waiting arenas, the sparsest last. */
+  someWaiting(): Arena[] {
+    return [this.current, ...this.buckets.map((arenas) => arenas.at(-1))].filter((arena) => arena !== undefined);
   }
 
   /** Takes another pool's arena, whose holes are wanted at once. */

@@ -84,12 +84,11 @@ export class Pool {
       : this.bump(hole, bitmaps.usableBytes, blockBytes);
   }
 
-  /** Takes over a sparse arena of the other pool with room for this block, survivors and all. Returns whether it did. */
-  borrow(lender: Pool, blockBytes: number): boolean {
-    const arena = lender === this ? undefined : lender.holes.surrender(blockBytes);
+  /** Takes over an arena that the other pool surrenders, survivors and all. Returns whether it did. */
+  borrow(lender: Pool, blockBytes: number, any: boolean): boolean {
+    const arena = lender === this ? undefined : lender.holes.surrender(blockBytes, any);
     if (!arena) return false;
-    const last = lender.swept.pop() as Arena;
-    if (last !== arena) lender.swept[(last.position = arena.position)] = last;
+    lender.delist(arena);
     this.parts.memory.meter.charge(PRICE.region);
     this.parts.supply.admit(arena, this.kind);
     this.enlist(arena);
@@ -119,6 +118,11 @@ export class Pool {
   startSweep(keepMarks: boolean): void {
     this.region.close(this.bins);
     this.bins.clear();
+    // At the heap limit the allocator sweeps until it finds room, so arenas that are known to have some go first.
+    for (const arena of this.holes.someWaiting()) {
+      this.delist(arena);
+      this.enlist(arena);
+    }
     this.holes.clear();
     this.keepsMarks = keepMarks;
     [this.swept, this.unswept] = [this.unswept, this.swept];
@@ -152,6 +156,11 @@ export class Pool {
   private enlist(arena: Arena): void {
     arena.lane = this.lane;
     arena.position = this.swept.push(arena) - 1;
+  }
+
+  private delist(arena: Arena): void {
+    const last = this.swept.pop() as Arena;
+    if (last !== arena) this.swept[(last.position = arena.position)] = last;
   }
 
   private canServe(blockBytes: number): boolean {

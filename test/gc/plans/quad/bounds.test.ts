@@ -76,6 +76,16 @@ describe('a pause stays within a step', () => {
     };
     expectBoundedBy('paceByRoom', queue, { heapLimit: 2 * MB });
   });
+
+  it('in a table near the heap limit whose entries give way to another kind, by shareArenas', () => {
+    const quad = quadHeap({ ...SMALL, heapLimit: 2 * MB }, 'quad-tuned');
+    const table = keepArray(quad, 24_000, () => quad.heap.allocate(64, 0, 0));
+    for (let count = 0; count < 24_000; count++) {
+      for (let garbage = 0; garbage < 4; garbage++) quad.heap.allocate(128, 0, 0);
+      quad.heap.store(table, (count * 7919) % 24_000, quad.heap.allocate(64, 1, 0), 0);
+    }
+    expect(Math.max(...quad.work())).toBeLessThan(2 * STEP_WORK);
+  });
 });
 
 describe('the cures', () => {
@@ -122,6 +132,27 @@ describe('the cures', () => {
     expect(heap.addWeak(newborn)).toBe(4998);
     while (parts.generations.minorCount === 0) untilPause();
     expect(weaks.map((weak) => heap.getWeak(weak)).filter(Boolean)).toEqual([newborn]);
+  });
+
+  it('shareArenas runs out of memory only when no class has a hole that fits', () => {
+    const outcomes = offAndOn(
+      'shareArenas',
+      ({ heap }) => {
+        const fill = (sizeBytes: number) => {
+          const before = heap.stackDepth;
+          expect(() => {
+            for (;;) heap.push(heap.allocate(sizeBytes, 1, 0));
+          }).toThrow('Out of memory');
+          return heap.stackDepth - before;
+        };
+        // Single holes all over, and one run of ten.
+        for (let index = fill(32) - 1; index >= 0; index--)
+          if (index % 50 === 25 || index < 10) heap.setStack(index, NULL);
+        return fill(64);
+      },
+      { heapLimit: MB },
+    );
+    expect(outcomes).toEqual([0, 5]);
   });
 
   it('paceByBytes holds the heap near twice its live size under a run of large buffers', () => {
