@@ -4,13 +4,11 @@
  */
 import fs from 'node:fs';
 import path from 'node:path';
+import { indexByName } from '../../files/source-finder';
 import { MB } from '../../run/units';
 
 export const JVM_SOURCE = /\.(java|kt|scala|groovy)$/;
-/** Past this many entries the rest of a workspace, which is its deepest part, is not searched. */
-const MAX_ENTRIES = 200_000;
 const MAX_SOURCE_BYTES = 4 * MB;
-const UNSEARCHED_FOLDER = /^(\.|node_modules$)/;
 
 const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"""[^]*?(?:"""|$)|"(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])'/g;
 const PACKAGE = /^[ \t\ufeff]*package\s+([\p{ID_Continue}$.`]+)/mu;
@@ -84,29 +82,6 @@ export function mayLieAt(source: string, recorded: string): boolean {
   return packagePath === '' || `/${path.posix.dirname(recorded)}`.endsWith(`/${packagePath}`);
 }
 
-function listing(folder: string): fs.Dirent[] {
-  try {
-    return fs.readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
-}
-
-/** The source files under these roots, folder by folder, shallowest first. */
-function* sourceFolders(roots: readonly string[]): Generator<string[]> {
-  const folders = [...roots];
-  let entries = 0;
-  for (const folder of folders) {
-    const files: string[] = [];
-    for (const entry of listing(folder)) {
-      if (++entries > MAX_ENTRIES) return;
-      if (entry.isDirectory() && !UNSEARCHED_FOLDER.test(entry.name)) folders.push(path.join(folder, entry.name));
-      else if (entry.isFile() && JVM_SOURCE.test(entry.name)) files.push(path.join(folder, entry.name));
-    }
-    if (files.length > 0) yield files;
-  }
-}
-
 function append<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
   if (lists.get(key)?.push(value) === undefined) lists.set(key, [value]);
 }
@@ -144,11 +119,14 @@ export class JvmSources {
   /** The Java files of a folder share a package, so one speaks for all. Other languages make no such promise. */
   private buildIndex(): NonNullable<JvmSources['index']> {
     const index = { byStem: new Map<string, string[]>(), byPackage: new Map<string, string[]>() };
-    for (const files of sourceFolders(this.roots)) {
-      const speaker = files.find((file) => file.endsWith('.java') && !file.endsWith('module-info.java'));
-      for (const file of files) {
-        append(index.byStem, path.parse(file).name, file);
-        append(index.byPackage, this.read(file.endsWith('.java') ? (speaker ?? file) : file).packageName, file);
+    const speakers = new Map<string, string>();
+    for (const [name, namesakes] of indexByName(this.roots)) {
+      if (!JVM_SOURCE.test(name) || name === 'module-info.java') continue;
+      for (const { file } of namesakes) {
+        const group = name.endsWith('.java') ? path.dirname(file) : file;
+        if (!speakers.has(group)) speakers.set(group, file);
+        append(index.byStem, path.parse(name).name, file);
+        append(index.byPackage, this.read(speakers.get(group) ?? file).packageName, file);
       }
     }
     return index;
