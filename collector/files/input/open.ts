@@ -2,6 +2,7 @@
 import fs from 'node:fs/promises';
 import { InputError } from '../../run/errors';
 import type { FollowOptions, InputFile, InputListener } from '../format';
+import { isZip } from './archive';
 import { HEAD_BYTES, SEARCHED_BYTES } from './limits';
 import { Pass, type Place } from './pass';
 import { headOf, placeOf, UNHEARD } from './places';
@@ -14,8 +15,11 @@ export class EmptyFile extends InputError {}
 async function readHead(place: Place): Promise<Buffer> {
   const pass = new Pass(place, UNHEARD);
   const head = await headOf(pass, HEAD_BYTES);
-  if (head.length > 0) return head;
   const location = { file: place.path };
+  if (isZip(head) && (pass.compressed || place.member)) {
+    throw new InputError('This zip is itself packed. Unpack it once first.', location);
+  }
+  if (head.length > 0) return head;
   if (pass.cutShort) throw new InputError('The file is cut short before any of it can be decompressed.', location);
   throw new EmptyFile('The file is empty.', location);
 }

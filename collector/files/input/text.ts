@@ -55,6 +55,7 @@ export function plainText(text: string): string {
   return text
     .replaceAll(COLOR_CODE, '')
     .replaceAll('\u00a0', ' ')
+    .replaceAll('-&gt;', '->')
     .replaceAll(ESCAPED_LINE, (line) => line.replaceAll(ENTITY, (entity) => ENTITIES[entity]));
 }
 

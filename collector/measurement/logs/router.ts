@@ -133,10 +133,12 @@ export class Router implements LineSink {
     if (stream.timeline.stepTo(stamp) !== 'restart' || stream.processes.has(process)) throw new ReadAgain('process');
   }
 
-  /** A new source is the same process only if its stamps go on from the last. Ids can show that even if the old returns. */
+  /** A new source is the same process only if its stamps go on from the last. Ids or a pid can show that even if the old returns. */
   private checkRenamed({ stream, comesBack }: Renamed, stamp: Stamp, step: Step): void {
     const order = stream.timeline.compare(stamp);
-    const isDoubtful = this.reading.log.ids ? comesBack && !(order > 0) : comesBack || order === 0;
+    const isDoubtful = this.reading.log.ids
+      ? comesBack && !(order > 0)
+      : order === 0 || (comesBack && stamp.process === undefined);
     if (step !== 'on' || order < 0 || isDoubtful) throw new ReadAgain('source');
     if (order > 0) this.renamed = undefined;
   }

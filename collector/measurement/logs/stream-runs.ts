@@ -35,7 +35,7 @@ function factsOf({ reader, timeline, readings }: Stream, tally: Tally, status: R
     logsPauses: facts.logsPauses && !(isGarbled && readings.pauses.startMs.length === 0),
     missing: { ...facts.missing, ...(isGarbled && { pauses: unread, memory: unread }) },
     startedAtMs: timeline.startedAtMs ?? facts.startedAtMs,
-    gaps: timeline.gaps,
+    gaps: timeline.gaps.all,
     warnings: [
       ...cutShort(status, tally.unfinished ?? facts.unfinished),
       ...timeline.warnings,

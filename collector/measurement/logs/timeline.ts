@@ -2,8 +2,9 @@
  * Follows the stamps of one process: where its runs begin and end, what is missing, and whether its clocks agree.
  * Invariant: a stamp is entered before its line is read, so that `Readings.timeAt` puts the line in its own run.
  */
-import { formatCount, formatMs, plural } from '../../run/format';
-import type { Gap, Readings } from '../readings';
+import { formatMs, plural } from '../../run/format';
+import type { Readings } from '../readings';
+import { Gaps } from './gaps';
 import type { Stamp, TextLog } from './log';
 
 /** Threads log slightly out of order. */
@@ -16,7 +17,6 @@ const MAX_DRIFT = 0.001;
 const MAX_SKEW_MS = 2000;
 /** A nested collection is reported before the one around it, so a few ids may yet turn up. */
 const MAX_LATE_IDS = 2;
-const RANGES_NAMED = 3;
 const PLACES_REMEMBERED = 16;
 /** Without ids: a stamp belongs where it is this much nearer, if the run at hand is this young. */
 const NEARER = 10;
@@ -24,11 +24,6 @@ const YOUNG_STAMPS = 50;
 
 /** `resumes`: it goes on from where an earlier stamp left off, so processes are interleaved. */
 export type Step = 'on' | 'gap' | 'restart' | 'resumes';
-
-interface MissingIds extends Gap {
-  readonly ids: readonly [first: number, last: number];
-  readonly found: Set<number>;
-}
 
 /** How far a run has come. NaN for what it has not shown yet. */
 class Progress {
@@ -49,12 +44,9 @@ class Progress {
 export class Timeline {
   /** The wall-clock time at zero in the Readings. */
   startedAtMs: number | undefined;
+  readonly gaps: Gaps;
   private run = new Progress();
   private readonly leftOff: Pick<Progress, 'latestMs' | 'id'>[] = [];
-  private readonly missing: MissingIds[] = [];
-  private readonly losses: Gap[] = [];
-  private dropped = 0;
-  private lastMs = 0;
   private comparedAtMs = NaN;
   private readonly jumps: number[] = [];
   private firstJumpLine = 0;
@@ -64,6 +56,7 @@ export class Timeline {
     private readonly readings: Readings,
     private readonly log: TextLog,
   ) {
+    this.gaps = new Gaps(readings, log.ids);
     this.disorderMs = log.clock?.disorderMs ?? DISORDER_MS;
   }
 
@@ -138,16 +131,11 @@ export class Timeline {
     if (run.latestMs - readingMs > this.disorderMs && id !== undefined) this.setBack(run.latestMs - readingMs);
     if (readingMs - this.comparedAtMs >= CLOCKS_COMPARED_EVERY_MS) this.compareClocks(stamp);
     const timeMs = readingMs + readings.offsetMs;
-    if (stamp.dropped !== undefined) {
-      this.dropped += stamp.dropped;
-      this.losses.push({ startMs: this.lastMs, endMs: timeMs, line: readings.line });
-    }
+    if (stamp.dropped !== undefined) this.gaps.drop(stamp.dropped, timeMs);
     if (id === undefined && run.id >= 0) return;
-    if (id !== undefined) this.count(id, timeMs);
-    if (!Number.isNaN(readingMs)) {
-      run.latestMs = readingMs;
-      this.lastMs = timeMs;
-    }
+    this.gaps.see(id ?? NaN, run.id, timeMs);
+    if (id !== undefined && !(id <= run.id)) run.id = id;
+    if (!Number.isNaN(readingMs)) run.latestMs = readingMs;
   }
 
   /** The line was the runtime's, so the log lasts until then. */
@@ -194,18 +182,6 @@ export class Timeline {
     else readings.beginAt(this.run.firstMs + readings.offsetMs || 0);
   }
 
-  private count(id: number, timeMs: number): void {
-    const { run, missing } = this;
-    if (id > run.id + 1) {
-      const { line } = this.readings;
-      missing.push({ ids: [run.id + 1, id - 1], found: new Set(), startMs: this.lastMs, endMs: timeMs, line });
-    } else if (id < run.id && missing.length > 0) {
-      const { ids, found } = missing[missing.length - 1];
-      if (id >= ids[0] && id <= ids[1] && found.add(id).size > ids[1] - ids[0]) missing.pop();
-    }
-    if (!(id <= run.id)) run.id = id;
-  }
-
   /** How far the wall clock is ahead of where uptime puts it. NaN unless the stamp has both. */
   private skewAt({ uptimeMs, wallMs }: Stamp): number {
     return wallMs + this.readings.wallOffsetMs - (uptimeMs + this.readings.offsetMs);
@@ -230,27 +206,10 @@ export class Timeline {
     this.firstJumpLine ||= this.readings.line;
   }
 
-  get gaps(): Gap[] {
-    return [...this.missing, ...this.losses].filter(({ startMs, endMs }) => endMs > startMs);
-  }
-
   get warnings(): string[] {
+    const { jumps } = this;
     const { where } = this.readings;
-    const { missing, dropped, jumps, log } = this;
-    const warnings = [];
-    if (missing.length > 0 && log.ids) {
-      const name = (id: number): string => log.ids?.name(id) ?? '';
-      const named = missing.slice(0, RANGES_NAMED).map(({ ids }) => [...new Set(ids)].map(name).join(' to '));
-      const more = missing.length > RANGES_NAMED ? `, and ${formatCount(missing.length - RANGES_NAMED)} more gaps` : '';
-      warnings.push(
-        `Collections are missing from the log: ${named.join(', ')}${more}. Their time counts in no figure.`,
-      );
-    }
-    if (this.losses.length > 0) {
-      warnings.push(
-        `The runtime dropped ${plural(dropped, 'message')} (${where(this.losses[0].line)}), so pauses may be missing.`,
-      );
-    }
+    const warnings = this.gaps.warnings;
     if (jumps.length > 0) {
       const how = `${jumps[0] < 0 ? 'back' : 'forward'} by ${formatMs(Math.abs(jumps[0]))}`;
       const again = jumps.length > 1 ? `, and ${plural(jumps.length - 1, 'more time')} later` : '';

@@ -110,6 +110,12 @@ export const ENVELOPES: Record<string, Envelope> = {
   'JSON after a prefix': each((text, index) => cri(json({ level: 'info', msg: text }), index)),
   'JSON in JSON': each((text, index) => json({ timestamp: msOf(index), message: docker(text, index) })),
   'an array of strings': document((lines) => lines.map(({ text }) => text), 1),
+  'CloudWatch Logs Insights': document((lines) => ({
+    results: lines.map(({ text }, index) => [
+      { field: '@message', value: text },
+      { field: '@ptr', value: `CmAK${index}` },
+    ]),
+  })),
   'one JSON string': document((lines) => ({ stdout: lines.map(({ text }) => `${text}\n`).join('') })),
   'GitHub Actions': each((text, index) => `${nanos(index)} ${text}`),
   Jenkins: each((text, index) => `[${iso(index)}] ${text}`),

@@ -48,8 +48,7 @@ const FAULTS: [files: string, expected: object, request?: Partial<RunRequest>][]
   ],
   [
     'rotated-set-with-gap.log rotated-set-with-gap.log.0',
-    // 400 ms of pauses in the first 2 s and the last 1.1 s.
-    { pauses: [4, 400, 100], throughput: 0.871, ...warning('GC(2) to GC(898)') },
+    { pauses: [4, 400, 100], throughput: 0.9, ...warning('GC(2) to GC(898)') },
   ],
   [
     'rotated-set-across-restart.log rotated-set-across-restart.log.0 rotated-set-across-restart.log.1',

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
+import { summarize } from '../../../collector/analysis/summary';
 import { execute } from '../../../collector/engine/execute';
 import type { Run } from '../../../collector/run/run';
 import { gclens } from '../../support/run';
@@ -124,6 +125,14 @@ describe('interleaved processes', () => {
     expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
   });
 
+  it("are told apart by a process manager's numbers", async () => {
+    const lines = turns(
+      (turn) => `[0] ${jvm(turn, turn, 1)}`,
+      (turn) => `[1] ${jvm(turn, turn, 2)}`,
+    );
+    expect(byStream(await readLines(lines, { stream: 'all' }))).toEqual({ 0: [1, 1, 1], 1: [2, 2, 2] });
+  });
+
   it('are told apart by their files, where those overlap on the wall clock', async () => {
     const file = (ms: number) => text(dated(ms, 0, 10, ms), dated(ms, 1, 20, ms));
     expect(byStream(await readFiles({ 'a.log': file(1), 'b.log': file(2) }))).toEqual({
@@ -151,10 +160,15 @@ describe('interleaved processes', () => {
 });
 
 describe('a gap', () => {
-  it('runs from the end of one pause to the start of the next', async () => {
-    const run = await readLines([go(1, 1, 8), go(5, 9, 8)]);
-    expect(gaps(run)).toEqual([[1010], [7990]]);
-    expect(run.warnings).toEqual([expect.stringContaining('cycle 2 to cycle 4')]);
+  it('runs from the end of a pause until one usual interval before the next', async () => {
+    const run = await readLines([go(1, 1, 8), go(2, 2, 8), go(5, 90, 8)]);
+    expect(gaps(run)).toEqual([[2010], [86_990]]);
+    expect(run.warnings).toEqual([expect.stringContaining('cycle 3 to cycle 4')]);
+  });
+
+  it('does not make a log of every tenth collection all pauses', async () => {
+    const run = await readLines([0, 10, 20, 30].map((id) => jvm(id, id + 1, 100)));
+    expect(summarize(run).throughput).toBeCloseTo(0.9);
   });
 
   it('is not seen where an id is only reported late', async () => {

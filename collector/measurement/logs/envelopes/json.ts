@@ -138,7 +138,9 @@ class JsonRecords implements LineSink {
     const raw = text.slice(start, end);
     AFTER_KEY.lastIndex = end + 1;
     const number = scope.isArray ? undefined : AFTER_KEY.exec(text)?.[1];
-    if (number !== undefined) scope.key = raw;
+    // CloudWatch Logs Insights writes a key as a value: {"field": "@message", "value": ...}.
+    const named = raw === 'value' && scope.key === 'field' ? scope.fields.at(-1) : undefined;
+    if (number !== undefined) scope.key = named?.raw ?? raw;
     else if (scope.fields.push({ key: scope.key, raw, line }) >= MAX_FIELDS) this.handOn(scope);
     const rank = number === '' ? undefined : this.rankOf(scope.key);
     if (rank !== undefined) scope.source[rank] = number ?? raw;

@@ -20,10 +20,15 @@ const TIME = /(?:\d{4}[-/]\d\d[-/]\d\d[T_ ]?)?\d\d?:\d\d:\d\d(?:[.,:]\d+)?(?:Z|[
 const WORD = /[\w@][\w./@-]*(?:\[[\w.]+\])?/g;
 /** Numbers, event ids, dates, levels and channels differ between the lines of one process. */
 const NO_NAME = new RegExp(
-  String.raw`^(?:[\d./-]+m?s?|[\da-f-]{32,}|[A-Z]\d*|std(?:out|err)|out|err|trace|debug|info|notice|warn(?:ing)?|error|` +
+  String.raw`^(?:[\d./-]+m?s?|[\da-f-]{32,}|[iwe]\d{4}|std(?:out|err)|out|err|trace|debug|info|notice|warn(?:ing)?|error|` +
     String.raw`[ap]m|utc|gmt|mon|tue|wed|thu|fri|sat|sun|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$`,
   'i',
 );
+
+/** Kubernetes' mark of a full or partial line, or a level's initial. */
+const MARK = /^[A-Z]$/;
+/** A process manager may number its processes: `[0] `, `0|app  | `. */
+const INDEX = /^\[?(\d{1,7})[\]|]/;
 
 /** What the prefixes of one source's lines mostly have in common. */
 export const withoutTimes = (prefix: string): string => prefix.replaceAll(TIME, ' ');
@@ -31,5 +36,5 @@ export const withoutTimes = (prefix: string): string => prefix.replaceAll(TIME, 
 /** `web-1` from `web-1  | 2031-03-04T05:06:07Z `. */
 export function sourceInPrefix(prefix: string): string {
   const words = withoutTimes(prefix).match(WORD) ?? [];
-  return joinSources(...words.filter((word) => !NO_NAME.test(word)));
+  return joinSources(INDEX.exec(prefix)?.[1], ...words.filter((word) => !NO_NAME.test(word) && !MARK.test(word)));
 }
