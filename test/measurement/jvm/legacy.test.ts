@@ -26,6 +26,11 @@ describe('clocks', () => {
     expect(run.totals.elapsedMs).toBe(elapsedMs);
   });
 
+  it.each(['2014-12-31T23:59:58.125-0330', '2016-02-29T00:10:01.500+0545'])('reads the date %s', async (date) => {
+    const run = await readLines([`${date}: [GC ${PAR_NEW}`]);
+    expect(run.startedAtMs).toBe(Date.parse(date));
+  });
+
   it('says that a log without stamps has no time', async () => {
     const run = await readLines([`[GC ${PAR_NEW}`, `[GC ${PAR_NEW}`]);
     expect([rounded(run.pauses?.startMs), run.totals.elapsedMs]).toEqual([[0, 10], null]);

@@ -196,7 +196,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private detail(event: LegacyEvent, line: string, at: number): RegExpExecArray | null {
     const { readings } = this;
     let match: RegExpExecArray | null;
-    if (event.young || endOfMatch(DETAIL, line, at) < 0) return null;
+    if (event.young || line[at + 1] === 'G' || endOfMatch(DETAIL, line, at) < 0) return null;
     if ((match = execAt(G1_PHASE, line, at))) {
       readings.phase(match[1], decimal(match[2]));
       readings.counter(WORKERS, Number(match[3]));

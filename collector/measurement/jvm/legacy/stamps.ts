@@ -3,7 +3,7 @@
  * `12.345: 12.345: [` or `12.34512.346: : [`. They are therefore read backwards from the event.
  */
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
-import { decimal, endOfMatch } from '../../logs/scan';
+import { endOfMatch } from '../../logs/scan';
 import { execAt, secondsToMs } from '../figures';
 
 /** What opens a collection. G1's tables and concurrent phases also begin with `GC`, as may a program's own label. */
@@ -28,6 +28,9 @@ const MAX_EVENT_LENGTH = 400;
 const YOUNG_AND_HEAP = /\[(?:ParNew|DefNew|PSYoungGen): (\d+)K->[^[\]]{0,60}\] (\d+)K->/;
 const OLD_IN_USE = /\[(?:CMS|Tenured|ParOldGen|PSOldGen): (\d+)K->/;
 const OF_A_CYCLE = /concurrent|remark|cleanup|\(mixed\)|Final /;
+
+const twoDigits = (line: string, at: number): number =>
+  10 * (line.charCodeAt(at) & 0xf) + (line.charCodeAt(at + 1) & 0xf);
 
 export class LegacyStamp implements Stamp {
   readonly uptimeMs: number;
@@ -54,9 +57,12 @@ export class LegacyStamp implements Stamp {
   get wallMs(): number {
     const { line, dateAt } = this;
     if (dateAt < 0) return NaN;
-    const field = (start: number, length = 2): number => decimal(line, dateAt + start, dateAt + start + length);
-    const localMs = Date.UTC(field(0, 4), field(5) - 1, field(8), field(11), field(14), field(17), field(20, 3));
-    return localMs + (line[dateAt + 23] === '-' ? 1 : -1) * (60 * field(24) + field(26)) * 60_000;
+    const year = 100 * twoDigits(line, dateAt) + twoDigits(line, dateAt + 2);
+    const dayMs = Date.UTC(year, twoDigits(line, dateAt + 5) - 1, twoDigits(line, dateAt + 8));
+    const zoneMinutes = 60 * twoDigits(line, dateAt + 24) + twoDigits(line, dateAt + 26);
+    const minutes = 60 * twoDigits(line, dateAt + 11) + twoDigits(line, dateAt + 14);
+    const utcMinutes = line[dateAt + 23] === '-' ? minutes + zoneMinutes : minutes - zoneMinutes;
+    return dayMs + 60_000 * utcMinutes + secondsToMs(line, dateAt + 17, dateAt + 23);
   }
 
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
