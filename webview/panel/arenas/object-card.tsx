@@ -51,6 +51,7 @@ export function ObjectCard({ address, point }: { readonly address: number; reado
         {found && (
           <span>
             {formatValue(found.object.sizeBytes, 'bytes')} · {found.object.color}
+            {found.retainedBytes !== null && ` · retains ${formatValue(found.retainedBytes, 'bytes')}`}
           </span>
         )}
         <span class="tools">

@@ -1,4 +1,4 @@
-/** What stayed alive in a real runtime, by the line that allocated it, and the path that holds it. */
+/** What stayed alive, by the line that allocated it, and the path that holds it. */
 import type { JSX } from 'preact';
 import { formatCount, formatValue, plural } from '../../../collector/run/format';
 import { NO_SITE, type Retention, type RetentionStep } from '../../../collector/run/sites';
