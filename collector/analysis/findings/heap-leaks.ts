@@ -65,6 +65,35 @@ function provedGrowth(run: Run, memory: MemorySeries): Growth | undefined {
   return isProved && growthIn([...points, ...later]) ? growth : undefined;
 }
 
+/** So many sampled objects of one kind, born over this share of the run and all still alive, are no chance. */
+const CROWD = { objects: 24, share: 0.5, pace: 0.8 };
+const THIRDS = [0, 1, 2];
+
+/**
+ * Readings of a concurrent collector can be too rough to show a trend. Survivors born all through the run show one, if
+ * the lowest reading still rises into the last third of that time, hardly slower than before: a cache levels it off.
+ */
+function witnessedGrowth(run: Run, memory: MemorySeries): Growth | undefined {
+  const points = pointsOf(memory, liveReadings(run).traced);
+  for (const { objects, born } of run.retention ?? []) {
+    const ms = born ? born.toMs - born.fromMs : 0;
+    if (!born || objects < CROWD.objects || ms < CROWD.share * (run.totals.elapsedMs ?? Infinity)) continue;
+    const floors = THIRDS.flatMap((third) =>
+      points
+        .filter(({ timeMs }) => Math.floor((THIRDS.length * (timeMs - born.fromMs)) / ms) === third)
+        .sort((a, b) => a.bytes - b.bytes)
+        .slice(0, 1),
+    );
+    if (floors.length < THIRDS.length) continue;
+    const [first, middle, to] = floors;
+    const leastBytes = Math.max(LEAST.bytes, LEAST.share * to.bytes, CROWD.pace * (middle.bytes - first.bytes));
+    if (to.bytes - middle.bytes < leastBytes) continue;
+    const from = first.bytes < middle.bytes ? first : middle;
+    return { from, to, bytes: to.bytes - from.bytes, released: false };
+  }
+  return undefined;
+}
+
 function leakInHeap(run: Run, growth: Growth, wholeBytes: number): Symptom {
   const holder = witnessOf(run, growth);
   const site = run.retention?.[holder]?.site ?? NO_SITE;
@@ -86,7 +115,7 @@ export function leaksOfHeap(run: Run): Symptom[] {
   const { memory, totals } = run;
   if (!memory) return [];
   const wholeBytes = totals.memory.peakReservedBytes ?? totals.memory.peakAllocatedBytes ?? 0;
-  const inHeap = provedGrowth(run, memory);
+  const inHeap = provedGrowth(run, memory) ?? witnessedGrowth(run, memory);
   const beside = (memory.offHeap ?? []).flatMap(({ name, allocatedBytes }): Symptom[] => {
     const readings = liveReadings(run).traced.map(({ row }) => ({ row, bytes: allocatedBytes[row] }));
     const growth = METASPACE.test(name)

@@ -4,6 +4,7 @@
  */
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
+import { findingsOf } from '../../../collector/analysis/findings/findings';
 import { verdictOf } from '../../../collector/analysis/verdict';
 import { execute } from '../../../collector/engine/execute';
 import { jvmAdvice } from '../../../collector/measurement/jvm/advice';
@@ -104,6 +105,20 @@ describe.skipIf(!hasShared)('a profile names the guilty lines', () => {
       const run = await shared(`recordings/jfr/${name}.jfr`);
       expect(places(run)[0]).toBe('growing-live-set SessionCache.java:10');
       expect(run.retention[run.findings[0].retention].site).toBe(run.findings[0].site);
+    },
+  );
+
+  it.each(['jdk25-g1-regions', 'jdk25-zgc-generational'])(
+    'of the leak in %s, whose readings are rough',
+    async (name) => {
+      const run = await shared(`recordings/jfr/${name}.jfr`);
+      expect(places(run)).toContain('growing-live-set SessionCache.java:10');
+      // The same survivors in a heap that stays level are a cache's.
+      const level = run.memory.allocatedBytes.map((bytes, row) =>
+        run.memory.timeMs[row] > 5000 ? Math.min(bytes, 30 << 20) : bytes,
+      );
+      const cached = { ...run, memory: { ...run.memory, allocatedBytes: level, liveBytes: undefined } };
+      expect(kindsOf({ findings: findingsOf(cached) })).not.toContain('growing-live-set');
     },
   );
 
