@@ -18,12 +18,14 @@ const MAX_SKEW_MS = 2000;
 /** A nested collection is reported before the one around it, so a few ids may yet turn up. */
 const MAX_LATE_IDS = 2;
 const PLACES_REMEMBERED = 16;
-/** Without ids: a stamp belongs where it is this much nearer, if the run at hand is this young. */
+/** Without ids, a stamp belongs where it is this much nearer. */
 const NEARER = 10;
-const YOUNG_STAMPS = 50;
 
 /** `resumes`: it goes on from where an earlier stamp left off, so processes are interleaved. */
 export type Step = 'on' | 'gap' | 'restart' | 'resumes';
+
+const goesOn = (fromMs: number, readingMs: number, ratherThanMs: number): boolean =>
+  readingMs > fromMs && NEARER * (readingMs - fromMs) < Math.abs(readingMs - ratherThanMs);
 
 /** How far a run has come. NaN for what it has not shown yet. */
 class Progress {
@@ -34,7 +36,7 @@ class Progress {
   latestMs = NaN;
   id = NaN;
   opened = false;
-  stamps = 0;
+  leaptFromMs = NaN;
 
   readingOf(stamp: Stamp): number {
     return this.byWall ? stamp.wallMs : stamp.uptimeMs;
@@ -62,7 +64,7 @@ export class Timeline {
 
   stepTo(stamp: Stamp): Step {
     const step = this.stepInRun(stamp);
-    return this.leftOff.length > 0 && !stamp.opensRun && this.resumes(stamp, step) ? 'resumes' : step;
+    return step !== 'on' && !stamp.opensRun && this.resumes(stamp) ? 'resumes' : step;
   }
 
   /** How far the stamp is from the latest, or infinity if it is not of the same run. */
@@ -91,19 +93,16 @@ export class Timeline {
     return id > run.id + 1 ? 'gap' : 'on';
   }
 
-  private resumes(stamp: Stamp, step: Step): boolean {
+  private resumes(stamp: Stamp): boolean {
     const { run } = this;
     const { id } = stamp;
-    if (id === undefined ? this.log.ids || run.stamps > YOUNG_STAMPS : step === 'on') return false;
     const readingMs = run.readingOf(stamp);
-    return this.leftOff.some((place) =>
-      id === undefined
-        ? readingMs > place.latestMs && NEARER * (readingMs - place.latestMs) < Math.abs(readingMs - run.latestMs)
-        : id === place.id + 1 && !(readingMs < place.latestMs),
-    );
+    if (id !== undefined) return this.leftOff.some((place) => id === place.id + 1 && !(readingMs < place.latestMs));
+    // With a clock alone it takes two turns: a leap to where another run left off, and a step back to where that was from.
+    return stamp.process === undefined && goesOn(run.leaptFromMs, readingMs, run.latestMs);
   }
 
-  /** Gives whether what the reader has under way will never end. */
+  /** Whether what the reader has under way will never end. */
   interrupts(stamp: Stamp, step: Step): boolean {
     if (step === 'gap') return (stamp.id ?? 0) - this.run.id > 1 + MAX_LATE_IDS;
     return step !== 'on' || stamp.dropped !== undefined;
@@ -126,13 +125,15 @@ export class Timeline {
     const { id } = stamp;
     if (Number.isNaN(run.firstMs)) this.begin(stamp);
     if (!(run.id >= 0) && !run.opened && (id !== undefined || stamp.opensRun)) this.settleStart(stamp);
-    run.stamps++;
     const readingMs = run.readingOf(stamp);
     if (run.latestMs - readingMs > this.disorderMs && id !== undefined) this.setBack(run.latestMs - readingMs);
     if (readingMs - this.comparedAtMs >= CLOCKS_COMPARED_EVERY_MS) this.compareClocks(stamp);
     const timeMs = readingMs + readings.offsetMs;
     if (stamp.dropped !== undefined) this.gaps.drop(stamp.dropped, timeMs);
     if (id === undefined && run.id >= 0) return;
+    if (id === undefined && this.leftOff.some(({ latestMs }) => goesOn(latestMs, readingMs, run.latestMs))) {
+      run.leaptFromMs = run.latestMs;
+    }
     this.gaps.see(id ?? NaN, run.id, timeMs);
     if (id !== undefined && !(id <= run.id)) run.id = id;
     if (!Number.isNaN(readingMs)) run.latestMs = readingMs;

@@ -80,6 +80,11 @@ describe('restarts', () => {
     expect(run.totals.elapsedMs).toBe(20_000);
   });
 
+  it('are not taken for interleaved processes where each run is much like the last', async () => {
+    const run = await readLines([50, 200, 40, 210, 45, 215].map((atMs) => v8('7:0x7f1100001000', atMs)));
+    expect([run.input.streams, run.warnings]).toEqual([undefined, [expect.stringContaining('3 runs')]]);
+  });
+
   it('are not seen in a line that was delivered twice', async () => {
     const run = await readLines([go(1, 1), go(2, 2), go(2, 2), go(3, 3)]);
     expect([total(run, 'cycles'), run.warnings]).toEqual([3, []]);
