@@ -57,7 +57,7 @@ export function registerFirstMinute(
   return [
     command('gclens.startWith', async (has: string) => {
       await Promise.all([state.update(HAS, has), execute('setContext', HAS, has)]);
-      await execute('workbench.action.openWalkthrough', { category: WALKTHROUGH, step: `${WALKTHROUGH}#${has}` });
+      await execute('workbench.action.openWalkthrough', { category: WALKTHROUGH, step: has });
     }),
     // Some samples are to be opened, and others to be run: `then` is the command that does it.
     command('gclens.openSample', (name: string, then: string = 'gclens.open') => execute(then, sampleFile(name))),

@@ -147,6 +147,7 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     afterFit(scale: Scale) {
       if (horizontal) scale.paddingLeft = scale.paddingRight = 0;
       else scale.width = spec.widthPx ?? scale.width;
+      if (spec.gridless) scale.paddingTop = scale.paddingBottom = 0;
     },
   } as ScaleOptions;
 }

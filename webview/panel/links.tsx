@@ -68,7 +68,8 @@ export function Linked({
   readonly sources: readonly SourceFrame[];
 }): JSX.Element {
   const source = sources.find((each) => each.file && text.includes(placeOf(each)));
-  if (!source) return <>{text}</>;
+  // A number stays on the line of its unit.
+  if (!source) return <>{text.replace(/(?<=\d) (?=(?:[KMG]?B|[mµ]?s)\b)/g, '\u00a0')}</>;
   const at = text.indexOf(placeOf(source));
   const others = sources.filter((each) => each !== source);
   return (

@@ -7,7 +7,7 @@ import { formatCount, formatValue } from '../../../collector/run/format';
 import type { Hit, Plot, Pointer } from '../../kit/chart';
 import { Menu } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
-import { BACKGROUND, faded, TEXT, useTheme } from '../../kit/palette';
+import { BACKGROUND, faded, NEUTRAL, TEXT, useTheme } from '../../kit/palette';
 import { FONT_SIZE_PX } from '../../kit/scales';
 import { Table } from '../../kit/table';
 import { METRICS, useArenaMetric } from '../arenas/metric';
@@ -144,10 +144,10 @@ export function HeatMap(): JSX.Element {
     />
   );
   const legend = bySpace
-    ? data.spaceNames.map((label, space) => ({ label, paint: paints[space] }))
+    ? data.spaceNames.map((label, space) => ({ label, paint: paints[space] })).filter(({ paint }) => paint !== NEUTRAL)
     : [0, 0.5, 1].map((share) => ({ label: formatValue(share, 'share'), paint: faded(paint, alphaOf(share)) }));
   const title = `${Noun} ${name.toLowerCase()} over time`;
-  const heading = controls ? `${Noun}s` : `${Noun}s, by use`;
+  const heading = controls || bySpace ? `${Noun}s` : `${Noun}s, by use`;
   // Each space needs a row tall enough for its name.
   const leastPx =
     noun === 'space' && data ? { minHeight: `${(data.bands.length + 1) * (LEAST_NAMED_PX + 2)}px` } : undefined;
