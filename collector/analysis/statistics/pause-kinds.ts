@@ -53,9 +53,11 @@ export function pausesByKind({ pauses }: Run, span?: Span): PauseKind[] {
   return Array.from(groups.values(), ({ count, longest, totalWork, maxWork, filled }): PauseKind => {
     const own = lengths.subarray(filled - count, filled);
     const time = sumAndMax(own);
+    const why = causeNames?.[cause?.[longest] ?? -1] ?? null;
     return {
-      kind: kindNames[kind[longest]],
-      cause: causeNames?.[cause?.[longest] ?? -1] ?? null,
+      // A JVM's unified log has the cause in the kind's name too.
+      kind: kindNames[kind[longest]].replace(` (${why})`, ''),
+      cause: why,
       count,
       totalMs: time.sum,
       maxMs: time.max,

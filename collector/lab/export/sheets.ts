@@ -21,7 +21,7 @@ function sheetOf(count: number, all: readonly NamedColumn[]): Sheet {
 
 function pauseSheet({ pauses, sites, request }: Run): Sheet | undefined {
   if (!pauses) return undefined;
-  const { triggerSite, logFile } = pauses;
+  const { triggerSite, logFile, cause } = pauses;
   return sheetOf(pauses.count, [
     ['startMs', pauses.startMs],
     ['durationMs', pauses.durationMs],
@@ -39,6 +39,7 @@ function pauseSheet({ pauses, sites, request }: Run): Sheet | undefined {
     ['triggerLine', triggerSite && ((row) => sites?.[triggerSite[row]]?.line)],
     ['logLine', pauses.logLine],
     ['logFile', logFile && ((row) => [request.input, ...(request.companions ?? [])][logFile[row]])],
+    ['cause', cause && ((row) => pauses.causeNames?.[cause[row]])],
   ]);
 }
 

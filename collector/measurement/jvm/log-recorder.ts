@@ -61,7 +61,7 @@ export class LogRecorder {
   /** Gives the time at which the pause is taken to end. */
   pause(name: PauseName, startMs: number, durationMs: number, line?: number): number {
     const { readings } = this;
-    this.startMs = readings.pause(name.kind, this.orLatest(startMs), durationMs, line);
+    this.startMs = readings.pause(name.logged ?? name.kind, this.orLatest(startMs), durationMs, line);
     this.durationMs = durationMs;
     this.name = name;
     if (name.cause !== undefined) readings.cause(name.cause);

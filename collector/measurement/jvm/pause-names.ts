@@ -6,6 +6,8 @@ export interface PauseName {
   readonly kind: string;
   readonly cause: string | undefined;
   readonly traits: number;
+  /** The whole row, where a unified log has one. It is the kind in the Run, and scripts match it. */
+  readonly logged?: string;
 }
 
 const MAX_REMEMBERED = 512;
@@ -40,5 +42,6 @@ export const parsePauseName = remembering((text): PauseName => {
   if (!cause) return pauseName(text);
   const kind = text.replace(cause[0], '');
   // Java 9 and 10 call the young pause that starts G1's marking so. CMS's pause of that name collects nothing.
-  return pauseName(kind, cause[1], kind === 'Initial Mark' && !cause[1].startsWith('CMS') ? TRAIT.minor : 0);
+  const traits = kind === 'Initial Mark' && !cause[1].startsWith('CMS') ? TRAIT.minor : 0;
+  return { ...pauseName(kind, cause[1], traits), logged: text };
 });

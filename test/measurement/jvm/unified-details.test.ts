@@ -28,7 +28,11 @@ describe('what findings need', () => {
       'Exception in thread "main" java.lang.OutOfMemoryError: Java heap space',
     ]);
     expect(run.runtime).toEqual({ name: 'jvm', version: '17.0.9+9', cpus: 4, heapLimitBytes: 1024 * MB });
-    expect(kinds(run)).toEqual(['Young (Concurrent Start)', 'Young (Normal) (To-space exhausted)', 'Full']);
+    expect(kinds(run)).toEqual([
+      'Young (Concurrent Start) (G1 Humongous Allocation)',
+      'Young (Normal) (G1 Evacuation Pause) (To-space exhausted)',
+      'Full (G1 Compaction Pause)',
+    ]);
     expect(causes(run)).toEqual(['G1 Humongous Allocation', 'G1 Evacuation Pause', 'G1 Compaction Pause']);
     expect(traits(run)).toEqual(['minor humongous', 'minor failure', 'full lastResort']);
     const first = ['userMs', 'sysMs', 'realMs', 'workers', 'promotedBytes'].map((key) => counter(run, key)?.[0]);
@@ -104,7 +108,7 @@ describe('a pause within another', () => {
       '[3.110s] GC(3) Pause Remark 30M->20M(61M) 110.000ms',
     ]);
     expect([kinds(run), rounded(run.pauses?.durationMs)]).toEqual([
-      ['Young', 'Full', 'Remark'],
+      ['Young (Allocation Failure)', 'Full (Allocation Failure)', 'Remark'],
       [5, 50, 110],
     ]);
     expect(megabytes(counter(run, 'heapBeforeBytes'))).toEqual([50, 58, 30]);

@@ -67,7 +67,7 @@ describe('JVM collectors', () => {
       '[1.021s][info][gc,marking] GC(1) Concurrent Mark (1.009s, 1.021s) 12.000ms',
       '[1.030s][info][gc] GC(1) Concurrent Cycle 22.000ms',
     ]);
-    expect(kinds(run)).toEqual(['Initial Mark']);
+    expect(kinds(run)).toEqual(['Initial Mark (G1 Evacuation Pause)']);
     expect(phases(run)).toEqual({ 'Evacuate Collection Set': [6.5] });
     expect(megabytes(run.memory?.allocatedBytes)).toEqual([2048, 4]);
     expect(megabytes(run.memory?.spaces[0].allocatedBytes)).toEqual([24, 0]);

@@ -20,8 +20,7 @@ const IN_WORK: Column<PauseKind>[] = [
   { label: 'Most', unit: 'work', value: ({ maxWork }) => maxWork },
 ];
 
-const nameOf = ({ kind, cause }: PauseKind): string =>
-  cause === null || kind.includes(cause) ? kind : `${kind} (${cause})`;
+const nameOf = ({ kind, cause }: PauseKind): string => (cause === null ? kind : `${kind} (${cause})`);
 
 function Kinds(): JSX.Element | null {
   const axis = useAxis();

@@ -134,7 +134,11 @@ export class Pauses {
   ): void {
     const { recorder, shenandoah } = this;
     let name = shenandoah.named(given);
-    if (details.failure) name = pauseName(`${name.kind} (${details.failure})`, name.cause, name.traits);
+    if (details.failure)
+      name = {
+        ...pauseName(`${name.kind} (${details.failure})`, name.cause, name.traits),
+        logged: name.logged && `${name.logged} (${details.failure})`,
+      };
     if (this.lastResortFollows && name.traits & TRAIT.full) {
       name = { ...name, traits: name.traits | TRAIT.lastResort };
       this.lastResortFollows = false;
