@@ -15,6 +15,7 @@ export function allowWideInlining(): void {
 /** Call it once all is loaded: changing a flag makes V8 refuse every cache of compiled code. */
 export function widenInlining(): void {
   if (!getEnvironmentData(ALLOWED)) return;
-  v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=5000');
-  v8.setFlagsFromString('--max-inlined-bytecode-size-absolute=9000');
+  v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=4000');
+  // The fast paths are all shorter than this. Inlining longer functions too would only keep the compiler busy.
+  v8.setFlagsFromString('--max-inlined-bytecode-size=210');
 }

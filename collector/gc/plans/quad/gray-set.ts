@@ -11,7 +11,8 @@ export interface GraySet {
 }
 
 export class GrayStack implements GraySet {
-  private readonly stack = new IntStack();
+  /** Short, so that it first grows before the marker is compiled: V8 would take its array for a constant until then. */
+  private readonly stack = new IntStack(16);
 
   push(ref: Ref): void {
     this.stack.push(ref);
