@@ -53,7 +53,7 @@ export const HEAP_PROFILE: ProfileFormat = {
   name: 'heapprofile',
   title: 'V8 .heapprofile',
   kind: 'profile',
-  detect: ({ headText }) => /^\s*\{\s*"head"\s*:\s*\{/.test(headText) && !headText.includes('"hitCount"'),
+  detect: ({ headText }) => /^\s*\{\s*"(?:head|samples)"\s*:/.test(headText) && /"(?:selfSize|ordinal)"/.test(headText),
 
   async read(input, request) {
     const checked = (node: unknown): CallNode => {

@@ -3,6 +3,7 @@ import os from 'node:os';
 import { openInput, UNHEARD } from '../../../files/input/open';
 import { interpolate } from '../../../run/columns/search';
 import type { CounterLabel } from '../../../run/counters';
+import { InputError } from '../../../run/errors';
 import { formatMs } from '../../../run/format';
 import type { RunRequest } from '../../../run/request';
 import type { Run } from '../../../run/run';
@@ -34,14 +35,13 @@ const INFERRED =
   'A heap snapshot shows what is kept, and by what. Which function allocated it, and when, is worked out from the ' +
   'sizes of sampled objects and from the source. With node --track-heap-objects the function is exact.';
 
-const TOO_LARGE =
-  `No snapshot is taken of a heap above ${formatBytes(MAX_SNAPSHOT_HEAP_BYTES)}. ` +
-  'Stop the program sooner, or give it --max-old-space-size=1024.';
 const NO_SNAPSHOT = {
   small: 'No heap snapshot was taken: the program ended with about as much memory as it began with.',
   tool: "No heap snapshot was taken: none of the program's own code ran here.",
-  large: TOO_LARGE,
-  killed: 'The program was killed before a heap snapshot could be taken.',
+  large:
+    `No snapshot is taken of a heap above ${formatBytes(MAX_SNAPSHOT_HEAP_BYTES)}. ` +
+    'Stop the program sooner, or give it --max-old-space-size=1024.',
+  killed: 'The program ended without a whole heap snapshot.',
 };
 
 /** V8 aborts without running any code, so this is told from a thread that vanishes near its limit. */
@@ -59,9 +59,21 @@ function readingsUpTo(endMs: number, { endMs: times, endClockBytes: clock }: Sit
   return [...Array.from({ length: LIVE_READINGS - 1 }, (_, at) => timeOf(at + 1)), endMs];
 }
 
+/** A full disk can spoil the snapshot, which must not cost the rest of the Run. */
+async function heapOf(files: ThreadFiles, warnings: string[]): Promise<HeldHeap | undefined> {
+  try {
+    return new HeldHeap(await readHeapGraph(await openInput(files.path('heapsnapshot'), UNHEARD)));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    warnings.push(error.message);
+    return undefined;
+  }
+}
+
 export async function threadRun(files: ThreadFiles, journal: Journal, request: RunRequest): Promise<Run> {
   const { start, timeline, samples, stacks, frames, snapshot, end, sampledMs } = journal;
-  const heap = snapshot && new HeldHeap(await readHeapGraph(await openInput(files.path('heapsnapshot'), UNHEARD)));
+  const warnings: string[] = [];
+  const heap = snapshot && (await heapOf(files, warnings));
   const tracked = heap && trackedStacks(heap, stacks);
   const index = new SiteIndex(stacks.builder.table());
   let survivors: ReturnType<typeof survivorsOf> | undefined;
@@ -72,6 +84,7 @@ export async function threadRun(files: ThreadFiles, journal: Journal, request: R
 
   const outOfMemory = outOfMemoryOf(journal);
   const unsampledMs = timeline.readings.endMs - sampledMs;
+  if (!end) warnings.push(`The program died abruptly, so the sites lack its last ${formatMs(unsampledMs)}.`);
   const run = logRun(
     timeline.readings,
     {
@@ -82,7 +95,7 @@ export async function threadRun(files: ThreadFiles, journal: Journal, request: R
       growthIsAllocation: true,
       missing: { arenas: 'There was no collection, at which spaces are read.' },
       notes: [],
-      warnings: end ? [] : [`The program died abruptly, so the sites lack its last ${formatMs(unsampledMs)}.`],
+      warnings,
       startedAtMs: start.startedAtMs,
       counters: snapshot ? [{ ...SNAPSHOT_CPU, value: snapshot.cpuMs }] : [],
     },

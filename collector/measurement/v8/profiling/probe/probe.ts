@@ -64,7 +64,7 @@ export class Probe {
       pid: files.pid,
       threadId: files.threadId,
       script: this.script,
-      version: process.versions.node,
+      version: `${process.versions.v8.split('.', 2).join('.')} (Node ${process.versions.node})`,
       startedAtMs: Date.now(),
       limitBytes: this.limitBytes,
     });
