@@ -1,8 +1,9 @@
 /** Lines are known by their messages, since every decorator is optional. */
+import { MB } from '../../../run/units';
 import type { Clocks, LogFacts, TextReader, Verdict } from '../../logs/log';
 import { decimal } from '../../logs/scan';
 import type { Readings } from '../../readings';
-import { CHANGE, changeAt, FRACTION, HEAP, metaspaceOf, secondsToMs, STOPPED } from '../figures';
+import { CHANGE, changeAt, changeOf, FRACTION, HEAP, metaspaceOf, secondsToMs, STOPPED } from '../figures';
 import { LogRecorder, NO_CLOCKS } from '../log-recorder';
 import { parsePauseName, type PauseName } from '../pause-names';
 import { Shenandoah } from '../shenandoah';
@@ -15,6 +16,7 @@ const PHASE = /^(?:Pause|Concurrent) /;
 const Z_CYCLE = /^(?:Garbage|Major|Minor) Collection \(/;
 /** Name, the heap's sizes, and duration. Up to Java 11, some also give their start and end. */
 const TIMED = new RegExp(String.raw`^([^ ]+(?: [^ ]*)*?)(?: ${CHANGE})?(?: \([\d.,]+s, [\d.,]+s\))? ${FRACTION} ?ms$`);
+const USUAL_PAUSE = /^Pause ([^>]*\)) (\d{1,9})M->(\d{1,9})M\((\d{1,9})M\) (\d{1,12}\.\d{3})ms$/;
 const [SIZES, DURATION] = [2, 10];
 /** An announcement has neither sizes nor a duration, and its brackets are closed. */
 const GARBLED_REPORT = /->|\d[.,]\d+ ?ms|\([^)]{0,99}$| \d+[BKMG]?-?$/;
@@ -78,6 +80,7 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     const generation = letter === 'y' || letter === 'Y' || letter === 'O' ? letter : '';
     const message = text.slice(generation ? messageAt + 'Y: '.length : messageAt);
     const initial = message[0];
+    if (initial === 'P' && !generation && this.usualPause(id, message, stamp)) return 'used';
     if ((initial === 'P' || initial === 'C') && PHASE.test(message)) return this.phase(id, generation, message, stamp);
     if (this.zgc.seen || ((initial === 'G' || initial === 'M') && Z_CYCLE.test(message))) {
       if (this.zgc.read(id, generation, message, stamp)) return 'used';
@@ -117,6 +120,18 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     };
   }
 
+  /** Whether the message reports a pause in the form that most have, which takes half the time to read. */
+  private usualPause(id: number, message: string, stamp: UnifiedStamp): boolean {
+    const match = message[message.length - 1] === 's' ? USUAL_PAUSE.exec(message) : null;
+    if (!match) return false;
+    const text = match[1];
+    if (text !== this.lastPause?.text) this.lastPause = { text, name: parsePauseName(text) };
+    const heap = changeOf(HEAP, decimal(match[2]) * MB, decimal(match[3]) * MB, decimal(match[4]) * MB);
+    const endMs = this.readings.timeAt(stamp);
+    this.pauses.reported({ id, name: this.lastPause.name, endMs, durationMs: decimal(match[5]), heap });
+    return true;
+  }
+
   /** A line that announces or reports a pause or concurrent work. */
   private phase(id: number, generation: Generation, message: string, stamp: UnifiedStamp): Verdict {
     const { pauses, zgc } = this;
@@ -132,17 +147,13 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
       return 'unused';
     }
     const name = match[1];
-    const isAsLast = name === this.lastPause?.text && generation === '';
-    if (!isAsLast && name.includes('->')) return 'garbled';
+    if (name.includes('->')) return 'garbled';
     const heap = match[SIZES] ? changeAt(HEAP, match, SIZES) : undefined;
     if (!heap && (stamp.isDetail || zgc.isSubphase(name, generation) || PART_OF_PAUSE.test(name))) return 'used';
     const endMs = this.readings.timeAt(stamp);
     const durationMs = decimal(match[DURATION]);
     if (isPause) {
-      const logged =
-        (isAsLast && this.lastPause?.name) ||
-        parsePauseName(name.slice('Pause '.length) + GENERATION_NAMES[generation]);
-      if (!isAsLast && generation === '') this.lastPause = { text: name, name: logged };
+      const logged = parsePauseName(name.slice('Pause '.length) + GENERATION_NAMES[generation]);
       const named = zgc.seen ? zgc.pause(logged, generation, endMs - durationMs) : logged;
       pauses.reported({ id, name: named, endMs, durationMs, heap });
       return 'used';
