@@ -126,6 +126,7 @@ function memoryRow(file: string): BenchRow {
   const report = `data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS))`;
   const output = execFileSync(process.execPath, ['--import', report, 'dist/cli.js', 'analyze', file, '--json'], {
     encoding: 'utf8',
+    stdio: 'pipe',
   });
   if (!output.includes(`"count": ${MANY_PAUSES}`)) throw new Error('Not every pause was read.');
   const value = (Number(output.trimEnd().split('\n').at(-1)) * KB) / MB;
