@@ -141,7 +141,11 @@ export class SourceMarks implements vscode.Disposable {
         const { range } = document.lineAt(line);
         const isHidden = range.end.character + title.length > columns && isNotable(run, sites);
         const reveal = { title, command: REVEAL_COMMAND, arguments: [session.id, largestSite(sites)] };
-        const renderOptions = { after: { contentText: title } };
+        // Beside its lens, a mark is moved wholly past the edge, so that no half of it shows.
+        const gap = Math.ceil(columns + MARGIN_COLUMNS - range.end.character);
+        const renderOptions = {
+          after: { contentText: title, ...(isHidden && gap > 0 && { margin: `0 0 0 ${gap}ch` }) },
+        };
         marks.push({
           // The hover of a mark that is out of sight opens from any part of its line.
           decoration: { range: isHidden ? range : range.with(range.end), hoverMessage, renderOptions },
