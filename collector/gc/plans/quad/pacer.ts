@@ -18,6 +18,8 @@ const LARGE_BLOCKS_ON_CREDIT = 2;
 const ROOM_SAFETY = 1.5;
 
 export class Pacer implements Schedule {
+  /** Between cycles: until the clock is here, only a large block can start one. */
+  private quietUntil = 0;
   private debt = 0;
   /** How far the allocation clock and the rescans have been turned into debt. */
   private clockBytes = 0;
@@ -30,6 +32,7 @@ export class Pacer implements Schedule {
   private outrunAt = 0;
   private runwayWork = 0;
   private readonly options: QuadOptions;
+  private readonly intervalBytes: number;
   /** Rates are in work a byte. */
   private readonly baseRate: number;
 
@@ -39,12 +42,16 @@ export class Pacer implements Schedule {
   ) {
     this.options = parts.options;
     if (parts.options.paceByRoom) parts.generations.limitBytes = parts.context.memory.limitBytes;
-    this.baseRate = this.options.stepWork / stepIntervalBytes(this.options);
+    this.intervalBytes = stepIntervalBytes(this.options);
+    this.baseRate = this.options.stepWork / this.intervalBytes;
   }
 
   poll(blockBytes: number, slotCount: number): boolean {
     const { cycle, options } = this;
-    if (cycle.phase === 'idle' && !this.start(blockBytes)) return false;
+    if (cycle.phase === 'idle') {
+      const isQuiet = cycle.clockBytes < this.quietUntil && blockBytes <= this.intervalBytes;
+      if (isQuiet || !this.start(blockBytes)) return false;
+    }
     const roomRate = this.roomRate();
     const haste = options.paceByStores ? this.urgency : 1;
     const rate = Math.max(this.baseRate * haste, roomRate);
@@ -71,9 +78,16 @@ export class Pacer implements Schedule {
     const youngBytes = Math.max(options.youngBytes, liveBytes * YOUNG_SHARE_OF_LIVE);
     // A major cycle waits only for the heap to reach its due size: old garbage is not kept for a whole further round.
     const wantedBytes = isMinor ? youngBytes : generations.majorDueBytes - liveBytes;
-    const allowanceBytes = Math.max(stepIntervalBytes(options), Math.min(wantedBytes, halfRoomBytes));
+    const allowanceBytes = Math.max(this.intervalBytes, Math.min(wantedBytes, halfRoomBytes));
     const sinceBytes = cycle.clockBytes - cycle.markingEndedAt;
-    if (sinceBytes < allowanceBytes && !(options.paceByRoom && sinceBytes >= this.roomBytes())) return false;
+    const waitBytes = Math.min(allowanceBytes, options.paceByRoom ? this.roomBytes() : Infinity) - sinceBytes;
+    // The room shrinks as the clock advances, so only a part of the wait is certain.
+    this.quietUntil = cycle.clockBytes + waitBytes / 4;
+    if (waitBytes > 0) {
+      // The last cycle may have ended in a refill or an explicit collection, with its alarms still set.
+      this.setAlarms(this.baseRate);
+      return false;
+    }
     this.debt = options.stepWork;
     this.clockBytes = cycle.clockBytes - blockBytes;
     this.rescanWork = this.rescanWorkAtStep = barrier.rescanWork;

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { NULL } from '../../../../collector/gc/heap/layout';
 import type { OptionValues } from '../../../../collector/run/options';
 import { KB, MB } from '../../../../collector/run/units';
-import { measureShape, shapeOf } from './shapes';
+import { measureShape, shapeOf, verifyShape } from './shapes';
 import { quadHeap } from './support';
 
 const STEP_WORK = 2000;
@@ -203,4 +203,35 @@ it.each(SEEDS)('at ten times the heap, shape %i has at most 1.5 times the longes
   const [small, large] = [0.5, 5].map((scale) => measureShape(shapeOf(seed), scale, 'quad-tuned').longestPause);
   expect(large / small).toBeLessThanOrEqual(1.5);
   expect(large).toBeLessThanOrEqual(40_000);
+});
+
+describe('under the verifier', () => {
+  const CURES = [
+    'sliceStack',
+    'sliceWeak',
+    'sliceHuge',
+    'mediumCards',
+    'shareArenas',
+    'paceByBytes',
+    'paceByStores',
+    'paceByRoom',
+  ];
+  const sizes = { least: 32, spread: 32, slotShare: 0.5 };
+  const busy = {
+    kept: sizes,
+    garbage: sizes,
+    weakPercent: 100,
+    replacePercent: 30,
+    swaps: 4,
+    recursion: 20_000,
+    keepEvery: 4,
+  };
+
+  it.each(['stack', 'medium arrays'])('all the cures keep what is moved about in the %s', (holder) => {
+    expect(verifyShape({ seed: 1, phases: [{ ...busy, holder }] }, {})).toBeGreaterThan(20);
+  });
+
+  it.each(SEEDS)('shape %i is intact with one cure off', (seed) => {
+    expect(verifyShape(shapeOf(seed), { [CURES[seed % CURES.length]]: false })).toBeGreaterThan(2);
+  });
 });

@@ -5,7 +5,9 @@
 import { SILENT } from '../../../../collector/gc/heap/events';
 import { Heap } from '../../../../collector/gc/heap/heap';
 import { HEADER_BYTES, NULL, type Ref, slotCountOf } from '../../../../collector/gc/heap/layout';
+import { ObservedHeap } from '../../../../collector/gc/heap/observed-heap';
 import { findPlan } from '../../../../collector/gc/plans/registry';
+import { Verifier } from '../../../../collector/gc/verifier/verifier';
 import type { OptionValues } from '../../../../collector/run/options';
 import { KB, MB } from '../../../../collector/run/units';
 
@@ -78,7 +80,9 @@ const LIVE_BYTES_PER_PHASE = 1.5 * MB;
 /** Enough for two collections at the smallest scale. */
 const LEAST_GARBAGE_BYTES = 18 * MB;
 
-function runPhases(heap: Heap, { seed, phases }: ReturnType<typeof shapeOf>, scale: number) {
+type Shape = ReturnType<typeof shapeOf>;
+
+function runPhases(heap: Heap, { seed, phases }: Shape, scale: number, garbageBytes = LEAST_GARBAGE_BYTES) {
   const { below } = randomFrom(seed);
   for (const { kept, garbage, weakPercent, replacePercent, swaps, recursion, keepEvery, ...phase } of phases) {
     const make = ({ least, spread, slotShare }: typeof kept) => {
@@ -99,7 +103,7 @@ function runPhases(heap: Heap, { seed, phases }: ReturnType<typeof shapeOf>, sca
     for (let index = 0; index < count; index++) fill(index);
 
     const depth = heap.stackDepth;
-    const until = heap.requestedBytes + LEAST_GARBAGE_BYTES / phases.length + scale * LIVE_BYTES_PER_PHASE;
+    const until = heap.requestedBytes + garbageBytes / phases.length + scale * LIVE_BYTES_PER_PHASE;
     while (heap.requestedBytes < until) {
       const temporary = make(garbage);
       if (garbage.least < KB && heap.stackDepth < depth + recursion * scale) heap.push(temporary);
@@ -118,7 +122,7 @@ function runPhases(heap: Heap, { seed, phases }: ReturnType<typeof shapeOf>, sca
 }
 
 /** Pauses with no allocation between them count as one, which is stricter than no step of the program. */
-export function measureShape(shape: ReturnType<typeof shapeOf>, scale: number, plan: string, options?: OptionValues) {
+export function measureShape(shape: Shape, scale: number, plan: string, options?: OptionValues) {
   const figures = { longestPause: 0, peakReservedBytes: 0 };
   let pause = { serial: -1, work: 0 };
   const noteReserved = () => {
@@ -138,4 +142,18 @@ export function measureShape(shape: ReturnType<typeof shapeOf>, scale: number, p
   runPhases(heap, shape, scale);
   noteReserved();
   return figures;
+}
+
+/** Runs a shape in miniature, under the verifier. Gives the number of pauses. */
+export function verifyShape(shape: Shape, options: OptionValues) {
+  let pauses = 0;
+  const small = { arenaSize: 64 * KB, youngBytes: 32 * KB, stepWork: 400, heapLimit: 16 * MB, ...options };
+  const pauseEnded = () => (pauses++, verifier.afterPause());
+  const heap = new ObservedHeap(findPlan('quad-tuned'), small, { ...SILENT, pauseEnded });
+  const verifier = new Verifier(heap);
+  heap.observers.push(verifier);
+  runPhases(heap, shape, 0.03, 200 * KB);
+  heap.collect();
+  verifier.check();
+  return pauses;
 }
