@@ -49,7 +49,7 @@ async function membersOf(file: string): Promise<Member[] | undefined> {
 }
 
 /** The file itself, or else the archive that its path leads through. */
-export async function diskPathOf(file: string): Promise<string> {
+async function diskPathOf(file: string): Promise<string> {
   for (let outer = file; outer !== path.dirname(outer); outer = path.dirname(outer)) {
     const stats = await fs.stat(outer).catch(() => undefined);
     if (stats) return stats.isFile() ? outer : file;
