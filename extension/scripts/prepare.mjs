@@ -1,9 +1,13 @@
 /** Makes what the npm package needs: the bundles, and the library's types. npm runs it to pack and to install from git. */
 import fs from 'node:fs';
 import path from 'node:path';
-import ts from 'typescript';
-import './build.mjs';
+import { ensureDependencies } from './dependencies.mjs';
 import { root } from './shell.mjs';
+
+// `npm pack` installs nothing, so in a bare clone the tools are not there yet.
+await ensureDependencies();
+const { default: ts } = await import('typescript');
+await import('./build.mjs');
 
 const types = path.join(root, 'dist/types');
 fs.rmSync(types, { recursive: true, force: true });

@@ -37,14 +37,19 @@ describe('the .vsix', () => {
 
   test('holds every file that its manifest names, and the source of the built-in workloads', () => {
     const named = JSON.stringify(manifest.contributes).match(/(extension\/media|samples)\/[\w./-]+/g) ?? [];
-    const needed = ['dist/extension.js', 'dist/worker.js', 'dist/panel.js', 'samples/workloads/gcbench.workload.ts'];
+    const needed = [
+      'dist/extension.js',
+      'dist/worker.js',
+      'dist/panel.js',
+      'samples/workloads/gcbench.workload.ts',
+      'samples/java/catalogue.jfr',
+    ];
     expect(files).toEqual(expect.arrayContaining([...named, ...needed, manifest.icon, 'LICENSE']));
   });
 
-  test('holds nothing but what runs', () => {
-    const expected =
-      /^(package\.json|README\.md|LICENSE|dist\/[\w.-]+|extension\/media\/.+|samples\/(?!traces|logs).+)$/;
-    expect(files.filter((file) => !expected.test(file) || /(cli|index)\.js|\.map$/.test(file))).toEqual([]);
+  test('holds nothing but what runs, and the samples', () => {
+    const expected = /^(package\.json|README\.md|LICENSE|dist\/[\w.-]+|extension\/media\/.+|samples\/[^.].+)$/;
+    expect(files.filter((file) => !expected.test(file) || /index\.js|\.map$/.test(file))).toEqual([]);
   });
 
   test('gives the licence of what it bundles', () => {
