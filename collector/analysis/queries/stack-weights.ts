@@ -36,7 +36,7 @@ export interface Matches {
 
 const NO_STACKS: StackTable = { frames: [], frame: new Int32Array(), parent: new Int32Array() };
 
-export const treeOf = cached((stacks: StackTable) => {
+const treeOf = cached((stacks: StackTable) => {
   const trees: CallTree[] = [];
   return (folded: boolean): CallTree => (trees[Number(folded)] ??= callTree(stacks, folded));
 });

@@ -9,7 +9,7 @@ export const ROOT = 0;
 /** Holds what was allocated without a stack. */
 const STACKLESS = 1;
 /** The frame of those two nodes. */
-export const NO_FRAME = -1;
+const NO_FRAME = -1;
 
 export interface CallTree {
   readonly frames: readonly Frame[];

@@ -4,7 +4,7 @@ import { VerificationError } from '../../run/errors';
 
 /** A batch takes milliseconds, so only an endless loop comes near the limit, however busy the machine is. */
 const STEPS_PER_BATCH = 64;
-export const STALL_LIMIT_MS = 10_000;
+const STALL_LIMIT_MS = 10_000;
 
 export class StallError extends VerificationError {}
 

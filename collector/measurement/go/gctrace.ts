@@ -27,7 +27,7 @@ const OTHER_RUNTIME_LINE = /^(?:scav |scvg\d*: |pacer: |forced scvg)/;
 const OUT_OF_MEMORY = /^(?:fatal error: (?:runtime: )?|runtime: )((?:out of memory|cannot allocate memory).{0,200})/;
 
 const ASSISTS = 'Mark assists';
-const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
+export const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
 
 interface CycleStamp extends Stamp {
   readonly end: number;

@@ -1,7 +1,7 @@
 /** From the events of an execution trace to exact pauses, the heap, assists, and the stack that set off each cycle. */
 import type { InputFile, InputListener } from '../../files/format';
 import { Column } from '../../run/columns/column';
-import { type CounterLabel, HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
+import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { type Track, TRAIT } from '../../run/pauses';
 import type { Run } from '../../run/run';
 import { NO_SITE } from '../../run/sites';
@@ -10,6 +10,7 @@ import { NO_STACK } from '../../run/stacks';
 import type { SiteIndex } from '../allocation-log';
 import { logRun, thinSamples } from '../measured-run';
 import { Readings } from '../readings';
+import { HEAP_GOAL } from './gctrace';
 import type { GoStacks } from './stacks';
 import { EVENT, readTraceEvents, type TraceEvent, type TraceListener } from './trace-wire';
 
@@ -21,7 +22,7 @@ const KINDS = new Map([
 const TRACERS_OWN = /^(start|stop) trace$/;
 /** Go reports the heap at every span that it hands out. */
 const SAMPLE_GAP_MS = 1;
-const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
+
 const ALLOCATION = 'heap goal';
 /** By a function in the stack that began the cycle. */
 const CAUSES = new Map([
