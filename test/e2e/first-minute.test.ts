@@ -1,18 +1,11 @@
 /** `samples/` as `npm start` opens it, in a new profile, with the shop's recording and sources where they are at hand. */
 import fs from 'node:fs';
-import path from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../collector/package-file';
 import { hasShared, sharedFile } from '../support/shared';
-import { openWindow } from './support/window';
+import { filesUnder, openWindow } from './support/window';
 
 const RECORDING = 'jdk17-g1-regions.jfr';
-
-function filesUnder(folder: string, prefix = '') {
-  const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' });
-  const files = names.filter((name) => fs.statSync(path.join(folder, name)).isFile());
-  return Object.fromEntries(files.map((name) => [prefix + name, fs.readFileSync(path.join(folder, name))]));
-}
 
 const code = await openWindow({
   files: {

@@ -33,6 +33,13 @@ const STEADY_SETTINGS = {
   'security.workspace.trust.startupPrompt': 'never',
 };
 
+/** A folder's files, for a workspace. */
+export function filesUnder(folder: string, prefix = '') {
+  const names = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  const files = names.filter((name) => fs.statSync(path.join(folder, name)).isFile());
+  return Object.fromEntries(files.map((name) => [prefix + name, fs.readFileSync(path.join(folder, name))]));
+}
+
 /**
  * Call it with `await` at the top of a test file. The window closes after the file's last test, and a test that fails
  * leaves a picture of it in `.cache/screenshots`.
