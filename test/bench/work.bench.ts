@@ -47,7 +47,9 @@ export default async function work(): Promise<BenchRow[]> {
   for (const [name, request] of Object.entries(WORKLOADS)) {
     const prices = [];
     for (const { name: collector } of PLANS) {
-      prices.push({ collector, ns: await nanosecondsPerWork({ input: name, ...request, collector }) });
+      const ns = await nanosecondsPerWork({ input: name, ...request, collector });
+      if (ns > 0) prices.push({ collector, ns });
+      else console.log(`${collector} is left out of ${name}: it never collects there.`);
     }
     prices.sort((a, b) => a.ns - b.ns);
     const [least, most] = [prices[0], prices[prices.length - 1]];
