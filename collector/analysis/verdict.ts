@@ -27,15 +27,28 @@ const LEAST_PAUSES = 3;
 /** An embedded heap is not called healthy if it takes more than this many times what is alive, and this much on top. */
 const ROOMY = { times: 4, bytes: 48 * MB };
 
+const placeOf = (file: string, line: number | null): string =>
+  file.replace(/.*[\\/]/, '') + (line === null ? '' : `:${line}`);
+
 /** Its first sentence, with its place named and without the full stop. */
 function headline({ message, file, line, site }: Finding, run: Run): string {
   const name = run.sites?.[site ?? -1]?.function;
-  const place =
-    file === null ? (name ?? 'an unknown line') : file.replace(/.*[\\/]/, '') + (line === null ? '' : `:${line}`);
+  const place = file === null ? (name ?? 'an unknown line') : placeOf(file, line);
   const [first] = message.split(/\.(?: |$)/);
   return first.replace(/this (line|function)/i, (_, unit) =>
     unit === 'function' && name && file ? `${name} (${place})` : place,
   );
+}
+
+/** Of a heap that has grown unchecked. Sampled survivors tell which line filled it. */
+function doubtAbout(run: Run): string | undefined {
+  const { traced, unconfirmed } = liveReadings(run);
+  const [fromBytes, toBytes] = [unconfirmed.at(unconfirmed.length >> 2)?.bytes ?? 0, unconfirmed.at(-1)?.bytes ?? 0];
+  if (run.liveHistory || traced.length >= UNTRACED.readings) return undefined;
+  if (toBytes < Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)) return undefined;
+  const main = run.sites?.find(({ file, liveBytes = 0 }) => file !== null && liveBytes > toBytes / 2);
+  const source = main?.file ? `, mostly from ${placeOf(main.file, main.line)},` : '';
+  return `no collection of the whole heap has shown whether the ${formatBytes(toBytes)} that has built up${source} is garbage`;
 }
 
 function measuredHealth(run: Run): Verdict {
@@ -66,18 +79,8 @@ function measuredHealth(run: Run): Verdict {
   if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
     return unknown(`No one cause stands out, but ${figures}.`);
 
-  const { traced, unconfirmed } = liveReadings(run);
-  const [fromBytes, toBytes] = [unconfirmed.at(unconfirmed.length >> 2)?.bytes ?? 0, unconfirmed.at(-1)?.bytes ?? 0];
-  if (
-    !run.liveHistory &&
-    traced.length < UNTRACED.readings &&
-    toBytes >= Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)
-  ) {
-    return unknown(
-      `The run looks healthy, with a throughput of ${formatShare(throughput)}, but no collection of the whole heap has ` +
-        `shown whether the ${formatBytes(toBytes)} that has built up is garbage.`,
-    );
-  }
+  const doubt = doubtAbout(run);
+  if (doubt) return unknown(`The run looks healthy, with a throughput of ${formatShare(throughput)}, but ${doubt}.`);
   return { level: 'healthy', text: `The run is healthy: ${figures}.` };
 }
 
@@ -97,7 +100,9 @@ function simulatedHealth({ program, totals, status }: Run): Verdict {
 export function verdictOf(run: Run): Verdict {
   const worst = run.findings.at(0);
   if (worst && worst.severity !== 'info' && !worst.embeddedOnly) {
-    return { level: worst.severity, text: `${headline(worst, run)}.`, finding: 0 };
+    // Nearly every busy program has a line that churns, and it must not hide what may be a leak.
+    const doubt = worst.kind === 'allocation-churn' && doubtAbout(run);
+    return { level: worst.severity, text: `${headline(worst, run)}${doubt ? `; and ${doubt}` : ''}.`, finding: 0 };
   }
   if (worst) {
     const text = worst.embeddedOnly

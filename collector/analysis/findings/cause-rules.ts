@@ -115,7 +115,8 @@ export const START_UP_MS = 120_000;
 
 export const metaspacePressure: Rule = (run) => {
   const { memory, outOfMemory } = run;
-  const used = memory?.offHeap?.find(({ name }) => METASPACE.test(name))?.allocatedBytes ?? [];
+  const { name = 'Metaspace', allocatedBytes: used = [] } =
+    memory?.offHeap?.find((each) => METASPACE.test(each.name)) ?? {};
   const points = Array.from(used, (bytes, row) => {
     const timeMs = memory?.timeMs[row] ?? NaN;
     return { at: timeMs, timeMs, bytes };
@@ -137,10 +138,10 @@ export const metaspacePressure: Rule = (run) => {
     span: growth && { from: growth.from.timeMs, to: growth.to.timeMs },
   };
   const sentences = [
-    isFull && 'Metaspace is full, and collections no longer free it.',
-    leaks && `Metaspace never levels off: classes took ${formatBytes(growth.bytes)} more, and were not unloaded.`,
+    isFull && `${name} is full, and collections no longer free it.`,
+    leaks && `${name} never levels off: classes took ${formatBytes(growth.bytes)} more, and were not unloaded.`,
     found &&
-      `Metaspace, not the heap, set off ${plural(found.collections, 'collection')}${grew}, which took ` +
+      `${name}, not the heap, set off ${plural(found.collections, 'collection')}${grew}, which took ` +
         `${timeWords(symptom.cost)}.`,
   ];
   return [
@@ -151,7 +152,7 @@ export const metaspacePressure: Rule = (run) => {
       message: sentences.filter(Boolean).join(' '),
       evidence: {
         ...symptom.evidence,
-        'Metaspace at the end': ifKnown(lastBytes, formatBytes),
+        [`${name} at the end`]: ifKnown(lastBytes, formatBytes),
       },
     },
   ];

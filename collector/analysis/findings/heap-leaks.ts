@@ -1,4 +1,5 @@
 /** Leaks that show in the level of a runtime's whole heap, or of the memory beside it. */
+import { sum } from '../../run/columns/sum';
 import { formatCount } from '../../run/format';
 import type { MemorySeries } from '../../run/memory';
 import type { Run } from '../../run/run';
@@ -65,19 +66,35 @@ function provedGrowth(run: Run, memory: MemorySeries): Growth | undefined {
   return isProved && growthIn([...points, ...later]) ? growth : undefined;
 }
 
-/** So many sampled objects of one kind, born over this share of the run and all still alive, are no chance. */
-const CROWD = { objects: 24, share: 0.5, pace: 0.8 };
+/**
+ * So many sampled objects of one kind, born over this share of the run and all still alive, are no chance. The youngest
+ * must come this close to the last collection, or the growth has stopped.
+ */
+const CROWD = { objects: 24, share: 0.5, until: 0.85, pace: 0.8 };
+/** What minor collections leave is taken to be alive if this share of the sampled objects was reached from a root. */
+const REACHED_SHARE = 0.8;
 const THIRDS = [0, 1, 2];
+
+/** A search from the roots can stand in for the collections of the whole heap that a run never had. */
+function witnessedReadings(run: Run): readonly Reading[] {
+  const { traced, unconfirmed } = liveReadings(run);
+  const { retention = [] } = run;
+  const objectsIn = (groups: readonly Retention[]): number => sum(groups.map(({ objects }) => objects));
+  const reached = retention.filter(({ root, path }) => root !== null || path.length > 0);
+  const isReached = objectsIn(reached) >= REACHED_SHARE * objectsIn(retention);
+  return isReached && !run.liveHistory && traced.length < PROVED.readings ? [...traced, ...unconfirmed] : traced;
+}
 
 /**
  * Readings of a concurrent collector can be too rough to show a trend. Survivors born all through the run show one, if
  * the lowest reading still rises into the last third of that time, hardly slower than before: a cache levels it off.
  */
 function witnessedGrowth(run: Run, memory: MemorySeries): Growth | undefined {
-  const points = pointsOf(memory, liveReadings(run).traced);
+  const points = pointsOf(memory, witnessedReadings(run));
   for (const { objects, born } of run.retention ?? []) {
     const ms = born ? born.toMs - born.fromMs : 0;
     if (!born || objects < CROWD.objects || ms < CROWD.share * (run.totals.elapsedMs ?? Infinity)) continue;
+    if (born.toMs < CROWD.until * (points.at(-1)?.timeMs ?? 0)) continue;
     const floors = THIRDS.flatMap((third) =>
       points
         .filter(({ timeMs }) => Math.floor((THIRDS.length * (timeMs - born.fromMs)) / ms) === third)

@@ -14,6 +14,7 @@ import { PausedTime } from '../statistics/mmu';
 import { pauseCounter, ratesOf } from '../statistics/rates';
 import { observedMs, stallsOf } from '../statistics/standstill';
 import { episodeOf, rowsWhere } from './episode';
+import { isOutOfRoom } from './exhaustion-rule';
 import { costOf, CRITICAL_SHARE, heapLimitOf, ifKnown, isBriefProfile, type Rule, type Symptom } from './rule';
 import { timeCost, timeSeverity, timeWords, topSites } from './rule';
 
@@ -153,11 +154,19 @@ const CHURN = { share: 0.3, keptShare: 0.1, bytes: 45 * MB, pauses: 10, timeShar
 /** Where the time in collection tells nothing, the line must make this share. */
 const SOLE_SHARE = 0.75;
 
+/** The time in those pauses that allocating less would put off. */
+function drivenMs({ pauses }: Run): number {
+  if (!pauses) return 0;
+  const isDriven = (row: number): boolean => ((pauses.traits?.[row] ?? 0) & (TRAIT.explicit | TRAIT.metaspace)) === 0;
+  return episodeOf(pauses, rowsWhere(pauses, isDriven)).totalMs;
+}
+
 export const allocationChurn: Rule = (run, earlier) => {
   const { pauses, sites = [] } = run;
-  if (!isMeasured(run)) return [];
+  // A full heap is collected for lack of room, whoever allocates.
+  if (!isMeasured(run) || sites.length === 0 || isOutOfRoom(run)) return [];
   const allocatedBytes = sum(sites.map(({ bytes }) => bytes || 0));
-  const stoppedMs = (run.totals.pauses.totalMs ?? 0) + (stallsOf(run)?.share ?? 0) * (observedMs(run) ?? 0);
+  const stoppedMs = drivenMs(run) + (stallsOf(run)?.share ?? 0) * (observedMs(run) ?? 0);
   const collectingMs = Math.max(stoppedMs, (cpuShareOf(run) ?? 0) * (observedMs(run) ?? 0));
   const concurrentMs = Math.max(0, ...run.tracks.map(({ role, durationMs }) => (role ? 0 : sumAndMax(durationMs).sum)));
   const isBusy =
