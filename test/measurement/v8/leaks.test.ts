@@ -45,8 +45,8 @@ describe('leaks of other kinds', () => {
     expect(Object.keys(leaksOf(run))).toHaveLength(3);
     expect(paths).toMatchObject(leaksOf(run));
     expect(paths).toEqual({
-      connect: expect.stringMatching(/^timerList.* → _onTimeout → peer$/),
-      fetchRows: expect.stringMatching(/^shutdown → .*Promise → result$/),
+      connect: 'timers not cleared → _onTimeout → peer',
+      fetchRows: 'shutdown → then callback → Promise → result',
       note: 'transcript → concatenated string',
       visit: 'visits → […] → {trail}',
       layOut: 'layoutOf → cache → {columns}',

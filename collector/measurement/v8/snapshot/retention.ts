@@ -58,6 +58,17 @@ function tailOf({ naming, paths }: HeldHeap, examples: readonly number[]): Step[
   return steps.slice(0, Math.max(0, last) + 1);
 }
 
+/** Node's lists of timers and a promise's reactions, in the words of those who use them. */
+function inPlainWords(steps: readonly Step[]): Step[] {
+  const timer = steps.findLastIndex(({ type }, at) => type === 'Timeout' && steps[at - 1]?.type === 'TimersList');
+  return steps.slice(Math.max(0, timer)).map((step, at, shown) => {
+    if (timer >= 0 && at === 0) return { ...step, kind: 'variable', name: 'timers not cleared' };
+    if (step.type === 'function' && shown[at - 1]?.type === 'Promise')
+      return { ...step, kind: 'inner', name: 'then callback' };
+    return step.name === 'this' ? { ...step, name: `this (${step.type})` } : step;
+  });
+}
+
 /** Properties in a row are one step, and an entry goes by its type. */
 function spell(steps: readonly Step[]): RetentionStep[] {
   const spelt: RetentionStep[] = [];
@@ -102,7 +113,7 @@ export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
     retainedBytes: holder.retainedBytes,
     root: variable >= 0 ? `variable${place && ` in ${place}`}` : whole.length > 0 ? rootOf(heap, whole[0].node) : null,
     // A chain's own links are what piles up, and their plain fields say nothing more.
-    path: spell([...steps, ...(holder.isChain && tail.length === 1 ? [] : tail)]),
+    path: spell(inPlainWords([...steps, ...(holder.isChain && tail.length === 1 ? [] : tail)])),
   };
   return { retention, head: spell(steps), script, examples: isWhole ? [holder.node, ...examples] : examples };
 }
