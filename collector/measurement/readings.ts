@@ -130,7 +130,7 @@ export class Readings {
   readonly offHeap = new Map<string, Levels>();
   readonly snapshots = new Snapshots();
 
-  private lastKind: string | undefined;
+  private lastKind: string | undefined = undefined;
   private lastCause = { name: '', id: 0 };
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;

@@ -4,6 +4,7 @@ import { formatCount, formatMs, plural } from '../../run/format';
 import { type PauseTable, TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
 import { formatBytes, MB } from '../../run/units';
+import { cached } from '../queries/cached';
 import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
 import { growthOf } from './growth';
 import { ifKnown, LONG_STOP_MS, type Rule, type Symptom, timeCost, times, timeSeverity, timeWords } from './rule';
@@ -22,6 +23,13 @@ const isSequel = (pauses: PauseTable, row: number): boolean =>
   !has(pauses, row - 1, TRAIT.full) &&
   pauses.startMs[row] - (pauses.startMs[row - 1] + pauses.durationMs[row - 1]) <= SEQUEL_MS;
 
+/** The traits that any pause has. */
+const anyOf = cached((traits: Int32Array): number => {
+  let bits = 0;
+  for (let row = 0; row < traits.length; row++) bits |= traits[row];
+  return bits;
+});
+
 interface Blame extends Episode {
   readonly pauses: PauseTable;
   /** A minor pause and the full one that follows it are one collection. */
@@ -34,7 +42,7 @@ interface Blame extends Episode {
 function blame(run: Run, trait: number): Blame | undefined {
   const { pauses } = run;
   const { traits } = pauses ?? {};
-  if (!isMeasured(run) || !pauses || !traits?.some((bits) => bits & trait)) return undefined;
+  if (!isMeasured(run) || !pauses || !traits || !(anyOf(traits) & trait)) return undefined;
   const follows = (row: number): boolean => (traits[row - 1] & trait) !== 0 && isSequel(pauses, row);
   const episode = episodeOf(
     pauses,

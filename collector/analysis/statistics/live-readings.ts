@@ -51,7 +51,10 @@ function cycleTimes({ count, traits, kind, kindNames, startMs, counters }: Pause
   const counts = kindNames.map(() => 0);
   for (let row = 0; row < count; row++) if (inCycle(row)) counts[kind[row]]++;
   const commonest = counts.indexOf(Math.max(...counts));
-  return startMs.filter((_, row) => kind[row] === commonest && inCycle(row));
+  const timesMs = new Float64Array(counts[commonest] ?? 0);
+  for (let row = 0, next = 0; next < timesMs.length; row++)
+    if (kind[row] === commonest && inCycle(row)) timesMs[next++] = startMs[row];
+  return timesMs;
 }
 
 /** A concurrent cycle frees its garbage bit by bit, so its reading is the lowest level before the next one. */
@@ -91,7 +94,7 @@ export const liveReadings = cached(({ memory, pauses, basis }: Run): LiveReading
     const levels = left.map(({ bytes }, at) => Math.min(bytes, left[at + 1]?.bytes ?? bytes));
     const addedBytes = levels.reduce((most, bytes) => Math.max(most, bytes - fromBytes), 0);
     if (reading.bytes - fromBytes >= CONFIRMED_SHARE * addedBytes) {
-      confirmed.push(...left.map((each, at) => ({ ...each, bytes: Math.min(reading.bytes, levels[at]) })));
+      confirmed.push(...left.map(({ row }, at) => ({ row, bytes: Math.min(reading.bytes, levels[at]) })));
     }
     confirmed.push(reading);
     left = [];

@@ -10,10 +10,11 @@ import {
 } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
 import type { Clocks, LogFacts } from '../logs/log';
+import { remembering } from '../logs/remembering';
 import type { Readings } from '../readings';
 import { concurrentTrackOf } from './causes';
 import type { Change } from './figures';
-import { type PauseName, remembering } from './pause-names';
+import type { PauseName } from './pause-names';
 
 /** What a collection says of memory. */
 export interface Sizes {
@@ -24,8 +25,8 @@ export interface Sizes {
 }
 
 const trackOf = remembering(concurrentTrackOf);
-const OLD_SPACE = /Old|^Tenure|^CMS/;
-const YOUNG_SPACE = /New$|^Young$/;
+const isOld = remembering((space) => /Old|^Tenure|^CMS/.test(space));
+const isYoung = remembering((space) => /New$|^Young$/.test(space));
 const EVACUATION_FAILURE = /Evacuation Failure|to-space/i;
 /** Native threads and direct buffers run out under the same name, and are no matter of the collector's. */
 const OUT_OF_MEMORY =
@@ -175,11 +176,11 @@ export class LogRecorder {
     const { readings, name } = this;
     // A mixed or failed collection also frees old regions, or relabels young ones.
     if ((name.traits & (TRAIT.minor | TRAIT.failure)) === TRAIT.minor && !name.kind.includes('Mixed')) {
-      const old = spaces.find((space) => OLD_SPACE.test(space.name));
+      const old = spaces.find((space) => isOld(space.name));
       if (old) readings.counter(PROMOTED, Math.max(0, old.after - old.before));
     }
     const [young] = spaces;
-    if (!YOUNG_SPACE.test(young.name)) return;
+    if (!isYoung(young.name)) return;
     this.knowsYoung = true;
     const clockBytes = this.young.clockBytes + young.before - this.young.leftBytes;
     if (this.freesConcurrently && clockBytes > readings.clockBytes) readings.clockBytes = clockBytes;

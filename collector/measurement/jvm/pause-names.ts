@@ -1,5 +1,6 @@
 /** HotSpot writes a pause's kind, its cause and what went wrong as one row of brackets. Here they are told apart. */
 import { TRAIT } from '../../run/pauses';
+import { remembering } from '../logs/remembering';
 import { traitsOf } from './causes';
 
 export interface PauseName {
@@ -8,21 +9,6 @@ export interface PauseName {
   readonly traits: number;
   /** The whole row, where a unified log has one. It is the kind in the Run, and scripts match it. */
   readonly logged?: string;
-}
-
-const MAX_REMEMBERED = 512;
-
-/** A log repeats a few dozen names, so what one means is worked out once. */
-export function remembering<Meaning>(meaningOf: (name: string) => Meaning): (name: string) => Meaning {
-  const known = new Map<string, Meaning>();
-  return (name) => {
-    let meaning = known.get(name);
-    if (meaning === undefined) {
-      if (known.size === MAX_REMEMBERED) known.clear();
-      known.set(name, (meaning = meaningOf(name)));
-    }
-    return meaning;
-  };
 }
 
 export function pauseName(kind: string, cause?: string, moreTraits = 0): PauseName {

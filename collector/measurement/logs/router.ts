@@ -34,8 +34,8 @@ export class Router implements LineSink {
   private readonly byKey = new Map<string, Stream[]>();
   /** Where a line without a stamp goes. */
   private readonly latestOf = new Map<string, Stream>();
-  private latest: Stream | undefined;
-  private renamed: Renamed | undefined;
+  private latest: Stream | undefined = undefined;
+  private renamed: Renamed | undefined = undefined;
   readonly guesses: boolean;
 
   constructor(

@@ -33,13 +33,13 @@ export class Stream {
   readonly sources = new Set<string>();
   readonly processes = new Set<string>();
   source = '';
-  process: string | undefined;
-  heap: string | undefined;
-  writer: string | undefined;
+  process: string | undefined = undefined;
+  heap: string | undefined = undefined;
+  writer: string | undefined = undefined;
   hasStamps = false;
   /** The latest line, if it was read to its end. */
   private lastUsed = '';
-  private held: Held | undefined;
+  private held: Held | undefined = undefined;
 
   constructor(private readonly reading: Reading) {
     this.readings = new Readings(reading.tally.where);

@@ -4,6 +4,7 @@ import { HEAP_AFTER, HEAP_BEFORE, PROMOTED } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
 import { KB, MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
+import { remembering } from '../logs/remembering';
 import { decimal } from '../logs/scan';
 import type { LoggedArena, Readings } from '../readings';
 import { CRASH, PREFIX, type V8Stamp, v8Stamper } from './stamps';
@@ -61,6 +62,11 @@ const REASON_TRAITS = new Map([
   ['last resort gc', TRAIT.lastResort],
 ]);
 
+const reasonIn = remembering((ending) => {
+  const name = REASON.exec(ending)?.[1] ?? '';
+  return { name, traits: REASON_TRAITS.get(name) ?? 0 };
+});
+
 interface Level {
   readonly usedBytes: number;
   readonly committedBytes: number;
@@ -75,8 +81,6 @@ class V8Reader implements TextReader<V8Stamp> {
   private oldBytes = NaN;
   private heapLimitBytes: number | undefined;
   private outOfMemory: LogFacts['outOfMemory'];
-  /** Most lines end as the last did. */
-  private reason = { ending: '', name: '', traits: 0 };
 
   constructor(private readonly readings: Readings) {}
 
@@ -107,11 +111,7 @@ class V8Reader implements TextReader<V8Stamp> {
 
   /** Gives whether the ending of the line holds a reason. */
   private because(ending: string): boolean {
-    if (ending !== this.reason.ending) {
-      const name = REASON.exec(ending)?.[1] ?? '';
-      this.reason = { ending, name, traits: REASON_TRAITS.get(name) ?? 0 };
-    }
-    const { name, traits } = this.reason;
+    const { name, traits } = reasonIn(ending);
     if (name) this.readings.cause(name);
     this.readings.traits(traits);
     return name !== '';

@@ -1,8 +1,9 @@
 /** An outermost bracket, as far as it has been read, and what it adds up to once it has closed. */
 import { TRAIT } from '../../../run/pauses';
+import { remembering } from '../../logs/remembering';
 import { type Change, changeOf, HEAP, metaspaceOf } from '../figures';
 import type { Sizes } from '../log-recorder';
-import { type PauseName, pauseName, remembering } from '../pause-names';
+import { type PauseName, pauseName } from '../pause-names';
 
 /** Series are named for the generation, since a young collection does not say what manages the old one. */
 const YOUNG = 'Young';
@@ -34,22 +35,22 @@ const namesOfKind = remembering((kind) => remembering((cause): PauseName => paus
 export class LegacyEvent implements Sizes {
   readonly isConcurrent: boolean;
   readonly isShenandoah: boolean;
-  heap: Change | undefined;
-  metadata: Change | undefined;
-  young: Change | undefined;
-  old: Change | undefined;
+  heap: Change | undefined = undefined;
+  metadata: Change | undefined = undefined;
+  young: Change | undefined = undefined;
+  old: Change | undefined = undefined;
   /** G1's eden and survivors. */
-  regions: Change[] | undefined;
-  cause: string | undefined;
+  regions: Change[] | undefined = undefined;
+  cause: string | undefined = undefined;
   /** What its contents show it to be, where its opening does not. */
-  kind: string | undefined;
+  kind: string | undefined = undefined;
   /** The JVM's names for the generations that it collected: `ParNew`, `CMS`. */
-  youngCollector: string | undefined;
-  oldCollector: string | undefined;
+  youngCollector: string | undefined = undefined;
+  oldCollector: string | undefined = undefined;
   /** Whether the heap's size is given once, and not as a change. */
   onlyMeasured = false;
   /** The collection within this one, once it has closed. */
-  inner: LegacyEvent | undefined;
+  inner: LegacyEvent | undefined = undefined;
   readonly phases: { name: string; durationMs: number }[] = [];
   /** Each in brackets: ` (promotion failed)`. */
   private remarks = '';

@@ -57,12 +57,12 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private readonly cursor = new Cursor();
   private readonly brackets = new Brackets(this);
   /** The latest pause, while details may still follow it. Its sizes are recorded when no more can. */
-  private latest: LegacyEvent | undefined;
+  private latest: LegacyEvent | undefined = undefined;
   private awaitsTimes = false;
-  private announcement: LegacyEvent | undefined;
+  private announcement: LegacyEvent | undefined = undefined;
   private workers = NaN;
   /** Of the line's first event. */
-  private stamp: LegacyStamp | undefined;
+  private stamp: LegacyStamp | undefined = undefined;
   private hasUptime = false;
   private hasClock = false;
 

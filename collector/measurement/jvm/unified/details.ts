@@ -35,8 +35,8 @@ const MAX_DETAILS = 64;
 
 export class PauseDetails {
   /** In the log's words: `To-space exhausted`. */
-  failure: string | undefined;
-  metadata: Change | undefined;
+  failure: string | undefined = undefined;
+  metadata: Change | undefined = undefined;
   workers = NaN;
   private phases: { name: string; durationMs: number }[] = [];
   private readonly regionCounts: Change[] = [];

@@ -38,15 +38,15 @@ function encloses(outer: ReportedPause, inner: ReportedPause): boolean {
 
 export class Pauses {
   /** The pause that has been announced and has not ended. */
-  open: { readonly id: number; readonly startMs: number } | undefined;
+  open: { readonly id: number; readonly startMs: number } | undefined = undefined;
   /** The JVM has said that the next full collection is its last try. */
   lastResortFollows = false;
   private details = NO_DETAILS;
   /** The collection of the latest pause, until concurrent work of the same id is reported. */
-  private latest: number | undefined;
+  private latest: number | undefined = undefined;
   private highestId = -1;
   /** A pause that may turn out to lie within another. */
-  private held: HeldPause | undefined;
+  private held: HeldPause | undefined = undefined;
 
   constructor(
     private readonly recorder: LogRecorder,

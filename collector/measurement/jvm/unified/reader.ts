@@ -12,7 +12,7 @@ import { Settings } from './settings';
 import type { UnifiedStamp } from './stamps';
 import { type Generation, Zgc } from './zgc';
 
-const PHASE = /^(?:Pause|Concurrent) /;
+const PHASE = /^(?:Pause|Concurrent) (?!mode failure$)/;
 const Z_CYCLE = /^(?:Garbage|Major|Minor) Collection \(/;
 /** Name, the heap's sizes, and duration. Up to Java 11, some also give their start and end. */
 const TIMED = new RegExp(String.raw`^([^ ]+(?: [^ ]*)*?)(?: ${CHANGE})?(?: \([\d.,]+s, [\d.,]+s\))? ${FRACTION} ?ms$`);
@@ -57,10 +57,10 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
   /** The G1 cycle whose marking has been recorded in parts. */
   private markedInParts = -1;
   /** Most pauses are named as the last, and comparing a name costs less than hashing it. */
-  private lastPause: { readonly text: string; readonly name: PauseName } | undefined;
-  private operation: string | undefined;
+  private lastPause: { readonly text: string; readonly name: PauseName } | undefined = undefined;
+  private operation: string | undefined = undefined;
   /** The pause that was under way when the lines ended. */
-  private cutShort: string | undefined;
+  private cutShort: string | undefined = undefined;
 
   constructor(private readonly readings: Readings) {
     this.recorder = new LogRecorder(readings);
@@ -141,9 +141,8 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     if (!isPause && message.includes(':')) return 'unused';
     if (!match) {
       if (GARBLED_REPORT.test(message)) return 'garbled';
-      if (!isPause && !this.detail(id, message)) pauses.sawCycle(id);
-      else if (isPause && !zgc.seen && !PART_OF_PAUSE.test(message))
-        pauses.open = { id, startMs: this.readings.timeAt(stamp) };
+      if (!isPause) pauses.sawCycle(id);
+      else if (!zgc.seen && !PART_OF_PAUSE.test(message)) pauses.open = { id, startMs: this.readings.timeAt(stamp) };
       return 'unused';
     }
     const name = match[1];

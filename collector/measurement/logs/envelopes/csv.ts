@@ -91,8 +91,9 @@ function recognizeWith(delimiter: string, sample: readonly SourceLine[], stampOf
   const header = rows
     .slice(0, Math.min(first, HEADER_WITHIN_ROWS))
     .find(({ cells: names }) => names.length === cells.length && names.every((name) => NAME.test(name)));
-  const own = rows.filter((row) => columnOf(row) === column);
-  const hasQuotes = own.filter(({ quoted }) => quoted.has(column)).length >= Math.min(2, own.length);
+  const isOwn = (row: Row): boolean => columnOf(row) === column;
+  const quotedCount = rows.filter((row) => row.quoted.has(column) && isOwn(row)).length;
+  const hasQuotes = quotedCount > 1 || (quotedCount === 1 && rows.filter(isOwn).length === 1);
   const isTable = hasQuotes || (header ? cells.length > 1 : delimiter === '\t' && column < cells.length - 1);
   return isTable ? tableOf(delimiter, column, header) : undefined;
 }
