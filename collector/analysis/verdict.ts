@@ -3,6 +3,7 @@ import type { Finding, Severity } from '../run/finding';
 import { formatMs, formatShare, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
+import { MIN_POINTS } from './findings/growth';
 import { pathWords } from './findings/leak';
 import { isBriefProfile, LONG_STOP_MS } from './findings/rule';
 import { joinedHeaps, lowerFirst, ofHeap } from './heaps';
@@ -51,6 +52,13 @@ function doubtAbout(run: Run): string | undefined {
   return `no collection of the whole heap has shown whether the ${formatBytes(toBytes)} that has built up${source} is garbage`;
 }
 
+/** Profiles without a log tell of as many moments as there are of them, and growth takes more to show. */
+function tooFewProfiles(run: Run): string | undefined {
+  const moments = run.liveHistory?.timeMs.length ?? 1;
+  if (run.basis.live !== 'sampled' || run.totals.pauses.count !== null || moments >= MIN_POINTS) return undefined;
+  return `${moments === 1 ? 'One profile' : 'Two profiles'} cannot show a leak`;
+}
+
 function measuredHealth(run: Run): Verdict {
   const { count, maxMs } = run.totals.pauses;
   const throughput = throughputOf(run);
@@ -66,7 +74,8 @@ function measuredHealth(run: Run): Verdict {
       `Safepoints leave a throughput of ${formatShare(throughput)}; which of them are collections is not recorded.`,
     );
   }
-  if (count === null) return unknown('No problem shows, but this input does not record pauses.');
+  if (count === null)
+    return unknown(`${tooFewProfiles(run) ?? 'No problem shows'}; this input does not record pauses.`);
   if (count === 0) return { level: 'healthy', text: 'The run is healthy: it never paused for a collection.' };
   const longest = `${count === 1 ? 'its one pause' : `the longest of ${plural(count, 'pause')}`} took ${formatMs(maxMs ?? 0)}`;
   if (throughput === null)
@@ -105,9 +114,11 @@ export function verdictOf(run: Run): Verdict {
     return { level: worst.severity, text: `${headline(worst, run)}${doubt ? `; and ${doubt}` : ''}.`, finding: 0 };
   }
   if (worst) {
+    const caveat = tooFewProfiles(run);
+    const opening = caveat ? `${caveat}, but` : 'Nothing serious shows, though';
     const text = worst.embeddedOnly
       ? `The program shows no problem of its own, but on the embedded collector ${run.collector?.name ?? ''}`
-      : 'Nothing serious shows, though';
+      : opening;
     return { level: 'info', text: `${text} ${lowerFirst(headline(worst, run))}.`, finding: 0 };
   }
   if (run.status === 'failed')

@@ -1,6 +1,6 @@
 /** A Run as text for people: the verdict first, then the findings, then the figures. */
 import { summarize, type Summary } from '../analysis/summary';
-import { formatCount, formatMs, formatShare, formatValue } from '../run/format';
+import { formatCount, formatMs, formatShare, formatValue, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes } from '../run/units';
 import { formatFinding, place } from './format-finding';
@@ -38,7 +38,7 @@ function formatProgram({ program, allocations }: Summary): string {
     ...line('temporaries', [program.temporaries, formatCount, `of ${formatCount(allocations.count ?? 0)} blocks`]),
     ...line(
       'never freed',
-      [program.neverFreedBlocks, formatCount, 'blocks'],
+      [program.neverFreedBlocks, (blocks) => plural(blocks, 'block'), ''],
       [program.neverFreedBytes, formatBytes, ''],
     ),
   ]);
@@ -84,6 +84,9 @@ function formatTotals(run: Run, summary: Summary): string {
       ),
       ...levelLine('at the peak', memory.atPeak),
       ...levelLine('at the end', memory.atEnd),
+      ...(run.memory?.offHeap ?? []).flatMap(({ name, allocatedBytes }) =>
+        line(name, [allocatedBytes.findLast((bytes) => bytes >= 0), formatBytes, 'outside the heap at the end']),
+      ),
       ...line(
         'allocated',
         [allocations.count, formatCount, 'objects'],

@@ -21,7 +21,7 @@ export interface Growth {
   readonly released: boolean;
 }
 
-const MIN_POINTS = 3;
+export const MIN_POINTS = 3;
 /** Each of this many stretches of a long series is stood for by its lowest point. */
 const STRETCHES = 48;
 /** A fall to under half within this last share of the series is the program's clean-up. */
@@ -102,7 +102,9 @@ class Curve {
     const start = end - width;
     const bytes = this.rise(start, end);
     const first = ats.findLastIndex((at, index) => at <= start || index === 0);
-    const steps = floor.filter((level, index) => index > first && level > floor[index - 1]).length;
+    // Exact readings may be far apart, so the rise that leads into the window counts too.
+    const firstStep = isExact ? first : first + 1;
+    const steps = floor.filter((level, index) => index >= firstStep && level > floor[index - 1]).length;
     if (!(bytes >= leastBytes) || steps < (share === 1 ? MIN_POINTS - 1 : isExact ? MIN_POINTS : FEW.steps))
       return false;
 
@@ -168,5 +170,8 @@ export function growthOf(series: readonly Point[], leastBytes: number, { isExact
   const onset = curve.onset(curve.end - share * curve.length);
   const from = { ...points[onset], bytes: curve.floor[onset] };
   const to = points[points.length - 1];
-  return { from, to, bytes: to.bytes - from.bytes, released: kept.length < series.length };
+  const bytes = to.bytes - from.bytes;
+  // The clean-up may have let go of other memory, and left all that grew.
+  const leftBytes = series[series.length - 1].bytes;
+  return { from, to, bytes, released: kept.length < series.length && leftBytes < bytes / 2 };
 }

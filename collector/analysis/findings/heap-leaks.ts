@@ -139,9 +139,7 @@ export function leaksOfHeap(run: Run): Symptom[] {
       ? undefined
       : growthIn(pointsOf(memory, readings).filter(({ bytes }) => bytes >= 0));
     const subject = `Objects outside the heap (${name})`;
-    return growth
-      ? [{ ...leak(run, growth, { subject, wholeBytes: wholeBytes + growth.to.bytes }), topic: 'off-heap-leak' }]
-      : [];
+    return growth ? [leak(run, growth, { subject, wholeBytes: wholeBytes + growth.to.bytes, isOffHeap: true })] : [];
   });
   return [...(inHeap ? [leakInHeap(run, inHeap, wholeBytes)] : []), ...beside];
 }

@@ -35,23 +35,32 @@ interface Told {
   readonly retention?: number;
   /** The program keeps most of what it allocates, so the growth may well be meant. */
   readonly isBuilding?: boolean;
+  /** The heap's limit does not bound it. */
+  readonly isOffHeap?: boolean;
 }
 
-export function leak(run: Run, growth: Growth, { subject, wholeBytes, retention = -1, isBuilding }: Told): Symptom {
+export function leak(run: Run, growth: Growth, told: Told): Symptom {
+  const { subject, wholeBytes, retention = -1, isBuilding, isOffHeap } = told;
   const { from, to, bytes, released } = growth;
   const cost = costOf(bytes, 'bytes', wholeBytes);
   const ms = isMeasured(run) && run.missing.time === undefined ? to.timeMs - from.timeMs : NaN;
-  const roomBytes = (heapLimitOf(run) ?? NaN) - to.bytes;
+  const roomBytes = isOffHeap ? NaN : (heapLimitOf(run) ?? NaN) - to.bytes;
+  // A block from malloc lasts until it is freed, whether or not anything refers to it.
+  const why = run.program
+    ? `The program ${released ? 'frees them only at its end' : 'does not free them'}.`
+    : holderWords(run.retention?.[retention]);
   return {
     severity: cost.share < WARNING_SHARE ? 'info' : isOutOfRoom(run) ? 'critical' : 'warning',
     ...lineAt(run, to.timeMs),
     ...(isBuilding && { title: 'The live set keeps growing' }),
+    ...(run.program && { topic: 'never-freed' }),
+    ...(isOffHeap && { topic: 'off-heap-leak' }),
     cost,
     span: { from: from.timeMs, to: to.timeMs },
     ...(retention >= 0 && { retention }),
     message:
       `${subject} grew from ${formatBytes(from.bytes)} to ${formatBytes(to.bytes)}${ms > 0 ? ` in ${formatMs(ms)}` : ''} ` +
-      `without levelling off, ${isBuilding ? 'which is a leak unless they are meant to be kept' : 'as a leak does'}. ${holderWords(run.retention?.[retention])}`,
+      `without levelling off, ${isBuilding ? 'which is a leak unless they are meant to be kept' : 'as a leak does'}. ${why}`,
     evidence: {
       Growth: formatBytes(bytes),
       Rate: ifKnown((1000 * bytes) / ms, (rate) =>

@@ -56,12 +56,12 @@ export const neverFreed: Rule = (run) => {
   const { neverFreedBytes, neverFreedBlocks, peakBytes } = run.program;
   const leaked = ({ liveBytes = 0, liveObjects = 0 }: Site): number =>
     liveObjects >= LEAKED.blocks || liveBytes >= LEAKED.bytes ? liveBytes : 0;
-  return topSites(run, leaked, 0).map(({ id, site: { liveObjects = 0, count }, amount }) => ({
+  return topSites(run, leaked, 0).map(({ id, site: { liveObjects = 0, count, file, function: name }, amount }) => ({
     site: id,
     severity: liveObjects > 1 ? 'warning' : 'info',
     cost: costOf(amount, 'bytes', peakBytes),
     span: extents(run).time,
-    message: `${formatBytes(amount)} in ${plural(liveObjects, 'block')} from this line ${liveObjects === 1 ? 'was' : 'were'} never freed.`,
+    message: `${formatBytes(amount)} in ${plural(liveObjects, 'block')}${file || name ? ' from this line' : ''} ${liveObjects === 1 ? 'was' : 'were'} never freed.`,
     evidence: {
       'Never freed here': `${formatCount(liveObjects)} of ${plural(count, 'block')}`,
       'Never freed in all': `${formatBytes(neverFreedBytes)} in ${plural(neverFreedBlocks, 'block')}`,

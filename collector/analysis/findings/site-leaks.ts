@@ -40,10 +40,8 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
     : run.basis.live === 'sampled'
       ? timeMs
       : timeMs.map((_, index) => index);
-  const peakBytes = timeMs.reduce(
-    (most, _, at) => Math.max(most, sum(bytes.subarray(firstEntry[at], firstEntry[at + 1]))),
-    0,
-  );
+  const totals = timeMs.map((_, at) => sum(bytes.subarray(firstEntry[at], firstEntry[at + 1])));
+  const peakBytes = totals.reduce((most, total) => Math.max(most, total), 0);
   const isExact = run.basis.live === 'exact';
   const least = isExact ? EXACT : ESTIMATED;
   const leastBytes = Math.max(least.bytes, least.share * peakBytes);
@@ -59,8 +57,10 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
       }),
     );
   /** A program that keeps most of what it allocates may well be building something. If it then drops it, it was. */
-  const isBuilding = ({ from, to, bytes: grownBytes }: Growth): boolean =>
-    ats === clockBytes && peakBytes >= (to.at - from.at) / 2 && grownBytes >= peakBytes / 4;
+  const isBuilding = ({ from, to, bytes: grownBytes }: Growth): boolean => {
+    const keptBytes = interpolate(ats, totals, to.at) - interpolate(ats, totals, from.at);
+    return ats === clockBytes && keptBytes >= (to.at - from.at) / 2 && grownBytes >= peakBytes / 4;
+  };
   const growths = new Map<number, Growth>();
   for (const [id, levels] of series) {
     const growth = growthOf(
@@ -81,6 +81,8 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
       wholeBytes: peakBytes,
       retention: run.retention?.findIndex((each) => each.site === id),
       isBuilding: isBuilding(growth),
+      // What outgrew the whole heap is mostly beside it, as Buffers are.
+      isOffHeap: run.memory?.offHeap && growth.bytes > (run.totals.memory.peakAllocatedBytes ?? Infinity),
     });
     const evidence = {
       ...symptom.evidence,
