@@ -84,7 +84,7 @@ function originOf(run: Overview): string {
   const { collector, runtime, input } = run;
   if (!isMeasured(run)) return `simulated on ${collector?.name}${input.kind === 'trace' ? ` · ${input.format}` : ''}`;
   const where = [runtime && (RUNTIME_NAMES[runtime.name] ?? runtime.name), runtime?.version].filter(Boolean).join(' ');
-  return [`measured on ${where || input.format}`, collector?.name !== where && collector?.name]
+  return [`measured on ${where || input.format}`, collector && !where.startsWith(collector.name) && collector.name]
     .filter(Boolean)
     .join(' · ');
 }
