@@ -2,6 +2,7 @@
 import type { Finding, Severity } from '../run/finding';
 import { formatMs, formatShare, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
+import type { Retention } from '../run/sites';
 import { formatBytes, MB } from '../run/units';
 import { MIN_POINTS } from './findings/growth';
 import { pathWords } from './findings/leak';
@@ -59,12 +60,15 @@ function tooFewProfiles(run: Run): string | undefined {
   return `${moments === 1 ? 'One profile' : 'Two profiles'} cannot show a leak`;
 }
 
+/** The heap at one moment, and nothing over time. */
+const isSnapshot = ({ totals, liveHistory }: Run): boolean => totals.pauses.count === null && !liveHistory;
+
 function measuredHealth(run: Run): Verdict {
   const { count, maxMs } = run.totals.pauses;
   const throughput = throughputOf(run);
   const unknown = (text: string): Verdict => ({ level: 'unknown', text });
   const holder = run.retention?.at(0);
-  if (count === null && !run.liveHistory && holder?.retainedBytes && holder.path.length > 0) {
+  if (isSnapshot(run) && holder?.retainedBytes && holder.path.length > 0) {
     return unknown(
       `One snapshot cannot show a leak; the most, ${formatBytes(holder.retainedBytes)}, is held by ${pathWords(holder)}.`,
     );
@@ -126,4 +130,19 @@ export function verdictOf(run: Run): Verdict {
   const [slowest] = joinedHeaps(run).toSorted((a, b) => (throughputOf(a) ?? 1) - (throughputOf(b) ?? 1));
   if (slowest) return { ...verdictOf(slowest), text: ofHeap(slowest, verdictOf(slowest).text) };
   return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
+}
+
+/** What two snapshots of one program show that neither does alone: the holder that gained most. */
+export function growthBetween(before: Run, after: Run): string | undefined {
+  if (!isSnapshot(before) || !isSnapshot(after) || !before.retention) return undefined;
+  const keyOf = ({ path }: Retention): string => JSON.stringify(path.map(({ name }) => name));
+  const earlier = new Map(before.retention.map((holder) => [keyOf(holder), holder.retainedBytes ?? 0]));
+  // Only the largest holders are kept, so one that is not among them may have held as much as the least that is.
+  const unlistedBytes = before.retention.at(-1)?.retainedBytes ?? 0;
+  const [most] = (after.retention ?? [])
+    .filter(({ path }) => path.length > 0)
+    .map((holder) => ({ holder, bytes: (holder.retainedBytes ?? 0) - (earlier.get(keyOf(holder)) ?? unlistedBytes) }))
+    .sort((a, b) => b.bytes - a.bytes);
+  if (!(most?.bytes > 0)) return undefined;
+  return `What ${pathWords(most.holder)} holds grew most, by about ${formatBytes(most.bytes)} to ${formatBytes(most.holder.retainedBytes ?? 0)}.`;
 }

@@ -2,7 +2,7 @@
 import { type Axis, extents } from '../analysis/queries/axis';
 import { memoryWindow } from '../analysis/queries/memory';
 import { mmu, type PauseUnit, timeline } from '../analysis/queries/pauses';
-import { verdictOf } from '../analysis/verdict';
+import { growthBetween, verdictOf } from '../analysis/verdict';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import type { SourceFrame } from '../run/stacks';
@@ -51,7 +51,7 @@ function curvesOn(run: Run, axis: Axis): Curves | undefined {
   };
 }
 
-function comparedRun({ label, request, run }: Entry, { figures }: Measurement): ComparedRun {
+function comparedRun({ label, request, run }: Entry, { figures }: Measurement, baseline: Run): ComparedRun {
   const { input, collector, status, errors, warnings, notes } = run;
   const worst = mmu(run, { axis: 'time' });
   const { args, options, heapBytes } = run.request;
@@ -59,7 +59,7 @@ function comparedRun({ label, request, run }: Entry, { figures }: Measurement): 
   return {
     ...{ label, request, status, errors, warnings, notes, figures },
     description: [collector ? `${input.name} on ${collector.name}` : input.name, ...settings].join(', '),
-    verdict: verdictOf(run).text,
+    verdict: growthBetween(baseline, run) ?? verdictOf(run).text,
     findings: run.findings.map(({ file, line, message }) => ({ file, line, message })),
     curves: { time: curvesOn(run, 'time'), bytes: curvesOn(run, 'bytes') },
     mmu: { x: worst.map(({ windowMs }) => windowMs), y: worst.map(({ utilization }) => utilization) },
@@ -141,7 +141,7 @@ export function compareRuns(title: string, entries: readonly Entry[], baseline =
   return {
     kind: 'comparison',
     title,
-    runs: entries.map((entry, index) => comparedRun(entry, measurements[index])),
+    runs: entries.map((entry, index) => comparedRun(entry, measurements[index], entries[baseline].run)),
     baseline,
     metrics: mergeMetrics(measurements),
     sites: notableSites(sites),

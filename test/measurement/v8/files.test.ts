@@ -118,6 +118,7 @@ describe('a heap snapshot', () => {
     expect(retention[0]).toMatchObject({ type: 'Session', objects: 3000, root: 'variable in a.js' });
     expect([pathOf(retention[0]), sites[retention[0].site].file]).toEqual(['sessions → Session', at('a.js')]);
     const { status, stdout } = gclens('compare', at('before'), at('after'));
+    expect(stdout).toMatch(/^after: What .*sessions.* holds grew most/m);
     expect([status, stdout]).toEqual([0, expect.stringMatching(/by stack\n +a\.js sessions .* (2\.9|3\.0)\d*×/)]);
   });
 });
