@@ -45,6 +45,18 @@ describe('a saved run', () => {
     expect(run.arenas.snapshots.some(({ cells }) => cells)).toBe(true);
   });
 
+  it('of format 1 gains how its figures are known', async () => {
+    expect((await execute({ input: VERSION_1 })).basis).toMatchObject({ pauses: 'modelled', allocations: 'exact' });
+  });
+
+  it('of format 2 still opens, with its stacks, causes and survivors', async () => {
+    const run = await execute({ input: VERSION_1.replace('version-1', 'version-2') });
+    expect(run.findings[0]).toMatchObject({ kind: 'growing-live-set', line: 23 });
+    expect(run.retention[run.findings[0].retention].path[0].name).toBe('History.RESULTS');
+    expect(run.pauses.causeNames).toContain('G1 Humongous Allocation');
+    expect(run.stacks.frames).toContainEqual(expect.objectContaining({ function: 'Search.run', line: 11 }));
+  });
+
   it('of a later format asks for an update', async () => {
     await expect(open(Buffer.from('gcrun 99\n{}\n'))).rejects.toThrow('Update GC Lens');
   });
