@@ -49,7 +49,7 @@ function collectorsPage() {
   const yes = (flag) => (flag ? 'yes' : 'no');
   return [
     '# Collectors and options',
-    '<!-- Written from the plans by `npx vitest run -u test/docs`. -->',
+    '<!-- Written from the plans by `npx vitest run test/docs -u`. -->',
     `The default is \`${DEFAULT_COLLECTOR}\`. Set options in a run's panel, or with \`--set NAME=VALUE\`. How each works, and what it counts as work: ` +
       '[quad](quad.md), [gen](generational.md), [factor](factor.md), [cyclone](cyclone.md), [immix](immix.md), [tracing and counting](handbook.md). You can also [bring your own](own-collector.md).',
     table(

@@ -6,18 +6,18 @@ import manifest from '../../package.json';
 const { commands, menus, configuration, walkthroughs, viewsWelcome } = manifest.contributes;
 const declared = commands.map(({ command }) => command);
 const manual = fs.readFileSync(packageFile('docs/editor.md'), 'utf8');
+const bundle = fs.readFileSync(packageFile('dist/extension.js'), 'utf8');
+const registered = [...bundle.matchAll(/\bcommand\(\s*"(gclens\.[\w.]+)"/g)].map((match) => match[1]);
 
 test('registers every command that it declares', () => {
-  const bundle = fs.readFileSync(packageFile('dist/extension.js'), 'utf8');
-  const registered = [...bundle.matchAll(/\bcommand\(\s*"(gclens\.[\w.]+)"/g)].map((match) => match[1]);
   expect(registered).toEqual(expect.arrayContaining(declared));
 });
 
-test('declares every command that a menu or a link names', () => {
+test('registers every command that a menu or a link names', () => {
   const named = JSON.stringify([menus, walkthroughs, viewsWelcome]).matchAll(
     /command(?:":"|:(?:toSide:)?)(gclens\.[\w.]+)/g,
   );
-  expect(declared).toEqual(expect.arrayContaining([...named].map((match) => match[1])));
+  expect(registered).toEqual(expect.arrayContaining([...named].map((match) => match[1])));
 });
 
 test('has every command and setting in the manual', () => {

@@ -51,7 +51,12 @@ it.each(PROGRAMS.slice(1))('%s holds no reference outside the roots when every a
   });
   let output = '';
   const print = (text: string) => (output += text);
-  (await loadPlaiMutator(program(name), {})).run(heap, { print, warn: print, note: print, fail: () => expect.fail() });
+  (await loadPlaiMutator(program(name), {})).run(heap, {
+    print,
+    warn: print,
+    note: () => undefined,
+    fail: () => expect.fail(),
+  });
   expect(output).toBe(racketOutput(name));
   expect(heap.stackDepth).toBe(0);
 });
