@@ -66,8 +66,11 @@ export class Cursor {
     let { at } = this;
     for (let index = 0; index < values.length; index++) {
       let byte = bytes[at++];
-      let value = byte & PAYLOAD;
-      for (let weight = CONTINUES; byte >= CONTINUES; weight *= CONTINUES) {
+      // Most values fit in four bytes, which need only integer arithmetic.
+      let low = byte & PAYLOAD;
+      for (let shift = 7; byte >= CONTINUES && shift < 28; shift += 7) low |= ((byte = bytes[at++]) & PAYLOAD) << shift;
+      let value = low;
+      for (let weight = QUAD; byte >= CONTINUES; weight *= CONTINUES) {
         value += ((byte = bytes[at++]) & PAYLOAD) * weight;
         if (value > Number.MAX_SAFE_INTEGER || weight > Number.MAX_SAFE_INTEGER) return false;
       }
