@@ -1,4 +1,4 @@
-/** Go's files as one run, and its callers by keyboard and by click. They are data, so this runs in Restricted Mode. */
+/** Profiles, and their callers by keyboard and by click. They are data, so this runs in Restricted Mode. */
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../collector/package-file';
@@ -13,6 +13,7 @@ const code = await openWindow({
   files: Object.fromEntries([
     ...RECORDED.map((name) => [name, fixture(`go1.27/${name}`)]),
     ...SOURCES.map((name) => [name, fixture(name)]),
+    ['catalogue.jfr', fs.readFileSync(packageFile('samples/java/catalogue.jfr'))],
   ]),
 });
 const { page } = code;
@@ -43,4 +44,12 @@ test('opens a log and profiles that are selected together, whose callers lead to
   await pane.locator('[role=treeitem]:first-child', { hasText: 'store.Keep' }).click();
   await expect.poll(code.cursor).toBe('store.go:6');
   await expect.poll(code.marks).toContainEqual(expect.stringMatching(/kept = append.* => .*MB/));
+});
+
+test('opens a flight recording, with its callers', async () => {
+  await code.closeEditors();
+  await code.openAnalysis('catalogue.jfr');
+  const pane = await code.detail('Callers');
+  await pane.getByRole('button', { name: 'Tree' }).click();
+  await pane.locator('[role=treeitem]:first-child', { hasText: 'Search.run' }).waitFor();
 });

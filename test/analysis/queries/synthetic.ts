@@ -93,7 +93,17 @@ export function syntheticRun(size: Size): { run: Run; spike: number } {
     input: { name: 'synthetic', kind: 'workload', format: 'workload' },
     collector: { name: 'quad', options: {} },
     status: 'complete',
-    ...{ errors: [], warnings: [], notes: [], missing: {}, tracks: [], phases: [], counters: [], findings: [] },
+    ...{
+      errors: [],
+      warnings: [],
+      notes: [],
+      basis: {},
+      missing: {},
+      tracks: [],
+      phases: [],
+      counters: [],
+      findings: [],
+    },
     totals: {
       result: null,
       elapsedMs,

@@ -111,13 +111,13 @@ export class Workbench {
   }
 
   /** Opens a file at the top of the workspace with GC Lens, from the explorer's context menu. */
-  async openWithGcLens(name: string) {
+  async openWithGcLens(name: string, title = name) {
     // A menu ignores a click just after it opens. While VS Code starts, it may also close in the middle of one.
     await retry(async () => {
       await this.page.keyboard.press('Escape');
       await this.page.getByRole('treeitem', { name, exact: true }).click({ button: 'right' });
       await this.page.getByRole('menuitem', { name: 'Open with GC Lens' }).click({ delay: 200, ...BRIEFLY });
-      await this.activeTab(name).waitFor({ timeout: 10_000 });
+      await this.activeTab(title).waitFor({ timeout: 10_000 });
     }, 3);
     return this.webview();
   }

@@ -1,4 +1,4 @@
-/** Text is data, so this runs in Restricted Mode. */
+/** Logs that are not one file: selected text, the clipboard, a folder. They are data, so this runs in Restricted Mode. */
 import { expect, test } from 'vitest';
 import { openWindow } from './support/window';
 
@@ -9,7 +9,16 @@ const REPORT = [
   '3.000: [GC (Allocation Failure) [PSYoungGen: 900K->100K(1000K)] 1800K->1000K(4000K), 0.5000000 secs]',
 ];
 
-const code = await openWindow({ restricted: true, files: { 'report.txt': `${REPORT.join('\n')}\n` } });
+const pause = (id: number) => `[${id + 1}.000s][info][gc] GC(${id}) Pause Young (Normal) 8M->2M(16M) 21.000ms\n`;
+
+const code = await openWindow({
+  restricted: true,
+  files: {
+    'report.txt': `${REPORT.join('\n')}\n`,
+    'rotated/gc.log.0': pause(0) + pause(1),
+    'rotated/gc.log': pause(2),
+  },
+});
 const { keyboard } = code.page;
 const total = () => code.webview().getByRole('group', { name: 'Total', exact: true });
 
@@ -41,4 +50,10 @@ test('analyses the clipboard when nothing is selected', async () => {
   await code.closeEditors();
   await code.command('GC Lens: Analyze Selection');
   await total().getByText('500 ms').first().waitFor();
+});
+
+test('opens a folder of rotated logs as one run', async () => {
+  await code.closeEditors();
+  await code.openWithGcLens('rotated', 'gc.log');
+  await total().getByText('63 ms').first().waitFor();
 });
