@@ -53,9 +53,9 @@ export interface Timeline extends Intervals {
 
 const ALARMING = TRAIT.full | TRAIT.failure | TRAIT.lastResort;
 
-/** Runs without traits, as older saved ones are, have only the name to go by. */
+/** An embedded collector's pauses, and those of older saved runs, have only their name to go by. */
 export const isAlarming = ({ traits, kind, kindNames }: PauseTable, pause: number): boolean =>
-  traits ? (traits[pause] & ALARMING) !== 0 : /^full\b/i.test(kindNames[kind[pause]]);
+  ((traits?.[pause] ?? 0) & ALARMING) !== 0 || /^full\b/i.test(kindNames[kind[pause]]);
 
 function visibleRows(positions: Float64Array, lengths: Float64Array, { span, columns }: Viewport): number[] {
   const rows = peakIndex(lengths).peaksByColumn(positions, span, columns);
