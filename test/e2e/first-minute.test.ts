@@ -15,7 +15,8 @@ const code = await openWindow({
       [RECORDING]: fs.readFileSync(sharedFile(`data/recordings/jfr/${RECORDING}`)),
     }),
   },
-  settings: { 'workbench.welcomePage.walkthroughs.openOnInstall': true, 'typescript.validate.enable': false },
+  isNew: true,
+  settings: { 'typescript.validate.enable': false },
 });
 const { page } = code;
 

@@ -11,6 +11,8 @@ interface WindowOptions {
   files?: Record<string, string | Uint8Array>;
   settings?: Record<string, unknown>;
   restricted?: boolean;
+  /** As after a first install: the walkthrough is offered. */
+  isNew?: boolean;
 }
 
 const BROWSER_FLAGS = [
@@ -25,7 +27,6 @@ const STEADY_SETTINGS = {
   'workbench.colorTheme': THEMES.dark.name,
   'workbench.reduceMotion': 'on',
   'workbench.tips.enabled': false,
-  'workbench.welcomePage.walkthroughs.openOnInstall': false,
   // The full language server has no part in these tests, and would take one of two cores.
   'typescript.tsserver.useSyntaxServer': 'always',
   'editor.cursorBlinking': 'solid',
@@ -44,7 +45,7 @@ export function filesUnder(folder: string, prefix = '') {
  * Call it with `await` at the top of a test file. The window closes after the file's last test, and a test that fails
  * leaves a picture of it in `.cache/screenshots`.
  */
-export async function openWindow({ files = {}, settings, restricted = false }: WindowOptions = {}) {
+export async function openWindow({ files = {}, settings, restricted = false, isNew = false }: WindowOptions = {}) {
   const rig = inject('rig');
   const home = fs.mkdtempSync(path.join(rig.folder, 'window-'));
   // With a space and an accent, so that every test also covers such paths.
@@ -56,6 +57,12 @@ export async function openWindow({ files = {}, settings, restricted = false }: W
   }
 
   const data = path.join(home, 'data');
+  // This one is a setting of the machine, not of the user.
+  fs.mkdirSync(path.join(data, 'Machine'), { recursive: true });
+  fs.writeFileSync(
+    path.join(data, 'Machine/settings.json'),
+    JSON.stringify({ 'workbench.welcomePage.walkthroughs.openOnInstall': isNew }),
+  );
   const profile = { data, extensions: rig.extensions, settings: { ...STEADY_SETTINGS, ...settings } };
   const [server, browser] = await Promise.all([
     startCodeServer(profile, { workspaceTrust: restricted }),
