@@ -113,7 +113,10 @@ test('stepping through the words moves the source editor and keeps the focus', a
   await button('Next allocation').click();
   await group('Heap words').getByText('2 objects').waitFor();
   await code.page.locator('.monaco-editor[data-uri$="leak.c"] .active-line-number', { hasText: /^3$/ }).waitFor();
-  expect(await code.cursor()).toMatch(/^leak\.gctrace/);
+  // VS Code polls a page's focus, and can miss a quick return to it, so its active tab is no witness.
+  expect(
+    await button('Next allocation').evaluate((next) => document.hasFocus() && next === document.activeElement),
+  ).toBe(true);
 });
 
 test('markup and command links in names stay text', async () => {

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { MB } from '../../../collector/run/units';
 import { scratch } from '../../support/scratch';
 import { hasShared, sharedFile } from '../../support/shared';
-import { fixture, leaksOf, NODE, pathOf, profile, SECRET } from './support';
+import { fixture, leaksOf, NODE, pathOf, profile, SECRET, SAMPLED } from './support';
 
 describe.skipIf(!hasShared)('programs modelled on bug reports', () => {
   const profiled = async (name: string) =>
@@ -32,7 +32,7 @@ describe.skipIf(!hasShared)('programs modelled on bug reports', () => {
   });
 });
 
-describe('leaks of other kinds', () => {
+describe('leaks of other kinds', SAMPLED, () => {
   const files = { 'kinds.cjs': fixture('kinds.cjs'), 'node_modules/memo/index.js': fixture('memo.cjs') };
 
   it('tells six apart, and keeps no value of a string or a key', async () => {

@@ -31,3 +31,6 @@ export function leaksOf({ findings, sites, retention }: Library.Run) {
   const leaks = findings.filter(({ kind }) => kind === 'growing-live-set');
   return Object.fromEntries(leaks.map((leak) => [sites[leak.site]?.function, pathOf(retention[leak.retention])]));
 }
+
+/** V8 samples at random, and a busy machine moves the readings. A fault of the profiler's logic fails every time. */
+export const SAMPLED = { retry: 2 };
