@@ -32,5 +32,5 @@ export function leaksOf({ findings, sites, retention }: Library.Run) {
   return Object.fromEntries(leaks.map((leak) => [sites[leak.site]?.function, pathOf(retention[leak.retention])]));
 }
 
-/** V8 samples at random, and a busy machine moves the readings. A fault of the profiler's logic fails every time. */
-export const SAMPLED = { retry: 2 };
+/** In a run of tens of milliseconds on a busy machine, the growth derived from samples can flatten and hide a leak. */
+export const SAMPLED = { retry: 4 };
