@@ -5,6 +5,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'screenshots' ? 'test/e2e/screenshots.ts' : 'test/e2e/**/*.test.ts'],
     globalSetup: 'test/e2e/support/install-once.ts',
+    // The workspace's name has an accent, and in the POSIX locale Java finds no class under such a folder.
+    env: { LC_ALL: 'C.UTF-8' },
     // A window is a browser, a server and an extension host: one at a time keeps two cores busy.
     fileParallelism: false,
     // Focus in a real browser can move between two steps. A fault of ours fails both times.
