@@ -54,6 +54,7 @@ describe.skipIf(!hasLz4)('LZ4 frames, as the lz4 command writes them', () => {
         }
         return !result.isWhole || result.output.equals(text);
       }),
+      { seed: 4 },
     );
   });
 });

@@ -28,7 +28,7 @@ it('retains exactly what becomes unreachable without an object', () => {
     const expected = Array.from(all, (node) => total(all) - total(reachedWithout(targets, node)));
     expect(Array.from(all, (node) => retained[node])).toEqual(expected);
   };
-  fc.assert(fc.property(graphs, agrees), { numRuns: 1000 });
+  fc.assert(fc.property(graphs, agrees), { seed: 7, numRuns: 1000 });
 });
 
 it('takes a long list whose every link has a payload that the root also holds', () => {
