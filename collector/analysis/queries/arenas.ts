@@ -127,8 +127,10 @@ export function heatMap(run: Run, query: Viewport & { readonly metric: ArenaMetr
   // A snapshot holds until the next, so the last one before the viewport shows, and the last one of each column.
   const emptyAtEnd = end === positions.length && arenas.snapshots.at(-1)?.address.length === 0;
   const stop = emptyAtEnd ? end - 1 : end;
+  // While they are few, all show: the heap just before a pause shares its column with the heap just after.
+  const isCrowded = stop - start > query.columns / 2;
   for (let index = Math.max(0, start - 1); index < stop; index++) {
-    if (index + 1 < stop && columnOf(index) === columnOf(index + 1)) continue;
+    if (isCrowded && index + 1 < stop && columnOf(index) === columnOf(index + 1)) continue;
     const snapshot = arenas.snapshots[index];
     columns.push({
       snapshot: index,

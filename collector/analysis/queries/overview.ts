@@ -28,6 +28,8 @@ export interface Overview extends Omit<Run, LongParts> {
   readonly pauses?: { readonly count: number; readonly units: readonly PauseUnit[] };
   readonly tracks: readonly { name: string; count: number; totalMs: number; maxMs: number; longest: number }[];
   readonly hasMemory: boolean;
+  /** The most that any one part outside the heap held, such as Buffers or Metaspace; zero if none is known. */
+  readonly peakOffHeapBytes: number;
   /** Those of the memory series and of the arenas together. */
   readonly spaceNames: readonly string[];
   /** `endSnapshot` is the last one before the final collection. */
@@ -75,6 +77,7 @@ export function overview(run: Run): Overview {
       return { name, count: durationMs.length, totalMs: sum, maxMs: max, longest: durationMs.indexOf(max) };
     }),
     hasMemory: memory !== undefined && memory.timeMs.length > 0,
+    peakOffHeapBytes: Math.max(0, ...(memory?.offHeap ?? []).map((part) => sumAndMax(part.allocatedBytes).max)),
     spaceNames: [...new Set([...(memory?.spaces ?? []).map(({ name }) => name), ...(arenas?.spaceNames ?? [])])],
     arenas: arenas && {
       snapshotCount: arenas.snapshots.length,

@@ -150,6 +150,15 @@ describe('arenas', () => {
     });
   });
 
+  test('keep two snapshots of one moment apart while there is room', () => {
+    const [before, after] = arenas.snapshots;
+    const twins = { ...run, arenas: { ...arenas, snapshots: [before, { ...after, timeMs: before.timeMs }] } };
+    const query = { kind: 'heatMap', axis: 'time', span: whole, rows: 5, metric: 'utilization' } as const;
+    const shown = (columns: number) =>
+      answerQuery(twins, { ...query, columns }).columns.map(({ snapshot }) => snapshot);
+    expect([shown(99), shown(2)]).toEqual([[0, 1], [1]]);
+  });
+
   test('fill a viewport between two snapshots with the earlier one', () => {
     const from = arenas.snapshots[4].timeMs + 1;
     const view = { axis: 'time', span: { from, to: from + 1 }, columns: 99 } as const;
