@@ -18,12 +18,25 @@ const ENTRY_MASK = (CACHE_ENTRIES - 1) << ENTRY_SHIFT;
 /** A `Map` holds at most 2^24 entries. */
 const MAX_MAP_ENTRIES = 1 << 23;
 
-/** The three fast paths are kept short and free of calls, so that V8 inlines them all into the workload. */
+const entryOf = (handle: number): number => (handle << ENTRY_SHIFT) & ENTRY_MASK;
+
+function refuseNull(): never {
+  throw new InputError('Expected an object, not NULL.');
+}
+
+/**
+ * Most uses are of the newest object or of the one last read, so those two are kept in fields, through which V8 passes
+ * them in registers. The fast paths are short, so that it inlines them all into the workload.
+ */
 export class Handles {
   /** Goes up whenever objects may have moved or died. */
   private epoch = 1;
+  private newestHandle = NULL;
+  private newestRef = NULL;
+  private latestHandle = NULL;
+  private latestRef = NULL;
   private readonly words: Int32Array;
-  /** The handles lately given out, direct-mapped. */
+  /** The other handles lately given out, direct-mapped. */
   private readonly cache = new Int32Array(CACHE_ENTRIES << ENTRY_SHIFT);
   /** The addresses that the cache has displaced in `displacedIn`. Most are never asked for, so maps are made on demand. */
   private readonly displaced = new IntStack();
@@ -42,17 +55,17 @@ export class Handles {
   /** Call after anything that may have collected. */
   expire(): void {
     this.epoch++;
+    this.newestHandle = this.newestRef = this.latestHandle = this.latestRef = NULL;
   }
 
   /** The handle of the object just allocated. All others expire. */
   born(ref: Ref): number {
-    const { cache } = this;
     const serial = this.heap.lastSerial;
-    const entry = (serial << ENTRY_SHIFT) & ENTRY_MASK;
-    cache[entry] = serial;
-    cache[entry + ADDRESS] = ref;
-    cache[entry + EPOCH] = ++this.epoch;
-    return serial;
+    this.epoch++;
+    this.latestHandle = this.latestRef = NULL;
+    // Only so that a stale use can be told where its object was born.
+    this.cache[entryOf(serial) + ADDRESS] = this.newestRef = ref;
+    return (this.newestHandle = serial);
   }
 
   bornPrebuilt(ref: Ref): number {
@@ -62,26 +75,20 @@ export class Handles {
 
   handleFor(ref: Ref): number {
     if (ref === NULL) return NULL;
-    const { cache, epoch } = this;
-    const serial = this.words[(ref >> WORD_SHIFT) + SERIAL_WORD];
-    const entry = (serial << ENTRY_SHIFT) & ENTRY_MASK;
-    if (cache[entry + EPOCH] === epoch && cache[entry] !== serial) this.displace(entry);
-    cache[entry] = serial;
-    cache[entry + ADDRESS] = ref;
-    cache[entry + EPOCH] = epoch;
-    return serial;
+    if (this.latestRef !== NULL && this.latestRef !== ref) this.remember(this.latestHandle, this.latestRef);
+    this.latestRef = ref;
+    return (this.latestHandle = this.words[(ref >> WORD_SHIFT) + SERIAL_WORD]);
   }
 
   /** The address behind a handle, which must not be `NULL`. */
   object(handle: number): Ref {
-    const { cache } = this;
-    const entry = (handle << ENTRY_SHIFT) & ENTRY_MASK;
-    return cache[entry] === handle && cache[entry + EPOCH] === this.epoch ? cache[entry + ADDRESS] : this.find(handle);
+    return this.value(handle) || refuseNull();
   }
 
   /** Likewise, where it may be. */
   value(handle: number): Ref {
-    return handle === NULL ? NULL : this.object(handle);
+    if (handle === this.latestHandle) return this.latestRef;
+    return handle === this.newestHandle ? this.newestRef : this.recall(handle);
   }
 
   /** Keeps track of an entry of the root table, before it changes from `previous` to `ref`. */
@@ -97,8 +104,23 @@ export class Handles {
     this.rootsBySerial.set(serial, (this.rootsBySerial.get(serial) ?? new Set<number>()).add(index));
   }
 
+  private remember(handle: number, ref: Ref): void {
+    const { cache, epoch } = this;
+    const entry = entryOf(handle);
+    if (cache[entry + EPOCH] === epoch && cache[entry] !== handle) this.displace(entry);
+    cache[entry] = handle;
+    cache[entry + ADDRESS] = ref;
+    cache[entry + EPOCH] = epoch;
+  }
+
+  private recall(handle: number): Ref {
+    if (handle === NULL) return NULL;
+    const { cache } = this;
+    const entry = entryOf(handle);
+    return cache[entry] === handle && cache[entry + EPOCH] === this.epoch ? cache[entry + ADDRESS] : this.find(handle);
+  }
+
   private find(handle: number): Ref {
-    if (handle === NULL) throw new InputError('Expected an object, not NULL.');
     if (!Number.isInteger(handle) || handle > this.heap.lastSerial || -handle > this.prebuilt.length) {
       throw new InputError(`Expected a reference from the heap, not ${String(handle)}.`);
     }
@@ -141,7 +163,7 @@ export class Handles {
 
   private stale(serial: number): InputError {
     const { sources } = this.heap.sites;
-    const lastSeenAt = this.cache[((serial << ENTRY_SHIFT) & ENTRY_MASK) + ADDRESS];
+    const lastSeenAt = this.cache[entryOf(serial) + ADDRESS];
     const born = serialOf(this.words, lastSeenAt) === serial ? sources[siteOf(this.words, lastSeenAt)]?.line : null;
     const latest = sources[this.heap.allocatingSite].line;
     return new InputError(
