@@ -52,8 +52,8 @@ export class Heap {
   lastSerial = 0;
   /** The serial number that the allocation under way will give; no more than `lastSerial` between allocations. */
   pendingSerial = 0;
-  /** One element, the bytes asked for so far: a typed array keeps it unboxed past 2 GB. */
-  private readonly allocationClock = new Float64Array(1);
+  /** One element, the bytes asked for so far: unboxed past 2 GB, and with a buffer of its own, at a fixed address. */
+  private readonly allocationClock = new Float64Array(new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT));
   private readonly stack: Roots['stack'];
   private readonly ledger: WorkLedger;
   private readonly trackers: WeakTable[] = [];
@@ -98,13 +98,13 @@ export class Heap {
   allocate(sizeBytes: number, slotCount: number, site: SiteId): Ref {
     const { collector, words, sites } = this;
     this.allocatingSite = site;
-    this.pendingSerial = this.lastSerial + 1;
+    const serial = (this.pendingSerial = this.lastSerial + 1);
     const ref = collector.allocate(blockBytesFor(sizeBytes, slotCount), slotCount);
     const header = ref >> WORD_SHIFT;
     words[header] = (site << SITE_SHIFT) | collector.birthByte;
     words[header + SIZE_WORD] = sizeBytes;
     words[header + SLOT_COUNT_WORD] = slotCount;
-    words[header + SERIAL_WORD] = ++this.lastSerial;
+    words[header + SERIAL_WORD] = this.lastSerial = serial;
     this.allocationClock[0] += sizeBytes;
     sites.bytes[site] += sizeBytes;
     if (--sites.countdown[site] === 0) this.sample(ref, site);

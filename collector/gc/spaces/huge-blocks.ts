@@ -57,6 +57,7 @@ export class HugeBlocks implements Space {
 
   /** Whether a block that awaits no freeing starts at this address, which may be any. */
   holds(ref: Ref): boolean {
+    if ((ref & PAGE_MASK) !== 0) return false;
     const block = this.blocks.get(ref);
     return block !== undefined && (block.sweptIn === this.sweepCount || this.isMarked(ref));
   }
