@@ -1,5 +1,4 @@
 /** Histograms on a logarithmic scale, which is where pause lengths and block sizes spread out. */
-import { firstAbove } from './search';
 
 export interface Bin {
   /** Included. */
@@ -24,10 +23,10 @@ const HIGH_HALF = 1;
 const EXPONENT_SHIFT = 20;
 const EXPONENT_BIAS = 1023;
 /** The bin of each power of two. Edges are at least twofold apart, so a value is in that of its exponent, or the next. */
-const BIN_OF_EXPONENT = Uint8Array.from(
-  { length: 2 * EXPONENT_BIAS + 1 },
-  (_, exponent) => firstAbove(EDGES, 2 ** (exponent - EXPONENT_BIAS)) - 1,
-);
+const BIN_OF_EXPONENT = new Uint8Array(2 * EXPONENT_BIAS + 1);
+for (let bin = 1; bin < EDGES.length - 1; bin++) {
+  BIN_OF_EXPONENT.fill(bin, EXPONENT_BIAS + Math.ceil(Math.log2(EDGES[bin])));
+}
 
 /** Bins with round edges, from the lowest that holds a value to the highest. Zeros join the lowest; NaN is left out. */
 export function roundHistogram(values: Float64Array): Bin[] {

@@ -6,24 +6,22 @@ export interface Span {
   readonly to: number;
 }
 
-function firstWhere(length: number, holds: (index: number) => boolean): number {
+function bisect(values: ArrayLike<number>, bound: number, takesEqual: boolean): number {
   let low = 0;
-  let high = length;
+  let high = values.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (holds(middle)) high = middle;
+    if (takesEqual ? values[middle] >= bound : values[middle] > bound) high = middle;
     else low = middle + 1;
   }
   return low;
 }
 
 /** The index of the first value that is at least `bound`, or the length. */
-export const firstAtLeast = (values: ArrayLike<number>, bound: number): number =>
-  firstWhere(values.length, (index) => values[index] >= bound);
+export const firstAtLeast = (values: ArrayLike<number>, bound: number): number => bisect(values, bound, true);
 
 /** The index of the first value that is greater than `bound`, or the length. */
-export const firstAbove = (values: ArrayLike<number>, bound: number): number =>
-  firstWhere(values.length, (index) => values[index] > bound);
+export const firstAbove = (values: ArrayLike<number>, bound: number): number => bisect(values, bound, false);
 
 /** The indexes of the values in a span: from `start` up to but not including `end`. */
 export function indexesIn(values: ArrayLike<number>, span: Span): [start: number, end: number] {
