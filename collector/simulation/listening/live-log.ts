@@ -3,8 +3,7 @@
  * and the same under every collector, however seldom that one collects.
  */
 import type { Heap } from '../../gc/heap/heap';
-import { IntStack } from '../../gc/heap/int-stack';
-import { CELL_SHIFT, HEAP_START, type Ref, type SiteId, siteOf, sizeOf, slotCountOf } from '../../gc/heap/layout';
+import type { SiteId } from '../../gc/heap/layout';
 import { Column } from '../../run/columns/column';
 import { firstAbove } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
@@ -12,13 +11,13 @@ import type { Moment } from '../../run/memory';
 import type { LiveHistory } from '../../run/sites';
 import { KB } from '../../run/units';
 import type { Census } from '../survey/census';
+import { LiveTracer } from '../survey/live-tracer';
 
 /** Readings are this share of the clock apart, and at least this many bytes. */
 const STEP = { share: 0.08, bytes: 16 * KB };
 /** Where much is alive they wait for this many times as much to be allocated, up to the larger share of the clock. */
 const COSTLY_STEP = { times: 4, share: 0.25 };
 const RISING = { bytes: 32 * KB, sites: 5 };
-const MARK_WORD_SHIFT = 5;
 
 export class LiveLog {
   peakBytes = 0;
@@ -27,13 +26,11 @@ export class LiveLog {
   private readonly endEntry = new Column();
   private readonly site = new Column();
   private readonly bytes = new Column();
-  /** A bit a cell, all clear between readings. The host backs only the pages that are touched. */
-  private readonly marks: Int32Array;
-  private readonly gray = new IntStack();
+  private readonly tracer: LiveTracer;
   private dueAtBytes = STEP.bytes;
 
   constructor(private readonly heap: Heap) {
-    this.marks = new Int32Array((heap.memory.bytes.length >> (CELL_SHIFT + MARK_WORD_SHIFT)) + 1);
+    this.tracer = new LiveTracer(heap);
   }
 
   isDue(): boolean {
@@ -41,7 +38,7 @@ export class LiveLog {
   }
 
   read(now: Moment): void {
-    const liveBytes = this.add(now, this.trace());
+    const liveBytes = this.add(now, this.tracer.bytesBySite());
     const costlyBytes = Math.min(COSTLY_STEP.times * liveBytes, COSTLY_STEP.share * now.clockBytes);
     this.dueAtBytes = now.clockBytes + Math.max(STEP.bytes, STEP.share * now.clockBytes, costlyBytes);
   }
@@ -93,30 +90,5 @@ export class LiveLog {
     const liveBytes = sum(bySite);
     this.peakBytes = Math.max(this.peakBytes, liveBytes);
     return liveBytes;
-  }
-
-  /** The bytes that can be reached, by site. */
-  private trace(): Float64Array {
-    const { heap, marks, gray } = this;
-    const { words } = heap;
-    const bySite = new Float64Array(heap.sites.sources.length);
-    let lastWord = 0;
-    const shade = (ref: Ref): Ref => {
-      const cell = ref >> CELL_SHIFT;
-      const word = cell >> MARK_WORD_SHIFT;
-      if (ref < HEAP_START || marks[word] & (1 << cell)) return ref;
-      marks[word] |= 1 << cell;
-      if (word > lastWord) lastWord = word;
-      gray.push(ref);
-      return ref;
-    };
-    heap.roots.visitAll(shade);
-    while (gray.length > 0) {
-      const object = gray.pop();
-      bySite[siteOf(words, object)] += sizeOf(words, object);
-      for (let slot = slotCountOf(words, object) - 1; slot >= 0; slot--) shade(heap.load(object, slot));
-    }
-    marks.fill(0, 0, lastWord + 1);
-    return bySite;
   }
 }

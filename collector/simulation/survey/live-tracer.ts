@@ -1,0 +1,63 @@
+/** Weighs what can be reached, in the middle of a run. It reads the heap and changes nothing. */
+import type { Heap } from '../../gc/heap/heap';
+import { IntStack } from '../../gc/heap/int-stack';
+import {
+  CELL_SHIFT,
+  firstSlotWord,
+  HEAP_START,
+  NULL,
+  type Ref,
+  siteOf,
+  sizeOf,
+  slotCountOf,
+} from '../../gc/heap/layout';
+
+/** A word of marks covers 32 cells. */
+const MARK_WORD_SHIFT = CELL_SHIFT + 5;
+
+export class LiveTracer {
+  /** A bit a cell, all clear between traces. The host backs only the pages that are touched. */
+  private readonly marks: Int32Array;
+  private readonly gray = new IntStack(16);
+
+  constructor(private readonly heap: Heap) {
+    this.marks = new Int32Array((heap.memory.bytes.length >> MARK_WORD_SHIFT) + 1);
+  }
+
+  bytesBySite(): Float64Array {
+    const { heap, marks, gray } = this;
+    const bySite = new Float64Array(heap.sites.sources.length);
+    heap.roots.visitAll((ref) => {
+      if (this.mark(ref)) gray.push(ref);
+      return ref;
+    });
+    let highest = NULL;
+    while (gray.length > 0) highest = Math.max(highest, this.follow(gray.pop(), bySite));
+    marks.fill(0, 0, (highest >> MARK_WORD_SHIFT) + 1);
+    return bySite;
+  }
+
+  /** Goes from each object to its last unmarked child, and leaves the others gray. Gives the highest address passed. */
+  private follow(start: Ref, bySite: Float64Array): Ref {
+    const { words } = this.heap;
+    let highest = NULL;
+    for (let object = start, child = NULL; object !== NULL; object = child, child = NULL) {
+      if (object > highest) highest = object;
+      bySite[siteOf(words, object)] += sizeOf(words, object);
+      const first = firstSlotWord(object);
+      for (let word = first, end = first + slotCountOf(words, object); word < end; word++) {
+        const target = words[word];
+        if (target < HEAP_START || !this.mark(target)) continue;
+        if (child !== NULL) this.gray.push(child);
+        child = target;
+      }
+    }
+    return highest;
+  }
+
+  /** Returns whether the object was unmarked until now. */
+  private mark(ref: Ref): boolean {
+    const bits = this.marks[ref >> MARK_WORD_SHIFT];
+    return bits !== (this.marks[ref >> MARK_WORD_SHIFT] = bits | (1 << (ref >> CELL_SHIFT)));
+  }
+}
