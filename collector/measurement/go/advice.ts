@@ -1,11 +1,13 @@
 /** What to do about each finding in Go. */
 import { advise, type AdviceTable } from '../../run/finding';
+import type { Run } from '../../run/run';
 
+const NAME_THE_LINE = ' Heap profiles taken some time apart, opened together here, name the line.';
 const LESS_OFTEN = 'GOGC=400';
 
-export const goAdvice = (): AdviceTable => ({
+export const goAdvice = ({ liveHistory }: Run): AdviceTable => ({
   'growing-live-set': advise(
-    'Remove the objects from the map or slice that holds them, and check for goroutines that never end. Heap profiles taken some time apart, opened together here, name the line.',
+    `Remove the objects from the map or slice that holds them, and check for goroutines that never end.${liveHistory ? '' : NAME_THE_LINE}`,
   ),
   'heap-exhausted': advise('Raise GOMEMLIMIT and the memory behind it, or keep less alive.'),
   'gc-overhead': advise(

@@ -14,6 +14,7 @@ import { align, type Aligned, timesOf } from './alignment';
 import { type HeapProfile, totalOf } from './heap-profile';
 import { isPprof, OtherProfile, readPprof } from './pprof';
 import { isPprofText, readPprofText } from './pprof-text';
+import { shareCycles } from './same-process';
 import { seriesOf, withSeries } from './series';
 import { GoStacks } from './stacks';
 import { readTrace } from './trace';
@@ -84,8 +85,15 @@ async function readLogs(logs: GoFiles['logs'], request: RunRequest, hooks: Profi
   return { ...run, pauses: run.pauses && renumbered(run.pauses), tracks: run.tracks.map(renumbered) };
 }
 
-function chooseTimeline(trace: Run | undefined, log: Run | undefined): Run | undefined {
+function chooseTimeline(trace: Run | undefined, log: Run | undefined, listener: InputListener): Run | undefined {
   if (!trace || !log) return trace ?? log;
+  if (!shareCycles(trace, log)) {
+    listener.warn(
+      "The log is left out: it lacks the trace's cycles, so it is of another process or another time. " +
+        'To see the two side by side, compare them.',
+    );
+    return trace;
+  }
   const [run, note] =
     (log.pauses?.count ?? 0) > LONGER_LOG_RATIO * (trace.pauses?.count ?? 0)
       ? [
@@ -149,7 +157,7 @@ async function read(input: InputFile, request: RunRequest, hooks: ProfileHooks):
   };
   const { profiles, logs, trace } = await readFiles(paths, stacks, source, hooks);
   const index = new SiteIndex(stacks.table());
-  const timeline = chooseTimeline(trace?.(index), await readLogs(logs, request, hooks));
+  const timeline = chooseTimeline(trace?.(index), await readLogs(logs, request, hooks), hooks.listener);
   const named = (run: Run, format: string): Run => ({
     ...run,
     request,

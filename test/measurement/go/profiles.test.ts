@@ -151,6 +151,16 @@ describe('profiles with pauses', () => {
     expect(reversed.pauses?.logFile?.[0]).toBe(name === 'gctrace.log' ? 3 : undefined);
   });
 
+  it("takes the log of a trace's own process, and leaves out that of another", async () => {
+    const log = fs.readFileSync(at('gctrace.log'), 'utf8');
+    const slower = log.replace(/@([\d.]+)s/g, (_, seconds) => `@${(3 * seconds).toFixed(3)}s`);
+    const folder = scratch({ slower, late: log.split('\n').slice(5).join('\n') });
+    const warningsWith = async (file: string) => (await open([at('trace.out.gz'), file])).warnings.join();
+    expect(await warningsWith(at('gctrace.log'))).toBe('');
+    expect(await warningsWith(folder('late'))).not.toMatch(/another process/);
+    expect(await warningsWith(folder('slower'))).toMatch(/left out.*another process/);
+  });
+
   it('puts each profile just after the collection that the program made for it, by the wall clock of a trace', async () => {
     const { pauses, liveHistory } = await open([...SERIES, at('trace.out.gz')]);
     const forced = pauses?.startMs.filter((_, pause) => pauses.traits?.[pause]) ?? [];

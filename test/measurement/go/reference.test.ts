@@ -60,7 +60,8 @@ describe.runIf(hasShared).each(['go1.19', 'go1.23'])('the recordings of %s', (ve
   });
 
   it.runIf(expected.trace)("give go tool trace's pauses and lines", async () => {
-    const run = await open([at(`${version}/trace.out`)]);
+    const run = await open([at(`${version}/trace.out`), at(`${version}/gctrace.log`)]);
+    expect(run.warnings).toEqual([]);
     expect([run.totals.pauses.count, cyclesByLine(run)]).toEqual([
       expected.trace.gcPauses,
       expected.trace.cyclesByTriggeringLine,
