@@ -3,6 +3,9 @@ import type { StackBuilder } from '../../run/stack-builder';
 import { NO_STACK } from '../../run/stacks';
 import type { CallFrame, Frames } from './frames';
 
+/** The scripts with which Node loads modules. */
+export const NODE_LOADER = 'node:internal/modules/';
+
 export interface CallNode {
   readonly callFrame: CallFrame & { readonly scriptId?: string };
   readonly selfSize: number;
@@ -30,7 +33,7 @@ export class CallStacks {
     let id = this.frameIds.get(key);
     if (id === undefined) this.frameIds.set(key, (id = this.builder.frame(this.frames.frameOf(callFrame))));
     // Loading a module is not the work of the function that asked for it.
-    const isLoading = callFrame.functionName === 'require' && callFrame.url.startsWith('node:internal/modules/');
+    const isLoading = callFrame.functionName === 'require' && callFrame.url.startsWith(NODE_LOADER);
     return this.builder.node(isLoading ? NO_STACK : parent, id);
   }
 

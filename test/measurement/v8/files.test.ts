@@ -3,12 +3,14 @@ import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { openInput, UNHEARD } from '../../../collector/files/input/open';
+import { HEAP_SNAPSHOT } from '../../../collector/measurement/v8/snapshot/format';
 import { SnapshotScanner } from '../../../collector/measurement/v8/snapshot/scanner';
 import { execute as executeSources } from '../../../collector/engine/execute';
 import { InputError } from '../../../collector/run/errors';
 import { gclens } from '../../support/run';
 import { scratch } from '../../support/scratch';
-import { execute, NODE, pathOf, SECRET } from './support';
+import { execute, NODE, pathOf, SECRET, startRun } from './support';
 
 const NODE_TYPES = ['hidden', 'array', 'string', 'object', 'code', 'closure', 'synthetic'];
 const EDGE_TYPES = ['context', 'element', 'property', 'internal', 'hidden', 'shortcut', 'weak'];
@@ -82,6 +84,18 @@ describe('a heap snapshot', () => {
     expect(run.retention).toMatchObject([{ type: 'Row', objects: 20, retainedBytes: 100 + 20 * 20_040 }]);
     expect(pathOf(run.retention[0])).toBe('rows → Row');
     expect(JSON.stringify(run)).not.toMatch(new RegExp(SECRET, 'i'));
+  });
+
+  it('reports progress after reading too, and can be cancelled', async () => {
+    const input = scratch({ input: SMALL })('input');
+    const shares = [];
+    const listener = { ...UNHEARD, progress: (share: number) => shares.push(share) };
+    await HEAP_SNAPSHOT.read(await openInput(input, UNHEARD), { input }, { listener, readLog: undefined });
+    expect(shares).toEqual(shares.toSorted((a, b) => a - b));
+    expect(new Set(shares.filter((share) => share > 0 && share < 1)).size).toBeGreaterThan(3);
+
+    const opening = startRun({ input }, { onProgress: () => opening.cancel() });
+    await expect(opening.result).rejects.toThrow(/cancel/i);
   });
 
   it('is scanned the same however its chunks fall', () => {
@@ -159,7 +173,7 @@ describe.each([
     const refuses = async (length: number) => {
       await expect(read(text.slice(0, length))).rejects.toThrow(InputError);
     };
-    await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: text.length - 1 }), refuses), { numRuns: 40 });
+    await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: text.length - 1 }), refuses), { seed: 1, numRuns: 40 });
     await expect(read(text.slice(0, -1))).rejects.toThrow(/cut short/);
   });
 
@@ -186,6 +200,6 @@ describe.each([
       if (result instanceof Error) expect(result).toBeInstanceOf(InputError);
       else expect(result.totals.allocations.bytes).toBeGreaterThanOrEqual(0);
     };
-    await fc.assert(fc.asyncProperty(damage, survives), { numRuns: Number(process.env.RUNS ?? 150) });
+    await fc.assert(fc.asyncProperty(damage, survives), { seed: 1, numRuns: 150 });
   });
 });

@@ -7,7 +7,7 @@ import { sum } from '../../../collector/run/columns/sum';
 import { TRAIT } from '../../../collector/run/pauses';
 import { MB } from '../../../collector/run/units';
 import { scratch } from '../../support/scratch';
-import { CLI, execute, leaksOf, NODE, profile, SAMPLED } from './support';
+import { CLI, execute, leaksOf, NODE, profile } from './support';
 
 const LEAK = `const kept = [];
 function grow(n) {
@@ -17,7 +17,7 @@ const growBy = (count) => { for (let n = 0; n < count; n++) grow(n); };
 `;
 const FOUND = { grow: 'kept → {rows}' };
 
-describe('the figures', SAMPLED, () => {
+describe('the figures', () => {
   it("are those of V8's own log, but for the collections that readings force", async () => {
     const source = `let last;
       for (let n = 0; n < 100_000; n++) last = new Array(100).fill(n);
@@ -45,7 +45,7 @@ describe('the figures', SAMPLED, () => {
   });
 });
 
-describe('an ending', SAMPLED, () => {
+describe('an ending', () => {
   it('by an exception has the output and status of a plain run', async () => {
     const source = 'console.log(process.execArgv, require("inspector").url());\nrequire("fs").readFileSync("none");';
     const { status, stdout, stderr, at } = await profile({ 'a.js': source }, NODE, 'a.js');
@@ -58,7 +58,7 @@ describe('an ending', SAMPLED, () => {
   });
 
   it('by lack of memory leaves the leak', async () => {
-    const source = `${LEAK}setInterval(growBy, 1, 200);`;
+    const source = `${LEAK}setInterval(growBy, 4, 200);`;
     const { status, run } = await profile({ 'a.js': source }, NODE, '--max-old-space-size=24', 'a.js');
     expect([status, run.runtime.heapLimitBytes, leaksOf(run)]).toEqual([134, 24 * MB, FOUND]);
     expect(run.outOfMemory).toBeDefined();
@@ -88,7 +88,7 @@ describe('an ending', SAMPLED, () => {
   });
 });
 
-describe('a launch', SAMPLED, () => {
+describe('a launch', () => {
   it('through npm and the test runner shows the test first, and a terminated worker as a stream', async () => {
     const files = {
       'package.json': JSON.stringify({ scripts: { test: `"${NODE}" --test a.test.js` } }),
@@ -102,15 +102,23 @@ describe('a launch', SAMPLED, () => {
     expect([run, ...run.otherStreams].map(leaksOf)).toEqual([FOUND, FOUND, {}]);
   });
 
-  it('through vitest leads to the lines of the TypeScript', async () => {
+  it.skipIf(spawnSync('tsx', ['--version']).status !== 0)(
+    'through tsx leads to the lines of the TypeScript',
+    async () => {
+      const { status, run, at } = await profile(
+        { 'a.ts': `type Unused = number;\n\n${LEAK}growBy(15_000);` },
+        'tsx',
+        'a.ts',
+      );
+      expect([status, leaksOf(run)]).toEqual([0, FOUND]);
+      expect(run.sites[run.retention[0].site]).toMatchObject({ file: at('a.ts'), line: 4 });
+    },
+  );
+
+  it('through npx and vitest leads to the lines of the TypeScript', async () => {
     const files = { 'a.test.ts': `type Unused = number;\n\n${LEAK}test('grows', () => growBy(25_000));` };
-    const { status, run, at } = await profile(
-      files,
-      NODE,
-      packageFile('node_modules/vitest/vitest.mjs'),
-      'run',
-      '--globals',
-    );
+    const vitest = `"${NODE}" "${packageFile('node_modules/vitest/vitest.mjs')}" run --globals`;
+    const { status, run, at } = await profile(files, 'npx', '--offline', '--call', vitest);
     expect([status, leaksOf(run)]).toEqual([0, FOUND]);
     expect(run.sites[run.retention[0].site]).toMatchObject({ file: at('a.test.ts'), line: 4 });
   });

@@ -12,7 +12,7 @@ export const CLI = packageFile('dist/cli.js');
 export const SECRET = 'hunterTwoSecret';
 
 /** The bundle runs several times as fast as the sources do under the test runner. */
-export const { execute } = createRequire(CLI)('./index.js') as typeof Library;
+export const { execute, startRun } = createRequire(CLI)('./index.js') as typeof Library;
 
 export const fixture = (name: string) => fs.readFileSync(packageFile(`test/fixtures/node/${name}`), 'utf8');
 
@@ -24,6 +24,14 @@ export async function profile(files: Record<string, string>, ...command: string[
   return { ...ending, at, run: await execute({ input: at('out.gcrun') }) };
 }
 
+/** Profiles these scripts as the children of one command, which spares starting it for each. Gives their Runs by name. */
+export async function profileEach(files: Record<string, string>, scripts: readonly string[]) {
+  const launch = `for (const script of ${JSON.stringify(scripts)}) child_process.execFileSync(process.execPath, [script]);`;
+  const { run, at } = await profile(files, NODE, '-e', launch);
+  const runs = [run, ...run.otherStreams];
+  return { at, runs: Object.fromEntries(run.input.streams.names.map((name, stream) => [name, runs[stream]])) };
+}
+
 export const pathOf = ({ path }: Retention) => path.map(({ name }) => name).join(' → ');
 
 /** For each function that is found to leak, what keeps its objects. */
@@ -31,6 +39,3 @@ export function leaksOf({ findings, sites, retention }: Library.Run) {
   const leaks = findings.filter(({ kind }) => kind === 'growing-live-set');
   return Object.fromEntries(leaks.map((leak) => [sites[leak.site]?.function, pathOf(retention[leak.retention])]));
 }
-
-/** In a run of tens of milliseconds on a busy machine, the growth derived from samples can flatten and hide a leak. */
-export const SAMPLED = { retry: 4 };

@@ -33,6 +33,8 @@ export function sizesHeld(heap: HeldHeap, holders: readonly Holder[]): Sizes[] {
 
 export const bytesOf = (sizes: Sizes): number => sum(Array.from(sizes, ([sizeBytes, count]) => sizeBytes * count));
 export const bytesBorn = (births: Births): number => sum(births.map(([, bytes]) => bytes));
+export const accountsFor = (births: Births, keptBytes: number): boolean =>
+  births.length > 0 && bytesBorn(births) * SAMPLING_SLACK >= keptBytes;
 
 const classOf = (sizeBytes: number): number =>
   sizeBytes <= EXACT_SIZE_BYTES ? sizeBytes : -Math.round(Math.log(sizeBytes) / Math.log(CLASS_RATIO));

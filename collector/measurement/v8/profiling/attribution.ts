@@ -2,6 +2,7 @@
 import { isOwnScript } from '../../../files/node-launch';
 import type { Retention } from '../../../run/sites';
 import type { SiteIndex } from '../../allocation-log';
+import { TOP_LEVEL } from '../frames';
 import type { HeldHeap } from '../snapshot/holders';
 import type { Holding } from '../snapshot/retention';
 import type { Place, SourceHints } from './source-hints';
@@ -29,8 +30,8 @@ export class Attribution {
     private readonly hints: SourceHints,
   ) {}
 
-  /** `fits` says how well each site's samples match the objects' sizes. */
-  of(holding: Holding, fits: ReadonlyMap<number, number>): Attributed {
+  /** `fits` says how well each site's samples match the objects' sizes. `makers` have some of the members' own size. */
+  of(holding: Holding, fits: ReadonlyMap<number, number>, makers: ReadonlySet<number>): Attributed {
     const { hints } = this;
     const { sources } = this.index;
     const stores = hints.storesInto(holding);
@@ -40,10 +41,14 @@ export class Attribution {
     const keeper = place ? sources.findLastIndex((source) => hints.contains(source, place)) : -1;
     const source = place && { file: place.file, line: place.line, function: sources[keeper]?.function ?? null };
 
+    // A view is made by the function that keeps it, and is too small to be sure of a sample. A tiny function has samples
+    // only until it is inlined.
+    const isKeepers = keeper >= 0 && (this.isView(holding) || (makers.has(keeper) && hints.isTiny(sources[keeper])));
+    // The line that adds to the holder says more than a whole script does.
+    const isVague = !this.isOwn(allocator) || (store !== undefined && sources[allocator].function === TOP_LEVEL);
     let site = allocator;
-    // A view is made by the function that keeps it, and is too small to be sure of a sample.
-    if (store && keeper >= 0 && this.isView(holding)) site = keeper;
-    else if (source && !this.isOwn(allocator)) site = sources.push(source) - 1;
+    if (store && isKeepers) site = keeper;
+    else if (source && isVague) site = sources.push(source) - 1;
     const path = holding.retention.path.map((step, at) => ({
       ...step,
       name: this.unminified(step.name, holding, site),

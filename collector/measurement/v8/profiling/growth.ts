@@ -1,79 +1,174 @@
 /**
  * When the objects of a snapshot were born, which V8 does not record. Two things bound it. A function cannot have had
- * more alive than it had allocated by then, and no more was alive than a later collection left.
+ * more alive than it had allocated by then, and no more was alive than a later collection left. "Then" is always on the
+ * program's clock, never a time.
  * Invariant: objects count as old unless one of the two shows them to be young, so a full cache shows no growth.
  */
 import { firstAbove, interpolate } from '../../../run/columns/search';
 import { sum } from '../../../run/columns/sum';
-import { bytesBorn, SAMPLING_SLACK } from './allocators';
-import type { Level } from './protocol';
-import type { Births } from './samples';
-import type { Ceiling, Timeline } from './timeline';
+import { accountsFor, bytesBorn, SAMPLING_SLACK } from './allocators';
+import { ProgramClock } from './program-clock';
+import type { Births, Samples } from './samples';
+import type { Look } from './timeline';
 
+const READINGS = 16;
 /** Between two full collections the live heap is taken to change evenly, unless they are over this share of the run apart. */
 const MAX_EVEN_SHARE = 0.6;
+/** Of what no holder accounts for, at least this share is taken to have come after loading, as optimised code does. */
+const MIN_LATE_SHARE = 0.1;
+/** Kolmogorov's bound: 99 in 100 even series of n samples stay within this over √n of a straight line. */
+const EVEN_DEVIATION = 1.63;
+/** An even series is taken to reach this many of its gaps beyond its outermost samples. */
+const UNSEEN_GAPS = 2;
 
 export interface Survivors {
   readonly bytes: number;
-  /** The part of those that the sampler could see, and its samples of such objects at their site. */
+  /** The part of those that the sampler could see, and its samples of such objects. */
   readonly heapBytes: number;
   readonly births: Births;
   /** Whether any line of the program removes from their holder. */
   readonly isEverEmptied: boolean;
+  /** None does, a line adds to it, and the samples are of one function. */
+  readonly isOnlyAddedTo: boolean;
 }
 
-/** The lowest that a level was from a time to the end. */
-function lowestSince(ceiling: Ceiling, timeMs: number, endMs: number): number {
-  const [times, bytes] = [ceiling.timeMs.view(), ceiling.bytes.view()];
-  let lowest = interpolate(times, bytes, timeMs);
-  for (let at = firstAbove(times, timeMs); times[at] <= endMs; at++) lowest = Math.min(lowest, bytes[at]);
-  return lowest;
+/** A level at points of the program's clock. */
+class Ceiling {
+  private readonly ats: number[];
+  private readonly bytes: number[];
+
+  constructor(points: readonly (readonly [at: number, bytes: number])[]) {
+    this.ats = points.map(([at]) => at);
+    this.bytes = points.map(([, bytes]) => bytes);
+  }
+
+  /** The lowest that it was from a point to the end. */
+  lowestSince(at: number): number {
+    const later = this.bytes.slice(firstAbove(this.ats, at));
+    return later.reduce((lowest, bytes) => Math.min(lowest, bytes), interpolate(this.ats, this.bytes, at));
+  }
+
+  /** Its last level before a point, and how long it then went unread. */
+  stepAt(at: number): { readonly bytes: number; readonly length: number } {
+    const next = Math.max(1, firstAbove(this.ats, at));
+    return { bytes: this.bytes[next - 1], length: (this.ats.at(next) ?? Infinity) - this.ats[next - 1] };
+  }
 }
 
-/** The fewest and the most of its bytes that can have been born after a time. */
-function boundsSince({ bytes, heapBytes, births }: Survivors, timeMs: number): [least: number, most: number] {
+/** The share of some samples that came after a point. Where chance alone explains their unevenness, it is taken out. */
+function shareAfter(births: Births, clock: ProgramClock): (at: number) => number {
   const allBytes = bytesBorn(births);
-  if (allBytes * SAMPLING_SLACK < heapBytes || allBytes === 0) return [0, bytes];
-  const keptBytes = allBytes < SAMPLING_SLACK * heapBytes ? allBytes : heapBytes;
-  const laterBytes = bytesBorn(births.filter(([bornMs]) => bornMs > timeMs));
-  return [bytes * Math.max(0, 1 - (allBytes - laterBytes) / keptBytes), bytes * Math.min(1, laterBytes / keptBytes)];
+  const sorted = births.toSorted(([a], [b]) => a - b);
+  const ats = sorted.map(([heapClockBytes]) => clock.of(heapClockBytes));
+  const weights = sorted.map(([, bytes]) => bytes / allBytes);
+  let soFar = 0;
+  const shares = weights.map((weight) => (soFar += weight));
+
+  const last = ats.length - 1;
+  const reach = UNSEEN_GAPS * (ats[last] - ats[0]);
+  const from = Math.max(0, ats[0] - reach * weights[0]);
+  const to = Math.min(clock.endBytes, ats[last] + reach * weights[last]);
+  const evenShare = (at: number): number => interpolate([from, to], [0, 1], at);
+  const tolerance = EVEN_DEVIATION * Math.sqrt(sum(weights.map((weight) => weight ** 2)));
+  const isEven = ats.every((at, index) => Math.abs(shares[index] - evenShare(at)) <= tolerance);
+  return (at) => 1 - (isEven ? evenShare(at) : (shares[firstAbove(ats, at) - 1] ?? 0));
 }
 
-/** For each time, the bytes of each group that were alive. The last time is that of the snapshot, which left `end`. */
-export function aliveAt(
-  timesMs: readonly number[],
-  groups: readonly Survivors[],
-  timeline: Timeline,
-  end: Level,
-): number[][] {
-  const { heap, live, external } = timeline;
-  const endMs = timesMs[timesMs.length - 1];
-  const fullBefore = (timeMs: number): number => Math.max(0, firstAbove(live.timeMs.view(), timeMs) - 1);
-  const riseSince = (timeMs: number): number => {
-    const between = timesMs.filter((other) => fullBefore(other) === fullBefore(timeMs));
-    const ceilings = between.length <= MAX_EVEN_SHARE * timesMs.length ? [heap, live] : [heap];
-    const heapBytes = Math.min(end.usedBytes, ...ceilings.map((ceiling) => lowestSince(ceiling, timeMs, endMs)));
-    return end.usedBytes - heapBytes + Math.max(0, end.externalBytes - lowestSince(external, timeMs, endMs));
-  };
-  // Compiled code and small holders grow too, and are taken to do so evenly.
-  const otherBytes = Math.max(0, riseSince(0) - sum(groups.map(({ bytes }) => bytes)));
+/** The fewest and the most of its bytes that can have been born after a point. */
+function boundsOf(
+  { bytes, heapBytes, births }: Survivors,
+  clock: ProgramClock,
+): (at: number) => [least: number, most: number] {
+  if (!accountsFor(births, heapBytes)) return () => [0, bytes];
+  const allBytes = bytesBorn(births);
+  const timesKept = allBytes < SAMPLING_SLACK * heapBytes ? 1 : allBytes / heapBytes;
+  const after = shareAfter(births, clock);
+  return (at) => [bytes * Math.max(0, 1 - timesKept * (1 - after(at))), bytes * Math.min(1, timesKept * after(at))];
+}
 
-  const alive = groups.map(() => 0);
-  return timesMs.map((timeMs, reading) => {
-    // Samples of other objects of the same sizes must not make a group younger than the last full collection allows.
-    const possibleBytes = Math.max(0, end.usedBytes - live.bytes.at(fullBefore(timeMs)));
-    const bounds = groups.map((group) => {
-      const [least, most] = boundsSince(group, timeMs);
-      return { born: Math.min(least, (possibleBytes * group.bytes) / group.heapBytes || 0), most };
+/** What the levels of the heap say of the holders together. */
+class HeapGrowth {
+  private readonly collected: Ceiling;
+  private readonly live: Ceiling;
+  private readonly external: Ceiling;
+  private readonly end: Pick<Look, 'usedBytes' | 'externalBytes'>;
+  /** Compiled code and small holders grow too, and are taken to do so evenly. */
+  private readonly otherBytes: number;
+
+  constructor(
+    looks: readonly Look[],
+    private readonly clock: ProgramClock,
+    { loading }: Samples,
+    heldBytes: number,
+  ) {
+    const [first, last] = [looks[0], looks[looks.length - 1]];
+    const grownBytes = last.usedBytes - first.usedBytes + Math.max(0, last.externalBytes - first.externalBytes);
+    const unheldBytes = Math.max(0, grownBytes - heldBytes);
+    const loadedBytes = loading.bytesBy(last.clockBytes);
+    const modulesBytes = Math.min(loadedBytes, (1 - MIN_LATE_SHARE) * unheldBytes);
+    const withoutModules = ({ usedBytes, clockBytes }: Look): number =>
+      usedBytes - ((modulesBytes * loading.bytesBy(clockBytes)) / loadedBytes || 0);
+    const ceilingOf = (counts: (look: Look) => boolean, bytesOf = withoutModules): Ceiling =>
+      new Ceiling(looks.flatMap((look, at) => (at === 0 || counts(look) ? [[clock.atLooks[at], bytesOf(look)]] : [])));
+
+    this.collected = ceilingOf(({ after }) => after !== undefined);
+    this.live = ceilingOf(({ after }) => after === 'full');
+    this.external = ceilingOf(Boolean, ({ externalBytes }) => externalBytes);
+    this.end = { usedBytes: withoutModules(last), externalBytes: last.externalBytes };
+    this.otherBytes = unheldBytes - modulesBytes;
+  }
+
+  /** What they must have gained since a point. */
+  leastSince(at: number): number {
+    const { collected, live, external, end, clock } = this;
+    const ceilings = live.stepAt(at).length <= MAX_EVEN_SHARE * clock.endBytes ? [collected, live] : [collected];
+    const heapBytes = end.usedBytes - Math.min(...ceilings.map((ceiling) => ceiling.lowestSince(at)));
+    const externalBytes = end.externalBytes - external.lowestSince(at);
+    return heapBytes + externalBytes - this.otherBytes * (1 - at / clock.endBytes);
+  }
+
+  /** What they can have gained in the heap, unless something else was freed meanwhile. */
+  mostSince(at: number): number {
+    return Math.max(0, this.end.usedBytes - this.live.stepAt(at).bytes);
+  }
+}
+
+export interface History {
+  /** Evenly spread on the program's clock. The last is that of the snapshot. */
+  readonly timesMs: readonly number[];
+  /** For each time, the bytes of each group that were alive. */
+  readonly alive: readonly (readonly number[])[];
+}
+
+/** The last look must be the full collection that came just before the snapshot. */
+export function historyOf(groups: readonly Survivors[], looks: readonly Look[], samples: Samples): History {
+  const clock = new ProgramClock(looks, samples);
+  const heap = new HeapGrowth(looks, clock, samples, sum(groups.map(({ bytes }) => bytes)));
+  const boundsSince = groups.map((group) => boundsOf(group, clock));
+
+  const bornSince = (at: number): number[] => {
+    const bounds = groups.map(({ bytes, heapBytes, isOnlyAddedTo, isEverEmptied }, group) => {
+      const [least, most] = boundsSince[group](at);
+      // The samples may be of other objects of the same sizes, or of those that took an evicted one's place.
+      const allowed = isOnlyAddedTo ? bytes : (heap.mostSince(at) * bytes) / heapBytes || 0;
+      return { born: Math.min(least, allowed), most, isEverEmptied };
     });
-    // What those leave unexplained goes first to holders that nothing removes from.
-    const grownBytes = riseSince(timeMs) - otherBytes * (1 - (reading + 1) / timesMs.length);
+    // What the samples leave unexplained goes first to holders that nothing removes from.
     for (const isEverEmptied of [false, true]) {
-      const takers = bounds.filter((_, at) => groups[at].isEverEmptied === isEverEmptied);
-      const leftBytes = Math.max(0, grownBytes - sum(bounds.map(({ born }) => born)));
+      const takers = bounds.filter((each) => each.isEverEmptied === isEverEmptied);
+      const leftBytes = Math.max(0, heap.leastSince(at) - sum(bounds.map(({ born }) => born)));
       const share = Math.min(1, leftBytes / sum(takers.map(({ born, most }) => most - born))) || 0;
       for (const taker of takers) taker.born += share * (taker.most - taker.born);
     }
-    return bounds.map(({ born }, at) => (alive[at] = Math.max(alive[at], Math.round(groups[at].bytes - born))));
-  });
+    return bounds.map(({ born }) => born);
+  };
+
+  const ats = Array.from({ length: READINGS }, (_, reading) => (clock.endBytes * (reading + 1)) / READINGS);
+  const alive = [groups.map(({ bytes }) => bytes)];
+  // What was not yet born at one reading was not at any earlier one.
+  for (const at of ats.slice(0, -1).reverse())
+    alive.unshift(
+      bornSince(at).map((born, group) => Math.min(alive[0][group], Math.round(groups[group].bytes - born))),
+    );
+  return { timesMs: ats.map((at) => clock.timeAt(at)), alive };
 }

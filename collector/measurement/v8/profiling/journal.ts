@@ -6,7 +6,7 @@ import { CallStacks } from '../call-tree';
 import { fileOf, Frames } from '../frames';
 import type { Entry, Start, Timing } from './protocol';
 import { Samples } from './samples';
-import { Timeline } from './timeline';
+import { type Look, Timeline } from './timeline';
 
 export interface Journal {
   readonly start: Start;
@@ -16,7 +16,8 @@ export interface Journal {
   readonly frames: Frames;
   /** When the sampler was last read. */
   readonly sampledMs: number;
-  readonly snapshot?: Entry & { readonly kind: 'snapshot'; readonly timeMs: number };
+  /** Its `looks` end with the full collection that came just before it. */
+  readonly snapshot?: { readonly cpuMs: number; readonly looks: readonly Look[] };
   readonly end?: Entry & { readonly kind: 'end' };
 }
 
@@ -54,16 +55,15 @@ export async function readJournal(file: string, workspaceRoots?: readonly string
   let end: Journal['end'];
   let [sampledMs, sampledBytes] = [0, 0];
   for await (const entry of entriesOf(file, /start|tick|samples|snapshot|end/)) {
-    const timeMs = timeline.last?.timeMs ?? 0;
     if (entry.kind === 'start') start = entry;
     else if (entry.kind === 'tick') timeline.add(entry);
-    else if (entry.kind === 'snapshot') snapshot = { ...entry, timeMs };
+    else if (entry.kind === 'snapshot') snapshot = { cpuMs: entry.cpuMs, looks: timeline.looksUntilLastFull() };
     else if (entry.kind === 'end') end = entry;
     else if (entry.kind === 'samples') {
       const { clockBytes } = timeline.readings;
-      const timeAt = (share: number): number => timeline.timeAt(sampledBytes + share * (clockBytes - sampledBytes));
-      samples.add(entry.profile, entry.intervalBytes, timeAt);
-      [sampledMs, sampledBytes] = [timeMs, clockBytes];
+      const span = { from: sampledBytes, to: clockBytes };
+      samples.add(entry.profile, entry.intervalBytes, span, (bytes) => timeline.timeAt(bytes));
+      [sampledMs, sampledBytes] = [timeline.last?.timeMs ?? 0, clockBytes];
     }
   }
   // What an earlier snapshot showed has been freed since.

@@ -4,19 +4,16 @@
  */
 import fs from 'node:fs';
 import path from 'node:path';
-import { MB } from '../../../run/units';
 import type { SamplingProfile } from '../call-tree';
 
 /** Names the scratch folder. */
 export const SCRATCH_VARIABLE = 'GCLENS_PROFILE';
-/** A snapshot takes several times the heap's size in memory, and about a minute for a heap as large as this. */
-export const MAX_SNAPSHOT_HEAP_BYTES = 1024 * MB;
 
 /** From this share of its limit on, a heap may fill at any moment. */
 export const NEAR_LIMIT_SHARE = 0.5;
 
 /** A thread that has not begun to close by then is not going to. One that has gets far longer. */
-const ANSWER_MS = 1000;
+const ANSWER_MS = 3000;
 const CLOSING_MS = 600_000;
 
 export interface Level {
@@ -48,6 +45,8 @@ export interface Start {
   readonly version: string;
   readonly startedAtMs: number;
   readonly limitBytes: number;
+  /** The largest heap of which a snapshot is taken. */
+  readonly maxSnapshotBytes: number;
 }
 
 /** The heap now, and the collections since the last tick. Times count from the start. */
@@ -70,8 +69,8 @@ export type Entry =
   /** All that was sampled since the last of these. */
   | { readonly kind: 'samples'; readonly intervalBytes: number; readonly profile: SamplingProfile }
   | { readonly kind: 'script'; readonly id: string; readonly url: string; readonly mapAddress?: string }
-  /** The thread's snapshot file is whole, and shows the heap at the last tick. `level` is what it left. */
-  | { readonly kind: 'snapshot'; readonly cpuMs: number; readonly level: Level }
+  /** The thread's snapshot file is whole, and shows the heap at the last tick. */
+  | { readonly kind: 'snapshot'; readonly cpuMs: number }
   /** It is ending in good order. `skipped` is why it takes no snapshot. */
   | { readonly kind: 'end'; readonly skipped?: 'small' | 'large' | 'tool' };
 

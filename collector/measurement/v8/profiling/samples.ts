@@ -1,8 +1,11 @@
 /** A thread's allocation samples, given stacks and times. The probe's own are left out. */
 import path from 'node:path';
+import { isOwnScript } from '../../../files/node-launch';
+import { Column } from '../../../run/columns/column';
+import { interpolate, type Span } from '../../../run/columns/search';
 import { NO_STACK } from '../../../run/stacks';
 import { AllocationLog, type SiteIndex } from '../../allocation-log';
-import type { CallNode, CallStacks, SamplingProfile } from '../call-tree';
+import { type CallNode, type CallStacks, NODE_LOADER, type SamplingProfile } from '../call-tree';
 import type { CallFrame } from '../frames';
 
 export const PROBE_FILE = 'dist/node-probe.js';
@@ -11,11 +14,34 @@ export const PROBE_FILE = 'dist/node-probe.js';
 const MAX_PLAIN_BYTES = 128;
 const ARRAY_EXTRA_BYTES = [0, 32, 48];
 
+/** A dependency that is being loaded runs its top level, and calls no deeper than this. A tool that works there does. */
+const MAX_LOADING_CALLS = 3;
+
 /** Of samples that have the same weight at the same interval, which objects of one size do. */
 type SizeKey = `${number} ${number}`;
 
-/** The times and weights of some samples. */
-export type Births = [timeMs: number, bytes: number][];
+/** Some samples: where each lies on the heap's clock, and its weight. */
+export type Births = [clockBytes: number, bytes: number][];
+
+/** A running total of samples, along the heap's clock. */
+class Tally {
+  private readonly clockBytes = new Column();
+  private readonly totalBytes = new Column();
+
+  constructor() {
+    this.clockBytes.push(0);
+    this.totalBytes.push(0);
+  }
+
+  add(clockBytes: number, bytes: number): void {
+    this.clockBytes.push(clockBytes);
+    this.totalBytes.push(this.totalBytes.at(this.totalBytes.length - 1) + bytes);
+  }
+
+  bytesBy(clockBytes: number): number {
+    return interpolate(this.clockBytes.view(), this.totalBytes.view(), clockBytes);
+  }
+}
 
 const isProbe = ({ callFrame }: CallNode): boolean =>
   path.normalize(callFrame.url).endsWith(path.normalize(PROBE_FILE));
@@ -24,12 +50,31 @@ const isProbe = ({ callFrame }: CallNode): boolean =>
 const weightOf = (sizeBytes: number, intervalBytes: number): number =>
   sizeBytes * Math.round(1 / (1 - Math.exp(-sizeBytes / intervalBytes)));
 
+/** The ids of the calls that load a module, or run the top level of one that is not the user's. */
+function loadingNodes(head: CallNode, urlOf: (node: CallNode) => string): Set<number | undefined> {
+  const ids = new Set<number | undefined>();
+  const pending: [node: CallNode, callsBelowLoader: number][] = [[head, Infinity]];
+  for (let next; (next = pending.pop());) {
+    let [, calls] = next;
+    const url = urlOf(next[0]);
+    if (url.startsWith(NODE_LOADER)) calls = 0;
+    else if (isOwnScript(url)) calls = Infinity;
+    else if (url !== '' && !url.startsWith('node:')) calls++;
+    if (calls <= MAX_LOADING_CALLS) ids.add(next[0].id);
+    for (const child of next[0].children) pending.push([child, calls]);
+  }
+  return ids;
+}
+
 export class Samples {
   readonly log = new AllocationLog();
+  /** Those of loading a module, and all the others. */
+  readonly loading = new Tally();
+  readonly work = new Tally();
   count = 0;
   bytes = 0;
   private readonly intervalsBytes = new Set<number>();
-  private readonly bySize = new Map<SizeKey, { stack: number[]; timeMs: number[]; bytes: number }>();
+  private readonly bySize = new Map<SizeKey, { stack: number[]; clockBytes: number[]; bytes: number }>();
 
   /** Node 20 forgets the URL of a script that has been collected, which `urls` has by its id. */
   constructor(
@@ -37,29 +82,39 @@ export class Samples {
     private readonly urls: ReadonlyMap<string | undefined, string>,
   ) {}
 
-  /** `timeAt` gives the time by which a share of the profile's bytes had been allocated. */
-  add({ head, samples }: SamplingProfile, intervalBytes: number, timeAt: (share: number) => number): void {
+  /** `span` is the stretch of the heap's clock that the profile covers, and `timeAt` tells the time by that clock. */
+  add(
+    { head, samples }: SamplingProfile,
+    intervalBytes: number,
+    span: Span,
+    timeAt: (clockBytes: number) => number,
+  ): void {
+    const urlOf = ({ callFrame }: CallNode): string => callFrame.url || (this.urls.get(callFrame.scriptId) ?? '');
     const frameOf = (node: CallNode): CallFrame | undefined => {
       const { callFrame, children } = node;
       if (isProbe(node) || (callFrame.url === '' && children.length > 0 && children.every(isProbe))) return undefined;
-      return { ...callFrame, url: callFrame.url || (this.urls.get(callFrame.scriptId) ?? '') };
+      return { ...callFrame, url: urlOf(node) };
     };
     const stackOf = new Map(Array.from(this.stacks.of(head, frameOf), ([{ id }, stack]) => [id, stack]));
-    const totalBytes = samples.reduce((bytes, { size }) => bytes + size, 0);
-    let soFarBytes = 0;
+    const loadingIds = loadingNodes(head, urlOf);
+    const scale = (span.to - span.from) / samples.reduce((bytes, { size }) => bytes + size, 0);
+    let clockBytes = span.from;
     this.intervalsBytes.add(intervalBytes);
     for (const { size: bytes, nodeId } of samples.toSorted((a, b) => a.ordinal - b.ordinal)) {
-      const timeMs = timeAt((soFarBytes += bytes) / totalBytes);
+      clockBytes += scale * bytes;
       const stack = stackOf.get(nodeId);
+      const isLoading = loadingIds.has(nodeId);
+      this.loading.add(clockBytes, stack !== undefined && isLoading ? bytes : 0);
+      this.work.add(clockBytes, stack !== undefined && !isLoading ? bytes : 0);
       if (stack === undefined) continue;
-      this.log.add({ timeMs, stack, bytes });
+      this.log.add({ timeMs: timeAt(clockBytes), stack, bytes });
       this.count++;
       this.bytes += bytes;
       if (stack === NO_STACK) continue;
       let alike = this.bySize.get(`${intervalBytes} ${bytes}`);
-      if (!alike) this.bySize.set(`${intervalBytes} ${bytes}`, (alike = { stack: [], timeMs: [], bytes }));
+      if (!alike) this.bySize.set(`${intervalBytes} ${bytes}`, (alike = { stack: [], clockBytes: [], bytes }));
       alike.stack.push(stack);
-      alike.timeMs.push(timeMs);
+      alike.clockBytes.push(clockBytes);
     }
   }
 
@@ -77,7 +132,7 @@ export class Samples {
       alike?.stack.forEach((stack, row) => {
         const site = index.siteOf(stack);
         if (!bySite.has(site)) bySite.set(site, []);
-        bySite.get(site)?.push([alike.timeMs[row], alike.bytes]);
+        bySite.get(site)?.push([alike.clockBytes[row], alike.bytes]);
       });
     }
     return bySite;

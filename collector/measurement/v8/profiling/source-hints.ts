@@ -10,7 +10,11 @@ export type Place = ReturnType<Locate>;
 const LISTENS = 'on|once|addListener|prependListener|addEventListener';
 const ADDS = String.raw`(?:\.(?:push|unshift|splice|set|add|then|subscribe|${LISTENS})\s*\(|\[[^\]\n]*\]\s*[?|]*=(?!=)|\s*\+=)`;
 const REMOVES = String.raw`(?:\.(?:delete|shift|pop|splice|clear|off|removeListener)\s*\(|\.length\s*=(?!=))`;
+const ASSIGNS = String.raw`\s*=(?![=>])`;
+const UNDECLARED = '(?<!(?:let|const|var) )';
 const IDENTIFIER = /^#?[A-Za-z_$][\w$]*$/;
+/** Its head and one statement. */
+const MAX_TINY_LINES = 2;
 
 const word = (name: string): string => String.raw`(?<![\w$])${name.replaceAll('$', '\\$')}(?![\w$])`;
 const indentOf = (line: string): number => line.search(/\S/);
@@ -25,7 +29,11 @@ export class SourceHints {
   ) {}
 
   storesInto(holding: Holding): Place[] {
-    return this.uses(holding, (name) => String.raw`${name}[!?]?${ADDS}|\.(?:${LISTENS})\(\s*['"\`]${name}['"\`]`);
+    const adds = (name: string): string => String.raw`${name}[!?]?${ADDS}|\.(?:${LISTENS})\(\s*['"\`]${name}['"\`]`;
+    const stores = this.uses(holding, adds);
+    // A chain grows where its first link is replaced.
+    const isChain = holding.head.some(({ repeats }) => repeats);
+    return stores.length === 0 && isChain ? this.uses(holding, (name) => `${UNDECLARED}${name}${ASSIGNS}`) : stores;
   }
 
   isEverEmptied(holding: Holding): boolean {
@@ -43,6 +51,11 @@ export class SourceHints {
     const text = this.linesOf(source).join('\n');
     const spelt = names.filter((name) => IDENTIFIER.test(name) && new RegExp(word(name)).test(text));
     return spelt.length / Math.max(1, names.length);
+  }
+
+  /** Whether a function may be small enough to have been inlined. */
+  isTiny(source: SourceFrame): boolean {
+    return this.linesOf(source).filter((line) => line.trim()).length <= MAX_TINY_LINES;
   }
 
   contains(source: SourceFrame, { file, line }: Place): boolean {

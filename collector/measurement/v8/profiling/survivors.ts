@@ -8,17 +8,16 @@ import type { Frames } from '../frames';
 import type { HeldHeap, Holder } from '../snapshot/holders';
 import { holdingOf, mainHolders } from '../snapshot/retention';
 import { trackedSites } from '../snapshot/tracked';
-import { bytesOf, fitsBySize, sizesHeld } from './allocators';
+import { accountsFor, bytesOf, fitsBySize, sizesHeld } from './allocators';
 import { Attribution } from './attribution';
-import { aliveAt } from './growth';
-import type { Level } from './protocol';
+import { historyOf } from './growth';
 import type { Samples } from './samples';
 import { SourceHints } from './source-hints';
-import type { Timeline } from './timeline';
+import type { Look } from './timeline';
 
-/** With a lesser fit, a function's samples say nothing of when the objects were born. */
+/** With a lesser fit, one function's samples do not tell when the objects were born, and those of all must do. */
 const ACCOUNTED_FIT = 0.5;
-/** A smaller holder that is in none of the program's variables is Node's own. */
+/** A smaller holder that is in none of the program's variables or timers is Node's own. */
 const MIN_FOREIGN_BYTES = 2 * MB;
 /** With this share of compiled code and its sources, a holder is the modules that were loaded. */
 const MODULES_CODE_SHARE = 0.25;
@@ -27,18 +26,16 @@ export interface Evidence {
   readonly heap: HeldHeap;
   /** For each node, its stack, if the program ran with `--track-heap-objects`. */
   readonly tracked: Int32Array | undefined;
-  readonly level: Level;
-  /** The times to give live bytes for. The last is that of the snapshot. */
-  readonly timesMs: readonly number[];
-  readonly timeline: Timeline;
+  readonly looks: readonly Look[];
   readonly samples: Samples;
   readonly frames: Frames;
   readonly index: SiteIndex;
 }
 
 function isProgramData(heap: HeldHeap, holder: Holder): boolean {
-  const isData = holder.codeBytes < MODULES_CODE_SHARE * holder.bytes;
-  return isData && (holder.retainedBytes >= MIN_FOREIGN_BYTES || isOwnScript(holdingOf(heap, holder).script ?? ''));
+  if (holder.codeBytes >= MODULES_CODE_SHARE * holder.bytes) return false;
+  const isOwn = holder.timers > 1 || isOwnScript(holdingOf(heap, holder).script ?? '');
+  return isOwn || holder.retainedBytes >= MIN_FOREIGN_BYTES;
 }
 
 interface SurvivorParts extends Required<Pick<Run, 'retention' | 'liveHistory'>> {
@@ -48,7 +45,7 @@ interface SurvivorParts extends Required<Pick<Run, 'retention' | 'liveHistory'>>
 }
 
 export function survivorsOf(evidence: Evidence): SurvivorParts {
-  const { heap, tracked, timesMs, samples, index } = evidence;
+  const { heap, tracked, looks, samples, index } = evidence;
   const holders = mainHolders(heap).filter((holder) => isProgramData(heap, holder));
   const exactSites = tracked && trackedSites(heap, (node) => index.siteOf(tracked[node]));
   const files = index.stacks.frames.flatMap(({ file }) => (file && isOwnScript(file) ? file : []));
@@ -57,22 +54,29 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
   const groups = sizesHeld(heap, holders).map((sizes, at) => {
     const holding = holdingOf(heap, holders[at]);
     const exact = exactSites?.get(holders[at]);
-    const fits = exact
-      ? new Map([[exact, 1]])
-      : fitsBySize(sizes, heap.graph.sizeBytes[holding.examples[0]], samples, index);
-    const { allocator, site, path } = attribution.of(holding, fits);
-    const isAccounted = (fits.get(allocator) ?? 0) >= ACCOUNTED_FIT;
-    const births = (isAccounted && samples.ofSizes(sizes.keys(), index).get(allocator)) || [];
+    const memberBytes = heap.graph.sizeBytes[holding.examples[0]];
+    const fits = exact ? new Map([[exact, 1]]) : fitsBySize(sizes, memberBytes, samples, index);
+    const { allocator, site, path } = attribution.of(
+      holding,
+      fits,
+      new Set(samples.ofSizes([memberBytes], index).keys()),
+    );
+    const heapBytes = bytesOf(sizes);
+    const bySite = samples.ofSizes(sizes.keys(), index);
+    const own = bySite.get(allocator) ?? [];
+    const isAccounted = (fits.get(allocator) ?? 0) >= ACCOUNTED_FIT && accountsFor(own, heapBytes);
+    const isEverEmptied = hints.isEverEmptied(holding);
     return {
       retention: { ...holding.retention, site, path },
       bytes: holders[at].bytes,
-      heapBytes: bytesOf(sizes),
-      births,
-      isEverEmptied: hints.isEverEmptied(holding),
+      heapBytes,
+      births: isAccounted ? own : [...bySite.values()].flat(),
+      isEverEmptied,
+      isOnlyAddedTo: isAccounted && path[0]?.source !== undefined && !isEverEmptied,
     };
   });
 
-  const alive = aliveAt(timesMs, groups, evidence.timeline, evidence.level);
+  const { timesMs, alive } = historyOf(groups, looks, samples);
   const sites = [...new Set(groups.map(({ retention }) => retention.site))];
   const bySite = (bytes: readonly number[]): number[] =>
     sites.map((site) => bytes.reduce((total, each, at) => total + (groups[at].retention.site === site ? each : 0), 0));

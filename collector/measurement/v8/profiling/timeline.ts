@@ -19,28 +19,23 @@ const CAUSES = [
 /** The two clocks that time a collection start and stop a little apart. */
 const SAME_DURATION_MS = 0.25;
 
-/** A level over time. No more than that was alive. */
-export class Ceiling {
-  readonly timeMs = new Column();
-  readonly bytes = new Column();
-
-  add(timeMs: number, bytes: number): void {
-    this.timeMs.push(timeMs);
-    this.bytes.push(bytes);
-  }
+/** The heap as it was seen at a tick, or on either side of a collection. */
+export interface Look extends Pick<Level, 'usedBytes' | 'externalBytes'> {
+  readonly timeMs: number;
+  /** The heap's own clock: all that has been allocated in it. */
+  readonly clockBytes: number;
+  /** The collection that has just ended. */
+  readonly after?: 'minor' | 'full';
 }
 
 export class Timeline {
   readonly readings = new Readings();
-  /** The heap at the start and after each collection, and external memory at every look. */
-  readonly heap = new Ceiling();
-  readonly external = new Ceiling();
-  /** The heap at the start and after each full collection. */
-  readonly live = new Ceiling();
   last: Tick | undefined;
   /** Whether any pause's start had to be estimated. */
   hasEstimatedStarts = false;
-  /** The allocation clock at each of `external`'s times. */
+  private readonly looks: Look[] = [];
+  /** Those of the looks, to search in. */
+  private readonly timesMs = new Column();
   private readonly clockBytes = new Column();
   private readonly spaceIds = new Map<string, number>();
   private nextTiming = 0;
@@ -53,8 +48,6 @@ export class Timeline {
     if (!last) {
       readings.beginAt(0);
       this.noteLevel(timeMs, level, 'after');
-      this.heap.add(timeMs, level.usedBytes);
-      this.live.add(timeMs, level.usedBytes);
     } else if (forcedBy) this.addForced(last.timeMs, tick, forcedBy);
     else {
       const startsMs = estimatedStarts(last, tick);
@@ -70,15 +63,19 @@ export class Timeline {
     this.last = tick;
   }
 
-  /** When so many bytes had been allocated. */
+  /** When the heap's clock showed so many bytes. */
   timeAt(clockBytes: number): number {
-    return interpolate(this.clockBytes.view(), this.external.timeMs.view(), clockBytes);
+    return interpolate(this.clockBytes.view(), this.timesMs.view(), clockBytes);
+  }
+
+  looksUntilLastFull(): Look[] {
+    return this.looks.slice(0, this.looks.findLastIndex(({ after }) => after === 'full') + 1 || undefined);
   }
 
   private addForced(fromMs: number, { timeMs, level, collections }: Tick, cause: string): void {
     this.readings.interval(FORCED_TRACK, fromMs, timeMs - fromMs, 'forced', cause);
     const full = collections.find(({ type }) => type === FULL_COLLECTION);
-    if (full) this.noteCollected(Math.min(timeMs, fromMs + full.durationMs), full.after, true);
+    if (full) this.noteLevel(Math.min(timeMs, fromMs + full.durationMs), full.after, 'after', 'full');
     // What the probe allocated meanwhile is not the program's.
     this.noteLevel(timeMs, level, 'after');
   }
@@ -94,7 +91,7 @@ export class Timeline {
     readings.counter(HEAP_AFTER, after.usedBytes);
     if (!isFull) readings.counter(PROMOTED, Math.max(0, oldBytes(after) - oldBytes(before)));
     this.noteLevel(startMs, before, 'before');
-    this.noteCollected(startMs + durationMs, after, isFull);
+    this.noteLevel(startMs + durationMs, after, 'after', isFull ? 'full' : 'minor');
     const [arenasAfter, arenasBefore] = [after, before].map(({ spaces }) =>
       spaces.map(([name, allocatedBytes, committedBytes]) => {
         const address = spaceIds.get(name) ?? spaceIds.set(name, spaceIds.size).size - 1;
@@ -105,22 +102,17 @@ export class Timeline {
     readings.snapshot(arenasAfter, arenasBefore);
   }
 
-  private noteCollected(timeMs: number, level: Level, isFull: boolean): void {
-    this.noteLevel(timeMs, level, 'after', isFull ? level.usedBytes : NaN);
-    this.heap.add(timeMs, level.usedBytes);
-    if (isFull) this.live.add(timeMs, level.usedBytes);
-  }
-
   /** Only a level `before` a collection, or between two, counts as allocation. */
-  private noteLevel(timeMs: number, level: Level, side: 'before' | 'after', liveBytes = NaN): void {
+  private noteLevel(timeMs: number, level: Level, side: 'before' | 'after', after?: Look['after']): void {
     const { readings } = this;
-    if (side === 'before') readings.heapBefore(timeMs, level.usedBytes, level.committedBytes);
-    else readings.heapAfter(timeMs, level.usedBytes, level.committedBytes, liveBytes);
+    const { usedBytes, externalBytes } = level;
+    if (side === 'before') readings.heapBefore(timeMs, usedBytes, level.committedBytes);
+    else readings.heapAfter(timeMs, usedBytes, level.committedBytes, after === 'full' ? usedBytes : NaN);
     for (const name of readings.spaces.keys()) readings.space(name, 0, 0);
-    for (const [name, usedBytes, committedBytes] of level.spaces)
-      readings.space(spaceName(name), usedBytes, committedBytes);
-    readings.space('external', level.externalBytes, NaN, readings.offHeap);
-    this.external.add(timeMs, level.externalBytes);
+    for (const [name, ...sizesBytes] of level.spaces) readings.space(spaceName(name), ...sizesBytes);
+    readings.space('external', externalBytes, NaN, readings.offHeap);
+    this.looks.push({ timeMs, clockBytes: readings.clockBytes, usedBytes, externalBytes, after });
+    this.timesMs.push(timeMs);
     this.clockBytes.push(readings.clockBytes);
   }
 

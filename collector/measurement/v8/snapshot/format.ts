@@ -1,4 +1,6 @@
 /** A `.heapsnapshot` as a Run: what is alive, by the stack that allocated it or else by the path that keeps it. */
+import { openInput } from '../../../files/input/open';
+import type { Span } from '../../../run/columns/search';
 import { ROOT } from '../../../run/dominators';
 import { NO_SITE } from '../../../run/sites';
 import { StackBuilder } from '../../../run/stack-builder';
@@ -19,6 +21,10 @@ const BY_PATH =
   'It does not say what allocated an object, unless Node ran with --track-heap-objects. Each stack is instead the ' +
   'path that keeps the objects, and then their type; a site is the variable at which the path starts.';
 
+/** About the shares of the time that a large snapshot's stages take. Adding up its objects takes the rest. */
+const READING: Span = { from: 0, to: 0.45 };
+const DIVIDING: Span = { from: READING.to, to: 0.85 };
+
 /** Only the steps that lead to the holder, so that it has the same stack in two snapshots whatever it holds. */
 function pathStack(builder: StackBuilder, frames: Frames, { head, script }: Holding): number {
   const file = fileOf(script ?? '');
@@ -26,6 +32,11 @@ function pathStack(builder: StackBuilder, frames: Frames, { head, script }: Hold
   const [first, ...rest] = names.map((name, index) => frames.frame(index === 0 ? file : null, null, name));
   const start = first.origin === 'library' ? ({ ...first, origin: 'program' } as const) : first;
   return [start, ...rest].reduce((parent, frame) => builder.node(parent, builder.frame(frame)), NO_STACK);
+}
+
+interface Amount {
+  count: number;
+  bytes: number;
 }
 
 /** The objects of each stack and type. */
@@ -47,19 +58,20 @@ function tally(
   return stacks;
 }
 
-interface Amount {
-  count: number;
-  bytes: number;
-}
-
 export const HEAP_SNAPSHOT: ProfileFormat = {
   name: 'heapsnapshot',
   title: 'V8 .heapsnapshot',
   kind: 'profile',
   detect: ({ headText }) => /^\s*\{\s*"snapshot"\s*:\s*\{/.test(headText) && headText.includes('"node_fields"'),
 
-  async read(input, request) {
-    const heap = new HeldHeap(await readHeapGraph(input));
+  async read(input, request, { listener }) {
+    const during =
+      ({ from, to }: Span) =>
+      (share: number): void =>
+        listener.progress(from + share * (to - from));
+    const graph = await readHeapGraph(await openInput(input.path, { ...listener, progress: during(READING) }));
+    const heap = new HeldHeap(graph, during(DIVIDING));
+    listener.progress(DIVIDING.to);
     const builder = new StackBuilder();
     const frames = new Frames(request.workspaceRoots);
     const tracked = trackedStacks(heap, new CallStacks(builder, frames));

@@ -30,6 +30,8 @@ export class Holder {
   retainedBytes = 0;
   /** The part of `bytes` that is compiled code, with the sources and constants that it keeps. */
   codeBytes = 0;
+  /** How many of Node's timers belong to it, however they are spread over lists. */
+  timers = 0;
   /** Its members by type, each with the first of them that is of about their mean weight. */
   readonly members = new Map<string, { count: number; weightBytes: number; example: number }>();
   /** The chain that it is part of, or itself. */
@@ -57,10 +59,16 @@ export class HeldHeap {
   private readonly holderIds: Int32Array;
   private readonly isHeavy: Uint8Array;
 
-  constructor(readonly graph: HeapGraph) {
+  /** `progress` is told the share of the work that is done. */
+  constructor(
+    readonly graph: HeapGraph,
+    progress?: (share: number) => void,
+  ) {
     const { dominator } = dominatorsOf(graph);
+    progress?.(0.4);
     this.naming = new Naming(graph);
     this.paths = shortestPaths(graph);
+    progress?.(0.8);
     this.holderIds = new Int32Array(graph.nodeCount);
     this.isHeavy = new Uint8Array(graph.nodeCount);
     this.followHeavyPaths();
@@ -134,6 +142,7 @@ export class HeldHeap {
       const holder = this.holderOf(node);
       const above = dominator[node];
       holder.bytes += graph.sizeBytes[node];
+      if (graph.typeOf(node) === 'object' && graph.nameOf(node) === 'Timeout') holder.timers++;
       isCode[node] = isCode[parent[node]] || Number(graph.typeOf(node) === 'code');
       if (isCode[node]) holder.codeBytes += graph.sizeBytes[node];
       isRetained[node] = isHeavy[parent[node]] || Number(isRetained[above] && this.holderOf(above) === holder);

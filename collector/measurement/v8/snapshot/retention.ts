@@ -7,8 +7,9 @@ import { KB } from '../../../run/units';
 import { fileOf } from '../frames';
 import type { HeldHeap, Holder } from './holders';
 import type { Link } from './naming';
+import { inPlainWords, isTimerList, type Step } from './plain-words';
 
-/** Inside a member, the path goes on while one reference has this share of the weight, for so many references at most. */
+/** Inside a member, the path goes on while one reference has this share of the weight, for so many references at most. A list counts as one. */
 const TAIL_SHARE = 0.4;
 const MAX_TAIL_EDGES = 12;
 /** A longer path keeps its two ends. */
@@ -25,8 +26,6 @@ export interface Holding {
   readonly examples: readonly number[];
 }
 
-type Step = Link & { readonly repeats?: number };
-
 /** That of the closure or the module through which a variable's scope was reached. */
 function scriptOfScope({ graph, paths, naming }: HeldHeap, variable: number): string | undefined {
   let node = paths.parent[variable];
@@ -36,13 +35,14 @@ function scriptOfScope({ graph, paths, naming }: HeldHeap, variable: number): st
 
 function heaviestDescent({ graph, paths }: HeldHeap, member: number): number[] {
   const nodes = [member];
-  for (let node = member; nodes.length <= MAX_TAIL_EDGES;) {
+  for (let node = member, edges = 0; edges < MAX_TAIL_EDGES;) {
     let next = NO_NODE;
     for (const edge of graph.edgesOf(node)) {
       const child = graph.target[edge];
       if (paths.via[child] === edge && !(paths.weightBytes[child] <= paths.weightBytes[next])) next = child;
     }
     if (!(paths.weightBytes[next] >= TAIL_SHARE * paths.weightBytes[node])) break;
+    if (graph.edgeName[paths.via[next]] !== graph.edgeName[paths.via[node]]) edges++;
     nodes.push((node = next));
   }
   return nodes;
@@ -52,21 +52,10 @@ function heaviestDescent({ graph, paths }: HeldHeap, member: number): number[] {
 function tailOf({ naming, paths }: HeldHeap, examples: readonly number[]): Step[] {
   const steps = examples.flatMap((node): Step[] => {
     const link = naming.linkOf(paths.parent[node], paths.via[node]);
-    return link ? [{ ...link, type: naming.describe(node) }] : [];
+    return link ? [{ ...link, node, type: naming.describe(node) }] : [];
   });
   const last = steps.findLastIndex(({ kind }) => kind === 'variable' || kind === 'inner');
   return steps.slice(0, Math.max(0, last) + 1);
-}
-
-/** Node's lists of timers and a promise's reactions, in the words of those who use them. */
-function inPlainWords(steps: readonly Step[]): Step[] {
-  const timer = steps.findLastIndex(({ type }, at) => type === 'Timeout' && steps[at - 1]?.type === 'TimersList');
-  return steps.slice(Math.max(0, timer)).map((step, at, shown) => {
-    if (timer >= 0 && at === 0) return { ...step, kind: 'variable', name: 'timers not cleared' };
-    if (step.type === 'function' && shown[at - 1]?.type === 'Promise')
-      return { ...step, kind: 'inner', name: 'then callback' };
-    return step.name === 'this' ? { ...step, name: `this (${step.type})` } : step;
-  });
 }
 
 /** Properties in a row are one step, and an entry goes by its type. */
@@ -94,11 +83,18 @@ export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
   const whole: (Holder & { link: Link })[] = [];
   for (let at = holder; at.parent; at = at.parent) whole.unshift(at as (typeof whole)[number]);
   const scripts = whole.map(({ link, node }) => (link.kind === 'variable' ? scriptOfScope(heap, node) : undefined));
-  const ownVariable = scripts.findLastIndex((script) => script !== undefined && isOwnScript(script));
+  // A chain of closures is itself a variable, and starts from another.
+  const isOwn = (script: string | undefined): boolean => script !== undefined && isOwnScript(script);
+  const unchained = scripts.findLastIndex((script, at) => isOwn(script) && !whole[at].owner.isChain);
+  const ownVariable = unchained >= 0 ? unchained : scripts.findLastIndex(isOwn);
   const variable = ownVariable >= 0 ? ownVariable : whole.findLastIndex(({ link }) => link.kind === 'variable');
   const isFromGlobal = whole.length > 1 && heap.paths.parent[whole[0].node] === ROOT;
   const head = whole.slice(variable >= 0 ? variable : Number(isFromGlobal));
-  const steps = head.map(({ link, isChain, turns }): Step => ({ ...link, ...(isChain && { repeats: turns + 1 }) }));
+  const steps = head.map(({ link, node, isChain, turns }): Step => ({
+    ...link,
+    node,
+    ...(isChain && { repeats: turns + 1 }),
+  }));
 
   const [kind] = [...holder.members.values()].sort((a, b) => b.weightBytes - a.weightBytes);
   const hasMembers = kind !== undefined && kind.weightBytes >= holder.bytes / 10;
@@ -107,13 +103,15 @@ export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
   const tail = tailOf(heap, examples);
   const script = scripts[variable] as string | undefined;
   const place = script?.startsWith('node:') ? script : path.basename(fileOf(script ?? '') ?? '');
+  // A chain's own links are what piles up, and their plain fields say nothing more.
+  const told = [...steps, ...(holder.isChain && tail.length === 1 ? [] : tail)];
+  const timers = told.some(isTimerList) ? holder.timers : 0;
   const retention = {
-    type: heap.naming.describe(isWhole ? holder.node : kind.example),
-    objects: isWhole ? holder.turns + 1 : kind.count,
+    type: timers > 1 ? 'Timeout' : heap.naming.describe(isWhole ? holder.node : kind.example),
+    objects: timers > 1 ? timers : isWhole ? holder.turns + 1 : kind.count,
     retainedBytes: holder.retainedBytes,
     root: variable >= 0 ? `variable${place && ` in ${place}`}` : whole.length > 0 ? rootOf(heap, whole[0].node) : null,
-    // A chain's own links are what piles up, and their plain fields say nothing more.
-    path: spell(inPlainWords([...steps, ...(holder.isChain && tail.length === 1 ? [] : tail)])),
+    path: spell(inPlainWords(heap, told, timers)),
   };
   return { retention, head: spell(steps), script, examples: isWhole ? [holder.node, ...examples] : examples };
 }

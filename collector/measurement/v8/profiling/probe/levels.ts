@@ -1,4 +1,5 @@
 /** Reads V8's own account of its heap. None of this causes a collection. */
+import os from 'node:os';
 import v8 from 'node:v8';
 import { resourceLimits } from 'node:worker_threads';
 import { MB } from '../../../../run/units';
@@ -6,17 +7,16 @@ import type { Collection, Level } from '../protocol';
 
 /** These are steps of a collection, which GCProfiler lists as if they were collections. */
 const STEPS = new Set(['IncrementalMarking', 'ProcessWeakCallbacks']);
+/** A snapshot of a heap as large as this takes about a minute, and any takes up to so many times the heap's memory. */
+const MAX_SNAPSHOT_BYTES = 1024 * MB;
+const SNAPSHOT_MEMORY_RATIO = 6;
 
 export function levelNow(): Level {
+  const spaces: Level['spaces'] = v8
+    .getHeapSpaceStatistics()
+    .flatMap((space) => (space.space_size > 0 ? [[space.space_name, space.space_used_size, space.space_size]] : []));
   const { used_heap_size, total_heap_size, external_memory } = v8.getHeapStatistics();
-  return {
-    usedBytes: used_heap_size,
-    committedBytes: total_heap_size,
-    externalBytes: external_memory,
-    spaces: v8
-      .getHeapSpaceStatistics()
-      .flatMap((space) => (space.space_size > 0 ? [[space.space_name, space.space_used_size, space.space_size]] : [])),
-  };
+  return { usedBytes: used_heap_size, committedBytes: total_heap_size, externalBytes: external_memory, spaces };
 }
 
 function levelOf({ heapStatistics, heapSpaceStatistics }: v8.GCProfilerResult['statistics'][0]['afterGC']): Level {
@@ -39,6 +39,12 @@ export function limitBytes(): number {
     (asked || resourceLimits.maxOldGenerationSizeMb || Infinity) * MB,
   );
 }
+
+export const maxSnapshotBytes = (): number =>
+  Math.min(
+    MAX_SNAPSHOT_BYTES,
+    Math.min(os.totalmem(), process.constrainedMemory() || Infinity) / SNAPSHOT_MEMORY_RATIO,
+  );
 
 export class Collections {
   private profiler = new v8.GCProfiler();

@@ -25,12 +25,14 @@ import {
 
 const WATCHER_MS = 5000;
 const POLL_MS = 5;
+/** What V8 itself calls a small function: an accessor, a test, a constructor of a field or two. */
+const MAX_INLINED_BYTECODE = 27;
 /**
- * Inlining charges a function's objects to its caller. Bytecode is what tells a field's name from a key that is data.
- * Folding gives several objects one size.
+ * Inlining charges a function's objects to its caller, but a parser runs a fifth slower with none at all. Bytecode is
+ * what tells a field's name from a key that is data. Folding gives several objects one size.
  */
 const V8_FLAGS = [
-  '--no-turbo-inlining',
+  `--max-inlined-bytecode-size=${MAX_INLINED_BYTECODE}`,
   '--no-maglev-inlining',
   '--no-flush-bytecode',
   '--no-turbo-allocation-folding',

@@ -8,15 +8,8 @@ import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
 import v8 from 'node:v8';
 import { isPackageManager, mainScript } from '../../../../files/node-launch';
 import { MB } from '../../../../run/units';
-import {
-  type Entry,
-  type Level,
-  MAX_SNAPSHOT_HEAP_BYTES,
-  NEAR_LIMIT_SHARE,
-  type ThreadFiles,
-  type Tick,
-} from '../protocol';
-import { Collections, levelNow, limitBytes } from './levels';
+import type { Entry, Level, ThreadFiles, Tick } from '../protocol';
+import { Collections, levelNow, limitBytes, maxSnapshotBytes } from './levels';
 import { keepMainScope } from './main-scope';
 import { Sampler } from './sampler';
 import { Schedule } from './schedule';
@@ -43,15 +36,14 @@ function cpuStopwatch(): () => number {
 
 export class Probe {
   private readonly journal: number;
-  private readonly limitBytes = limitBytes();
-  private readonly schedule = new Schedule(this.limitBytes);
+  private readonly limits = { limitBytes: limitBytes(), maxSnapshotBytes: maxSnapshotBytes() };
+  private readonly schedule = new Schedule(this.limits);
   private readonly collections = new Collections();
   private readonly sampler: Sampler;
   private readonly script = mainScript();
   private readonly originMs = now();
   private readonly startBytes: number;
   private state: 'running' | 'busy' | 'closed' = 'running';
-  private hasSnapshot = false;
 
   constructor(
     private readonly files: ThreadFiles,
@@ -66,7 +58,7 @@ export class Probe {
       script: this.script,
       version: `${process.versions.v8.split('.', 2).join('.')} (Node ${process.versions.node})`,
       startedAtMs: Date.now(),
-      limitBytes: this.limitBytes,
+      ...this.limits,
     });
     new PerformanceObserver((list) => this.noteTimings(list.getEntries())).observe({ type: 'gc' });
     keepMainScope(this.script);
@@ -86,13 +78,7 @@ export class Probe {
       const read = this.noteTick('reading the samples');
       this.schedule.noteReading(Math.min(stopwatch(), read.timeMs - tick.timeMs), read, nodesPerSample);
       if (read.timeMs >= DESCRIBE_AFTER_MS) this.sampler.describeScripts();
-      // Death by lack of memory gives no warning, and runs no handler.
-      const { usedBytes } = read.collections.at(-1)?.after ?? read.level;
-      if (
-        !this.hasSnapshot &&
-        usedBytes >= NEAR_LIMIT_SHARE * this.limitBytes &&
-        usedBytes <= MAX_SNAPSHOT_HEAP_BYTES
-      ) {
+      if (this.schedule.isSnapshotDue) {
         this.sampler.describeScripts();
         this.snapshot();
         this.noteTick('heap snapshot');
@@ -122,7 +108,7 @@ export class Probe {
 
   private reasonToSkip(level: Level): (Entry & { kind: 'end' })['skipped'] {
     if (isPackageManager(this.script) || (this.files.threadId > 0 && !this.sampler.hasSeenOwnCode)) return 'tool';
-    if (level.usedBytes > MAX_SNAPSHOT_HEAP_BYTES) return 'large';
+    if (level.usedBytes > this.limits.maxSnapshotBytes) return 'large';
     return heldBytes(level) - this.startBytes < MIN_GROWTH_BYTES ? 'small' : undefined;
   }
 
@@ -141,14 +127,14 @@ export class Probe {
 
   private snapshot(): void {
     const stopwatch = cpuStopwatch();
-    this.hasSnapshot = true;
     renameSync(v8.writeHeapSnapshot(this.files.path('partial')), this.files.path('heapsnapshot'));
-    this.write({ kind: 'snapshot', cpuMs: stopwatch(), level: levelNow() });
+    this.write({ kind: 'snapshot', cpuMs: stopwatch() });
   }
 
   private noteTick(forcedBy?: Tick['forcedBy']): Tick {
-    const collections = this.collections.drain();
-    const tick: Tick = { kind: 'tick', timeMs: now() - this.originMs, level: levelNow(), collections, forcedBy };
+    // Draining allocates. A collection that it sets off goes to the next tick, so it must come after this level too.
+    const [level, timeMs] = [levelNow(), now() - this.originMs];
+    const tick: Tick = { kind: 'tick', timeMs, level, collections: this.collections.drain(), forcedBy };
     this.write(tick);
     return tick;
   }

@@ -3,11 +3,11 @@
  * only such a collection shows a heap to be growing, and what was sampled since the last one is lost in a crash.
  */
 import { MB } from '../../../../run/units';
-import { FULL_COLLECTION, NEAR_LIMIT_SHARE, oldBytes, type Tick } from '../protocol';
+import { FULL_COLLECTION, NEAR_LIMIT_SHARE, oldBytes, type Start, type Tick } from '../protocol';
 
 /** Divisible by most small object sizes, so that the weight of a sample tells those sizes apart. */
 const FINEST_INTERVAL_BYTES = 6720;
-const COARSEST_INTERVAL_BYTES = 64 * FINEST_INTERVAL_BYTES;
+const COARSEST_INTERVAL_BYTES = 128 * FINEST_INTERVAL_BYTES;
 const SAMPLES_PER_READING = 2000;
 /** So many samples of shallow stacks cost next to nothing. A new node in the tree of calls costs several samples. */
 const SAMPLES_PER_MS = 2;
@@ -24,9 +24,15 @@ const FREE_MS = 100;
 const COST_SHARE = 0.04;
 /** Near the limit, so many readings may be taken at any cost. */
 const URGENT_READINGS = 8;
+/** From this share of the largest heap that can have a snapshot, the closing one may come too late. */
+const NEAR_MAX_SNAPSHOT_SHARE = 0.75;
 
 export class Schedule {
   intervalBytes = FINEST_INTERVAL_BYTES;
+  /** Whether the last reading calls for the one early snapshot: death by lack of memory gives no warning. */
+  isSnapshotDue = false;
+  /** The live heap that does so. */
+  private earlySnapshotBytes: number;
   private usedBytes = 0;
   private clockBytes = 0;
   private read = { timeMs: 0, clockBytes: 0, costMs: 0 };
@@ -36,7 +42,10 @@ export class Schedule {
   private urgentBytes = 0;
   private urgentReadings = URGENT_READINGS;
 
-  constructor(private readonly limitBytes: number) {}
+  constructor(private readonly limits: Pick<Start, 'limitBytes' | 'maxSnapshotBytes'>) {
+    const { limitBytes, maxSnapshotBytes } = limits;
+    this.earlySnapshotBytes = Math.min(NEAR_LIMIT_SHARE * limitBytes, NEAR_MAX_SNAPSHOT_SHARE * maxSnapshotBytes);
+  }
 
   isDueAfter({ timeMs, level, collections }: Tick): boolean {
     for (const { type, before, after } of [...collections, { type: '', before: level, after: level }]) {
@@ -50,7 +59,8 @@ export class Schedule {
 
     const samples = (clockBytes - read.clockBytes) / this.intervalBytes;
     // To go on sampling so finely would cost more than the reading.
-    if (samples >= SAMPLES_PER_READING && this.intervalBytes < this.wantedIntervalBytes(timeMs) / 2) return true;
+    const isCostly = samples * (1 + this.nodesPerSample) >= SAMPLES_PER_READING;
+    if (isCostly && this.intervalBytes < this.wantedIntervalBytes(timeMs) / 2) return true;
 
     const isLate = timeMs - read.timeMs >= Math.min(MAX_GAP_MS, Math.max(MIN_GAP_MS, GAP_SHARE * read.timeMs));
     const hasSamples = samples >= SAMPLES_PER_READING || (isLate && clockBytes - read.clockBytes >= MIN_NEWS_BYTES);
@@ -62,16 +72,27 @@ export class Schedule {
 
   /** Also for the start, at no cost. */
   noteReading(costMs: number, { timeMs, level, collections }: Tick, nodesPerSample = this.nodesPerSample): void {
-    const { clockBytes, limitBytes } = this;
+    const { clockBytes } = this;
+    const { limitBytes, maxSnapshotBytes } = this.limits;
+    const live = collections.at(-1)?.after ?? level;
     this.nodesPerSample = nodesPerSample;
     const wantedBytes = this.wantedIntervalBytes(timeMs);
     this.intervalBytes = FINEST_INTERVAL_BYTES;
     while (2 * this.intervalBytes <= wantedBytes) this.intervalBytes *= 2;
     this.spentMs += costMs;
     this.read = { timeMs, clockBytes, costMs };
-    this.full = { oldBytes: oldBytes(collections.at(-1)?.after ?? level), clockBytes };
+    this.full = { oldBytes: oldBytes(live), clockBytes };
     this.usedBytes = level.usedBytes;
-    this.urgentBytes = Math.max(limitBytes * NEAR_LIMIT_SHARE, level.usedBytes + (limitBytes - level.usedBytes) / 4);
+
+    const isLarge = costMs > 0 && live.usedBytes >= this.earlySnapshotBytes;
+    this.isSnapshotDue = isLarge && live.usedBytes <= maxSnapshotBytes;
+    if (isLarge) this.earlySnapshotBytes = Infinity;
+    const nearing = (fromBytes: number, toBytes: number): number =>
+      Math.max(fromBytes, level.usedBytes + (toBytes - level.usedBytes) / 4);
+    this.urgentBytes = Math.min(
+      nearing(NEAR_LIMIT_SHARE * limitBytes, limitBytes),
+      nearing(this.earlySnapshotBytes, maxSnapshotBytes),
+    );
   }
 
   /** Coarse enough for the next reading to cover twice the run so far, unless the program allocates slowly. */

@@ -1,0 +1,36 @@
+/**
+ * The axis on which growth is judged: the bytes that the program has allocated, Buffers included. Unlike time, it does
+ * not depend on how busy the machine is. Unlike the heap's own clock, it stands still while the program idles, loads its
+ * dependencies or is read by the probe, none of which may look like a leak that has stopped.
+ */
+import { interpolate } from '../../../run/columns/search';
+import type { Samples } from './samples';
+import type { Look } from './timeline';
+
+export class ProgramClock {
+  /** What it shows at each look. */
+  readonly atLooks: readonly number[];
+  readonly endBytes: number;
+  private readonly heapClockBytes: readonly number[];
+  private readonly timesMs: readonly number[];
+
+  constructor(looks: readonly Look[], samples: Samples) {
+    let externalBytes = 0;
+    this.atLooks = looks.map((look, at) => {
+      if (at > 0) externalBytes += Math.max(0, look.externalBytes - looks[at - 1].externalBytes);
+      return samples.work.bytesBy(look.clockBytes) + externalBytes;
+    });
+    this.endBytes = this.atLooks[looks.length - 1];
+    this.heapClockBytes = looks.map(({ clockBytes }) => clockBytes);
+    this.timesMs = looks.map(({ timeMs }) => timeMs);
+  }
+
+  /** What it showed when the heap's clock showed this. */
+  of(heapClockBytes: number): number {
+    return interpolate(this.heapClockBytes, this.atLooks, heapClockBytes);
+  }
+
+  timeAt(bytes: number): number {
+    return interpolate(this.atLooks, this.timesMs, bytes);
+  }
+}
