@@ -5,8 +5,12 @@ import type { Operation } from './operation';
 import type { Fault } from './replay';
 import { StallError } from './watchdog';
 
-/** After this long, the smallest failure so far will do. */
-const SHRINK_LIMIT_MS = 20_000;
+/**
+ * Once this many operations have been tried, the smallest failure so far will do. It is no time limit, so that a busy
+ * machine shows the same program. Making a heap, and waiting for a stall, count as so many operations.
+ */
+const BUDGET = 500_000;
+const COST = { heap: 100, stall: BUDGET / 20 };
 
 /** What might do instead, simplest first. */
 function simpler(operation: Operation): Operation[] {
@@ -31,10 +35,12 @@ function mayReplace(before: Error, after: Error): boolean {
 /** `attempt` replays a list. A stall is not shrunk, nor shrunk to, since each try would take the whole time limit. */
 export function shrink(first: Fault, attempt: (operations: readonly Operation[]) => Fault | undefined): Fault {
   if (first.error instanceof StallError) return first;
-  const deadlineMs = performance.now() + SHRINK_LIMIT_MS;
+  let spent = 0;
   let best = first;
   const improve = (operations: readonly Operation[]): boolean => {
-    const fault = performance.now() < deadlineMs ? attempt(operations) : undefined;
+    if (spent >= BUDGET) return false;
+    const fault = attempt(operations);
+    spent += fault?.error instanceof StallError ? COST.stall : COST.heap + operations.length;
     if (!fault || !mayReplace(best.error, fault.error)) return false;
     best = fault;
     return true;
