@@ -1,13 +1,12 @@
-/**
- * A chart.js chart as a component. It is redrawn at most once a frame, and only when its inputs or the theme change.
- * Its canvas has `data-drawn`, a count of its drawings, once it shows something.
- */
+/** A chart.js chart as a component. It is redrawn at most once a frame, and only when its inputs or the theme change. */
 import { Chart, type ChartDataset, Filler, LinearScale, LineController, LineElement } from 'chart.js';
 import { type ChartOptions, LogarithmicScale, PointElement } from 'chart.js';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { countDrawing, useNextFrame } from './canvas';
 import { faded, type Paint, type Theme, useTheme } from './palette';
 import { type AxisSpec, FONT_SIZE_PX, scaleOptions } from './scales';
+import { Tooltip } from './tooltip';
 
 Chart.register(Filler, LinearScale, LineController, LineElement, LogarithmicScale, PointElement);
 
@@ -16,7 +15,6 @@ export const PADDING_RIGHT_PX = 24;
 /** Room for half of a tick's label, above the plot and, without a horizontal axis, below it. */
 const PADDING_PX = 6;
 const FILL_ALPHA = 0.18;
-const TOOLTIP_GAP_PX = 14;
 
 export interface Line {
   readonly label: string;
@@ -113,31 +111,7 @@ function paintMarks({ ctx: context, chartArea: area, scales, canvas }: Chart, dr
   const toPixel = (scale: Chart['scales'][string]) => (value: number) => scale.getPixelForValue(value);
   drawing.paint?.({ context, theme, area, x: toPixel(scales.x), y: toPixel(scales.y) });
   context.restore();
-  canvas.dataset.drawn = String(Number(canvas.dataset.drawn ?? 0) + 1);
-}
-
-interface Hover {
-  readonly hit: Hit;
-  /** In the window: a tooltip may be taller than its chart. */
-  readonly left: number;
-  readonly top: number;
-}
-
-/** On whichever side of the pointer has more room. */
-function Tooltip({ hit, left, top }: Hover): JSX.Element {
-  const { innerWidth, innerHeight } = window;
-  const gapped = (px: number): string => `${px + TOOLTIP_GAP_PX}px`;
-  const style = {
-    ...(left < innerWidth / 2 ? { left: gapped(left) } : { right: gapped(innerWidth - left) }),
-    ...(top < innerHeight / 2 ? { top: gapped(top) } : { bottom: gapped(innerHeight - top) }),
-  };
-  return (
-    <div role="tooltip" class="tooltip" style={style}>
-      {hit.lines.map((line) => (
-        <div>{line}</div>
-      ))}
-    </div>
-  );
+  countDrawing(canvas);
 }
 
 export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JSX.Element {
@@ -145,13 +119,9 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   const canvas = useRef<HTMLCanvasElement>(null);
   const chart = useRef<Chart<'line'> | undefined>(undefined);
   const paint = useRef<((chart: Chart) => void) | undefined>(undefined);
-  const wanted = useRef({ drawing, theme });
-  const frame = useRef<number | undefined>(undefined);
-  const [hover, setHover] = useState<Hover>();
+  const [hover, setHover] = useState<{ readonly hit: Hit; readonly at: PointerEvent }>();
 
-  const draw = (): void => {
-    frame.current = undefined;
-    const { drawing, theme } = wanted.current;
+  useNextFrame(() => {
     if (!drawing || !canvas.current) return;
     paint.current = (self) => paintMarks(self, drawing, theme);
     const data = { datasets: (drawing.lines ?? []).map((line, index) => datasetOf(line, index, drawing, theme)) };
@@ -162,10 +132,6 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
       const marks = { id: 'marks', beforeDatasetsDraw: (self: Chart) => paint.current?.(self) };
       chart.current = new Chart(canvas.current, { type: 'line', data, options, plugins: [marks] });
     }
-  };
-  useLayoutEffect(() => {
-    wanted.current = { drawing, theme };
-    frame.current ??= requestAnimationFrame(draw);
   }, [drawing, theme]);
   useLayoutEffect(() => () => chart.current?.destroy(), []);
 
@@ -178,7 +144,7 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   };
   const onPointerMove = (event: PointerEvent): void => {
     const hit = event.buttons === 0 ? hitBy(event) : undefined;
-    setHover(hit && { hit, left: event.clientX, top: event.clientY });
+    setHover(hit && { hit, at: event });
   };
 
   return (
@@ -196,7 +162,7 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
         onWheel={() => setHover(undefined)}
         onClick={(event) => hitBy(event)?.activate?.()}
       />
-      {hover && <Tooltip {...hover} />}
+      {hover && <Tooltip lines={hover.hit.lines} at={hover.at} />}
     </div>
   );
 }

@@ -68,15 +68,16 @@ export function Choice<Value extends string>({
   );
 }
 
+interface MenuProps<Value> extends ChoiceProps<Value> {
+  /** The label shows before it, since the choices alone would not say what is chosen. */
+  readonly labelled?: boolean;
+}
+
 /** The same as a drop-down, where there is no room to show all at once. */
-export function Menu<Value extends string>({
-  label,
-  choices,
-  value,
-  onChange,
-}: ChoiceProps<Value>): JSX.Element | null {
+export function Menu<Value extends string>(props: MenuProps<Value>): JSX.Element | null {
+  const { label, labelled, choices, value, onChange } = props;
   if (choices.length < 2) return null;
-  return (
+  const menu = (
     <select
       class="menu"
       aria-label={label}
@@ -88,6 +89,13 @@ export function Menu<Value extends string>({
         <option value={choice}>{text}</option>
       ))}
     </select>
+  );
+  if (!labelled) return menu;
+  return (
+    <label class="labelled">
+      <span class="muted">{label}</span>
+      {menu}
+    </label>
   );
 }
 

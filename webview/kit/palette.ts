@@ -1,4 +1,4 @@
-/** Colours by name. Each is a CSS variable of base.css, so pages and canvases agree, and both follow the theme. */
+/** Colours by name. Each is a CSS variable of page.css, so pages and canvases agree, and both follow the theme. */
 import { color as parseColor } from 'chart.js/helpers';
 import { Store, useStore } from './store';
 

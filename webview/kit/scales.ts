@@ -8,6 +8,8 @@ export const FONT_SIZE_PX = 11;
 /** Room above the highest value, for markers and labels. */
 export const HEADROOM = 1.16;
 export const TICK_SPACING_PX = { horizontal: 80, vertical: 20 };
+/** With room for this many steps, a round one always fits, so even a low track has a tick above zero. */
+const LEAST_STEPS = 2.5;
 const SECOND_MS = 1000;
 const CLOCK_STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400].map(
   (seconds) => seconds * SECOND_MS,
@@ -115,7 +117,6 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     offset: false,
     min: spec.min ?? 0,
     max: spec.max,
-
     reverse: spec.reverse,
     stacked: spec.stacked,
     title: { display: spec.title !== '', text: spec.title, color, font, padding: 0 },
@@ -140,14 +141,15 @@ export function scaleOptions(spec: AxisSpec, direction: 'horizontal' | 'vertical
     },
     afterBuildTicks(scale: Scale) {
       const lengthPx = horizontal ? scale.chart.width : scale.chart.height;
-      const room = Math.max(3, lengthPx / TICK_SPACING_PX[direction] - 1);
+      const room = Math.max(LEAST_STEPS, lengthPx / TICK_SPACING_PX[direction] - 1);
       ticks = spec.ticks ?? ticksOf(spec, scale.min, scale.max, room);
       scale.ticks = ticks.map(({ value }) => ({ value }));
     },
     afterFit(scale: Scale) {
       if (horizontal) scale.paddingLeft = scale.paddingRight = 0;
       else scale.width = spec.widthPx ?? scale.width;
-      if (spec.gridless) scale.paddingTop = scale.paddingBottom = 0;
+      // The chart's own padding has room for the outermost labels.
+      if (spec.widthPx) scale.paddingTop = scale.paddingBottom = 0;
     },
   } as ScaleOptions;
 }

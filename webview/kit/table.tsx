@@ -3,6 +3,8 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { formatCount, formatValue, type Unit } from '../../collector/run/format';
 import { Button, Icon } from './controls';
+import { followKey } from './keys';
+import { InFocusable } from './link';
 
 export const PAGE_ROWS = 50;
 
@@ -50,11 +52,15 @@ function cellOf<Row>({ render, value, unit }: Column<Row>, row: Row): ComponentC
 function onRowKey(event: KeyboardEvent & { currentTarget: HTMLElement }): void {
   const row = event.currentTarget;
   if (event.target !== row) return;
-  if (event.key === 'Enter' || event.key === ' ') row.click();
-  else if (event.key === 'ArrowDown') (row.nextElementSibling as HTMLElement | null)?.focus();
-  else if (event.key === 'ArrowUp') (row.previousElementSibling as HTMLElement | null)?.focus();
-  else return;
-  event.preventDefault();
+  const focus = (other?: Element | null): void => (other as HTMLElement | null)?.focus();
+  followKey(event, {
+    Enter: () => row.click(),
+    ' ': () => row.click(),
+    ArrowDown: () => focus(row.nextElementSibling),
+    ArrowUp: () => focus(row.previousElementSibling),
+    Home: () => focus(row.parentElement?.firstElementChild),
+    End: () => focus(row.parentElement?.lastElementChild),
+  });
 }
 
 export function Table<Row>(props: TableProps<Row>): JSX.Element {
@@ -100,20 +106,22 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
           <tr>{columns.map(heading)}</tr>
         </thead>
         <tbody>
-          {shown.map((row, index) => (
-            <tr
-              aria-current={isSelected?.(row) || undefined}
-              {...(onSelect && {
-                tabIndex: index === tabStop ? 0 : -1,
-                onClick: () => onSelect(row),
-                onKeyDown: onRowKey,
-              })}
-            >
-              {columns.map((column) => (
-                <td class={column.unit && 'number'}>{cellOf(column, row)}</td>
-              ))}
-            </tr>
-          ))}
+          <InFocusable.Provider value={onSelect !== undefined}>
+            {shown.map((row, index) => (
+              <tr
+                aria-current={isSelected?.(row) || undefined}
+                {...(onSelect && {
+                  tabIndex: index === tabStop ? 0 : -1,
+                  onClick: () => onSelect(row),
+                  onKeyDown: onRowKey,
+                })}
+              >
+                {columns.map((column) => (
+                  <td class={column.unit && 'number'}>{cellOf(column, row)}</td>
+                ))}
+              </tr>
+            ))}
+          </InFocusable.Provider>
         </tbody>
       </table>
       {hidden > 0 && (

@@ -1,9 +1,12 @@
-/** A row of tabs, as in VS Code's panel: one tab stop, with arrow keys. */
+/** A row of tabs, as in VS Code's panel: one tab stop, with arrow keys. A narrow page names only the chosen one. */
 import type { JSX } from 'preact';
+import { Icon } from './controls';
+import { followKey } from './keys';
 
 export interface Tab<Name> {
   readonly name: Name;
   readonly label: string;
+  readonly icon: string;
   readonly badge?: number;
 }
 
@@ -17,27 +20,29 @@ interface TabsProps<Name> {
 export function Tabs<Name extends string>({ label, tabs, value, onChange }: TabsProps<Name>): JSX.Element {
   const onKeyDown = (event: KeyboardEvent & { currentTarget: HTMLElement }): void => {
     const at = tabs.findIndex(({ name }) => name === value);
-    const moves: Partial<Record<string, number>> = { ArrowLeft: at - 1, ArrowRight: at + 1, Home: 0, End: -1 };
-    const move = moves[event.key];
-    if (move === undefined) return;
-    event.preventDefault();
-    const next = (move + tabs.length) % tabs.length;
-    onChange(tabs[next].name);
-    (event.currentTarget.children[next] as HTMLElement).focus();
+    const list = event.currentTarget;
+    const moveTo = (index: number) => (): void => {
+      const next = (index + tabs.length) % tabs.length;
+      onChange(tabs[next].name);
+      (list.children[next] as HTMLElement).focus();
+    };
+    followKey(event, { ArrowLeft: moveTo(at - 1), ArrowRight: moveTo(at + 1), Home: moveTo(0), End: moveTo(-1) });
   };
   return (
     <div class="tabs" role="tablist" aria-label={label} onKeyDown={onKeyDown}>
-      {tabs.map(({ name, label: text, badge }) => (
+      {tabs.map(({ name, label: text, icon, badge }) => (
         <button
           key={name}
           type="button"
           role="tab"
           aria-label={text}
+          title={text}
           aria-selected={name === value}
           tabIndex={name === value ? 0 : -1}
           onClick={() => onChange(name)}
         >
-          {text}
+          <Icon name={icon} />
+          <span class="name">{text}</span>
           {!!badge && <span class="badge">{badge}</span>}
         </button>
       ))}

@@ -1,18 +1,12 @@
 /** What a page can ask of its surroundings. An exported report has none, and leaves out whatever needs them. */
 import { createContext } from 'preact';
 import { useContext, useState } from 'preact/hooks';
+import type { Editor } from '../kit/editor';
 import type { FromLab } from './protocol';
 
-export interface LabHost {
-  send(message: FromLab): void;
-  /** Kept while the tab is hidden, and across a reload of the window. */
-  recall(key: string): unknown;
-  remember(key: string, value: unknown): void;
-}
+export const Host = createContext<Editor<FromLab> | undefined>(undefined);
 
-export const Host = createContext<LabHost | undefined>(undefined);
-
-export const useSend = (): LabHost['send'] | undefined => useContext(Host)?.send;
+export const useSend = (): Editor<FromLab>['send'] | undefined => useContext(Host)?.send;
 
 /** The reader's choice among `choices`, which may change as results come in. Until there is one, it is the first. */
 export function useChoice<Value>(key: string, choices: readonly Value[]): [Value, (value: Value) => void] {

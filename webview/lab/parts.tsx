@@ -3,11 +3,12 @@ import type { JSX } from 'preact';
 import { verdictOn } from '../../collector/lab/model/change';
 import { groupBy } from '../../collector/lab/model/group';
 import type { Metric } from '../../collector/lab/model/metrics';
+import { sumAndMax } from '../../collector/run/columns/percentiles';
 import type { Run } from '../../collector/run/run';
-import type { SourceFrame } from '../../collector/run/stacks';
 import type { Plot } from '../kit/chart';
 import { Button, Icon, Notice } from '../kit/controls';
 import type { LegendEntry } from '../kit/figure';
+import { Link, placeOf } from '../kit/link';
 import { type Paint, series, SERIES_COUNT } from '../kit/palette';
 import { useSend } from './host';
 
@@ -24,18 +25,17 @@ export function drawDot({ context, theme }: Plot, [x, y]: readonly number[], rad
   context.fill();
 }
 
-export const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
+export const largest = (values: readonly number[]): number => sumAndMax(values).max;
 
-export function Place({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): JSX.Element | null {
+export function Place(place: Parameters<typeof placeOf>[0]): JSX.Element | null {
+  const { file, line } = place;
   const send = useSend();
   if (!file) return null;
-  const text = `${file.split(/[/\\]/).at(-1)}${line ? `:${line}` : ''}`;
-  if (!send) return <span title={file}>{text}</span>;
-  const open = (): void => send({ type: 'openSource', file, line: line ?? undefined });
+  if (!send) return <span title={file}>{placeOf(place)}</span>;
   return (
-    <button type="button" class="link" title={file} onClick={open}>
-      {text}
-    </button>
+    <Link title={file} onClick={() => send({ type: 'openSource', file, line: line ?? undefined })}>
+      {placeOf(place)}
+    </Link>
   );
 }
 
@@ -43,28 +43,6 @@ export function OpenRun({ index, label }: { readonly index: number; readonly lab
   const send = useSend();
   if (!send) return null;
   return <Button look="icon" icon="graph" label={`Open ${label}`} onClick={() => send({ type: 'openRun', index })} />;
-}
-
-interface SelectProps {
-  readonly label: string;
-  readonly choices: readonly (readonly [value: string, label: string])[];
-  readonly value: string;
-  readonly onChange: (value: string) => void;
-}
-
-/** One of many. It shows nothing when there is nothing to choose between. */
-export function Select({ label, choices, value, onChange }: SelectProps): JSX.Element | null {
-  if (choices.length < 2) return null;
-  return (
-    <label class="select">
-      <span class="muted">{label}</span>
-      <select aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
-        {choices.map(([choice, text]) => (
-          <option value={choice}>{text}</option>
-        ))}
-      </select>
-    </label>
-  );
 }
 
 interface ChangeProps {

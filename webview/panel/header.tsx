@@ -6,9 +6,10 @@ import { formatValue } from '../../collector/run/format';
 import type { Progress } from '../../collector/run/request';
 import { isMeasured, type Problem } from '../../collector/run/run';
 import { Button, Notice, Notices } from '../kit/controls';
+import { placeOf } from '../kit/link';
 import type { PanelState } from '../protocol';
 import { send } from './host';
-import { Link, placeOf } from './links';
+import { PlaceLink } from './links';
 import { OptionsForm } from './options-form';
 
 interface HeaderProps {
@@ -21,9 +22,9 @@ function ProblemNotice({ problem, index }: { readonly problem: Problem; readonly
     <Notice kind="error">
       {problem.message}{' '}
       {problem.file && (
-        <Link title={problem.file} onClick={() => send({ type: 'openError', index })}>
+        <PlaceLink title={problem.file} onClick={() => send({ type: 'openError', index })}>
           {placeOf(problem)}
-        </Link>
+        </PlaceLink>
       )}
     </Notice>
   );

@@ -6,10 +6,11 @@ import type { Verdict } from '../../collector/analysis/verdict';
 import { formatShort, formatValue, plural } from '../../collector/run/format';
 import { isMeasured } from '../../collector/run/run';
 import { type Fact, Facts, Icon, Notice } from '../kit/controls';
+import { Link, placeOf } from '../kit/link';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
-import { Link, Linked, placeOf } from './links';
-import { useRun } from './run-context';
+import { Linked } from './links';
+import { hasMuchOffHeap, useRun } from './run-context';
 import { setView } from './view';
 
 export const LEVEL_ICONS: Record<Verdict['level'], string> = {
@@ -101,6 +102,7 @@ function factsOf(run: Overview): Fact[] {
     ...(footprint
       ? footprintFacts(footprint)
       : known(totals.live.bytes, (amount) => ({ label: 'Live', value: bytes(amount) }))),
+    ...(hasMuchOffHeap(run) ? [{ label: 'Outside the heap', value: `up to ${bytes(run.peakOffHeapBytes)}` }] : []),
     ...(isMeasured(run) ? allocation : []),
   ];
 }

@@ -1,27 +1,17 @@
 /** The panel's end of the protocol. */
 import type { Answer, Query } from '../../collector/analysis/queries/answer';
 import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../../collector/run/inspection';
+import { connectToEditor } from '../kit/editor';
 import { Store } from '../kit/store';
 import type { FromPanel, PanelRequest, PanelState, RevealTarget, ToPanel } from '../protocol';
 
-declare function acquireVsCodeApi(): {
-  postMessage(message: FromPanel): void;
-  getState(): Record<string, unknown> | undefined;
-  setState(state: Record<string, unknown>): void;
-};
+export const { send, recall, remember } = connectToEditor<FromPanel>();
 
-const vscode = acquireVsCodeApi();
 const awaited = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
 // A page that was hidden and shown again must not take the answers meant for the page before it.
 let nextId = Date.now();
 
 export const panelState = new Store<PanelState | undefined>(undefined);
-
-export const send = (message: FromPanel): void => vscode.postMessage(message);
-
-/** What VS Code keeps for the page while its tab is hidden or the window reloads. */
-export const recall = (key: string): unknown => vscode.getState()?.[key];
-export const remember = (key: string, value: unknown): void => vscode.setState({ ...vscode.getState(), [key]: value });
 
 function request<Result>(asked: PanelRequest): Promise<Result> {
   return new Promise((resolve, reject) => {

@@ -1,18 +1,15 @@
 /** Links from the panel to source. Names come from the input, and are only ever rendered as text. */
-import type { ComponentChildren, JSX } from 'preact';
+import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { LogPlace } from '../../collector/analysis/queries/details';
 import type { NamedSite } from '../../collector/analysis/queries/sites';
 import { formatCount } from '../../collector/run/format';
 import type { SourceFrame } from '../../collector/run/stacks';
+import { Link, type LinkProps, placeOf } from '../kit/link';
 import { panelState, send } from './host';
 import { useQuery } from './loading';
 
-/** `table.workload.ts:14`. */
-export function placeOf({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): string {
-  const name = file?.split(/[/\\]/).at(-1) ?? '';
-  return name && line ? `${name}:${line}` : name;
-}
+const WHOLE_FUNCTION = 'The function that starts on this line: the runtime names no closer.';
 
 /** `table.workload.ts:14 append`, or as much of that as is known. */
 export const nameOf = (source: SourceFrame | undefined): string =>
@@ -25,26 +22,8 @@ export function openSource(frame: SourceFrame | undefined, preserveFocus = false
   send({ type: 'openSource', source, preserveFocus });
 }
 
-interface LinkProps {
-  readonly title?: string;
-  readonly onClick: () => void;
-  readonly children: ComponentChildren;
-}
-
-export function Link({ title, onClick, children }: LinkProps): JSX.Element {
-  const follow = (event: Event): void => {
-    event.stopPropagation();
-    onClick();
-  };
-  return (
-    <button type="button" class="link" title={title} onClick={follow}>
-      {children}
-    </button>
-  );
-}
-
 /** A report has no editor to open a place in, so there it is only text. */
-function PlaceLink(props: LinkProps): JSX.Element {
+export function PlaceLink(props: LinkProps): JSX.Element {
   return panelState.value?.standalone ? <span title={props.title}>{props.children}</span> : <Link {...props} />;
 }
 
@@ -99,11 +78,7 @@ export function SiteLink({ source }: { readonly source?: SourceFrame }): JSX.Ele
   return (
     <span class="site" title={nameOf(source)}>
       <PlaceLink
-        title={
-          source.wholeFunction
-            ? `${source.file}\nThe function that starts on this line: the runtime names no closer.`
-            : source.file
-        }
+        title={source.file + (source.wholeFunction ? `\n${WHOLE_FUNCTION}` : '')}
         onClick={() => openSource(source)}
       >
         {placeOf(source)}

@@ -23,6 +23,10 @@ export function useCanInspect(): boolean {
   return canRerun && !isMeasured(run) && run.status !== 'running';
 }
 
+/** With half as much outside the heap as in it, the heap's figures alone would mislead. */
+export const hasMuchOffHeap = ({ peakOffHeapBytes, totals }: Overview): boolean =>
+  peakOffHeapBytes > (totals.memory.peakAllocatedBytes ?? Infinity) / 2;
+
 const SPECIAL_SPACES = new Map([
   ['Free', NEUTRAL],
   ['Humongous', series(2)],

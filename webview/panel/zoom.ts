@@ -2,42 +2,18 @@
 import type { Axis } from '../../collector/analysis/queries/axis';
 import type { Span } from '../../collector/run/columns/search';
 import { ask } from './host';
+import { fitted, Navigation } from './navigation';
 import { setView, view } from './view';
 
-export const ZOOM_STEP = 2;
-const DEEPEST_ZOOM = 1e8;
-
-/** Slid, and if need be shrunk, to fit. */
-export function fitted(span: Span | undefined, extent: Span): Span {
-  const whole = extent.to - extent.from;
-  const width = span ? Math.max(span.to - span.from, whole / DEEPEST_ZOOM) : whole;
-  if (!span || !(width < whole)) return extent;
-  const from = Math.min(Math.max(span.from, extent.from), extent.to - width);
-  return { from, to: from + width };
-}
-
-export function zoomTo(span: Span, extent: Span): void {
-  const zoom = fitted(span, extent);
-  setView({ zoom: zoom === extent ? undefined : zoom });
-}
-
-/** `anchor`, a share of the width from the left, stays where it is. */
-export function zoomBy(factor: number, extent: Span, anchor = 0.5): void {
-  const { from, to } = fitted(view.value.zoom, extent);
-  const width = Math.max((to - from) / factor, (extent.to - extent.from) / DEEPEST_ZOOM);
-  const start = from + anchor * (to - from - width);
-  zoomTo({ from: start, to: start + width }, extent);
-}
-
-/** By a share of the width. */
-export function panBy(share: number, extent: Span): void {
-  const { from, to } = fitted(view.value.zoom, extent);
-  zoomTo({ from: from + share * (to - from), to: to + share * (to - from) }, extent);
-}
+export const navigationOf = (extent: Span): Navigation =>
+  new Navigation(extent, (change) => {
+    const zoom = change(fitted(view.value.zoom, extent));
+    setView({ zoom: zoom === extent ? undefined : zoom });
+  });
 
 export function bringIntoView(position: number, extent: Span): void {
   const { from, to } = fitted(view.value.zoom, extent);
-  if (position < from || position > to) panBy((position - from) / (to - from) - 0.5, extent);
+  if (position < from || position > to) navigationOf(extent).panBy((position - from) / (to - from) - 0.5);
 }
 
 /** A stretch of time is shown with this much of its own width on either side. */
@@ -50,7 +26,7 @@ export async function zoomToTime(
 ): Promise<Span | undefined> {
   const { from, to } = await ask({ kind: 'convertSpan', axis: 'time', span, to: axis });
   const margin = MARGIN_SHARE * (to - from);
-  if (margin > 0) zoomTo({ from: from - margin, to: to + margin }, extent);
+  if (margin > 0) navigationOf(extent).zoomTo({ from: from - margin, to: to + margin });
   else bringIntoView(from, extent);
   return margin > 0 ? { from, to } : undefined;
 }

@@ -57,7 +57,7 @@ export function percentilesInPlace(known: Float64Array, shares: readonly number[
 }
 
 /** Of values that are never negative; both are zero if there are none. */
-export function sumAndMax(values: Float64Array): { sum: number; max: number } {
+export function sumAndMax(values: ArrayLike<number>): { sum: number; max: number } {
   let sum = 0;
   let max = 0;
   for (let index = 0; index < values.length; index++) {

@@ -5,22 +5,23 @@ import { groupBy } from '../../../collector/lab/model/group';
 import type { Metric } from '../../../collector/lab/model/metrics';
 import { type ComparedSite, type Comparison, SITE_METRICS } from '../../../collector/lab/model/results';
 import { formatCount, formatValue } from '../../../collector/run/format';
-import { Choice, type Fact, Facts, Notice, Section } from '../../kit/controls';
+import { Choice, type Fact, Facts, Menu, Notice, Section } from '../../kit/controls';
 import { Swatch } from '../../kit/figure';
 import { Table } from '../../kit/table';
 import { useChoice } from '../host';
-import { largest, Messages, OpenRun, Place, Select, styleOf } from '../parts';
+import { largest, Messages, OpenRun, Place, styleOf } from '../parts';
 import { Overlays } from './overlays';
 import { type ComparisonProps, runColumns } from './run-columns';
 import { StackSection } from './stack-section';
 
+/** Those that are the same on every run come before this machine's times. */
 const HEADLINES = [
-  'pauses.maxMs',
-  'pauses.totalMs',
   'pauses.maxWork',
   'pauses.totalWork',
-  'elapsedMs',
   'memory.peakReservedBytes',
+  'pauses.maxMs',
+  'pauses.totalMs',
+  'elapsedMs',
 ];
 
 /** A run that stopped early wins nothing, and neither does one that had no rival. */
@@ -131,7 +132,7 @@ export function ComparisonView({ comparison }: { readonly comparison: Comparison
       <Overlays runs={runs} />
       <Section
         title={runs.length > 1 ? 'Differences' : 'Figures'}
-        controls={<Select label="Baseline" choices={choices} value={baselineLabel} onChange={chooseBaseline} />}
+        controls={<Menu labelled label="Baseline" choices={choices} value={baselineLabel} onChange={chooseBaseline} />}
       >
         <FigureTable {...props} detail={false} />
         {metrics.some(({ detail }) => detail) && (

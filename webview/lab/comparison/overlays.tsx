@@ -21,7 +21,7 @@ const HOVER_PX = 6;
 const HEADROOM = 1.06;
 
 const AXES = { bytes: 'Bytes allocated', time: 'Time' } as const;
-const PAUSE_UNITS = { ms: 'Milliseconds', work: 'Work', cycles: 'Cycles' } as const;
+const PAUSE_UNITS = { work: 'Work', ms: 'Milliseconds', cycles: 'Cycles' } as const;
 const LEVELS = { reserved: 'Reserved', allocated: 'Allocated', live: 'Live' } as const;
 const SCALES = { log: 'Log', linear: 'Linear' } as const;
 

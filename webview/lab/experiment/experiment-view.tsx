@@ -14,10 +14,10 @@ import {
 } from '../../../collector/lab/model/ratios';
 import type { ExperimentPoint, ExperimentResult, Factor } from '../../../collector/lab/model/results';
 import { formatValue } from '../../../collector/run/format';
-import { Choice, Section } from '../../kit/controls';
+import { Choice, Menu, Section } from '../../kit/controls';
 import { type Column, Table } from '../../kit/table';
 import { useChoice } from '../host';
-import { Change, Messages, OpenRun, Select } from '../parts';
+import { Change, Messages, OpenRun } from '../parts';
 import { ExperimentPlot } from './plot';
 
 const SCALES = [
@@ -137,13 +137,15 @@ export function ExperimentView({ result }: { readonly result: ExperimentResult }
   const tabled = metric && !shown.includes(metric) ? [metric, ...shown] : shown;
   const controls = (
     <>
-      <Select
+      <Menu
+        labelled
         label="Metric"
         choices={metrics.map(({ key, label }) => [key, label])}
         value={metricKey}
         onChange={chooseMetric}
       />
-      <Select
+      <Menu
+        labelled
         label="Against"
         choices={offered.map(({ name }) => [name, name])}
         value={acrossName}

@@ -33,7 +33,6 @@ export function ArenaBars({ heap }: { readonly heap: ShownHeap }): JSX.Element {
       paint({ context, theme, area, x, y }) {
         const step = x(1) - x(0);
         const width = step >= LEAST_GAPPED_WIDTH_PX ? step - 1 : Math.max(1, step);
-
         snapshot.space.forEach((space, row) => {
           const height = Math.max(LEAST_HEIGHT_PX, y(0) - y(valueOf(row) || 0));
           context.fillStyle = theme.color(paints[space]);

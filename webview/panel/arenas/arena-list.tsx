@@ -7,6 +7,7 @@ import {
   freeBlockSizes,
 } from '../../../collector/analysis/statistics/arena-usage';
 import { bucketBins } from '../../../collector/run/columns/histogram';
+import { sum } from '../../../collector/run/columns/sum';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
 import { isMeasured } from '../../../collector/run/run';
 import { Sparkline } from '../../kit/sparkline';
@@ -28,9 +29,6 @@ export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number
   };
 }
 
-const total = (counts: readonly number[] | undefined): number | undefined =>
-  counts?.reduce((sum, count) => sum + count, 0);
-
 /** `3 under 64 B, 1 under 4 KB`. */
 export const describeFreeBlocks = (buckets: readonly number[]): string =>
   bucketBins(buckets)
@@ -45,7 +43,7 @@ function FreeBlocks({ buckets }: { readonly buckets: readonly number[] }): JSX.E
   return (
     <span title={describeFreeBlocks(buckets)}>
       <Sparkline amounts={buckets.slice(FIRST_BUCKET)} />
-      {formatValue(total(buckets), 'count')}
+      {formatCount(sum(buckets))}
     </span>
   );
 }
@@ -87,7 +85,7 @@ export function ArenaList({ heap }: { readonly heap: ShownHeap }): JSX.Element {
       label: 'Holes',
       hint: 'Free blocks by size, doubling from 16 bytes',
       unit: 'count',
-      value: (row) => total(freeBlocksOf(row)),
+      value: (row) => sum(freeBlocksOf(row) ?? [NaN]),
       render(row) {
         const buckets = freeBlocksOf(row);
         return buckets ? <FreeBlocks buckets={buckets} /> : '–';

@@ -34,7 +34,7 @@ const LEAST_DIVIDED_PX = 5;
 const SPARSE = { extents: 500, leastPx: 4 };
 const REACH_PX = 4;
 const METADATA = faded(TEXT, 0.25);
-const LINE_RULE = faded(TEXT, 0.6);
+const LINE_RULE = faded(TEXT, 0.9);
 const FREE = faded(TEXT, 0.06);
 /** White and black objects both need something else to stand out from. */
 const FREE_BEHIND_LITERAL = faded(series(0), 0.45);

@@ -5,7 +5,9 @@ import { type CallerRow, CALLERS_PAGE, type MoreRow } from '../../../collector/a
 import type { StackQuestion } from '../../../collector/analysis/queries/stack-weights';
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { Icon } from '../../kit/controls';
-import { openSource, placeOf } from '../links';
+import { followKey } from '../../kit/keys';
+import { placeOf } from '../../kit/link';
+import { openSource } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
 import { type Amounts, bytesText, FOLDED_HINT, functionOf, shortened } from './frame-text';
@@ -45,20 +47,20 @@ export function CallerTree({ question, amounts }: { question: StackQuestion; amo
   const show = (path: string, count: number): void => setShown((before) => ({ ...before, [path]: count }));
   const toggle = ({ path, isOpen }: CallerRow): void => show(path, isOpen ? 0 : CALLERS_PAGE);
   const moveTo = (index: number): void => setCurrentKey(keyOf(rows[Math.max(0, Math.min(index, rows.length - 1))]));
-  const activate = (row: Row, preserveFocus: boolean): void => {
+  const activate = (row: Row): void => {
     setCurrentKey('path' in row ? row.path : undefined);
     lastIndex.current = rows.indexOf(row);
     if (!('path' in row)) show(row.under, 4 * row.shownCount);
-    else if (row.frame?.file) openSource(row.frame, preserveFocus);
+    else if (row.frame?.file) openSource(row.frame);
     else toggle(row);
   };
 
   const onKeyDown = (event: KeyboardEvent): void => {
     const row = rows.at(current);
-    if (!row || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!row) return;
     const branch = 'path' in row && row.isOpen !== undefined ? row : undefined;
     const parent = rows.findLastIndex(({ level }, index) => index < current && level < row.level);
-    const actions: Record<string, (() => void) | undefined> = {
+    followKey(event, {
       ArrowDown: () => moveTo(current + 1),
       ArrowUp: () => moveTo(current - 1),
       PageDown: () => moveTo(current + PAGE_KEY_ROWS),
@@ -68,12 +70,8 @@ export function CallerTree({ question, amounts }: { question: StackQuestion; amo
       ArrowRight: () => branch && (branch.isOpen ? moveTo(current + 1) : toggle(branch)),
       ArrowLeft: () => (branch?.isOpen ? toggle(branch) : parent >= 0 && moveTo(parent)),
       ' ': () => branch && toggle(branch),
-      Enter: () => activate(row, false),
-    };
-    if (!actions[event.key]) return;
-    actions[event.key]?.();
-    event.preventDefault();
-    event.stopPropagation();
+      Enter: () => activate(row),
+    });
   };
 
   const item = (row: Row, index: number): JSX.Element => {
@@ -93,7 +91,7 @@ export function CallerTree({ question, amounts }: { question: StackQuestion; amo
         aria-level={row.level}
         aria-expanded={isOpen}
         aria-selected={index === current}
-        onClick={() => activate(row, false)}
+        onClick={() => activate(row)}
       >
         <span class="twist" style={{ marginLeft: `min(${(row.level - 1) * INDENT_PX}px, 30%)` }} onClick={onTwist}>
           {isOpen !== undefined && <Icon name={isOpen ? 'chevron-down' : 'chevron-right'} />}

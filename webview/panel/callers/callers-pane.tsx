@@ -120,7 +120,7 @@ export function CallersPane(): JSX.Element {
             label="Show all stacks"
             title="Show all stacks (Escape). Double-click a frame, or turn the wheel with Ctrl, to zoom."
             disabled={cursor.zoom === WHOLE}
-            onClick={() => cursor.zoomTo(() => WHOLE)}
+            onClick={() => cursor.navigation.zoomTo(WHOLE)}
           />
         )}
         <input

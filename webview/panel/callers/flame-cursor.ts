@@ -6,8 +6,8 @@ import type { StackQuestion } from '../../../collector/analysis/queries/stack-we
 import { ROOT } from '../../../collector/analysis/statistics/call-tree';
 import type { Span } from '../../../collector/run/columns/search';
 import { ask } from '../host';
+import { fitted, Navigation } from '../navigation';
 import { useRun } from '../run-context';
-import { fitted } from '../zoom';
 
 export const WHOLE: Span = { from: 0, to: 1 };
 /** A box that is stepped to takes at least this share of the width. */
@@ -16,8 +16,7 @@ const LEAST_SHARE = 0.02;
 export interface FlameCursor {
   readonly zoom: Span;
   readonly selected?: FlameBox;
-  /** The new zoom is given as a change to the latest, since several may come between two renders. */
-  zoomTo(change: (zoom: Span) => Span): void;
+  readonly navigation: Navigation;
   select(box: FlameBox): void;
   step(step: FlameStep): void;
   /** Calls back once the steps asked for so far have been taken. */
@@ -36,7 +35,6 @@ export function useFlameCursor(question: StackQuestion): FlameCursor {
   const [selected, setSelected] = useState<FlameBox>();
   /** Keys come faster than answers, so each step starts from the outcome of the one before. */
   const steps = useRef<Promise<FlameBox | undefined>>(Promise.resolve(undefined));
-  const zoomTo: FlameCursor['zoomTo'] = (change) => setZoom((current) => fitted(change(current), WHOLE));
   const select = (box: FlameBox | undefined): void => {
     steps.current = Promise.resolve(box);
     setSelected(box);
@@ -47,7 +45,7 @@ export function useFlameCursor(question: StackQuestion): FlameCursor {
       const box = await ask(query).catch(() => null);
       if (box && steps.current === taken) {
         setSelected(box);
-        zoomTo((current) => showing(box, current));
+        setZoom((current) => fitted(showing(box, current), WHOLE));
       }
       return box ?? from;
     });
@@ -62,5 +60,5 @@ export function useFlameCursor(question: StackQuestion): FlameCursor {
   }, [JSON.stringify(counted), useRun()]);
 
   const withSelected: FlameCursor['withSelected'] = (use) => void steps.current.then((box) => box && use(box));
-  return { zoom, selected, zoomTo, select, step, withSelected };
+  return { zoom, selected, navigation: new Navigation(WHOLE, setZoom), select, step, withSelected };
 }

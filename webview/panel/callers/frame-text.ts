@@ -1,7 +1,7 @@
 /** How a frame and its bytes are put into words, alike in the flame graph and the caller tree. */
 import { formatValue } from '../../../collector/run/format';
 import type { Frame } from '../../../collector/run/stacks';
-import { placeOf } from '../links';
+import { placeOf } from '../../kit/link';
 
 export interface Framed {
   readonly frame?: Frame;

@@ -1,6 +1,7 @@
 /** The one pane below the tracks. Whatever is clicked shows here, so no answer is ever out of sight. */
-import type { JSX } from 'preact';
+import type { FunctionComponent, JSX } from 'preact';
 import { Button } from '../../kit/controls';
+import { followKey } from '../../kit/keys';
 import { type Tab, Tabs } from '../../kit/tabs';
 import { ArenaInspector } from '../arenas/arena-inspector';
 import { CallersPane } from '../callers/callers-pane';
@@ -20,37 +21,43 @@ const LEAST_SHARE = 0.1;
 const WHOLE_SHARE = 0.8;
 const KEY_STEP_SHARE = 0.05;
 
-interface Pane extends Tab<TabName> {
-  readonly Content: () => JSX.Element | null;
-}
+const PANES: Record<TabName, { readonly label: string; readonly icon: string; readonly Content: FunctionComponent }> = {
+  findings: { label: 'Findings', icon: 'warning', Content: FindingsPane },
+  selection: { label: 'Selection', icon: 'inspect', Content: SelectionPane },
+  arenas: { label: 'Arenas', icon: 'layers', Content: () => <ArenaInspector /> },
+  sites: { label: 'Sites', icon: 'code', Content: SitesPane },
+  callers: { label: 'Callers', icon: 'flame', Content: CallersPane },
+  survivors: { label: 'Survivors', icon: 'pin', Content: SurvivorsPane },
+  distribution: { label: 'Distribution', icon: 'graph', Content: DistributionPane },
+  words: { label: 'Words', icon: 'file-binary', Content: WordsPane },
+  about: { label: 'About', icon: 'info', Content: AboutPane },
+};
 
 /** Only those that have something to show. What the input lacks is listed under About. */
-function usePanes(): Pane[] {
+function useTabs(): Tab<TabName>[] {
   const { findings, pauses, tracks, arenas, hasSites, hasStacks, retention, totals } = useRun();
   const { Noun } = useArenaNoun();
   const canInspect = useCanInspect();
-  const panes: (Pane | false)[] = [
-    findings.length > 0 && { name: 'findings', label: 'Findings', badge: findings.length, Content: FindingsPane },
-    (!!pauses?.count || tracks.length > 0) && { name: 'selection', label: 'Selection', Content: SelectionPane },
-    !!arenas?.snapshotCount && { name: 'arenas', label: `${Noun}s`, Content: Arenas },
-    hasSites && { name: 'sites', label: 'Sites', Content: SitesPane },
-    hasStacks && { name: 'callers', label: 'Callers', Content: CallersPane },
-    !!retention?.length && { name: 'survivors', label: 'Survivors', Content: SurvivorsPane },
-    !!pauses?.count && { name: 'distribution', label: 'Distribution', Content: DistributionPane },
-    canInspect && !!totals.allocations.count && { name: 'words', label: 'Words', Content: WordsPane },
-    { name: 'about', label: 'About', Content: AboutPane },
-  ];
-  return panes.filter((pane) => pane !== false);
+  const tab = (name: TabName, own?: Partial<Tab<TabName>>): Tab<TabName> => ({ name, ...PANES[name], ...own });
+  return [
+    findings.length > 0 && tab('findings', { badge: findings.length }),
+    (!!pauses?.count || tracks.length > 0) && tab('selection'),
+    !!arenas?.snapshotCount && tab('arenas', { label: `${Noun}s` }),
+    hasSites && tab('sites'),
+    hasStacks && tab('callers'),
+    !!retention?.length && tab('survivors'),
+    !!pauses?.count && tab('distribution'),
+    canInspect && !!totals.allocations.count && tab('words'),
+    tab('about'),
+  ].filter((each) => each !== false);
 }
-
-const Arenas = (): JSX.Element => <ArenaInspector />;
 
 const resize = (share: number): void => setView({ detailShare: Math.min(WHOLE_SHARE, Math.max(LEAST_SHARE, share)) });
 
 export const useIsMaximized = (): boolean => useView('detailShare') === WHOLE_SHARE;
 
 function Sash({ share }: { readonly share: number }): JSX.Element {
-  const steps: Partial<Record<string, number>> = { ArrowUp: KEY_STEP_SHARE, ArrowDown: -KEY_STEP_SHARE };
+  const keys = { ArrowUp: () => resize(share + KEY_STEP_SHARE), ArrowDown: () => resize(share - KEY_STEP_SHARE) };
   return (
     <div
       class="sash"
@@ -64,18 +71,19 @@ function Sash({ share }: { readonly share: number }): JSX.Element {
         currentTarget.hasPointerCapture(pointerId) && resize(1 - clientY / window.innerHeight)
       }
       onDblClick={() => setView({ detailShare: undefined })}
-      onKeyDown={({ key }) => steps[key] && resize(share + steps[key])}
+      onKeyDown={(event) => followKey(event, keys)}
     />
   );
 }
 
 /** `alone`: there are no tracks above it. */
 export function DetailPane({ alone }: { readonly alone: boolean }): JSX.Element {
-  const panes = usePanes();
+  const tabs = useTabs();
   const wanted = useView('tab');
   const share = useView('detailShare') ?? USUAL_SHARE;
   const isMaximized = useIsMaximized();
-  const { name, label, Content } = panes.find((pane) => pane.name === wanted) ?? panes[0];
+  const { name, label } = tabs.find((tab) => tab.name === wanted) ?? tabs[0];
+  const { Content } = PANES[name];
   return (
     <section
       class="details"
@@ -84,7 +92,7 @@ export function DetailPane({ alone }: { readonly alone: boolean }): JSX.Element 
     >
       {!alone && <Sash share={share} />}
       <div class="bar">
-        <Tabs label="Details" tabs={panes} value={name} onChange={(tab) => setView({ tab })} />
+        <Tabs label="Details" tabs={tabs} value={name} onChange={(tab) => setView({ tab })} />
         {!alone && (
           <Button
             look="icon"

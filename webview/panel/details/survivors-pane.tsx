@@ -2,17 +2,17 @@
 import type { JSX } from 'preact';
 import { formatCount, formatValue, plural } from '../../../collector/run/format';
 import { NO_SITE, type Retention, type RetentionStep } from '../../../collector/run/sites';
-import { panelState } from '../host';
-import { Link, openSource, placeOf, SiteLink, useSiteNames } from '../links';
+import { placeOf } from '../../kit/link';
+import { openSource, PlaceLink, SiteLink, useSiteNames } from '../links';
 import { useRun } from '../run-context';
 
 function Step({ name, type, repeats, source }: RetentionStep): JSX.Element {
   return (
     <li title={type}>
-      {source?.file && !panelState.value?.standalone ? (
-        <Link title={placeOf(source)} onClick={() => openSource(source)}>
+      {source?.file ? (
+        <PlaceLink title={placeOf(source)} onClick={() => openSource(source)}>
           {name}
-        </Link>
+        </PlaceLink>
       ) : (
         name
       )}

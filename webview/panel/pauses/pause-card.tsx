@@ -3,8 +3,9 @@ import type { JSX } from 'preact';
 import type { PauseDetail } from '../../../collector/analysis/queries/details';
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { Button, type Fact, Facts, Icon, Notice } from '../../kit/controls';
+import { Link } from '../../kit/link';
 import { ask } from '../host';
-import { CallStack, Link, LogLink, openLogLine, openSource, SiteLink } from '../links';
+import { CallStack, LogLink, openLogLine, openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { type SharedAxis, useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView } from '../view';
@@ -72,6 +73,7 @@ export function PauseCard({
 
   const stepTo = (next: number): Promise<void> => stepToPause(next, shared);
   const showHeap = (): void => setView({ pause, heap: { pause }, object: undefined, tab: 'arenas' });
+  const longestFirst = detail.phases.toSorted((a, b) => (b[unit] ?? 0) - (a[unit] ?? 0));
   const lengths = [...new Set([unit, ...pauses.units])].map(
     (name) => formatValue(detail[name], name) + (name === 'ms' ? '' : ` ${name}`),
   );
@@ -83,7 +85,6 @@ export function PauseCard({
           {isLongest && ', the longest'}: {detail.kind}
           {detail.cause && ` (${detail.cause})`}
         </h3>
-
         <span class="tools">
           {!!arenas?.snapshotCount && (
             <Button look="toolbar" label="Show heap" title="Show the heap at this pause" onClick={showHeap} />
@@ -111,7 +112,7 @@ export function PauseCard({
       <Facts
         look="row"
         facts={[
-          ...detail.phases.map((phase) => ({ label: phase.name, value: formatValue(phase[unit], unit) })),
+          ...longestFirst.map((phase) => ({ label: phase.name, value: formatValue(phase[unit], unit) })),
           ...detail.counters.map((counter) => ({
             label: counter.label,
             value: formatValue(counter.value, counter.unit),

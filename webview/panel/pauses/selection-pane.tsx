@@ -22,6 +22,16 @@ const IN_WORK: Column<PauseKind>[] = [
 
 const nameOf = ({ kind, cause }: PauseKind): string => (cause === null ? kind : `${kind} (${cause})`);
 
+/** It takes the room that the figures leave, and gives a long name in full on hover. */
+function nameColumn<Row>(label: string, value: (row: Row) => string): Column<Row> {
+  const render = (row: Row): JSX.Element => (
+    <span class="clipped" title={value(row)}>
+      {value(row)}
+    </span>
+  );
+  return { label, value, render };
+}
+
 function Kinds(): JSX.Element | null {
   const axis = useAxis();
   const inWork = usePauseUnit() === 'work';
@@ -33,15 +43,7 @@ function Kinds(): JSX.Element | null {
       rows={kinds}
       onSelect={({ longest }) => void stepToPause(longest, axis)}
       columns={[
-        {
-          label: 'Kind and cause',
-          value: nameOf,
-          render: (row) => (
-            <span class="clipped" title={nameOf(row)}>
-              {nameOf(row)}
-            </span>
-          ),
-        },
+        nameColumn('Kind and cause', nameOf),
         { label: 'Count', unit: 'count', value: ({ count }) => count },
         ...(inWork ? IN_WORK : IN_TIME),
       ]}
@@ -58,15 +60,7 @@ function OtherIntervals(): JSX.Element | null {
       rows={tracks}
       onSelect={(track) => void openInterval(tracks.indexOf(track), track.longest)}
       columns={[
-        {
-          label: 'Outside the pauses, whole run',
-          value: ({ name }) => name,
-          render: ({ name }) => (
-            <span class="clipped" title={name}>
-              {name}
-            </span>
-          ),
-        },
+        nameColumn('Outside the pauses, whole run', ({ name }: (typeof tracks)[number]) => name),
         { label: 'Count', unit: 'count', value: ({ count }) => count },
         { label: 'Total', unit: 'ms', value: ({ totalMs }) => totalMs },
         { label: 'Longest', unit: 'ms', value: ({ maxMs }) => maxMs },
@@ -83,9 +77,9 @@ export function SelectionPane(): JSX.Element {
     label,
     value: formatValue(value, asked?.unit ?? 'ms'),
   });
-  const facts = [
+  const facts: Fact[] = [
     { label: asked?.span ? 'Pauses in selection' : 'Pauses', value: formatValue(answer?.count, 'count') },
-  ] as Fact[];
+  ];
   if (answer?.count) {
     facts.push(
       figure('p50', answer.p50),

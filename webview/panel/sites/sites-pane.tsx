@@ -36,6 +36,21 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
   },
 ];
 
+/** What the collector did, which in many runs is nothing for any site. */
+const OFTEN_ZERO: readonly SiteFigure[] = ['work', 'barrierSlowPaths', 'pinnedBytes'];
+
+function Bytes({ bytes, totalBytes }: { readonly bytes: number | null; readonly totalBytes: number }): JSX.Element {
+  const share = (bytes ?? 0) / (totalBytes || 1);
+  return (
+    <>
+      {formatValue(bytes, 'bytes')}
+      <span class="share" title={formatValue(share, 'share')}>
+        <i style={{ width: `${100 * share}%` }} />
+      </span>
+    </>
+  );
+}
+
 export function SitesPane(): JSX.Element {
   const { format } = useAxis();
   const { basis, totals } = useRun();
@@ -56,20 +71,20 @@ export function SitesPane(): JSX.Element {
     ...useSelection(),
   });
 
+  const isIdle = (key: SiteFigure): boolean =>
+    OFTEN_ZERO.includes(key) &&
+    key !== sortBy &&
+    page?.rows.length === page?.matching &&
+    !page?.rows.some((row) => row[key]);
+  const withShare = ({ bytes }: SiteRow): JSX.Element => <Bytes bytes={bytes} totalBytes={page?.totalBytes ?? 0} />;
   const columns: Column<SiteRow>[] = [
     { label: 'Site', render: (row) => <SiteLink source={row} /> },
-    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key) && !page?.absent.includes(key)).map(
-      ({ key, ...column }): Column<SiteRow> => {
-        const withShare = (row: SiteRow): JSX.Element => (
-          <>
-            {formatValue(row.bytes, 'bytes')}
-            <span class="share" title={formatValue((row.bytes ?? 0) / (page?.totalBytes ?? 0), 'share')}>
-              <i style={{ width: `${(100 * (row.bytes ?? 0)) / (page?.totalBytes || 1)}%` }} />
-            </span>
-          </>
-        );
-        return { ...column, value: (row) => row[key], render: key === 'bytes' ? withShare : undefined };
-      },
+    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key) && !page?.absent.includes(key) && !isIdle(key)).map(
+      ({ key, ...column }): Column<SiteRow> => ({
+        ...column,
+        value: (row) => row[key],
+        render: key === 'bytes' ? withShare : undefined,
+      }),
     ),
   ];
   const select = (row: SiteRow): void => {

@@ -3,9 +3,10 @@ import type { JSX } from 'preact';
 import type { Span } from '../../../collector/run/columns/search';
 import { Button, Menu } from '../../kit/controls';
 import { ask } from '../host';
+import { ZOOM_STEP } from '../navigation';
 import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView, useView } from '../view';
-import { ZOOM_STEP, zoomBy, zoomTo } from '../zoom';
+import { navigationOf } from '../zoom';
 
 type AxisChoice = 'time' | 'wall' | 'bytes';
 
@@ -14,6 +15,7 @@ export function AxisBar(): JSX.Element {
   const { axis, extent, spec, format } = useAxis();
   const zoom = useView('zoom');
   const range = useView('range');
+  const navigation = navigationOf(extent);
 
   const units = pauses?.count ? pauses.units : [];
   const axes: [AxisChoice, string][] = [['time', 'Time']];
@@ -30,15 +32,15 @@ export function AxisBar(): JSX.Element {
 
   return (
     <div class="bar axis-bar" role="toolbar" aria-label="Shared axis">
-      {axes.length > 1 && <span class="muted label">Axis</span>}
       <Menu
+        labelled
         label="Axis"
         choices={axes}
         value={spec.epochMs === undefined ? axis : 'wall'}
         onChange={(choice) => void switchTo(choice)}
       />
-      {units.length > 1 && <span class="muted label">Pauses in</span>}
       <Menu
+        labelled
         label="Pauses in"
         choices={units.map((unit) => [unit, PAUSE_UNIT_NAMES[unit]])}
         value={usePauseUnit()}
@@ -50,19 +52,19 @@ export function AxisBar(): JSX.Element {
             <span role="status" aria-label="Selected range">
               {format(range.from)} to {format(range.to)}
             </span>
-            <Button look="icon" icon="screen-full" label="Zoom to selection" onClick={() => zoomTo(range, extent)} />
+            <Button look="icon" icon="screen-full" label="Zoom to selection" onClick={() => navigation.zoomTo(range)} />
             <Button look="icon" icon="close" label="Clear selection" onClick={() => setView({ range: undefined })} />
           </>
         ) : (
           <span class="muted hint">Drag to select · Ctrl+wheel to zoom · Shift+drag to pan</span>
         )}
-        <Button look="icon" icon="zoom-in" label="Zoom in" onClick={() => zoomBy(ZOOM_STEP, extent)} />
+        <Button look="icon" icon="zoom-in" label="Zoom in" onClick={() => navigation.zoomBy(ZOOM_STEP)} />
         <Button
           look="icon"
           icon="zoom-out"
           label="Zoom out"
           disabled={!zoom}
-          onClick={() => zoomBy(1 / ZOOM_STEP, extent)}
+          onClick={() => navigation.zoomBy(1 / ZOOM_STEP)}
         />
         <Button
           look="icon"

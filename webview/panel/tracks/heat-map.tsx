@@ -20,6 +20,8 @@ import { TimeChart, type TimeDrawing, useViewport } from './time-chart';
 const ROWS = 128;
 /** The snapshot at the very end of a run has no time after it, and borrows this much from before. */
 const LAST_COLUMN_PX = 10;
+/** The heap before a pause lasts only as long as the pause, and borrows this much. */
+const LEAST_COLUMN_PX = 3;
 const LEAST_NAMED_PX = 9;
 const NAME_PADDING_PX = 4;
 const CHANNELS = 4;
@@ -45,6 +47,14 @@ function imageOf({ columns, rowAddress }: HeatMapData, colorsBySpace: readonly s
   });
   image.getContext('2d')?.putImageData(pixels, 0, 0);
   return image;
+}
+
+/** The left edge of each column. One that would be too thin to see starts early. */
+function edgesOf({ columns }: HeatMapData, toPx: (position: number) => number, endPx: number): number[] {
+  const takenPx = columns.map(({ position }) => toPx(position));
+  return takenPx.map((px, column) =>
+    Math.min(px, column + 1 < takenPx.length ? takenPx[column + 1] - LEAST_COLUMN_PX : endPx - LAST_COLUMN_PX),
+  );
 }
 
 function nameBands({ context, theme, area, y }: Plot, bands: readonly Band[]): void {
@@ -90,10 +100,10 @@ export function HeatMap(): JSX.Element {
         const { context, area, x, y } = plot;
         const top = y(data.rowAddress.length * data.arenasPerRow);
         context.imageSmoothingEnabled = false;
+        const edges = edgesOf(data, x, area.right);
         let right = Math.ceil(area.right);
         for (let column = data.columns.length - 1; column >= 0; column--) {
-          const latestPx = column === data.columns.length - 1 ? area.right - LAST_COLUMN_PX : right;
-          const left = Math.round(Math.max(area.left, Math.min(latestPx, x(data.columns[column].position))));
+          const left = Math.round(Math.max(area.left, Math.min(right, edges[column])));
           if (left < right) context.drawImage(image, column, 0, 1, image.height, left, top, right - left, y(0) - top);
           right = left;
         }
@@ -103,8 +113,8 @@ export function HeatMap(): JSX.Element {
   }, [data, theme]);
 
   const hitAt = ({ x, y, xPerPixel }: Pointer): Hit | undefined => {
-    const atEnd = x > viewport.span.to - LAST_COLUMN_PX * xPerPixel;
-    const column = data?.columns.findLast(({ position }) => atEnd || position <= x);
+    const toPx = (position: number): number => position / xPerPixel;
+    const column = data?.columns[edgesOf(data, toPx, toPx(viewport.span.to)).findLastIndex((px) => px <= toPx(x))];
     if (!data || !column) return undefined;
     const row = Math.floor(y / data.arenasPerRow);
     const [first, last] = [row * data.arenasPerRow, Math.min(data.arenaCount, (row + 1) * data.arenasPerRow) - 1];

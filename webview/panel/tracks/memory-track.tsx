@@ -6,17 +6,17 @@ import type { MemoryWindow } from '../../../collector/analysis/queries/memory';
 import type { Overview } from '../../../collector/analysis/queries/overview';
 import { firstAtLeast } from '../../../collector/run/columns/search';
 import { formatValue, type Unit } from '../../../collector/run/format';
-import { isMeasured } from '../../../collector/run/run';
 import type { Hit, Line, Pointer } from '../../kit/chart';
 import { Menu } from '../../kit/controls';
 import { Figure } from '../../kit/figure';
+import { placeOf } from '../../kit/link';
 import { NEUTRAL, series } from '../../kit/palette';
 import type { AxisSpec } from '../../kit/scales';
 import { rowNumbers, Table } from '../../kit/table';
-import { nameOf, openSource, placeOf } from '../links';
+import { nameOf, openSource } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
-import { spacePaint, useAxis, useRun } from '../run-context';
+import { hasMuchOffHeap, spacePaint, useAxis, useRun } from '../run-context';
 import { setView, useView, type View } from '../view';
 import { TimeChart, useViewport } from './time-chart';
 
@@ -38,11 +38,21 @@ interface MemoryChart {
 const present = (lines: readonly (Omit<Line, 'y'> & { y?: Float64Array })[]): Line[] =>
   lines.flatMap(({ y, ...line }) => (y?.some(Number.isFinite) ? [{ ...line, y }] : []));
 
+/** Until a collection has measured it, the live heap is unknown, not zero. */
+function onceKnown(liveBytes: Float64Array): Float64Array {
+  const first = liveBytes.findIndex((bytes) => bytes > 0);
+  return liveBytes.slice().fill(NaN, 0, first < 0 ? undefined : first);
+}
+
 function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<Exclude<ChartName, 'sites'>, MemoryChart> {
   const { position: x, rates, spaces } = memory;
   const rate = { x: rates.position, holds: 'backward', filled: true } as const;
-  // Until a collection has measured it, the live heap is unknown, not zero.
-  const liveBytes = !isMeasured(run) && run.totals.memory.peakLiveBytes === null ? undefined : memory.liveBytes;
+  const offHeap = memory.offHeap.map(({ name, allocatedBytes: y }, part) => ({
+    label: name,
+    paint: series(3 + part),
+    x,
+    y,
+  }));
   return {
     levels: {
       choice: 'Levels',
@@ -51,7 +61,15 @@ function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<Exc
       lines: present([
         { label: 'Reserved', paint: series(1), x, y: memory.reservedBytes },
         { label: 'Allocated', paint: series(0), x, y: memory.allocatedBytes, filled: true },
-        { label: 'Live', paint: series(2), x, y: liveBytes, dashed: true, holds: 'onward' },
+        {
+          label: 'Live',
+          paint: series(2),
+          x,
+          y: memory.liveBytes && onceKnown(memory.liveBytes),
+          dashed: true,
+          holds: 'onward',
+        },
+        ...(hasMuchOffHeap(run) ? offHeap : []),
       ]),
     },
     spaces: {
@@ -72,15 +90,7 @@ function chartsOf(run: Overview, memory: MemoryWindow, level: Level): Record<Exc
       choice: 'Outside the heap',
       title: 'Memory outside the heap',
       y: { title: 'Memory', unit: 'bytes' },
-      lines: present(
-        memory.offHeap.map(({ name, allocatedBytes: y }, part) => ({
-          label: name,
-          paint: series(3 + part),
-          x,
-          y,
-          filled: true,
-        })),
-      ),
+      lines: present(offHeap.map((line) => ({ ...line, filled: true }))),
     },
     rates: {
       choice: 'Rates',

@@ -2,8 +2,8 @@
 import type { JSX } from 'preact';
 import { isMeasured } from '../../../collector/run/run';
 import { formatBytes, KB } from '../../../collector/run/units';
+import { Link } from '../../kit/link';
 import { send } from '../host';
-import { Link } from '../links';
 import { Absent } from '../missing';
 import { useCanInspect, useRun } from '../run-context';
 

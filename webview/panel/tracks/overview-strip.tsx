@@ -1,19 +1,18 @@
 /** The whole run in one strip, with a window over the part that the tracks show. Dragging moves or draws the window. */
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
+import { sumAndMax } from '../../../collector/run/columns/percentiles';
 import type { Span } from '../../../collector/run/columns/search';
 import { ChartCanvas, type Drawing, PADDING_RIGHT_PX } from '../../kit/chart';
 import { ALARM, faded, MUTED } from '../../kit/palette';
 import { useQuery } from '../loading';
+import { DRAG_THRESHOLD_PX } from '../navigation';
 import { useAxis, usePauseUnit, useRun } from '../run-context';
 import { setView } from '../view';
-import { zoomTo } from '../zoom';
+import { navigationOf } from '../zoom';
 import { AXIS_WIDTH_PX, percent, useViewport } from './time-chart';
 
 const HEIGHT_PX = 18;
-const LEAST_DRAG_PX = 3;
-
-const largest = (values: Float64Array): number => values.reduce((most, value) => (value > most ? value : most), 0);
 
 function Outline({ columns }: { readonly columns: number }): JSX.Element {
   const { axis, extent, spec } = useAxis();
@@ -22,7 +21,7 @@ function Outline({ columns }: { readonly columns: number }): JSX.Element {
   const { answer: memory } = useQuery(useRun().hasMemory ? { kind: 'memoryWindow', ...whole } : undefined);
   const drawing = useMemo((): Drawing | undefined => {
     if (!pauses) return undefined;
-    const peakBytes = memory ? largest(memory.allocatedBytes) : 0;
+    const peakBytes = memory ? sumAndMax(memory.allocatedBytes).max : 0;
     return {
       x: { ...spec, hidden: true, min: extent.from, max: extent.to },
       y: { title: '', unit: 'share', max: 1, hidden: true },
@@ -39,7 +38,7 @@ function Outline({ columns }: { readonly columns: number }): JSX.Element {
           ]
         : [],
       paint({ context, theme, area, x }) {
-        const longest = largest(pauses.length);
+        const longest = sumAndMax(pauses.length).max;
         pauses.length.forEach((length, row) => {
           const height = Math.max(1, (area.height * length) / longest);
           context.fillStyle = theme.color(pauses.alarming[row] ? ALARM : MUTED);
@@ -74,11 +73,14 @@ export function OverviewStrip(): JSX.Element {
     event.currentTarget.setPointerCapture(event.pointerId);
   };
   const onPointerMove = (event: StripEvent): void => {
-    if (!drag.current || Math.abs(event.clientX - drag.current.startPx) < LEAST_DRAG_PX) return;
+    if (!drag.current || Math.abs(event.clientX - drag.current.startPx) < DRAG_THRESHOLD_PX) return;
     const { from, moving } = drag.current;
     const to = positionOf(event);
-    if (moving) zoomTo({ from: moving.from + to - from, to: moving.to + to - from }, extent);
-    else zoomTo({ from: Math.min(from, to), to: Math.max(from, to) }, extent);
+    navigationOf(extent).zoomTo(
+      moving
+        ? { from: moving.from + to - from, to: moving.to + to - from }
+        : { from: Math.min(from, to), to: Math.max(from, to) },
+    );
   };
 
   return (

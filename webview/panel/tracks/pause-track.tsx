@@ -1,13 +1,12 @@
 /** The pause timeline. Each column shows its longest pause, so no zoom hides a spike. */
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Timeline as TimelineData } from '../../../collector/analysis/queries/pauses';
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { isMeasured } from '../../../collector/run/run';
 import type { Hit, Pointer } from '../../kit/chart';
 import { Menu } from '../../kit/controls';
-import { Figure, type LegendEntry } from '../../kit/figure';
-import { ALARM, calmSeries, NEUTRAL, TEXT } from '../../kit/palette';
+import { Figure } from '../../kit/figure';
+import { ALARM, NEUTRAL, TEXT } from '../../kit/palette';
 import { rowNumbers, Table } from '../../kit/table';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
@@ -16,58 +15,14 @@ import { PAUSE_UNIT_NAMES, useAxis, usePauseUnit, useRun } from '../run-context'
 import { setView, useView } from '../view';
 import { barAt, barOf, LEAST_HEIGHT_PX } from './bars';
 import { Lanes } from './lanes';
+import { ALARM_LABEL, layersOf } from './pause-layers';
 import { TimeChart, type TimeDrawing, useViewport } from './time-chart';
 
 const MARKER_PX = 4;
+/** Markers, as paths from their lowest points. An alarm has a shape as well as a colour, for those who cannot see red. */
+const DIAMOND = `l${-MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${MARKER_PX}z`;
+const POINTER = `l${-MARKER_PX} ${-MARKER_PX - 1}h${2 * MARKER_PX}z`;
 const MARKER_HEADROOM = 1.25;
-const MAX_KIND_COLORS = 5;
-const ALARM_LABEL = 'full or failed';
-/** Less of a pause than this outside every phase is rounding. */
-const LEAST_OTHER_SHARE = 0.02;
-
-/** These get the colours that are easiest to tell apart, and the same ones from collector to collector. */
-const MAIN_PHASES = ['roots', 'mark', 'sweep', 'copy'];
-
-/** One colour's part of every bar. */
-interface Layer extends LegendEntry {
-  readonly length: Float64Array;
-}
-
-/** A log's kinds end in their causes, as in `Full (System.gc())`. These are dropped if there are too few colours. */
-function kindGroups(names: readonly string[]): readonly string[] {
-  const shorter = names.map((name) => (name.includes(' (') ? name.slice(0, name.lastIndexOf(' (')) : name));
-  const done = new Set(names).size <= MAX_KIND_COLORS || shorter.every((name, kind) => name === names[kind]);
-  return done ? names : kindGroups(shorter);
-}
-
-function layersOf({ length, phases, kind, kindNames, alarming }: TimelineData, by: 'phase' | 'kind'): Layer[] {
-  const other = length.map((whole, row) => {
-    const rest = phases.reduce((left, phase) => left - (phase.length[row] || 0), whole);
-    return rest > LEAST_OTHER_SHARE * whole ? rest : 0;
-  });
-  const names = phases.map(({ name }) => name);
-  const colorOrder = [...new Set([...MAIN_PHASES.filter((name) => names.includes(name)), ...names])];
-  const groups = kindGroups(kindNames);
-  const layers =
-    by === 'kind'
-      ? [
-          ...[...new Set(groups)].map((label, index) => ({
-            label,
-            paint: calmSeries(index),
-            length: length.map((whole, row) => (groups[kind[row]] === label && !alarming[row] ? whole : 0)),
-          })),
-          { label: ALARM_LABEL, paint: ALARM, length: length.map((whole, row) => whole * alarming[row]) },
-        ]
-      : [
-          ...phases.map(({ name, length: part }) => ({
-            label: name,
-            paint: calmSeries(colorOrder.indexOf(name)),
-            length: part,
-          })),
-          { label: 'other', paint: NEUTRAL, length: other },
-        ];
-  return layers.filter((layer) => layer.length.some((part) => part > 0));
-}
 
 export function PauseTrack(): JSX.Element {
   const run = useRun();
@@ -90,7 +45,7 @@ export function PauseTrack(): JSX.Element {
     return {
       y: { title: unit === 'ms' ? 'Pause' : PAUSE_UNIT_NAMES[unit], unit, max: MARKER_HEADROOM * tallest || 1 },
       paint(plot) {
-        const { context, theme, y } = plot;
+        const { context, theme, area, y } = plot;
         const base = y(0);
         data.pause.forEach((pause, row) => {
           const [left, width] = barOf(plot, data, row);
@@ -104,19 +59,10 @@ export function PauseTrack(): JSX.Element {
             context.fillStyle = theme.color(paint);
             context.fillRect(left, (top -= part), width, part);
           }
-          const [middle, tip] = [left + width / 2, base - height - 2];
-          // A shape as well as a colour, for those who cannot tell red apart.
-          if (data.alarming[row] && pause !== selected) {
-            context.fillStyle = theme.color(ALARM);
-            context.fill(
-              new Path2D(
-                `M${middle} ${tip}l${-MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${-MARKER_PX}l${MARKER_PX} ${MARKER_PX}z`,
-              ),
-            );
-          }
-          if (pause !== selected) return;
-          context.fillStyle = theme.color(TEXT);
-          context.fill(new Path2D(`M${middle} ${tip}l${-MARKER_PX} ${-MARKER_PX - 1}h${2 * MARKER_PX}z`));
+          const [middle, tip] = [left + width / 2, Math.max(area.top + 2 * MARKER_PX, base - height - 2)];
+          if (pause !== selected && !data.alarming[row]) return;
+          context.fillStyle = theme.color(pause === selected ? TEXT : ALARM);
+          context.fill(new Path2D(`M${middle} ${tip}${pause === selected ? POINTER : DIAMOND}`));
         });
       },
     };
@@ -178,7 +124,6 @@ export function PauseTrack(): JSX.Element {
         : drawn.findLast((pause) => pause < (selected ?? Infinity));
     if (next !== undefined) setView({ pause: next, interval: undefined, tab: 'selection' });
   };
-  // First, where a narrow page cannot cut it off.
   const legend = [
     ...(data?.alarming.includes(1) ? [{ label: ALARM_LABEL, paint: ALARM }] : []),
     ...layers.filter(({ paint }) => paint !== ALARM),

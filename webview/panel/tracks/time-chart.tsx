@@ -7,19 +7,18 @@ import { useMemo, useRef } from 'preact/hooks';
 import { positionOf, type Viewport } from '../../../collector/analysis/queries/axis';
 import type { Span } from '../../../collector/run/columns/search';
 import { ChartCanvas, type ChartProps, type Drawing, PADDING_RIGHT_PX, type Plot } from '../../kit/chart';
+import { followKey, type KeyActions } from '../../kit/keys';
 import { faded, MUTED, TEXT } from '../../kit/palette';
 import { Store, useStore } from '../../kit/store';
+import { DRAG_THRESHOLD_PX, fitted } from '../navigation';
 import { useAxis, useRun } from '../run-context';
 import { setView, type TabName, useView, view } from '../view';
-import { fitted, panBy, ZOOM_STEP, zoomBy } from '../zoom';
+import { navigationOf } from '../zoom';
 
 export const AXIS_WIDTH_PX = 72;
 const PAGE_MARGINS_PX = 12;
 const COLUMN_PX = 3;
 const LEAST_COLUMNS = 64;
-const DRAG_THRESHOLD_PX = 4;
-const WHEEL_PX_PER_DOUBLING = 200;
-const KEY_PAN_SHARE = 0.2;
 const BAND_LABEL_PADDING_PX = 4;
 
 const FOLLOWING_RANGE: readonly TabName[] = ['sites', 'callers', 'distribution'];
@@ -83,13 +82,14 @@ interface TimeChartProps extends Omit<ChartProps, 'drawing'> {
   /** It only labels the others, and takes no focus. */
   readonly isRuler?: boolean;
   /** Beside those that zoom, pan and select. */
-  readonly keys?: Readonly<Record<string, () => void>>;
+  readonly keys?: KeyActions;
 }
 
 export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeChartProps): JSX.Element {
   const { phases } = useRun();
   const { axis, extent, spec } = useAxis();
   const { span } = useViewport();
+  const navigation = navigationOf(extent);
   const drag = useRef<{ startPx: number; lastPx: number; moved: boolean } | undefined>(undefined);
 
   const onAxis = useMemo((): Drawing | undefined => {
@@ -112,14 +112,14 @@ export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeCha
     );
   }, [drawing, span, spec]);
 
-  type On<Kind> = Kind & { currentTarget: HTMLElement };
   const shareAt = (clientX: number, element: HTMLElement): number => {
     const { left, width } = element.getBoundingClientRect();
     return (clientX - left - AXIS_WIDTH_PX) / (width - AXIS_WIDTH_PX - PADDING_RIGHT_PX);
   };
   const positionAt = (share: number): number => span.from + Math.min(1, Math.max(0, share)) * (span.to - span.from);
 
-  const onPointerMove = ({ clientX, currentTarget, buttons, pointerId, shiftKey }: On<PointerEvent>): void => {
+  const onPointerMove = (event: PointerEvent & { currentTarget: HTMLElement }): void => {
+    const { clientX, currentTarget, buttons, pointerId, shiftKey } = event;
     const share = shareAt(clientX, currentTarget);
     cursor.set(share);
     const dragged = buttons === 1 ? drag.current : undefined;
@@ -127,7 +127,7 @@ export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeCha
     // From here on the canvas hears nothing, so letting go is not a click on it.
     currentTarget.setPointerCapture(pointerId);
     if (shiftKey) {
-      panBy(shareAt(dragged.lastPx, currentTarget) - share, extent);
+      navigation.panBy(shareAt(dragged.lastPx, currentTarget) - share);
     } else {
       const [from, to] = [shareAt(dragged.startPx, currentTarget), share].map(positionAt).sort((a, b) => a - b);
       selectRange(from < to ? { from, to } : undefined);
@@ -135,33 +135,11 @@ export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeCha
     dragged.lastPx = clientX;
   };
 
-  // The plain wheel is left to scroll tracks that do not fit. A pinch arrives as a wheel with Ctrl.
-  const onWheel = (event: On<WheelEvent>): void => {
-    const { deltaX, deltaY, currentTarget } = event;
-    if (event.ctrlKey || event.metaKey) {
-      zoomBy(2 ** (-deltaY / WHEEL_PX_PER_DOUBLING), extent, shareAt(event.clientX, currentTarget));
-    } else if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY)) {
-      panBy((deltaX || deltaY) / currentTarget.clientWidth, extent);
-    } else return;
-    event.preventDefault();
-    event.stopPropagation();
-  };
-
-  const keys: Partial<Record<string, () => void>> = {
-    '+': () => zoomBy(ZOOM_STEP, extent),
-    '=': () => zoomBy(ZOOM_STEP, extent),
-    '-': () => zoomBy(1 / ZOOM_STEP, extent),
-    '0': () => setView({ zoom: undefined }),
-    ArrowLeft: () => panBy(-KEY_PAN_SHARE, extent),
-    ArrowRight: () => panBy(KEY_PAN_SHARE, extent),
+  const keys: KeyActions = {
+    ...navigation.keys(),
     Enter: () => selectRange(span),
     Escape: () => setView({ range: undefined }),
     ...ownKeys,
-  };
-  const onKeyDown = (event: KeyboardEvent): void => {
-    const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : keys[event.key];
-    if (action) event.preventDefault();
-    action?.();
   };
 
   return (
@@ -174,8 +152,8 @@ export function TimeChart({ drawing, isRuler, keys: ownKeys, ...chart }: TimeCha
       onPointerUp={() => (drag.current = undefined)}
       onPointerMove={onPointerMove}
       onPointerLeave={() => cursor.set(undefined)}
-      onWheel={onWheel}
-      onKeyDown={onKeyDown}
+      onWheel={(event) => navigation.followWheel(event, shareAt(event.clientX, event.currentTarget))}
+      onKeyDown={(event) => followKey(event, keys)}
     >
       <ChartCanvas {...chart} drawing={onAxis} />
       <Overlay span={span} />
