@@ -6,22 +6,31 @@ import type { Site } from '../../collector/run/sites';
 import { command, showFailure } from '../feedback';
 import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
+import { columnsShown, type EditorLayout } from './editor-width';
 import type { SourceLinks } from './links';
 import { hoverText, isNotable, largestSite, markText, REVEAL_COMMAND } from './mark-text';
 import { baseNameOf } from './paths';
 import { problemsOf } from './problems';
 
 const REFRESH_DELAY_MS = 100;
-/**
- * An extension is not told how wide an editor is. These are the columns of a window 1,440 pixels wide beside its side
- * bar, and those that each editor in it loses to line numbers and the minimap.
- */
-const [WINDOW_COLUMNS, MARGIN_COLUMNS] = [130, 18];
+/** The margin before a mark. */
+const GAP_COLUMNS = 3;
 
 interface Mark {
   readonly decoration: vscode.DecorationOptions;
-  /** Repeats, above its line, a mark that is likely to be out of sight. */
+  /** Shows above its line a mark that would be out of sight at its end. */
   readonly lens?: vscode.CodeLens;
+}
+
+/** Whether a line, with a mark at its end, fits every editor that shows its document. */
+function fitsIn(document: vscode.TextDocument, layout: EditorLayout): (line: string) => boolean {
+  const settings = vscode.workspace.getConfiguration('editor', document);
+  if (settings.get('wordWrap') !== 'off') return () => true;
+  const look = { fontSizePx: settings.get('fontSize', 14), hasMinimap: settings.get('minimap.enabled', true) };
+  const editors = vscode.window.visibleTextEditors.filter((editor) => editor.document === document);
+  const columns = Math.min(...editors.map(({ viewColumn = 1 }) => columnsShown(layout, viewColumn, look)));
+  const tab = ' '.repeat(settings.get('tabSize', 4));
+  return (line) => line.replaceAll('\t', tab).length + GAP_COLUMNS <= columns;
 }
 
 /** Only files that are on screen are looked for: a trace may name thousands. A class need not be in a file of its name. */
@@ -49,7 +58,11 @@ function indexSites({ sites = [] }: Run): SiteIndex {
 
 export class SourceMarks implements vscode.Disposable {
   private readonly style = vscode.window.createTextEditorDecorationType({
-    after: { color: new vscode.ThemeColor('editorCodeLens.foreground'), margin: '0 0 0 2em', fontStyle: 'italic' },
+    after: {
+      color: new vscode.ThemeColor('editorCodeLens.foreground'),
+      margin: `0 0 0 ${GAP_COLUMNS}ch`,
+      fontStyle: 'italic',
+    },
   });
   private readonly problems = vscode.languages.createDiagnosticCollection('gclens');
   private readonly lensesChanged = new vscode.EventEmitter<void>();
@@ -85,8 +98,10 @@ export class SourceMarks implements vscode.Disposable {
       sessions.onDidCreate((session) => session.on('start', () => setCleared(false))),
       links.locator.onDidLocate(schedule),
       vscode.window.onDidChangeVisibleTextEditors(schedule),
+      // No event tells of an editor's new width, so it is looked at again when the user comes back to one.
+      vscode.window.onDidChangeActiveTextEditor(schedule),
       vscode.workspace.onDidChangeTextDocument(({ document }) => document.uri.scheme === 'file' && schedule()),
-      vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration('gclens') && schedule()),
+      vscode.workspace.onDidChangeConfiguration(schedule),
       command('gclens.clearMarks', () => setCleared(true)),
       command('gclens.showMarks', () => setCleared(false)),
     );
@@ -126,9 +141,10 @@ export class SourceMarks implements vscode.Disposable {
     const { run } = session;
     if (!run || !vscode.workspace.getConfiguration('gclens', document).get('inlineMarks', true)) return [];
     if (this.index?.run !== run) this.index = { run, sites: indexSites(run) };
-    const columns = WINDOW_COLUMNS / vscode.window.tabGroups.all.length - MARGIN_COLUMNS;
+    const files = this.index.sites;
+    const fits = fitsIn(document, await vscode.commands.executeCommand<EditorLayout>('vscode.getEditorLayout'));
     const marks: Mark[] = [];
-    for (const [file, lines] of this.index.sites) {
+    for (const [file, lines] of files) {
       const source = mayBe(file, document) ? await this.links.sourceFile(session, file) : undefined;
       if (source?.uri.toString() !== document.uri.toString()) continue;
       for (const [recordedLine, sites] of lines) {
@@ -138,19 +154,15 @@ export class SourceMarks implements vscode.Disposable {
         const hoverMessage = new vscode.MarkdownString(hoverText(session.id, run, sites, stale));
         hoverMessage.isTrusted = { enabledCommands: [REVEAL_COMMAND] };
         const title = stale ? `stale: ${text}` : text;
-        const { range } = document.lineAt(line);
-        const isHidden = range.end.character + title.length > columns && isNotable(run, sites);
-        const reveal = { title, command: REVEAL_COMMAND, arguments: [session.id, largestSite(sites)] };
-        // Beside its lens, a mark is moved wholly past the edge, so that no half of it shows.
-        const gap = Math.ceil(columns + MARGIN_COLUMNS - range.end.character);
-        const renderOptions = {
-          after: { contentText: title, ...(isHidden && gap > 0 && { margin: `0 0 0 ${gap}ch` }) },
-        };
-        marks.push({
-          // The hover of a mark that is out of sight opens from any part of its line.
-          decoration: { range: isHidden ? range : range.with(range.end), hoverMessage, renderOptions },
-          lens: isHidden ? new vscode.CodeLens(range, reveal) : undefined,
-        });
+        const { range, text: code } = document.lineAt(line);
+        if (fits(code + title) || !isNotable(run, sites)) {
+          const renderOptions = { after: { contentText: title } };
+          marks.push({ decoration: { range: range.with(range.end), hoverMessage, renderOptions } });
+        } else {
+          // A lens has no hover, so the whole line gets it.
+          const reveal = { title, command: REVEAL_COMMAND, arguments: [session.id, largestSite(sites)] };
+          marks.push({ decoration: { range, hoverMessage }, lens: new vscode.CodeLens(range, reveal) });
+        }
       }
     }
     return marks;
