@@ -4,8 +4,9 @@ import { registerFirstMinute } from './first-minute';
 import { registerLab } from './lab/index';
 import { openFile, registerAnalysisEditor } from './panels/analysis-editor';
 import { RUN_VIEW_TYPE, RunPanels } from './panels/run-panels';
-import { registerProfiling } from './profiling';
-import { registerRecorder } from './recorder';
+import { registerNodeProfiling } from './profiling/node';
+import { registerProfiling } from './profiling/profile';
+import { registerRecorder } from './profiling/recorder';
 import { showActivity } from './runs/activity';
 import { registerRunCommands } from './runs/commands';
 import { RecentRuns } from './runs/recent';
@@ -52,6 +53,7 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerRunCommands(sessions, panels),
     ...registerSideBar(sessions, panels, recent),
     registerProfiling(services, context.workspaceState),
+    ...registerNodeProfiling(services),
     ...registerRecorder(services),
     ...registerLab(services),
     ...registerFirstMinute(context.globalState, sessions, links),

@@ -1,9 +1,12 @@
 /** Where files are read from and saved to. The engine reads the disk, so only `file:` addresses will do. */
+import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { writeFileAtomically } from '../collector/files/atomic-file';
 import { UsageError } from '../collector/run/errors';
+
+const MAX_FOUND_FILES = 500;
 
 export function workspaceRoots(): string[] {
   return (vscode.workspace.workspaceFolders ?? []).flatMap(({ uri }) => (uri.scheme === 'file' ? [uri.fsPath] : []));
@@ -18,6 +21,27 @@ export function diskPath(uri: vscode.Uri): string {
 export function activeFile(): vscode.Uri | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
   return input instanceof vscode.TabInputText || input instanceof vscode.TabInputCustom ? input.uri : undefined;
+}
+
+/** The file that a menu gave a command, or else the active one. */
+export const targetFile = (given: unknown): vscode.Uri | undefined =>
+  given instanceof vscode.Uri ? given : activeFile();
+
+export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
+  return vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
+}
+
+export async function findInWorkspace(glob: string): Promise<string[]> {
+  const found = await vscode.workspace.findFiles(glob, '**/node_modules/**', MAX_FOUND_FILES);
+  return found.map((uri) => uri.fsPath).sort();
+}
+
+/** The first of `STEM.END`, `STEM-2.END` and so on that is not taken. */
+export function freePath(stem: string, ending: string, isTaken: (file: string) => boolean = fs.existsSync): string {
+  for (let count = 1; ; count++) {
+    const file = `${stem}${count === 1 ? '' : `-${count}`}${ending}`;
+    if (!isTaken(file)) return file;
+  }
 }
 
 /** Asks where to save a file, starting in the workspace. `filters` maps a description to file extensions. */

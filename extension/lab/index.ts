@@ -7,7 +7,7 @@ import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import type { ToLab } from '../../webview/lab/protocol';
 import { command } from '../feedback';
-import { diskPath } from '../files';
+import { diskPath, openDocument } from '../files';
 import { titleOf } from '../runs/describe';
 import { allowToRun, isBuiltin, requireTrust } from '../runs/trust';
 import type { Services } from '../services';
@@ -86,7 +86,8 @@ class Lab implements vscode.WebviewPanelSerializer<{ readonly last?: ToLab }> {
   async experiment(target: unknown): Promise<void> {
     const file = target instanceof vscode.Uri ? diskPath(target) : await askExperiment();
     if (file === undefined) return;
-    await vscode.workspace.textDocuments.find(({ fileName, isDirty }) => isDirty && fileName === file)?.save();
+    const document = openDocument(vscode.Uri.file(file));
+    if (document?.isDirty) await document.save();
     await saveSources(file);
     this.show({ kind: 'experiment', file });
   }

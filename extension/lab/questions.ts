@@ -13,9 +13,10 @@ import { formatValue } from '../../collector/run/format';
 import { describeRange, formatOption } from '../../collector/run/options';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
+import { findInWorkspace } from '../files';
 import { inert } from '../text';
 import { type CollectorItem, itemOf, listCollectors, planNamed } from '../workloads/collectors';
-import { copyAmong, findInWorkspace, saveSources } from '../workloads/programs';
+import { copyAmong, saveSources } from '../workloads/programs';
 import type { Job } from './jobs';
 
 export const EXPERIMENT_GLOB = '**/*.experiment.json';
@@ -81,7 +82,9 @@ export async function askComparison({ collector: own, options, ...request }: Run
   const labels = labelInputs(chosen);
   const collectors = await Promise.all(
     chosen.map(async (collector, index) => ({
-      ...{ label: labels[index], collector, plan: await planNamed(collector) },
+      label: labels[index],
+      collector,
+      plan: await planNamed(collector),
       options: collector === own ? options : undefined,
     })),
   );

@@ -1,7 +1,9 @@
 /** The editor of traces, logs and saved runs, and "Open with GC Lens". */
+import picomatch from 'picomatch';
 import * as vscode from 'vscode';
 import { rotatedSiblings } from '../../collector/measurement/logs/rotation';
 import { plural } from '../../collector/run/format';
+import { contributes } from '../../package.json';
 import { command, inform } from '../feedback';
 import { activeFile, diskPath } from '../files';
 import type { Session } from '../runs/session';
@@ -14,12 +16,17 @@ import type { RunPanels } from './run-panels';
 /** One editor under two names, as a manifest can make it either the default for some files or an option for all. */
 const OWN_FILES_VIEW_TYPE = 'gclens.analysis';
 const ANY_FILE_VIEW_TYPE = 'gclens.analysis.anyFile';
-/** As the manifest's selector has them. */
-const OWN_FILES = /\.(gcrun|gctrace(\.gz|\.zst)?|jfr(\.(gz|zip|lz4|zst))?)$|(^|\/)heaptrack\.[^/]*\.(gz|zst)$/i;
+
+const isOwnFile = picomatch(
+  contributes.customEditors
+    .filter(({ viewType }) => viewType === OWN_FILES_VIEW_TYPE)
+    .flatMap(({ selector }) => selector.map(({ filenamePattern }) => filenamePattern)),
+  { basename: true, dot: true, nocase: true },
+);
 
 /** The analysis takes the place of the file's text, if that is what is showing, and is never opened twice. */
 export async function openFile(uri: vscode.Uri): Promise<void> {
-  const viewType = OWN_FILES.test(uri.path) ? OWN_FILES_VIEW_TYPE : ANY_FILE_VIEW_TYPE;
+  const viewType = isOwnFile(uri.path) ? OWN_FILES_VIEW_TYPE : ANY_FILE_VIEW_TYPE;
   const { tabGroups } = vscode.window;
   const tabsOf = (Input: typeof vscode.TabInputText | typeof vscode.TabInputCustom): vscode.Tab[] =>
     tabGroups.all

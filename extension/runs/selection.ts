@@ -8,6 +8,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { UsageError } from '../../collector/run/errors';
 import { command } from '../feedback';
+import { openDocument } from '../files';
 import type { RunPanels } from '../panels/run-panels';
 import type { Sessions } from './sessions';
 
@@ -64,9 +65,9 @@ export async function originOfCopy(file: string, line: number): Promise<vscode.T
   try {
     const uri = vscode.Uri.parse(address);
     // An untitled document or an output channel is gone once it is closed.
-    const open = vscode.workspace.textDocuments.find((document) => document.uri.toString() === address);
     const origin =
-      open ?? (uri.scheme === 'file' && !uri.authority ? await vscode.workspace.openTextDocument(uri) : undefined);
+      openDocument(uri) ??
+      (uri.scheme === 'file' && !uri.authority ? await vscode.workspace.openTextDocument(uri) : undefined);
     const copied = (await fs.readFile(file, 'utf8')).split(/\r?\n/, line)[line - 1];
     return origin?.lineAt(line - 1).text.includes(copied) ? origin : undefined;
   } catch {

@@ -14,7 +14,7 @@ import { workspaceRoots } from '../files';
 /** What was written to be run by GC Lens. */
 export const PROGRAM = /\.(workload\.[cm]?[jt]s|rkt)$/i;
 
-const COLLECTOR = /\.collector\.[cm]?[jt]s$/i;
+export const COLLECTOR = /\.collector\.[cm]?[jt]s$/i;
 
 const chosen = new Set<string>();
 

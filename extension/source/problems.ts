@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import * as vscode from 'vscode';
 import type { Finding } from '../../collector/run/finding';
+import { openDocument } from '../files';
 import { originOfCopy } from '../runs/selection';
 import type { Session } from '../runs/session';
 import type { SourceLinks } from './links';
-import { openDocument, type Position } from './source-file';
+import type { Position } from './source-file';
 
 const { Error: ERROR, Warning: WARNING, Information: INFORMATION } = vscode.DiagnosticSeverity;
 

@@ -2,6 +2,7 @@
 import fs from 'node:fs/promises';
 import * as vscode from 'vscode';
 import { MB } from '../../collector/run/units';
+import { openDocument } from '../files';
 import { type Alignment, alignLines } from './align';
 
 /** Lines of a larger file are taken to be where they were. */
@@ -12,10 +13,6 @@ export interface Position {
   readonly line: number;
   /** Why the run's figures may no longer hold for this line. */
   readonly stale?: string;
-}
-
-export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
-  return vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
 }
 
 export class SourceFile {

@@ -9,13 +9,11 @@ import { command, inform, showFailure, withCancellableProgress } from '../feedba
 import { activeFile, diskPath } from '../files';
 import type { RunPanels } from '../panels/run-panels';
 import type { Sessions } from '../runs/sessions';
-import { allowToRun, requireTrust } from '../runs/trust';
+import { allowToRun, COLLECTOR, requireTrust } from '../runs/trust';
 import { inert } from '../text';
 import { COLLECTOR_GLOB, pickCollector } from './collectors';
 import { newFile, writeWithTypes } from './new-file';
 import { DEFAULT_EXPORT, saveSources } from './programs';
-
-const COLLECTOR_ENDING = /\.collector\.\w+$/;
 
 interface Surroundings {
   readonly sessions: Sessions;
@@ -44,7 +42,7 @@ class Checker {
   constructor(private readonly surroundings: Surroundings) {}
 
   async check(target: unknown): Promise<void> {
-    const active = [activeFile()].find((uri) => COLLECTOR_ENDING.test(uri?.path ?? ''));
+    const active = [activeFile()].find((uri) => COLLECTOR.test(uri?.path ?? ''));
     const uri = target instanceof vscode.Uri ? target : active;
     const collector = uri ? diskPath(uri) : await pickCollector();
     if (collector === undefined) return;
@@ -77,7 +75,7 @@ class Checker {
     const workload = workloadOf(failure);
     if (!program || workload === undefined) return void vscode.window.showErrorMessage(inert(message));
 
-    const name = path.basename(collector).replace(COLLECTOR_ENDING, '');
+    const name = path.basename(collector).replace(COLLECTOR, '');
     const input = path.join(storage.fsPath, 'counterexamples', `${name}-fault.workload.ts`);
     fs.mkdirSync(path.dirname(input), { recursive: true });
     writeWithTypes('workload', input, workload);

@@ -10,9 +10,9 @@ import { HEAP_OPTIONS, type PlanInfo } from '../../collector/gc/heap/plan';
 import { describePlans } from '../../collector/gc/plans/registry';
 import { InputError } from '../../collector/run/errors';
 import { isCollectorFile } from '../../collector/simulation/configuration';
+import { findInWorkspace } from '../files';
 import { whyNotRunnable } from '../runs/trust';
 import { inert } from '../text';
-import { findInWorkspace } from './programs';
 
 export const COLLECTOR_GLOB = '**/*.collector.{ts,js,mts,mjs,cts,cjs}';
 

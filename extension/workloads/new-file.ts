@@ -4,7 +4,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { writeFileAtomically } from '../../collector/files/atomic-file';
 import { packageFile } from '../../collector/package-file';
-import { askSavePath } from '../files';
+import { askSavePath, freePath } from '../files';
 
 const KINDS = {
   workload: { title: 'Workload', template: 'samples/template.workload.ts', types: 'samples/workloads/gclens.d.ts' },
@@ -31,11 +31,8 @@ export async function newFile(kind: Kind): Promise<void> {
   const chosen = await askSavePath(`my${ending}`, { [title]: ['ts'] });
   if (chosen === undefined) return;
   // The dialog has asked about replacing the name that was typed, and about no other.
-  let file = chosen;
   const stem = chosen.replace(new RegExp(`(\\.${kind})?(\\.ts)?$`), '');
-  for (let copy = 1; !file.endsWith(ending) || (file !== chosen && fs.existsSync(file)); copy++) {
-    file = `${stem}${copy === 1 ? '' : `-${copy}`}${ending}`;
-  }
+  const file = chosen.endsWith(ending) ? chosen : freePath(stem, ending);
   writeWithTypes(kind, file, fs.readFileSync(packageFile(template), 'utf8'));
   await vscode.window.showTextDocument(vscode.Uri.file(file));
 }

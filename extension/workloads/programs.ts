@@ -5,7 +5,7 @@ import * as vscode from 'vscode';
 import { isScript } from '../../collector/engine/inputs';
 import { PLANS } from '../../collector/gc/plans/registry';
 import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
-import { activeFile, diskPath } from '../files';
+import { activeFile, diskPath, findInWorkspace } from '../files';
 import { allowToRun } from '../runs/trust';
 import { inert } from '../text';
 
@@ -15,7 +15,6 @@ export const MUTATOR_LANG = /^\s*#lang\s+plai\/gc2\/mutator\b/m;
 export const DEFAULT_EXPORT = /^export default\b|^module\.exports\b/m;
 const OPENS_ON = /^\s*opensOn:\s*['"]([\w-]+)['"]/m;
 const RACKET_FILE = /"([^"\n]+\.rkt)"/g;
-const MAX_FILES = 500;
 
 export interface Program {
   /** As a request names it. */
@@ -23,10 +22,6 @@ export interface Program {
   readonly file: string;
   readonly label: string;
   readonly description: string;
-}
-
-export async function findInWorkspace(glob: string): Promise<string[]> {
-  return (await vscode.workspace.findFiles(glob, '**/node_modules/**', MAX_FILES)).map((uri) => uri.fsPath).sort();
 }
 
 /** For looking at keywords. Without its zero bytes, a line reads the same in UTF-16. */

@@ -6,14 +6,16 @@ import { programName } from '../../collector/measurement/profiling/profiler';
 import { packageFile } from '../../collector/package-file';
 import { InputError, UsageError } from '../../collector/run/errors';
 import { command } from '../feedback';
-import { diskPath } from '../files';
+import { diskPath, freePath } from '../files';
 import { requireTrust } from '../runs/trust';
 import type { Services } from '../services';
 import { wordsOf } from './command-line';
 
 const LAST_COMMAND = 'profile.lastCommand';
+/** The exit status after Ctrl-C. */
+const INTERRUPTED = 130;
 
-export interface ProfileRequest {
+interface ProfileRequest {
   /** The program and its arguments. */
   readonly words: readonly string[];
   /** The working folder, which also gets the result. */
@@ -25,31 +27,26 @@ export interface ProfileRequest {
 /** Those of commands that still run, and so are not on disk yet. */
 const promisedPaths = new Set<string>();
 
-/** A name that no file has: an earlier profile is what a fix is compared with. */
-function freePath(folder: string, name: string): string {
-  for (let count = 1; ; count++) {
-    const file = path.join(folder, `${name}${count === 1 ? '' : `-${count}`}.gcrun`);
-    if (!fs.existsSync(file) && !promisedPaths.has(file)) return file;
-  }
-}
-
-async function runTask(task: vscode.Task): Promise<void> {
-  let listener: vscode.Disposable | undefined;
+/** Gives its exit status, if it has one. */
+async function runTask(task: vscode.Task): Promise<number | undefined> {
+  const isOurs = ({ execution }: vscode.TaskEndEvent): boolean => execution.task.definition.out === task.definition.out;
+  let status: number | undefined;
+  const listeners = [vscode.tasks.onDidEndTaskProcess((event) => isOurs(event) && (status = event.exitCode))];
   try {
     await new Promise<void>((resolve, reject) => {
-      listener = vscode.tasks.onDidEndTask(({ execution }) => {
-        if (execution.task.definition.out === task.definition.out) resolve();
-      });
+      listeners.push(vscode.tasks.onDidEndTask((event) => isOurs(event) && resolve()));
       vscode.tasks.executeTask(task).then(undefined, reject);
     });
+    return status;
   } finally {
-    listener?.dispose();
+    vscode.Disposable.from(...listeners).dispose();
   }
 }
 
 /** The caller has made sure of Workspace Trust. */
 export async function profileAndOpen({ openFile }: Services, { words, folder, name }: ProfileRequest): Promise<void> {
-  const out = freePath(folder, name);
+  // An earlier profile is what a fix is compared with.
+  const out = freePath(path.join(folder, name), '.gcrun', (file) => fs.existsSync(file) || promisedPaths.has(file));
   const execution = new vscode.ProcessExecution(
     process.execPath,
     [packageFile('dist/cli.js'), 'profile', '--out', out, '--', ...words],
@@ -59,12 +56,11 @@ export async function profileAndOpen({ openFile }: Services, { words, folder, na
   const task = new vscode.Task({ type: 'gclens', out }, scope, `Profile ${path.parse(out).name}`, 'GC Lens', execution);
   task.presentationOptions = { echo: false, focus: true, clear: true, showReuseMessage: false };
   promisedPaths.add(out);
-  try {
-    await runTask(task);
-  } finally {
-    promisedPaths.delete(out);
-  }
+  const status = await runTask(task).finally(() => promisedPaths.delete(out));
   if (!fs.existsSync(out)) throw new InputError('The command left no profile. Its terminal says why.');
+  // The terminal takes a third of the run's page, which only a failure's last words are worth.
+  const { activeTerminal } = vscode.window;
+  if ((!status || status === INTERRUPTED) && activeTerminal?.name.includes(task.name)) activeTerminal.hide();
   await openFile(vscode.Uri.file(out));
 }
 

@@ -1,6 +1,5 @@
 /** "Record Current File": runs a program under the recorder, without a shell, and opens its trace. */
 import type { ChildProcess } from 'node:child_process';
-import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { CancelledError } from '../../collector/engine/client';
@@ -9,26 +8,16 @@ import { formatProblem } from '../../collector/run/failures';
 import { formatBytes } from '../../collector/run/units';
 import { type Ending, Recording } from '../../collector/simulation/recorder/recording';
 import { command, inform, withCancellableProgress } from '../feedback';
-import { activeFile } from '../files';
+import { freePath, targetFile } from '../files';
 import { requireTrust } from '../runs/trust';
 import type { Services } from '../services';
-import { registerNodeProfiling } from './profile';
-import { findNode, savedProgram } from './program';
+import { findNode, savedProgram } from './node-program';
 
 const PROGRESS_INTERVAL_MS = 250;
 /** How long a program has to act on Ctrl-C before it is killed. */
 const STOP_GRACE_MS = 2000;
 /** A program that prints without end must not fill the editor's memory. */
 const MAX_OUTPUT_CHARACTERS = 1 << 20;
-
-/** Beside the program, under a name that no file has: an earlier recording is what a fix is compared with. */
-function tracePathFor(program: string): string {
-  const stem = program.replace(JAVASCRIPT_FILE, '');
-  for (let count = 1; ; count++) {
-    const file = `${stem}${count === 1 ? '' : `-${count}`}.gctrace`;
-    if (!fs.existsSync(file)) return file;
-  }
-}
 
 function showOutputOf(child: ChildProcess, output: vscode.OutputChannel): void {
   let room = MAX_OUTPUT_CHARACTERS;
@@ -60,7 +49,8 @@ class Recorder implements vscode.Disposable {
     const { output, openFile } = this.services;
     const { program, folder } = saved;
     const name = path.basename(program);
-    const out = tracePathFor(program);
+    // An earlier recording is what a fix is compared with.
+    const out = freePath(program.replace(JAVASCRIPT_FILE, ''), '.gctrace');
     const { node, env } = findNode();
     const settings = vscode.workspace.getConfiguration('gclens.record', uri);
     const recording = new Recording({
@@ -125,11 +115,5 @@ function follow(name: string, recording: Recording, child: ChildProcess, ended: 
 
 export function registerRecorder(services: Services): vscode.Disposable[] {
   const recorder = new Recorder(services);
-  return [
-    recorder,
-    ...registerNodeProfiling(services),
-    command('gclens.recordCurrentFile', (uri?: unknown) =>
-      recorder.recordFile(uri instanceof vscode.Uri ? uri : activeFile()),
-    ),
-  ];
+  return [recorder, command('gclens.recordCurrentFile', (uri?: unknown) => recorder.recordFile(targetFile(uri)))];
 }

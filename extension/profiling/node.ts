@@ -4,14 +4,12 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { UsageError } from '../../collector/run/errors';
 import { command } from '../feedback';
-import { activeFile, diskPath } from '../files';
-import { profileAndOpen } from '../profiling';
+import { diskPath, findInWorkspace, targetFile } from '../files';
 import { requireTrust } from '../runs/trust';
 import type { Services } from '../services';
-import { findNode, savedProgram } from './program';
-import { argumentsFor, packageManagerOf, scriptsIn } from './project';
-
-const MAX_MANIFESTS = 200;
+import { findNode, savedProgram } from './node-program';
+import { argumentsFor, packageManagerOf, scriptsIn } from './node-project';
+import { profileAndOpen } from './profile';
 
 async function profileFile(services: Services, uri: vscode.Uri | undefined): Promise<void> {
   const saved = (await requireTrust('Profiling a program')) && (await savedProgram(uri, 'profile'));
@@ -23,17 +21,15 @@ async function profileFile(services: Services, uri: vscode.Uri | undefined): Pro
 
 async function profileScript(services: Services, uri: vscode.Uri | undefined): Promise<void> {
   if (!(await requireTrust('Profiling a script'))) return;
-  const manifests = uri?.path.endsWith('/package.json')
-    ? [uri]
-    : await vscode.workspace.findFiles('**/package.json', '**/node_modules/**', MAX_MANIFESTS);
+  const manifests = uri?.path.endsWith('/package.json') ? [diskPath(uri)] : await findInWorkspace('**/package.json');
   const items = manifests
-    .sort((a, b) => a.path.length - b.path.length)
+    .sort((a, b) => a.length - b.length)
     .flatMap((manifest) =>
-      scriptsIn(fs.readFileSync(diskPath(manifest), 'utf8')).map(([label, detail]) => ({
+      scriptsIn(fs.readFileSync(manifest, 'utf8')).map(([label, detail]) => ({
         label,
         detail,
         description: vscode.workspace.asRelativePath(manifest),
-        folder: path.dirname(diskPath(manifest)),
+        folder: path.dirname(manifest),
       })),
     );
   if (items.length === 0) throw new UsageError('There is no package.json with scripts here.');
@@ -46,9 +42,8 @@ async function profileScript(services: Services, uri: vscode.Uri | undefined): P
 }
 
 export function registerNodeProfiling(services: Services): vscode.Disposable[] {
-  const chosen = (uri: unknown): vscode.Uri | undefined => (uri instanceof vscode.Uri ? uri : activeFile());
   return [
-    command('gclens.profileCurrentFile', (uri?: unknown) => profileFile(services, chosen(uri))),
-    command('gclens.profileScript', (uri?: unknown) => profileScript(services, chosen(uri))),
+    command('gclens.profileCurrentFile', (uri?: unknown) => profileFile(services, targetFile(uri))),
+    command('gclens.profileScript', (uri?: unknown) => profileScript(services, targetFile(uri))),
   ];
 }

@@ -4,7 +4,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { JAVASCRIPT_FILE } from '../../collector/engine/inputs';
 import { UsageError } from '../../collector/run/errors';
-import { diskPath } from '../files';
+import { diskPath, openDocument } from '../files';
 
 /** The user's Node, or failing that the one that runs the editor. */
 export function findNode(): { node: string; env: NodeJS.ProcessEnv } {
@@ -23,7 +23,7 @@ export async function savedProgram(
   if (!uri || !JAVASCRIPT_FILE.test(diskPath(uri))) {
     throw new UsageError(`Open the JavaScript or TypeScript program that you want to ${verb}.`);
   }
-  const document = vscode.workspace.textDocuments.find((open) => open.uri.toString() === uri.toString());
+  const document = openDocument(uri);
   if (document?.isDirty && !(await document.save())) return undefined;
   const program = diskPath(uri);
   return { program, folder: vscode.workspace.getWorkspaceFolder(uri)?.uri.fsPath ?? path.dirname(program) };
