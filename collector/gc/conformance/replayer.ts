@@ -191,7 +191,7 @@ export class Replayer {
     try {
       return allocate();
     } catch (error) {
-      if (!(error instanceof OutOfMemoryError)) throw error;
+      if (!(error instanceof OutOfMemoryError) || !mirror.protocol.isIdle) throw error;
       const liveBytes = sum([...mirror.model.reachable()].map((node) => node.sizeBytes));
       demand(
         liveBytes > (this.trial.mayBeFullAtBytes ?? Infinity),
@@ -199,7 +199,6 @@ export class Replayer {
           `limit of ${formatBytes(mirror.heap.memory.limitBytes)}. It must collect, and grow, before it gives up.`,
       );
       listing.last.code = `try { ${listing.last.code} } catch { /* The heap is full. */ }`;
-      mirror.protocol.assertIdle();
       mirror.verifier.check();
       return NONE;
     }
@@ -212,7 +211,13 @@ export class Replayer {
     try {
       result = task();
     } catch (error) {
-      if (error instanceof VerificationError && this.mirror.protocol.isIdle) this.audit.run(this.fresh, true);
+      const { isIdle, pauses } = this.mirror.protocol;
+      if (error instanceof VerificationError && isIdle) this.audit.run(this.fresh, true);
+      demand(
+        isIdle || !(error instanceof OutOfMemoryError),
+        `The collector ran out of memory in the middle of pause ${pauses.length}, which leaves the heap half collected. ` +
+          'Secure the room that a collection needs before it starts, and throw only between pauses.',
+      );
       throw error;
     }
     this.mirror.protocol.assertIdle();

@@ -55,6 +55,11 @@ describe('a planted fault is shrunk and explained', () => {
     ],
     ['a block not zeroed', ['mark-sweep', 'this.context.memory.zero(ref, blockBytes);', ''], /not zeroed/],
     ['moving undeclared', ['semispace', 'moving: true,', ''], /^Object 1 was moved in pause 1, but .* moving: true/],
+    [
+      'running out of memory in a pause',
+      ['semispace', 'space.noteSurvivors();', 'if (space.allocatedBytes() > 0) throw memory.exhausted(16);'],
+      /ran out of memory in the middle of pause/,
+    ],
     ['a pause never ended', ['semispace', 'events.pauseEnded();', ''], /one pause|never ended/],
     [
       'wide objects not scanned, which only a random program has',
