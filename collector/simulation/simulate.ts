@@ -9,6 +9,7 @@ import { toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
 import { type Problem, type Run, SIMULATED_BASIS } from '../run/run';
 import { formatBytes } from '../run/units';
+import { withoutUnchargedWork } from './collector-file/site-work';
 import { configure } from './configuration';
 import { RunListener } from './listening/run-listener';
 import type { MutatorSource } from './mutator';
@@ -164,7 +165,8 @@ class Simulation {
       counters: [...(source.mutator.counters?.() ?? []), ...measured.counters, betweenPauses],
       findings: [],
     };
-    return source.mutator.amend?.(run) ?? run;
+    const attributed = heap.plan.file ? withoutUnchargedWork(run) : run;
+    return source.mutator.amend?.(attributed) ?? attributed;
   }
 }
 

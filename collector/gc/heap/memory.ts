@@ -17,6 +17,9 @@ const SLACK_BYTES = 4 * MB;
 /** Below this, a loop beats the call to `fill`. */
 const FILL_THRESHOLD_WORDS = 32;
 
+/** A collector that gives up on so little has a heap of fixed size, and a higher limit would not help it. */
+export const isFarBelowLimit = (bytes: number, limitBytes: number): boolean => 4 * bytes < limitBytes;
+
 export class Memory {
   readonly buffer: ArrayBufferLike;
   readonly bytes: Uint8Array;
@@ -79,9 +82,11 @@ export class Memory {
 
   /** What a collector throws when a full collection has not made room. */
   exhausted(requestBytes: number): OutOfMemoryError {
+    const [request, taken, limit] = [requestBytes, this.takenBytes, this.limitBytes].map((bytes) => formatBytes(bytes));
     return new OutOfMemoryError(
-      `Out of memory: no room for ${formatBytes(requestBytes)} within the heap limit of ` +
-        `${formatBytes(this.limitBytes)}. Raise the option heapLimit, or keep less alive.`,
+      isFarBelowLimit(this.takenBytes + requestBytes, this.limitBytes)
+        ? `Out of memory: the collector found no room for ${request} in its ${taken}, and did not grow toward the heap limit of ${limit}.`
+        : `Out of memory: no room for ${request} within the heap limit of ${limit}. Raise the option heapLimit, or keep less alive.`,
     );
   }
 }

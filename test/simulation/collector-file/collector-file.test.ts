@@ -57,6 +57,22 @@ describe('a run on it', () => {
     await expect(wordsAt()).rejects.toThrow(/collector has changed/);
   });
 
+  it('leaves the work of lines unknown if the collector charges none', async () => {
+    const { file } = changedCollector('semispace', 'sites.charge(siteOf(words, ref), cost);', '');
+    const run = await execute({ ...QUEENS, collector: file });
+    expect(new Set(run.sites?.map(({ work }) => work))).toEqual(new Set([NaN]));
+    expect(run.notes).toContainEqual(expect.stringContaining('sites.charge'));
+  });
+
+  it('offers a larger heap, not a higher limit, to a collector that never grows', async () => {
+    const { file } = changedCollector('semispace', 'makeRoom(blockBytes);', ';');
+    const request = { ...QUEENS, collector: file, heapBytes: 128 * KB };
+    const { errors, findings } = await execute(request);
+    expect(errors[0].message).toMatch(/no room for \d+ B in its 128 KB, and did not grow/);
+    expect(findings[0].remedy).toEqual({ label: 'a heap of 512 KB', options: { heapSize: 512 * KB } });
+    expect((await execute({ ...request, options: findings[0].remedy?.options })).status).toBe('complete');
+  });
+
   it('passes on what the collector logs, once', async () => {
     const { file } = changedCollector('semispace', 'export default', "console.log('loaded');\nexport default");
     let output = '';
