@@ -162,10 +162,7 @@ export function cutRun(run: Run, asked: Span): Run {
       .filter(({ start, end }) => start.timeMs < span.to && end.timeMs > span.from)
       .map(({ name, start, end }) => ({ name, start: cutter.moment(start), end: cutter.moment(end) })),
     arenas: run.arenas && { ...run.arenas, snapshots },
-    retention: run.retention?.map(({ born, ...held }) => ({
-      ...held,
-      born: born && { fromMs: born.fromMs - span.from, toMs: born.toMs - span.from },
-    })),
+    retention: run.retention?.map((held) => ({ ...held, birthsMs: held.birthsMs?.map((ms) => ms - span.from) })),
     ...(outOfMemory &&
       cutter.holds(outOfMemory.timeMs) && { outOfMemory: { ...outOfMemory, timeMs: outOfMemory.timeMs - span.from } }),
     ...(otherStreams && { otherStreams: otherStreams.map((stream) => cutRun(stream, asked)) }),

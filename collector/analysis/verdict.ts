@@ -1,14 +1,15 @@
 /** The one sentence that a run opens with: its worst problem, or that it has none as far as the input can tell. */
 import type { Finding, Severity } from '../run/finding';
-import { formatMs, formatShare, plural } from '../run/format';
+import { formatMs, formatPlace, formatShare, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import type { Retention } from '../run/sites';
 import { formatBytes, MB } from '../run/units';
+import { doubtAbout } from './doubts';
+import { longestPauseWords } from './findings/episode';
 import { MIN_POINTS } from './findings/growth';
 import { pathWords } from './findings/leak';
 import { isBriefProfile, LONG_STOP_MS } from './findings/rule';
 import { joinedHeaps, lowerFirst, ofHeap } from './heaps';
-import { liveReadings } from './statistics/live-readings';
 import { throughputOf } from './statistics/standstill';
 
 export interface Verdict {
@@ -19,38 +20,22 @@ export interface Verdict {
   readonly finding?: number;
 }
 
-/** Minor collections that leave this much more, and this many times as much, may hide a leak, given fewer readings than this. */
-const UNTRACED = { bytes: 16 * MB, times: 2, readings: 3 };
 /** A run without a finding is not called healthy under this throughput, or with a pause this long. */
 const HEALTHY_THROUGHPUT = 0.9;
 const UNBEARABLE_PAUSE_MS = 5 * LONG_STOP_MS;
-/** Fewer make no throughput worth telling. */
+/** Fewer make no throughput worth telling, and show no trend. */
 const LEAST_PAUSES = 3;
 /** An embedded heap is not called healthy if it takes more than this many times what is alive, and this much on top. */
 const ROOMY = { times: 4, bytes: 48 * MB };
 
-const placeOf = (file: string, line: number | null): string =>
-  file.replace(/.*[\\/]/, '') + (line === null ? '' : `:${line}`);
-
 /** Its first sentence, with its place named and without the full stop. */
 function headline({ message, file, line, site }: Finding, run: Run): string {
   const name = run.sites?.[site ?? -1]?.function;
-  const place = file === null ? (name ?? 'an unknown line') : placeOf(file, line);
+  const place = file === null ? (name ?? 'an unknown line') : formatPlace(file, line);
   const [first] = message.split(/\.(?: |$)/);
   return first.replace(/this (line|function)/i, (_, unit) =>
     unit === 'function' && name && file ? `${name} (${place})` : place,
   );
-}
-
-/** Of a heap that has grown unchecked. Sampled survivors tell which line filled it. */
-function doubtAbout(run: Run): string | undefined {
-  const { traced, unconfirmed } = liveReadings(run);
-  const [fromBytes, toBytes] = [unconfirmed.at(unconfirmed.length >> 2)?.bytes ?? 0, unconfirmed.at(-1)?.bytes ?? 0];
-  if (run.liveHistory || traced.length >= UNTRACED.readings) return undefined;
-  if (toBytes < Math.max(fromBytes + UNTRACED.bytes, UNTRACED.times * fromBytes)) return undefined;
-  const main = run.sites?.find(({ file, liveBytes = 0 }) => file !== null && liveBytes > toBytes / 2);
-  const source = main?.file ? `, mostly from ${placeOf(main.file, main.line)},` : '';
-  return `no collection of the whole heap has shown whether the ${formatBytes(toBytes)} that has built up${source} is garbage`;
 }
 
 /** Profiles without a log tell of as many moments as there are of them, and growth takes more to show. */
@@ -85,16 +70,20 @@ function measuredHealth(run: Run): Verdict {
   if (throughput === null)
     return unknown(`No problem shows, but without a clock the share of time in collection is not known; ${longest}.`);
   const figures = `throughput is ${formatShare(throughput)}, and ${longest}`;
-  if (isBriefProfile(run))
-    return { level: 'healthy', text: `The run is healthy, as far as one so short can show: ${longest}.` };
+  const doubt = doubtAbout(run);
+  if (isBriefProfile(run)) {
+    return doubt
+      ? unknown(`The run looks healthy, but ${doubt}.`)
+      : { level: 'healthy', text: `The run is healthy, as far as one so short can show: ${longest}.` };
+  }
   if (count < LEAST_PAUSES && throughput < HEALTHY_THROUGHPUT && (maxMs ?? 0) < UNBEARABLE_PAUSE_MS)
     return unknown(`There is too little to judge by: ${longest}.`);
-  if (throughput < HEALTHY_THROUGHPUT || (maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
-    return unknown(`No one cause stands out, but ${figures}.`);
-
-  const doubt = doubtAbout(run);
+  if ((maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
+    return unknown(`Throughput is ${formatShare(throughput)}, but ${longestPauseWords(run)}.`);
+  if (throughput < HEALTHY_THROUGHPUT) return unknown(`No one cause stands out, but ${figures}.`);
   if (doubt) return unknown(`The run looks healthy, with a throughput of ${formatShare(throughput)}, but ${doubt}.`);
-  return { level: 'healthy', text: `The run is healthy: ${figures}.` };
+  const caveat = count < LEAST_PAUSES ? ', as far as so few collections can show' : '';
+  return { level: 'healthy', text: `The run is healthy${caveat}: ${figures}.` };
 }
 
 function simulatedHealth({ program, totals, status }: Run): Verdict {
@@ -110,21 +99,23 @@ function simulatedHealth({ program, totals, status }: Run): Verdict {
   return { level: 'healthy', text: `The run is healthy${status === 'complete' ? '' : ' so far'}: ${figures}.` };
 }
 
+function toldBy(worst: Finding, run: Run): Verdict {
+  // A lesser problem must not hide what may be a leak.
+  const doubt = worst.severity === 'critical' ? undefined : doubtAbout(run);
+  const text = `${headline(worst, run)}${doubt ? `; and ${doubt}` : ''}.`;
+  if (worst.severity !== 'info' && !worst.embeddedOnly) return { level: worst.severity, text, finding: 0 };
+  const caveat = tooFewProfiles(run);
+  const opening = worst.embeddedOnly
+    ? `The program shows no problem of its own, but on the embedded collector ${run.collector?.name ?? ''}`
+    : caveat
+      ? `${caveat}, but`
+      : `Nothing serious ${doubt ? 'is proved' : 'shows'}, though`;
+  return { level: 'info', text: `${opening} ${lowerFirst(text)}`, finding: 0 };
+}
+
 export function verdictOf(run: Run): Verdict {
   const worst = run.findings.at(0);
-  if (worst && worst.severity !== 'info' && !worst.embeddedOnly) {
-    // Nearly every busy program has a line that churns, and it must not hide what may be a leak.
-    const doubt = worst.kind === 'allocation-churn' && doubtAbout(run);
-    return { level: worst.severity, text: `${headline(worst, run)}${doubt ? `; and ${doubt}` : ''}.`, finding: 0 };
-  }
-  if (worst) {
-    const caveat = tooFewProfiles(run);
-    const opening = caveat ? `${caveat}, but` : 'Nothing serious shows, though';
-    const text = worst.embeddedOnly
-      ? `The program shows no problem of its own, but on the embedded collector ${run.collector?.name ?? ''}`
-      : opening;
-    return { level: 'info', text: `${text} ${lowerFirst(headline(worst, run))}.`, finding: 0 };
-  }
+  if (worst) return toldBy(worst, run);
   if (run.status === 'failed')
     return { level: 'unknown', text: 'The run failed, and showed no problem with memory until then.' };
   const [slowest] = joinedHeaps(run).toSorted((a, b) => (throughputOf(a) ?? 1) - (throughputOf(b) ?? 1));

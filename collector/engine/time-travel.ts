@@ -1,6 +1,6 @@
 /** The exact heap at any point of a run. Runs repeat address for address, so it is a re-run to that point. */
 import { MessageChannel } from 'node:worker_threads';
-import { pauseCounter } from '../analysis/statistics/rates';
+import { pauseCounter } from '../analysis/statistics/pause-counter';
 import { firstAbove } from '../run/columns/search';
 import { PAUSE_PARTS } from '../run/counters';
 import { InputError } from '../run/errors';

@@ -58,4 +58,11 @@ export function formatShort(value: number, unit: Unit): string {
 /** `1 pause`, `2,000 arenas`. */
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
+/** The last part of a path, from whichever system. */
+export const baseName = (path: string): string => path.replace(/.*[\\/]/, '');
+
+/** `SessionCache.java:10`. */
+export const formatPlace = (file: string, line: number | null): string =>
+  baseName(file) + (line === null ? '' : `:${line}`);
+
 export const formatAddress = (address: number): string => `0x${address.toString(16)}`;

@@ -70,6 +70,9 @@ export interface CellMap {
   readonly age: Int32Array;
 }
 
+/** An arena is sparse when less than this share of it is allocated. */
+export const SPARSE_SHARE = 0.25;
+
 /** The sparse arenas of an embedded heap, after the sweep that left most of them unused. */
 export interface Pinning {
   readonly arenas: number;

@@ -73,13 +73,16 @@ export interface Retention {
   readonly objects: number;
   /** What would be freed with them; `null` where the input cannot say. */
   readonly retainedBytes: number | null;
-  /** When the first and the last of them were allocated. */
-  readonly born?: { readonly fromMs: number; readonly toMs: number };
+  /** When each was allocated, in order, where they are samples that say so. */
+  readonly birthsMs?: readonly number[];
   /** `static field`, `global`; `null` where the path does not reach one. */
   readonly root: string | null;
   /** From the root to the objects. Empty where no path was recorded. */
   readonly path: readonly RetentionStep[];
 }
+
+/** Whether a search from the roots reached them. */
+export const isHeld = ({ root, path }: Pick<Retention, 'root' | 'path'>): boolean => root !== null || path.length > 0;
 
 export interface RetentionStep {
   /** In the program's own names: a field, a variable, a property. */

@@ -1,5 +1,6 @@
 /** Some rows of the pauses or of a track, taken together as what a finding is about. */
 import { firstAbove } from '../../run/columns/search';
+import { formatMs } from '../../run/format';
 import type { Track } from '../../run/pauses';
 import type { Run } from '../../run/run';
 import { NO_SITE } from '../../run/sites';
@@ -47,6 +48,16 @@ export function lineAt({ pauses }: Run, timeMs: number): Pick<Symptom, 'logLine'
   if (!pauses) return {};
   const { span: _, ...line } = episodeOf(pauses, [firstAbove(searchable(pauses.startMs), timeMs) - 1]).place;
   return line;
+}
+
+/** `the longest pause, Full (Ergonomics), took 1.87 s`. */
+export function longestPauseWords({ pauses, totals }: Run): string {
+  const { maxMs } = totals.pauses;
+  const row = pauses?.durationMs.indexOf(maxMs ?? NaN) ?? -1;
+  const kind = pauses?.kindNames[pauses.kind[row]];
+  const cause = pauses?.causeNames?.[pauses.cause?.[row] ?? -1];
+  const name = cause && !kind?.includes(cause) ? `${kind} (${cause})` : kind;
+  return `the longest pause${name ? `, ${name},` : ''} took ${formatMs(maxMs ?? 0)}`;
 }
 
 /** The id in a column of sites or names that has most of the rows' weight, and its share of that which has any id. */

@@ -7,7 +7,7 @@ import { isMeasured, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { liveReadings } from '../statistics/live-readings';
-import { pauseCounter } from '../statistics/rates';
+import { pauseCounter } from '../statistics/pause-counter';
 import { METASPACE } from './cause-rules';
 import { episodeOf, lineAt, rowsWhere } from './episode';
 import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
@@ -16,6 +16,8 @@ import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
 const STREAK = 3;
 /** A futile collection frees less than this share of the heap. */
 const FUTILE_SHARE = 0.1;
+/** Once the old generation is full, every collection is a full one and frees only the young: up to this share. */
+const YOUNG_SHARE = 1 / 3;
 /** A heap with this share of its limit alive is full. With the lesser share it is if it spends its time collecting. */
 const FULL = { share: 0.9, lesserShare: 0.6, timeShare: 0.2 };
 
@@ -45,14 +47,19 @@ function futileCollections(run: Run): FullHeap | undefined {
   const freed = (row: number): number => Math.max(0, 1 - after[row] / before[row]);
   const forLackOfRoom = (row: number): boolean =>
     (traits[row] & (TRAIT.full | TRAIT.explicit | TRAIT.metaspace)) === TRAIT.full;
+  const fullRows = rowsWhere(pauses, forLackOfRoom);
+  const isAmongFull = (row: number): boolean => [-2, -1, 1, 2].every((step) => traits[row + step] & TRAIT.full);
   // A heap that still grows from one collection to the next is not at its limit.
-  const rows = longestStreak(
-    rowsWhere(pauses, forLackOfRoom),
-    (row, first) =>
-      freed(row) < FUTILE_SHARE &&
-      after[row] >= FULL.lesserShare * capacityBytes &&
-      before[row] <= (1 + FUTILE_SHARE) * before[first],
-  );
+  const streakOf = (isFutile: (row: number) => boolean): number[] =>
+    longestStreak(
+      fullRows,
+      (row, first) =>
+        isFutile(row) &&
+        after[row] >= FULL.lesserShare * capacityBytes &&
+        before[row] <= (1 + FUTILE_SHARE) * before[first],
+    );
+  const futile = streakOf((row) => freed(row) < FUTILE_SHARE);
+  const rows = futile.length >= STREAK ? futile : streakOf((row) => freed(row) < YOUNG_SHARE && isAmongFull(row));
   if (rows.length < STREAK) return undefined;
   const { totalMs, place } = episodeOf(pauses, rows);
   const leftBytes = after[rows[rows.length - 1]];
@@ -117,6 +124,17 @@ function thrashing(run: Run): FullHeap | undefined {
   };
 }
 
+/** A heap has recovered if it held under half as much, and this share of the run was still to come. */
+const REST_SHARE = 0.15;
+
+function hasRecovered(run: Run, { span, leftBytes = NaN }: Partial<FullHeap> = {}): boolean {
+  const untilMs = (1 - REST_SHARE) * (run.totals.elapsedMs ?? NaN);
+  return liveReadings(run).traced.some(({ row, bytes }) => {
+    const timeMs = run.memory?.timeMs[row] ?? NaN;
+    return bytes < leftBytes / 2 && timeMs > (span?.to ?? NaN) && timeMs < untilMs;
+  });
+}
+
 export const heapExhausted: Rule = (run, earlier) => {
   const died = deathOf(run);
   const full = isMeasured(run) ? fullHeapOf(run) : thrashing(run);
@@ -124,10 +142,11 @@ export const heapExhausted: Rule = (run, earlier) => {
   const { sign, leftBytes = liveReadings(run).traced.at(-1)?.bytes, evidence, ...place } = full ?? {};
   const limitBytes = heapLimitOf(run);
   const leak = earlier.get('growing-live-set')?.find(({ title, severity }) => !title && severity !== 'info');
+  const isOver = !died && hasRecovered(run, full);
   const level =
     leftBytes === undefined
       ? []
-      : `${formatBytes(leftBytes)}${limitBytes ? ` of ${formatBytes(limitBytes)}` : ''} stays in use`;
+      : `${formatBytes(leftBytes)}${limitBytes ? ` of ${formatBytes(limitBytes)}` : ''} ${isOver ? 'stayed' : 'stays'} in use`;
   const signs = [sign ?? [], level].flat().join(', and ');
   const site = leak ? leak.site : died?.site;
   const why = leak
@@ -144,7 +163,7 @@ export const heapExhausted: Rule = (run, earlier) => {
       retention: leak?.retention,
       severity: 'critical',
       cost: { amount: leftBytes ?? limitBytes ?? 0, unit: 'bytes', share: 1 },
-      message: `${died ? 'The program ran out of memory' : 'The heap is full'}${why}${signs && `: ${signs}`}.`,
+      message: `${died ? 'The program ran out of memory' : isOver ? 'The heap was full for a time' : 'The heap is full'}${why}${signs && `: ${signs}`}.`,
       // A larger heap only puts off the end of a leak.
       topic: leak && (leak.topic ?? 'growing-live-set'),
       evidence: { ...evidence, 'Heap limit': ifKnown(limitBytes, formatBytes), Error: died?.message },

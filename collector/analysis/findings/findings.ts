@@ -10,10 +10,12 @@ import {
 import { isMeasured, type Run } from '../../run/run';
 import { GENERAL_ADVICE } from './advice';
 import { evacuationFailure, explicitCollections, humongousAllocations, metaspacePressure } from './cause-rules';
+import { allocationChurn } from './churn-rule';
 import { heapExhausted } from './exhaustion-rule';
 import { leaksOfHeap } from './heap-leaks';
-import { allocationChurn, gcOverhead, promotedGarbage } from './load-rules';
-import { cyclicGarbage, neverFreed, pinnedArenas } from './memory-rules';
+import { gcOverhead, promotedGarbage } from './load-rules';
+import { cyclicGarbage, neverFreed } from './memory-rules';
+import { pinnedArenas } from './pinned-rule';
 import type { Rule, Symptom } from './rule';
 import { leaksBySite } from './site-leaks';
 import { allocationStalls, cpuStarvation, slowSafepoints } from './stop-rules';

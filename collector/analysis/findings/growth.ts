@@ -5,6 +5,7 @@
  */
 import { interpolate } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
+import { saturates } from './saturation';
 
 export interface Point {
   /** On the allocation clock where there is one, so that neither idling nor thrashing looks like levelling off. */
@@ -75,6 +76,13 @@ function trendsUp(levels: readonly number[]): boolean {
   );
 }
 
+/** For each level, the least of it and those after it. */
+export function floorOf(levels: readonly number[]): number[] {
+  const floor = [...levels];
+  for (let index = floor.length - 2; index >= 0; index--) floor[index] = Math.min(floor[index], floor[index + 1]);
+  return floor;
+}
+
 class Curve {
   readonly ats: number[];
   readonly levels: number[];
@@ -85,7 +93,7 @@ class Curve {
   constructor(points: readonly Point[]) {
     this.ats = points.map(({ at }) => at);
     this.levels = points.map(({ bytes }) => bytes);
-    this.floor = this.levels.map((_, index) => Math.min(...this.levels.slice(index)));
+    this.floor = floorOf(this.levels);
     this.end = this.ats[points.length - 1];
     this.length = this.end - this.ats[0];
   }
@@ -166,7 +174,7 @@ export function growthOf(series: readonly Point[], leastBytes: number, { isExact
   const points = thinned(kept);
   const curve = new Curve(points);
   const share = WINDOWS.find((each) => curve.growsOver(each, leastBytes, isExact));
-  if (share === undefined || curve.slows()) return undefined;
+  if (share === undefined || curve.slows() || saturates(curve.ats, curve.levels)) return undefined;
   const onset = curve.onset(curve.end - share * curve.length);
   const from = { ...points[onset], bytes: curve.floor[onset] };
   const to = points[points.length - 1];

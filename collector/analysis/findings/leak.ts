@@ -1,5 +1,5 @@
 /** How growth is told, whether it is a line's or the whole heap's. */
-import { formatCount, formatMs } from '../../run/format';
+import { formatCount, formatMs, formatPlace } from '../../run/format';
 import { isMeasured, type Run } from '../../run/run';
 import type { Retention } from '../../run/sites';
 import { formatBytes, MB } from '../../run/units';
@@ -22,7 +22,7 @@ function holderWords(holder: Retention | undefined): string {
   if (!holder || holder.path.length === 0) return 'Something still refers to them.';
   const { file, line } = holder.path.find(({ source }) => source)?.source ?? {};
   const size = holder.retainedBytes ? `retain ${formatBytes(holder.retainedBytes)}, and ` : '';
-  const place = file && line ? ` (${file.replace(/.*[\\/]/, '')}:${line})` : '';
+  const place = file && line ? ` (${formatPlace(file, line)})` : '';
   return `They ${size}are held by ${pathWords(holder)}${place}.`;
 }
 

@@ -1,4 +1,4 @@
-/** Findings about how much a runtime has to collect, and what makes it. */
+/** Findings about how much a runtime has to collect. */
 import { sumAndMax } from '../../run/columns/percentiles';
 import { indexesIn } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
@@ -7,20 +7,21 @@ import type { Cost } from '../../run/finding';
 import { formatCount, formatMs, formatShare } from '../../run/format';
 import { TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
-import { formatBytes, MB } from '../../run/units';
+import { formatBytes } from '../../run/units';
 import { extents, searchable } from '../queries/axis';
 import { liveReadings } from '../statistics/live-readings';
 import { PausedTime } from '../statistics/mmu';
-import { pauseCounter, ratesOf } from '../statistics/rates';
-import { observedMs, stallsOf } from '../statistics/standstill';
-import { episodeOf, rowsWhere } from './episode';
-import { isOutOfRoom } from './exhaustion-rule';
-import { costOf, CRITICAL_SHARE, heapLimitOf, ifKnown, isBriefProfile, type Rule, type Symptom } from './rule';
+import { pauseCounter } from '../statistics/pause-counter';
+import { ratesOf } from '../statistics/rates';
+import { observedMs } from '../statistics/standstill';
+import { episodeOf, longestPauseWords, rowsWhere } from './episode';
+import { CRITICAL_SHARE, heapLimitOf, ifKnown, isBriefProfile, type Rule, type Symptom } from './rule';
 import { timeCost, timeSeverity, timeWords, topSites } from './rule';
 
-const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
+export const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 const mostAlive = (run: Run): number => liveReadings(run).traced.reduce((most, { bytes }) => Math.max(most, bytes), 0);
-const cpuShareOf = ({ counters }: Run): number | undefined => counters.find(({ key }) => key === 'gcCpuShare')?.value;
+export const cpuShareOf = ({ counters }: Run): number | undefined =>
+  counters.find(({ key }) => key === 'gcCpuShare')?.value;
 
 /** Too much: this share of the time or of the CPU, once there is enough of a run to judge. */
 const OVERHEAD = { share: 0.1, ms: 100, pauses: 3 };
@@ -86,7 +87,7 @@ export const gcOverhead: Rule = (run, earlier) => {
   if (1 - utilization < STORM.share) return [];
   const message =
     `Garbage collection paused the program for ${formatShare(1 - utilization)} of the minute that begins at ` +
-    `${formatMs(from)}. Over the whole run it took ${formatShare(cost.share)}.`;
+    `${formatMs(from)}, and ${longestPauseWords(run)}. Over the whole run it took ${formatShare(cost.share)}.`;
   return symptom(timeCost(run, (1 - utilization) * STORM.windowMs), message, { from, to: from + STORM.windowMs });
 };
 
@@ -147,52 +148,4 @@ export const promotedGarbage: Rule = (run) => {
       },
     },
   ];
-};
-
-/** One line makes this share of all bytes and keeps next to none, in a run whose collections take this much. */
-const CHURN = { share: 0.3, keptShare: 0.1, bytes: 45 * MB, pauses: 10, timeShare: 0.02, concurrentShare: 0.1 };
-/** Where the time in collection tells nothing, the line must make this share. */
-const SOLE_SHARE = 0.75;
-
-/** The time in those pauses that allocating less would put off. */
-function drivenMs({ pauses }: Run): number {
-  if (!pauses) return 0;
-  const isDriven = (row: number): boolean => ((pauses.traits?.[row] ?? 0) & (TRAIT.explicit | TRAIT.metaspace)) === 0;
-  return episodeOf(pauses, rowsWhere(pauses, isDriven)).totalMs;
-}
-
-export const allocationChurn: Rule = (run, earlier) => {
-  const { pauses, sites = [] } = run;
-  // A full heap is collected for lack of room, whoever allocates.
-  if (!isMeasured(run) || sites.length === 0 || isOutOfRoom(run)) return [];
-  const allocatedBytes = sum(sites.map(({ bytes }) => bytes || 0));
-  const stoppedMs = drivenMs(run) + (stallsOf(run)?.share ?? 0) * (observedMs(run) ?? 0);
-  const collectingMs = Math.max(stoppedMs, (cpuShareOf(run) ?? 0) * (observedMs(run) ?? 0));
-  const concurrentMs = Math.max(0, ...run.tracks.map(({ role, durationMs }) => (role ? 0 : sumAndMax(durationMs).sum)));
-  const isBusy =
-    timeCost(run, collectingMs).share >= CHURN.timeShare || timeCost(run, concurrentMs).share >= CHURN.concurrentShare;
-  const isBrief = isBriefProfile(run);
-  if (pauses && !isBrief && (pauses.count < CHURN.pauses || !isBusy)) return [];
-  const named = new Set([...earlier.values()].flat().map(({ site }) => site));
-  const garbageOf = ({ file, bytes, liveBytes = 0 }: (typeof sites)[number], id: number): number =>
-    file === null || named.has(id) || liveBytes > CHURN.keptShare * bytes ? 0 : bytes;
-  return topSites(run, garbageOf, Math.max(CHURN.bytes, (isBrief ? SOLE_SHARE : CHURN.share) * allocatedBytes)).map(
-    ({ id, site }) => {
-      const share = site.bytes / allocatedBytes;
-      const cost = pauses ? timeCost(run, share * collectingMs) : costOf(site.bytes, 'bytes', null);
-      const drives = pauses ? `, and so drives the collections, at a cost of about ${timeWords(cost)}` : '';
-      return {
-        site: id,
-        severity: isBrief && pauses ? 'warning' : pauses ? timeSeverity(cost) : 'info',
-        cost,
-        span: extents(run).time,
-        message: `This line churns through ${formatBytes(site.bytes)}, ${formatShare(share)} of all that is allocated${drives}.`,
-        evidence: {
-          'Allocated here': formatBytes(site.bytes),
-          'Alive at the end': ifKnown(site.liveBytes, formatBytes),
-          'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
-        },
-      };
-    },
-  );
 };

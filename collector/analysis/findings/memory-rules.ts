@@ -1,4 +1,5 @@
 /** Findings about memory that is held for nothing. */
+import { sumAndMax } from '../../run/columns/percentiles';
 import { formatCount, formatShare, plural } from '../../run/format';
 import type { Site } from '../../run/sites';
 import { formatBytes, KB } from '../../run/units';
@@ -6,36 +7,11 @@ import { extents } from '../queries/axis';
 import { costOf, type Rule, topSites } from './rule';
 
 /** A line is named when it has this share of a finding's bytes. */
-const LINE_SHARE = 0.2;
-
-/** Any heap has a few sparse arenas. It takes this many, leaving this share of the peak reserved memory idle. */
-const PINNED_ARENAS = 8;
-const PINNED_SHARE = 0.5;
-
-export const pinnedArenas: Rule = (run) => {
-  if (!run.pinning) return [];
-  const { arenas, freeBytes, idleBytes, survivorBytes, reservedBytes, span } = run.pinning;
-  const { peakReservedBytes } = run.totals.memory;
-  if (arenas < PINNED_ARENAS || idleBytes < PINNED_SHARE * (peakReservedBytes ?? 0)) return [];
-  return topSites(run, (site) => site.pinnedBytes, LINE_SHARE * freeBytes).map(({ id, amount }) => ({
-    site: id,
-    severity: 'warning',
-    cost: costOf(amount, 'bytes', peakReservedBytes),
-    span,
-    message: `A few survivors from this line keep ${formatBytes(amount)} of nearly empty arenas reserved.`,
-    evidence: {
-      'Sparse arenas': formatCount(arenas),
-      'Alive in them': formatBytes(survivorBytes),
-      'Free in them': formatBytes(freeBytes),
-      'Reserved at the time': formatBytes(reservedBytes),
-    },
-  }));
-};
+export const LINE_SHARE = 0.2;
 
 export const cyclicGarbage: Rule = (run) => {
-  const held = (run.sites ?? []).map((site) => site.heldCyclicBytes ?? 0);
-  const most = held.reduce((largest, bytes) => Math.max(largest, bytes), 0);
-  return topSites(run, (_, id) => held[id], LINE_SHARE * most).map(({ id, site, amount }) => ({
+  const held = Float64Array.from(run.sites ?? [], (site) => site.heldCyclicBytes ?? 0);
+  return topSites(run, (_, id) => held[id], LINE_SHARE * sumAndMax(held).max).map(({ id, site, amount }) => ({
     site: id,
     severity: 'warning',
     cost: costOf(amount, 'bytes', run.totals.memory.peakAllocatedBytes),

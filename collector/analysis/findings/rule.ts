@@ -52,7 +52,7 @@ export const timeCost = (run: Run, ms: number): Cost => costOf(ms, 'ms', observe
 export const timeWords = ({ amount, share }: Cost): string =>
   formatMs(amount) + (share > 0 ? `, ${formatShare(share)} of the run` : '');
 
-export const times = (count: number): string => (count === 1 ? 'once' : `${formatCount(count)} times`);
+export const times = (count: number): string => ['once', 'twice'][count - 1] ?? `${formatCount(count)} times`;
 
 const BRIEF_MS = 3000;
 

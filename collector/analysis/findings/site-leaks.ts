@@ -1,4 +1,5 @@
 /** Leaks in an input that has readings of live bytes by site. */
+import { sumAndMax } from '../../run/columns/percentiles';
 import { interpolate } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
 import { formatCount, formatShare } from '../../run/format';
@@ -41,7 +42,7 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
       ? timeMs
       : timeMs.map((_, index) => index);
   const totals = timeMs.map((_, at) => sum(bytes.subarray(firstEntry[at], firstEntry[at + 1])));
-  const peakBytes = totals.reduce((most, total) => Math.max(most, total), 0);
+  const peakBytes = sumAndMax(totals).max;
   const isExact = run.basis.live === 'exact';
   const least = isExact ? EXACT : ESTIMATED;
   const leastBytes = Math.max(least.bytes, least.share * peakBytes);
@@ -86,7 +87,7 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
     });
     const evidence = {
       ...symptom.evidence,
-      'Share of the live heap': formatShare(growth.to.bytes / peakBytes),
+      'Share of live memory': formatShare(growth.to.bytes / peakBytes),
       'Alive at the end':
         source.liveObjects && source.count
           ? `${formatCount(source.liveObjects)} of ${formatCount(source.count)} objects`

@@ -4,8 +4,8 @@ import type { Cost } from '../../run/finding';
 import { formatCount, formatMs, formatShare } from '../../run/format';
 import type { Track } from '../../run/pauses';
 import type { Run } from '../../run/run';
-import { pauseCounter } from '../statistics/rates';
-import { pausesIn, stallsOf, throughputOf, tracksOf } from '../statistics/standstill';
+import { pauseCounter } from '../statistics/pause-counter';
+import { overrunsOf, pausesIn, stallsOf, throughputOf, tracksOf } from '../statistics/standstill';
 import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
 import {
   costOf,
@@ -182,19 +182,17 @@ export const cpuStarvation: Rule = (run, earlier) => {
       `The collector's pauses spent ${timeWords(symptom.cost)}, in the kernel. Sys is more than twice User, which ` +
       'points to page faults, huge pages or swapping.',
   }));
-  // A pause without a line of CPU times may share its neighbour's.
-  const sharedMs = (row: number): number => (real[row] >= 0 ? 0 : pauses.durationMs[row] || 0);
-  const heldMs = (row: number): number =>
-    real[row] - Math.max(cpuMs(row), sharedMs(row - 1) + pauses.durationMs[row] + sharedMs(row + 1));
+  const overruns = overrunsOf(run);
   const isTold = Boolean(earlier.get('slow-safepoints')?.length);
-  const held = symptomOf((row) => !isTold && real[row] >= LOST.aloneMs && heldMs(row) >= LOST.aloneMs, heldMs).map(
-    (symptom): Symptom => ({
-      ...symptom,
-      title: 'Pauses last longer than they say',
-      message:
-        `Collections held the program for ${timeWords(symptom.cost)}, beyond the pauses that they report. Real is far ` +
-        'above both the pause and its CPU time, as when the log is written to a busy disk or the machine is swapping.',
-    }),
-  );
+  const held = symptomOf(
+    (row) => !isTold && overruns.size > 0 && overruns.has(row),
+    (row) => overruns.get(row) ?? 0,
+  ).map((symptom): Symptom => ({
+    ...symptom,
+    title: 'Pauses last longer than they say',
+    message:
+      `Collections held the program for ${timeWords(symptom.cost)}, beyond the pauses that they report. Real is far ` +
+      'above both the pause and its CPU time, as when the log is written to a busy disk or the machine is swapping.',
+  }));
   return [...starved, ...inKernel, ...held];
 };

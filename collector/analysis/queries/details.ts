@@ -1,4 +1,5 @@
 /** All that is known of one pause, or of one interval outside the pauses. */
+import { baseName } from '../../run/format';
 import { percentiles } from '../../run/columns/percentiles';
 import { firstAbove, firstAtLeast } from '../../run/columns/search';
 import type { CounterLabel } from '../../run/counters';
@@ -19,8 +20,8 @@ export interface LogPlace {
 
 /** `file` is 0 for the input, then counts its companions. */
 export function logPlace({ request }: Pick<Run, 'request'>, line: number | undefined, file = 0): LogPlace | undefined {
-  const name = request.companions?.[file - 1]?.replace(/.*[\\/]/, '');
-  return line ? { line, companion: name === undefined ? undefined : { index: file - 1, name } } : undefined;
+  const path = request.companions?.[file - 1];
+  return line ? { line, companion: path ? { index: file - 1, name: baseName(path) } : undefined } : undefined;
 }
 
 export type PauseLengths = { readonly [Unit in PauseUnit]?: number };

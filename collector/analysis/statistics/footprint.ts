@@ -1,4 +1,5 @@
 /** Reserved against live memory: what the heap takes, and what the program needs. */
+import { sumAndMax } from '../../run/columns/percentiles';
 import { sum } from '../../run/columns/sum';
 import { isMeasured, type Run } from '../../run/run';
 import { afterCollections, isLiveReading } from './live-readings';
@@ -12,7 +13,7 @@ export interface Level {
 }
 
 export interface Footprint {
-  /** When most was reserved; of several such moments, the one with most alive. */
+  /** When most was reserved; of several such moments, or if that is not known, the one with most alive. */
   readonly peak: Level;
   readonly end: Level;
 }
@@ -50,7 +51,7 @@ export function footprintOf(run: Run): Footprint | null {
   const end = endBytes === undefined ? levelAt(last, collected.at(-1)) : exactly(last, endBytes);
 
   const sizes = reservedBytes ?? allocatedBytes;
-  const peakBytes = sizes.reduce((most, bytes) => (bytes > most ? bytes : most), 0);
+  const peakBytes = sumAndMax(sizes).max;
   const [firstPeak, lastPeak] = [sizes.indexOf(peakBytes), sizes.lastIndexOf(peakBytes)];
   if (firstPeak < 0) return { peak: end, end };
   if (exact.length > 0) {
@@ -62,8 +63,8 @@ export function footprintOf(run: Run): Footprint | null {
     const around = exact.filter((_, at) => at === from || (at > from && exact[at - 1].timeMs < timeMs[lastPeak]));
     return { peak: exactly(firstPeak, Math.min(peakBytes, Math.max(...around.map(({ bytes }) => bytes)))), end };
   }
-  const levels = collected.filter((row) => sizes[row] === peakBytes).map((row) => levelAt(row));
-  if (lastPeak === last) levels.push(end);
+  const levels = collected.filter((row) => !reservedBytes || sizes[row] === peakBytes).map((row) => levelAt(row));
+  if (!reservedBytes || lastPeak === last) levels.push(end);
   const traced = levels.filter(({ liveIsUpperBound }) => !liveIsUpperBound);
   const fullest = (traced.length > 0 ? traced : levels).sort((a, b) => (b.liveBytes ?? 0) - (a.liveBytes ?? 0)).at(0);
   return {

@@ -25,6 +25,8 @@ export interface LiveReadings {
   readonly confirmed: readonly Reading[];
   /** What minor collections have left since the last. */
   readonly unconfirmed: readonly Reading[];
+  /** The least of those since a last concurrent cycle, whose garbage may not all be freed yet. */
+  readonly sinceLastCycle?: Reading;
 }
 
 /** A series repeats its last reading of live bytes until there is another. */
@@ -79,7 +81,8 @@ function tracedReadings(memory: MemorySeries, rows: readonly number[], cycleMs: 
 export const liveReadings = cached(({ memory, pauses, basis }: Run): LiveReadings => {
   if (!memory || basis.memory === 'modelled') return { traced: [], confirmed: [], unconfirmed: [] };
   const rows = afterCollections(memory);
-  const traced = tracedReadings(memory, rows, pauses ? cycleTimes(pauses) : new Float64Array());
+  const cycleMs = pauses ? cycleTimes(pauses) : new Float64Array();
+  const traced = tracedReadings(memory, rows, cycleMs);
   const confirmed: Reading[] = [];
   let left: Reading[] = [];
   let next = 0;
@@ -99,5 +102,9 @@ export const liveReadings = cached(({ memory, pauses, basis }: Run): LiveReading
     confirmed.push(reading);
     left = [];
   }
-  return { traced, confirmed, unconfirmed: left };
+  const lastCycleMs = cycleMs.at(-1) ?? NaN;
+  const isUnread = !(memory.timeMs[traced.at(-1)?.row ?? -1] > lastCycleMs);
+  const since = left.filter(({ row }) => isUnread && memory.timeMs[row] > lastCycleMs);
+  const sinceLastCycle = since.reduce((least, each) => (each.bytes < least.bytes ? each : least), since[0]);
+  return { traced, confirmed, unconfirmed: left, sinceLastCycle };
 });

@@ -1,8 +1,9 @@
 /** How fast the program allocates, and how much of that reaches the oldest generation. */
 import { sumAndMax } from '../../run/columns/percentiles';
 import { sum } from '../../run/columns/sum';
-import { type CounterLabel, PROMOTED } from '../../run/counters';
+import { PROMOTED } from '../../run/counters';
 import type { Run } from '../../run/run';
+import { pauseCounter } from './pause-counter';
 import { observedMs } from './standstill';
 
 /** `null` where the input cannot give one. */
@@ -10,10 +11,6 @@ export interface Rates {
   readonly allocatedBytesPerSecond: number | null;
   readonly promotedBytesPerSecond: number | null;
 }
-
-/** One of the pauses' further figures, with NaN where a pause lacks it. */
-export const pauseCounter = ({ pauses }: Run, label: CounterLabel): Float64Array | undefined =>
-  pauses?.counters.find(({ key }) => key === label.key)?.values;
 
 export function promotedBytes(run: Run): number | null {
   const byPause = pauseCounter(run, PROMOTED);

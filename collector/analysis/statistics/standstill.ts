@@ -4,12 +4,14 @@
  */
 import { sumAndMax } from '../../run/columns/percentiles';
 import { indexesIn, type Span } from '../../run/columns/search';
+import { CPU_REAL, CPU_SYSTEM, CPU_USER } from '../../run/counters';
 import type { Track, TrackRole } from '../../run/pauses';
 import type { Run } from '../../run/run';
 import { joinedHeaps } from '../heaps';
 import { extents, searchable } from '../queries/axis';
 import { cached } from '../queries/cached';
 import { PausedTime } from './mmu';
+import { pauseCounter } from './pause-counter';
 
 export type Intervals = Pick<Track, 'startMs' | 'durationMs'>;
 
@@ -63,10 +65,37 @@ export function pausesIn(safepoints: Intervals, pauses = NO_INTERVALS): { heldMs
   return { heldMs, others: { startMs: pauses.startMs, durationMs: othersMs } };
 }
 
+/** Real time this far beyond a pause is no rounding, and no other thread's work. */
+const LEAST_OVERRUN_MS = 1000;
+
+/** By row, how much longer some pauses held the program than they report: their Real is far above them and their CPU time. */
+export const overrunsOf = cached((run: Run): ReadonlyMap<number, number> => {
+  const overruns = new Map<number, number>();
+  const [user, system, real] = [CPU_USER, CPU_SYSTEM, CPU_REAL].map((label) => pauseCounter(run, label));
+  if (!run.pauses || !user || !system || !real) return overruns;
+  const { durationMs } = run.pauses;
+  // A pause without a line of CPU times may share its neighbour's.
+  const sharedMs = (row: number): number => (real[row] >= 0 ? 0 : durationMs[row] || 0);
+  for (let row = 0; row < real.length; row++) {
+    if (!(real[row] >= LEAST_OVERRUN_MS)) continue;
+    const ms = real[row] - Math.max(user[row] + system[row], sharedMs(row - 1) + durationMs[row] + sharedMs(row + 1));
+    if (ms >= LEAST_OVERRUN_MS) overruns.set(row, ms);
+  }
+  return overruns;
+});
+
+/** The pauses with their overruns, which a safepoint would include. */
+function wholePauses(run: Run): Intervals {
+  const { startMs, durationMs } = run.pauses ?? NO_INTERVALS;
+  const overruns = overrunsOf(run);
+  if (overruns.size === 0) return { startMs, durationMs };
+  return { startMs, durationMs: durationMs.map((ms, row) => ms + (overruns.get(row) ?? 0)) };
+}
+
 /** When the whole program stood still. */
 export const standstill = cached((run: Run): PausedTime => {
   const safepoints = tracksOf(run, 'safepoint').reduce(merged, NO_INTERVALS);
-  if (safepoints.startMs.length === 0) return coverage([run.pauses ?? NO_INTERVALS]);
+  if (safepoints.startMs.length === 0) return coverage([wholePauses(run)]);
   const { heldMs, others } = pausesIn(safepoints, run.pauses);
   const durationMs = heldMs.map((ms, row) => Math.max(ms, safepoints.durationMs[row]));
   return coverage([others, { startMs: safepoints.startMs, durationMs }]);

@@ -149,7 +149,7 @@ const retention = object({
   ...each(number, 'site', 'objects'),
   ...each(nullable(text), 'type', 'root'),
   retainedBytes: figure,
-  born: optional(object(each(number, 'fromMs', 'toMs'))),
+  birthsMs: optional(numbers),
   path: array(object({ name: text, type: optional(text), repeats: optional(number), source: optional(object(frame)) })),
 });
 

@@ -33,6 +33,7 @@ const OTHERS: Record<string, Shape> = {
   'a short warm-up': (time) => 50 * Math.min(1, 3 * time),
   'a long warm-up': (time) => 50 * Math.min(1, time / 0.7),
   'a cache that fills at random': (time) => 50 * (1 - Math.exp(-4 * time)),
+  'a cache that is still filling': (time) => 50 * (1 - Math.exp(-2 * time)),
   'two batches': (time) => 10 + 50 * ((1.99 * time) % 1),
   'five batches': (time) => 10 + 50 * ((4.99 * time) % 1),
   'a table that is loaded late': (time) => (time > 0.6 ? 80 : 30),
@@ -48,6 +49,12 @@ describe('growth', () => {
   it.each(Object.entries(OTHERS))('is not found in %s', (_, shape) => {
     expect(foundShare(shape, 0)).toBe(0);
     expect(foundShare(shape, 5)).toBeLessThanOrEqual(0.05);
+  });
+
+  it('is found beside a larger cache that has filled', () => {
+    const shape: Shape = (time) => 100 * (1 - Math.exp(-12 * time)) + 60 * time;
+    expect(foundShare(shape, 0)).toBe(1);
+    expect(foundShare(shape, 5)).toBeGreaterThanOrEqual(0.85);
   });
 
   it('begins where the leak does, and leaves out the warm-up', () => {

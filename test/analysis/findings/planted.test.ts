@@ -115,12 +115,22 @@ describe.skipIf(!hasShared)('a profile names the guilty lines', () => {
       expect(places(run)).toContain('growing-live-set SessionCache.java:10');
       // The same survivors in a heap that stays level are a cache's.
       const level = run.memory.allocatedBytes.map((bytes, row) =>
-        run.memory.timeMs[row] > 5000 ? Math.min(bytes, 30 << 20) : bytes,
+        run.memory.timeMs[row] > 5000 ? (row % 2 ? 30 : 60) << 20 : bytes,
       );
       const cached = { ...run, memory: { ...run.memory, allocatedBytes: level, liveBytes: undefined } };
       expect(kindsOf({ findings: findingsOf(cached) })).not.toContain('growing-live-set');
     },
   );
+
+  it.each(['jdk17-g1-tlab', 'jdk25-serial'])('or the type, and how to get the line, in %s', async (name) => {
+    const [leak] = (await shared(`recordings/jfr/${name}.jfr`)).findings;
+    expect(leak.message).toMatch(/^Live objects, above all byte\[\], grew/);
+    expect(leak.advice.flags.join()).toContain('settings=profile');
+  });
+
+  it('or doubts the rough rise of a heap without survivors', async () => {
+    expect(verdictOf(await shared('recordings/jfr/jdk25-shenandoah.jfr')).text).toMatch(/collections leave rose from/);
+  });
 
   it('of churn and of humongous arrays', async () => {
     expect(places(await shared('recordings/jfr/jdk17-g1-profile.jfr'))).toEqual(
@@ -155,6 +165,19 @@ describe("the advice's flags", () => {
       const { status, stderr } = java(collector, ...flags.filter((flag) => !/FlightRecording|verbose/.test(flag)));
       expect([status, /unrecognized|deprecated/i.test(stderr)], stderr).toEqual([0, false]);
     }
+  });
+
+  it('start the heap at its full size only if it had to grow', async () => {
+    const run = await ours('jdk17-serial-leak');
+    const flagsFor = (firstBytes: number) =>
+      jvmAdvice({ ...run, memory: { ...run.memory, reservedBytes: Float64Array.of(firstBytes) } })['gc-overhead'].flags;
+    expect([flagsFor(8 << 20), flagsFor(64 << 20)]).toEqual([['-Xmx128m', '-Xms128m'], ['-Xmx128m']]);
+  });
+
+  it('suit Java 8 when its log does not give the version', async () => {
+    const run = await ours('jdk17-serial-leak');
+    const advice = jvmAdvice({ ...run, runtime: { name: 'jvm' }, input: { ...run.input, format: 'jvm-legacy' } });
+    expect(JSON.stringify(advice)).not.toMatch(/-Xlog|FlightRecording|LoopStripMining/);
   });
 
   it('are accepted by Node', async () => {

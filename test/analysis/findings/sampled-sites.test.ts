@@ -26,38 +26,91 @@ async function judged(pauseAt: (second: number) => string, { retention = [], liv
   return { findings, places, verdict: verdictOf({ ...run, findings }).text };
 }
 
-const survivors = (objects: number, toMs: number, root: string | null = 'static field') => ({
-  ...{ site: 1, type: 'byte[]', objects, retainedBytes: null, root },
-  born: { fromMs: 500, toMs },
+/** Born evenly between two seconds of the run. */
+const survivors = (objects: number, from: number, to: number, root: string | null = 'static field', site = 1) => ({
+  ...{ site, type: 'byte[]', objects, retainedBytes: null, root },
+  birthsMs: Array.from({ length: objects }, (_, at) => 1000 * (from + ((to - from) * at) / (objects - 1))),
   path: root ? [{ name: 'App.LISTENERS' }] : [],
 });
 
-describe('with minor collections alone, which leave 4 MB more each time', () => {
-  const rising = (second: number) => `${YOUNG} ${100 + 4 * second}M->${4 * second}M(1000M) 30.000ms`;
+const young =
+  (leftMb: (second: number) => number, ms = 1) =>
+  (second: number) =>
+    `${YOUNG} ${100 + leftMb(second)}M->${leftMb(second)}M(1000M) ${ms}.000ms`;
 
-  it('survivors that are held from a root show a leak', async () => {
-    const { places, findings } = await judged(rising, { retention: [survivors(60, 19_500)] });
-    expect(places).toContain('growing-live-set 2');
+describe('with minor collections alone', () => {
+  const steady = (second: number) => 4 * second;
+
+  it.each([
+    ['all through the run', steady, [survivors(60, 0.5, 19.5)], 76],
+    ['however few', steady, [survivors(8, 0.5, 19)], 76],
+    ['that begins late', (second) => 10 + 8 * Math.max(0, second - 12), [survivors(20, 12, 19.5)], 64],
+    ["beside another line's garbage", steady, [survivors(30, 1, 19.5), survivors(30, 1, 19.5, null, 0)], 38],
+  ])('survivors that are held from a root show a leak %s', async (_, leftMb, retention, megabytes) => {
+    const { places, findings } = await judged(young(leftMb), { retention });
+    expect(places).toEqual(['growing-live-set 2']);
     expect(findings[0].message).toContain('App.LISTENERS');
+    expect(findings[0].cost.amount / MB).toBeCloseTo(megabytes, -1);
   });
 
-  it('they show none if as many were not reached, as when a cache evicts', async () => {
-    const { places } = await judged(rising, { retention: [survivors(60, 19_500), survivors(60, 19_000, null)] });
-    expect(places).toEqual(['allocation-churn 1']);
+  it.each([
+    ['a cache that evicts', steady, [survivors(30, 10, 19.5), survivors(30, 0.5, 10, null)]],
+    ['a table whose loading has ended', (second) => 4 * Math.min(second, 12), [survivors(60, 0.5, 12)]],
+  ])('they clear %s', async (_, leftMb, retention) => {
+    const { places, verdict } = await judged(young(leftMb), { retention });
+    expect([places, verdict]).toEqual([[], expect.stringMatching(/^The run is healthy/)]);
+  });
+
+  it.each([
+    ['a cache that fills ever more slowly', (second) => Math.round(90 - 90 * 0.88 ** second), [survivors(60, 0.5, 19)]],
+    ["a table beside another line's garbage", steady, [survivors(90, 0.5, 9), survivors(20, 1, 19.5, null, 0)]],
+  ])('they show no leak in %s', async (_, leftMb, retention) => {
+    expect((await judged(young(leftMb), { retention })).places).toEqual([]);
   });
 
   it('churn does not hide the doubt, which names its line', async () => {
-    const { verdict } = await judged(rising, { retention: [survivors(60, 19_500, null)], liveMb: 70 });
+    const { verdict } = await judged(young(steady, 60), { retention: [survivors(60, 0.5, 19.5, null)], liveMb: 70 });
     expect(verdict).toMatch(/^App.java:1 churns .* the 80 MB that has built up, mostly from App.java:2, is garbage.$/);
+  });
+});
+
+describe('with two full collections, of which the second leaves more', () => {
+  const pauseAt = (second: number) =>
+    second === 7 || second === 13 ? `Full (Ergonomics) 500M->${2 * second}M(1000M) 1.000ms` : young(() => 90)(second);
+
+  it.each([
+    ['a leak if the oldest survivors are from the start', 0.5, ['growing-live-set 2']],
+    ['none if they have been evicted', 6, []],
+  ])('there is %s', async (_, from, expected) => {
+    expect((await judged(pauseAt, { retention: [survivors(60, from, 19.5, null)] })).places).toEqual(expected);
   });
 });
 
 it('a table that stopped growing at two thirds of the run is no leak', async () => {
   const level = (second: number) => 4 * Math.min(second, 13);
   const { places } = await judged((second) => `Full (Ergonomics) 500M->${level(second)}M(1000M) 1.000ms`, {
-    retention: [survivors(60, 13_000)],
+    retention: [survivors(60, 0.5, 13)],
   });
   expect(places).toEqual([]);
+});
+
+it('the one line that allocated enough is named for a leak without survivors', async () => {
+  const { places } = await judged((second) => `Full (Ergonomics) 500M->${20 * second}M(1000M) 1.000ms`);
+  expect(places).toEqual(['growing-live-set 1']);
+});
+
+describe('churn', () => {
+  it.each([
+    [10, []],
+    [30, ['info']],
+    [60, ['warning']],
+  ])('with a pause of %i ms a second is %j', async (ms, severities) => {
+    expect((await judged(young(() => 10, ms))).findings.map(({ severity }) => severity)).toEqual(severities);
+  });
+
+  it('is not found for a few pauses that the machine held up', async () => {
+    expect((await judged((second) => young(() => 10, second % 7 ? 2 : 400)(second))).places).toEqual([]);
+  });
 });
 
 describe('churn is not blamed', () => {

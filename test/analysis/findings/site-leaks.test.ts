@@ -1,9 +1,12 @@
 import { describe, expect, it } from 'vitest';
+import { findingsOf } from '../../../collector/analysis/findings/findings';
 import { growthOf } from '../../../collector/analysis/findings/growth';
 import { verdictOf } from '../../../collector/analysis/verdict';
 import { execute } from '../../../collector/engine/execute';
+import { v8Advice } from '../../../collector/measurement/v8/advice';
+import { packageFile } from '../../../collector/package-file';
+import { MB } from '../../../collector/run/units';
 import { fixture, open } from '../../measurement/go/support';
-import { NODE, profile } from '../../measurement/v8/support';
 import { scratch } from '../../support/scratch';
 
 /** A valgrind log: a table of 1 MB, then 3,000 rounds of a temporary and a block that stays, then the clean-up. */
@@ -73,14 +76,22 @@ describe('too few heap profiles', () => {
 
 describe('a leak of Buffers', () => {
   it("is not held to the heap's limit, and gets the advice for views", async () => {
-    const program = `
-      const headers = [];
-      function parse() { headers.push(Buffer.alloc(65536, 1).subarray(0, 8)); }
-      (function step() {
-        for (let packet = 0; packet < 10; packet++) parse();
-        if (headers.length < 1200) setTimeout(step, 5);
-      })();`;
-    const growth = growthIn((await profile({ 'views.js': program }, NODE, 'views.js')).run);
+    // One line keeps 100 MB more at each of five readings, beside a heap that stays far smaller.
+    const log = await execute({ input: packageFile('test/fixtures/findings/node20-cache.log.gz') });
+    const readings = [1, 2, 3, 4, 5];
+    const run = {
+      ...log,
+      runtime: { ...log.runtime, heapLimitBytes: 4096 * MB },
+      memory: { ...log.memory, offHeap: [] },
+      sites: [{ file: 'views.js', line: 3 }],
+      liveHistory: {
+        timeMs: Float64Array.from(readings, (reading) => 100 * reading),
+        firstEntry: Int32Array.of(0, ...readings),
+        site: new Int32Array(readings.length),
+        bytes: Float64Array.from(readings, (reading) => 100 * MB * reading),
+      },
+    };
+    const growth = growthIn({ findings: findingsOf(run, { advice: v8Advice(run) }) });
     expect(growth.advice.text).toMatch(/subarray/);
     expect(growth.evidence.map(({ label }) => label).join()).not.toMatch(/heap is full/);
   });

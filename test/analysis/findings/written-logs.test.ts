@@ -61,6 +61,12 @@ describe('the figures', () => {
     );
   });
 
+  it('count the Real time of a pause that lasted far longer than it says', async () => {
+    const cpuAt = (seconds: number) => `User=0.00s Sys=0.00s Real=${seconds === 10 ? '2.00' : '0.00'}s`;
+    const input = log(20, (seconds) => (seconds % 5 ? [] : pause(seconds / 5 - 1, { seconds, cpu: cpuAt(seconds) })));
+    expect((await summaryOf(input)).throughput).toBeCloseTo(1 - 2003 / 20_000);
+  });
+
   it('are given by kind and cause, with the rates and the memory', async () => {
     const { pauses, rates, memory } = await summaryOf(turningBad());
     expect(pauses.byKind).toEqual([
@@ -121,11 +127,33 @@ describe('the rules', () => {
     expect(titles(await summaryOf(log(10, (seconds, id) => pause(id, { seconds, ms: 50, cpu }))))).toEqual(expected);
   });
 
+  it('name a long pause that has no other cause', async () => {
+    const full = { name: 'Full (Ergonomics)', ms: 1500 };
+    const input = log(40, (seconds) =>
+      seconds % 5 ? [] : pause(seconds / 5 - 1, { seconds, ...(seconds === 20 && full) }),
+    );
+    expect((await summaryOf(input)).verdict).toBe(
+      'Throughput is 96.2%, but the longest pause, Full (Ergonomics), took 1.5 s.',
+    );
+  });
+
+  it.each([
+    [40, 'is full: 36 full collections in a row freed under 25% each, and 700 MB stays'],
+    [20, 'was full for a time: 18 full collections in a row freed under 25% each, and 700 MB stayed'],
+  ])('find an old generation that is full for %i s, though the young is freed', async (until, words) => {
+    const input = log(40, (seconds, id) =>
+      pause(id, { seconds, name: 'Full (Ergonomics)', ms: 500, sizes: [930, seconds <= until ? 700 : 100] }),
+    );
+    expect((await summaryOf(input)).verdict).toBe(`The heap ${words} in use.`);
+  });
+
   it('find a bad minute in a long run', async () => {
     const { verdict } = await summaryOf(
       log(1000, (seconds, id) => pause(id, { seconds, ms: seconds > 600 && seconds <= 660 ? 800 : 1 })),
     );
-    expect(verdict).toBe('Garbage collection paused the program for 80% of the minute that begins at 600 s.');
+    expect(verdict).toBe(
+      'Garbage collection paused the program for 80% of the minute that begins at 600 s, and the longest pause, Young (Allocation Failure), took 800 ms.',
+    );
   });
 
   it.each([

@@ -1,44 +1,39 @@
-/** Sampled objects that were still alive when the recording was written, and the references that held them. */
+/**
+ * Sampled objects that were still alive when the recording was written, and the references that held them. The JVM
+ * reports them whenever any of its recordings stops, so a file may hold earlier reports too.
+ */
 import type { Run } from '../../../run/run';
-import { NO_SITE, type Retention, type RetentionStep } from '../../../run/sites';
+import { isHeld, NO_SITE, type Retention } from '../../../run/sites';
 import { blamedNodes } from '../../../run/stack-builder';
 import { NO_STACK } from '../../../run/stacks';
 import type { AllocationLog, SiteIndex } from '../../allocation-log';
-import { type Places, simpleName } from '../places';
+import type { Places } from '../places';
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
+import { type Holder, holderOf } from './holders';
 import { type Stacks, threadOf, typeIn } from './stacks';
 
-/** The JVM keeps a hundred links at each end of a chain. */
-const MAX_LINKS = 256;
-/** The events of one report share their time, give or take. A later report replaces an earlier one. */
-const REPORT_MS = 1000;
-/** Stands for the middle of a longer chain. */
-const SKIPPED = '…';
+/** The events of one report share their time, give or take. */
+const REPORT_MS = 5;
+const REPORTS_KEPT = 4;
 /** A search for roots that took less than this was not cut off by its time limit. */
 const WHOLE_SEARCH_MS = 5000;
 /** A line that left this many survivors has not escaped the allocation samples. */
 const MIN_PLACED = 20;
-const STATIC_HOLDER = /^Class Name: (.+)/;
+/** A line of whose samples this share was held is taken to go on keeping them. */
+const KEPT_SHARE = 0.9;
 
-interface Survivor extends Pick<Retention, 'type' | 'root' | 'path'> {
+interface Survivor extends Holder {
+  readonly type: string | null;
   readonly bornMs: number;
   readonly stack: number;
   readonly thread: string | undefined;
 }
 
-const isHeld = ({ root, path }: Survivor): boolean => root !== null || path.length > 0;
-
-/** Folds the links of a list, or the levels of a tree, into one. */
-function folded(steps: readonly RetentionStep[]): RetentionStep[] {
-  const path: RetentionStep[] = [];
-  for (const step of steps) {
-    const last = path.at(-1);
-    if (last && last.type === step.type && (last.name === step.name || step.name === SKIPPED)) {
-      path[path.length - 1] = { ...last, repeats: (last.repeats ?? 1) + (step.repeats ?? 1) };
-    } else path.push(step);
-  }
-  return path;
+interface Report {
+  readonly timeMs: number;
+  readonly searchMs: number;
+  readonly samples: Survivor[];
 }
 
 function commonest<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
@@ -63,9 +58,29 @@ export function placedByType(
   return site !== undefined && other === undefined ? { ...retention, site } : retention;
 }
 
+/**
+ * What `main` holds is let go when it returns, just before the last report. So where that report reaches none of a line's
+ * objects, they get the holder that the report before it found.
+ */
+function heldUntilExit(last: readonly Survivor[], earlier: readonly Survivor[], index: SiteIndex): Survivor[] {
+  const siteOf = ({ stack }: Survivor): string => String(index.siteOf(stack));
+  const before = new Map(commonest(earlier, siteOf).map((group) => [siteOf(group[0]), group]));
+  return commonest(last, siteOf).flatMap((group) => {
+    const known = before.get(siteOf(group[0])) ?? [];
+    const held = known.filter(isHeld);
+    if (held.length === 0 || group.some(isHeld)) return group;
+    const births = held.map(({ bornMs }) => bornMs).sort((a, b) => a - b);
+    const toMs = held.length >= KEPT_SHARE * known.length ? Infinity : births[births.length - 1];
+    return group.map((each) => {
+      const { root, path } = held.find(({ type }) => type === each.type) ?? held[0];
+      return each.bornMs >= births[0] - REPORT_MS && each.bornMs <= toMs ? { ...each, root, path } : each;
+    });
+  });
+}
+
 export class Survivors {
+  private readonly reports: Report[] = [];
   private samples: Survivor[] = [];
-  private reportedMs = -Infinity;
   private searchMs = 0;
 
   constructor(
@@ -75,16 +90,28 @@ export class Survivors {
 
   readonly handlers: Handlers = {
     OldObjectSample: (event) => {
-      if (event.startMs < this.reportedMs - REPORT_MS) return;
-      if (event.startMs > this.reportedMs + REPORT_MS) [this.samples, this.reportedMs] = [[], event.startMs];
-      this.searchMs = event.durationMs;
+      const { reports } = this;
+      const sinceMs = event.startMs - (reports.at(-1)?.timeMs ?? -Infinity);
+      if (!(sinceMs >= -REPORT_MS)) return;
+      if (sinceMs > REPORT_MS) reports.push({ timeMs: event.startMs, searchMs: event.durationMs, samples: [] });
+      if (reports.length > REPORTS_KEPT) reports.shift();
       const object = event.entry('object');
-      this.add(event, event.timeMs('allocationTime'), typeIn(object, 'type'), this.pathTo(object, event.entry('root')));
+      const holder = holderOf(object, event.entry('root'), this.places);
+      reports[reports.length - 1].samples.push(this.survivorOf(event, typeIn(object, 'type'), holder));
     },
     // async-profiler's, with its `live` option.
     'profiler.LiveObject': (event) =>
-      this.add(event, event.timeMs('allocationTime'), typeIn(event, 'objectClass'), { root: null, path: [] }),
+      void this.samples.push(this.survivorOf(event, typeIn(event, 'objectClass'), { root: null, path: [] })),
   };
+
+  /** Settles on a report: the last, or the last before the heap ran out. Call it once, before asking anything else. */
+  choose(index: SiteIndex, outOfMemoryMs = Infinity): void {
+    const inTime = this.reports.filter(({ timeMs }) => timeMs < outOfMemoryMs);
+    const [chosen, earlier] = (inTime.length > 0 ? inTime : this.reports).toReversed();
+    if (!chosen) return;
+    this.samples = heldUntilExit(chosen.samples, earlier?.samples ?? [], index);
+    this.searchMs = chosen.searchMs;
+  }
 
   get count(): number {
     return this.samples.length;
@@ -99,14 +126,14 @@ export class Survivors {
   }
 
   /**
-   * The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of what is live. No
+   * The JVM spreads its samples evenly over the bytes allocated, so each stands for an equal part of the heap. No
    * site is given more than it was seen to allocate.
    */
   shareOut(heapBytes: number, log: AllocationLog, index: SiteIndex, allocatedBySite: ArrayLike<number>): void {
     const live = this.samples.filter(this.isLive());
     for (const group of commonest(live, ({ stack }) => String(index.siteOf(stack)))) {
       const allocatedBytes = allocatedBySite[index.siteOf(group[0].stack)] || Infinity;
-      const liveBytes = Math.floor(Math.min(heapBytes / live.length, allocatedBytes / group.length));
+      const liveBytes = Math.floor(Math.min(heapBytes / this.samples.length, allocatedBytes / group.length));
       for (const { bornMs, stack, type, thread } of group) {
         log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes, type: type ?? undefined, thread });
       }
@@ -122,10 +149,9 @@ export class Survivors {
       .sort(([a], [b]) => Number(isLive(b)) - Number(isLive(a)))
       .map((group) => {
         const [[typical]] = commonest(group, ({ path }) => path.map(({ name }) => name).join());
-        const births = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
+        const birthsMs = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
         const { type, root, path } = typical;
-        const born = { fromMs: births[0], toMs: births[births.length - 1] };
-        return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, born, root, path };
+        return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, birthsMs, root, path };
       });
   }
 
@@ -134,41 +160,14 @@ export class Survivors {
     return this.havePaths && this.searchMs < WHOLE_SEARCH_MS ? isHeld : () => true;
   }
 
-  private add(event: Row, bornMs: number, type: string | undefined, held: Pick<Retention, 'root' | 'path'>): void {
-    this.samples.push({
-      ...held,
+  private survivorOf(event: Row, type: string | undefined, holder: Holder): Survivor {
+    const bornMs = event.timeMs('allocationTime');
+    return {
+      ...holder,
       type: type ?? null,
       bornMs: bornMs < event.startMs ? bornMs : event.startMs,
       stack: this.stacks.of(event),
       thread: threadOf(event),
-    });
-  }
-
-  /** A path ends at a static field: the class loader that holds its class explains nothing. */
-  private pathTo(survivor: Row | null, gcRoot: Row | null): Pick<Retention, 'root' | 'path'> {
-    const steps: RetentionStep[] = [];
-    let root = gcRoot?.text('type')?.toLowerCase().replace(/^<.*/, '') || null;
-    for (let object = survivor; object && steps.length < MAX_LINKS;) {
-      const reference = object.entry('referrer');
-      const holder = reference?.entry('object');
-      if (!reference || !holder) break;
-      const field = reference.entry('field')?.text('name');
-      const staticIn = field && STATIC_HOLDER.exec(holder.text('description') ?? '')?.[1];
-      const owner = staticIn || (typeIn(holder, 'type') ?? '');
-      const source = field ? this.places.field(owner.replaceAll('.', '/'), field) : undefined;
-      const type = typeIn(object, 'type');
-      const skipped = reference.amount('skip');
-      steps.push({
-        name: staticIn
-          ? `${simpleName(staticIn)}.${field}`
-          : (field ?? (skipped > 0 ? SKIPPED : owner.endsWith(']') ? '[]' : '(internal)')),
-        ...(type && { type }),
-        ...(skipped > 0 && { repeats: skipped + 1 }),
-        ...(source && { source }),
-      });
-      if (staticIn) root = 'static field';
-      object = staticIn ? null : holder;
-    }
-    return { root, path: folded(steps.reverse()) };
+    };
   }
 }

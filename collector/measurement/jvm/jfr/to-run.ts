@@ -39,16 +39,12 @@ function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
   );
 }
 
-function outOfMemoryOf(
-  facts: JvmFacts,
-  pauses: readonly Pause[],
-  siteOf: (stack: number) => number,
-  originMs: number,
-): Run['outOfMemory'] {
+/** On the recording's own clock. */
+function deathOf(facts: JvmFacts, pauses: readonly Pause[], siteOf: (stack: number) => number): Run['outOfMemory'] {
   const fatal = pauses.find(madeNoRoom);
   const known = facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
   const site = siteOf(fatal?.triggerStack ?? NO_STACK);
-  return known && { ...known, timeMs: Math.max(0, known.timeMs - originMs), ...(site !== NO_SITE && { site }) };
+  return known && { ...known, ...(site !== NO_SITE && { site }) };
 }
 
 function readingsOf(recording: Recording, pauses: readonly Pause[]): Readings {
@@ -68,6 +64,10 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const infersTriggers = inferHumongousTriggers(pauses, allocated?.samples.possiblyHumongous() ?? []);
   const hasTriggers = pauses.some(({ triggerStack }) => triggerStack !== NO_STACK);
   const collector = facts.collector([...gc.collections.values()].flatMap(({ cycle }) => cycle?.name ?? []));
+  const index = new SiteIndex(stacks.builder.table());
+  const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
+  const death = deathOf(facts, pauses, siteOf);
+  survivors.choose(index, death?.timeMs);
   const missing = missingFrom({
     collector,
     hasTriggers,
@@ -101,8 +101,6 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   );
   const { originMs } = readings;
 
-  const index = new SiteIndex(stacks.builder.table());
-  const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
   const triggers = hasTriggers && {
     triggerStack: Int32Array.from(pauses, ({ triggerStack }) => triggerStack),
     triggerSite: Int32Array.from(pauses, ({ triggerStack }) => siteOf(triggerStack)),
@@ -110,7 +108,6 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const tracks = base.tracks.map((track) =>
     track.name === STALLS ? { ...track, site: Int32Array.from(gc.stalls, ({ stack }) => siteOf(stack)) } : track,
   );
-  const outOfMemory = outOfMemoryOf(facts, pauses, siteOf, originMs);
   const { parts, knowsLive, placesByType } = siteParts(recording, allocated?.samples, index, originMs);
 
   const arenas = regions.history(originMs, base.pauses?.startMs ?? []) ?? base.arenas;
@@ -132,7 +129,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
     tracks,
     arenas,
     ...parts,
-    ...(outOfMemory && { outOfMemory }),
+    ...(death && { outOfMemory: { ...death, timeMs: Math.max(0, death.timeMs - originMs) } }),
   };
   return allocated ? withAllocationClock(run) : run;
 }

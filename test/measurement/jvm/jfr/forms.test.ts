@@ -72,7 +72,7 @@ describe('async-profiler', () => {
     expect(sitesOf(run)).toEqual({ 'com/acme/App.java:5': 524_288 });
     const frames = run.stacks && framesOf(run.stacks, Number(run.allocations?.stack[0]));
     expect(frames?.map((frame) => frame.function)).toEqual(['OptoRuntime::new_array_C', 'App.run']);
-    expect(run.retention).toMatchObject([{ type: 'byte[]', objects: 1, born: { fromMs: 5, toMs: 5 } }]);
+    expect(run.retention).toMatchObject([{ type: 'byte[]', objects: 1, birthsMs: [5] }]);
     expect(run.pauses).toBeUndefined();
     expect(run.totals.pauses.count).toBeNull();
     expect(run.missing.pauses).toContain('--jfrsync');

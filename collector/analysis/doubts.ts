@@ -1,0 +1,56 @@
+/** What keeps a run without a leak finding from being cleared of one: memory that was still rising when the input ended. */
+import { interpolate } from '../run/columns/search';
+import { formatPlace } from '../run/format';
+import type { MemorySeries } from '../run/memory';
+import type { Run } from '../run/run';
+import { formatBytes, MB } from '../run/units';
+import { lowsOf, pointsOf } from './findings/heap-growth';
+import { crowdsOf, hasTurnover } from './findings/survivor-growth';
+import { liveReadings } from './statistics/live-readings';
+
+/** Less growth is not worth a doubt. */
+const LEAST_BYTES = 16 * MB;
+/** Minor collections that leave this many times as much may hide a leak, given fewer readings than this. */
+const UNTRACED = { times: 2, readings: 3 };
+/** A level is still rising if its last part gained this share of its growth. */
+const LAST_GAIN = 0.15;
+/** The lowest reading of the last of so many parts is this many times that of half a run before. */
+const RISING = { parts: 6, times: 1.3 };
+
+/** Of a heap that has grown unchecked. Sampled survivors tell which line filled it, or that it holds evicted objects. */
+function untraced(run: Run, memory: MemorySeries): string | undefined {
+  const { traced, unconfirmed } = liveReadings(run);
+  if (traced.length >= UNTRACED.readings || unconfirmed.length === 0) return undefined;
+  const points = pointsOf(memory, unconfirmed);
+  const [ats, levels] = [points.map(({ at }) => at), points.map(({ bytes }) => bytes)];
+  const [fromBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
+    interpolate(ats, levels, ats[0] + share * (ats[ats.length - 1] - ats[0])),
+  );
+  if (toBytes < Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes)) return undefined;
+  if (toBytes - lateBytes < LAST_GAIN * (toBytes - fromBytes)) return undefined;
+  if (crowdsOf(run, memory).slice(0, 1).some(hasTurnover)) return undefined;
+  const main = run.sites?.find(({ file, liveBytes = 0 }) => file !== null && liveBytes > toBytes / 2);
+  const source = main?.file ? `, mostly from ${formatPlace(main.file, main.line)},` : '';
+  return `no collection of the whole heap has shown whether the ${formatBytes(toBytes)} that has built up${source} is garbage`;
+}
+
+/** Of readings that rise, but too roughly or too briefly to prove anything. */
+function rising(run: Run, memory: MemorySeries): string | undefined {
+  const points = pointsOf(memory, liveReadings(run).traced);
+  const lows = lowsOf(points, RISING.parts, 0, points.at(-1)?.at ?? 0);
+  if (lows.length <= RISING.parts / 2) return undefined;
+  const [last, ...earlier] = lows.toReversed().map(({ bytes }) => bytes);
+  const fromBytes = Math.min(...earlier.slice(0, RISING.parts / 2));
+  const hasRisen = last >= Math.max(RISING.times * fromBytes, fromBytes + LEAST_BYTES);
+  if (!hasRisen || last - Math.max(...earlier) < LAST_GAIN * (last - fromBytes)) return undefined;
+  return `the least that collections leave rose from ${formatBytes(fromBytes)} to ${formatBytes(last)}, and only a longer run can show whether that goes on`;
+}
+
+/** A clause, without a capital or a full stop. */
+export function doubtAbout(run: Run): string | undefined {
+  const { memory, liveHistory, findings } = run;
+  if (!memory || liveHistory || findings.some(({ kind }) => kind === 'growing-live-set')) return undefined;
+  // Promoted garbage is then known to be what builds up.
+  const isExplained = findings.some(({ kind }) => kind === 'premature-promotion');
+  return (isExplained ? undefined : untraced(run, memory)) ?? rising(run, memory);
+}
