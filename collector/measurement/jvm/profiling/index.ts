@@ -11,14 +11,15 @@ import { type Launch, type ProfiledProcess, type Profiler, programName } from '.
 import { readRecordings } from '../jfr/read';
 import { toRun } from '../jfr/to-run';
 import { Places, simpleName } from '../places';
+import { earlyReportOptions } from './early-reports';
 import { addLastPauses, gcLogOption } from './last-pauses';
 import { allowTidying, tidyEmergencyDump, dumpsIn, RECORDING_NAME, recordingsIn, repositoryIn } from './leavings';
 import { settingsFile } from './settings';
 
 const JAVA = /^javaw?$/;
 const BUILD_TOOL = /^(mvn[wd]?|gradlew?)$/;
-/** The first to know `-Xlog:jfr`, and the first to throttle allocation samples. */
-const [LOGS_BY_TAG, THROTTLES] = [11, 16];
+/** The first to know `-Xlog:jfr`, to throttle allocation samples, and to start a recording without a word. */
+const [LOGS_BY_TAG, THROTTLES, STARTS_QUIETLY] = [11, 16, 17];
 /** A framework's stacks are deeper than the default of 64. */
 const STACK_DEPTH = 256;
 
@@ -68,7 +69,11 @@ function prepare(launch: Launch, scratch: string): Launch {
     // No banner. `off` would be simpler, but Java takes it to mean every level.
     '-Xlog:jfr*=error',
   ];
-  if (isJava) return { ...launch, args: [...options, ...args] };
+  if (isJava) {
+    // Not for a build's JVMs, which may outlive the scratch folder.
+    const reports = version >= STARTS_QUIETLY ? earlyReportOptions(scratch) : [];
+    return { ...launch, args: [...reports, ...options, ...args] };
+  }
 
   const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(' ');
   const JAVA_TOOL_OPTIONS = joined(

@@ -35,8 +35,8 @@ const EVENTS = [
 const TLAB_EVENTS = each('ObjectAllocationInNewTLAB ObjectAllocationOutsideTLAB', WITH_STACK);
 
 /** The text of a `.jfc` file. */
-export function settingsFile(needsTlabEvents: boolean): string {
-  const events = [...EVENTS, ...(needsTlabEvents ? TLAB_EVENTS : [])].map(([event, settings]) => {
+function jfc(enabled: readonly [string, Settings][]): string {
+  const events = enabled.map(([event, settings]) => {
     const lines = Object.entries({ enabled: 'true', ...settings }).map(
       ([name, value]) => `<setting name="${name}">${value}</setting>`,
     );
@@ -49,3 +49,9 @@ export function settingsFile(needsTlabEvents: boolean): string {
     '</configuration>',
   ].join('\n');
 }
+
+export const settingsFile = (needsTlabEvents: boolean): string =>
+  jfc([...EVENTS, ...(needsTlabEvents ? TLAB_EVENTS : [])]);
+
+/** For a report of the survivors while the program runs, whose search stops it for at most this. */
+export const REPORT_SETTINGS = jfc(each('OldObjectSample', { stackTrace: 'true', cutoff: '1 s' }));
