@@ -1,8 +1,10 @@
 /** What to do about each finding on a JVM, by its collector and version. */
+import { sumAndMax } from '../../run/columns/percentiles';
 import { advise, type AdviceTable } from '../../run/finding';
 import type { Run } from '../../run/run';
 import { MB } from '../../run/units';
 import { heapBytesOf, roundMegabytes, sized } from '../heap-sizing';
+import { LEGACY_LOG } from './legacy';
 
 interface Jvm {
   readonly run: Run;
@@ -18,16 +20,22 @@ const MORE_HEAP = 'Give the heap more room, or allocate less.';
 const MAX_REGION_MEGABYTES = 32;
 const REGIONS_PER_HEAP = 2048;
 const FEWEST_REGIONS = 16;
+/** A heap that grew to this many times its first size was collected more often on the way. */
+const GROWN = 1.5;
 
-const spaceBytes = (levels: Float64Array | undefined): number | undefined =>
-  levels?.reduce((most, bytes) => (bytes > most ? bytes : most), 0);
+/** To start the heap at the size that it is advised to have, or that it took; none if it did start so. */
+function startingSize({ run, largerHeap }: Jvm): string[] {
+  const takenBytes = run.totals.memory.peakReservedBytes ?? 0;
+  const firstBytes = run.memory?.reservedBytes?.find((bytes) => bytes > 0) ?? Infinity;
+  if (takenBytes < GROWN * firstBytes) return [];
+  return [largerHeap.at(0)?.replace('Xmx', 'Xms') ?? `-Xms${Math.floor(takenBytes / MB)}m`];
+}
 
-function anyJvm({ run, largerHeap }: Jvm): AdviceTable {
+function anyJvm(jvm: Jvm): AdviceTable {
+  const { run, largerHeap } = jvm;
   // A heap that is full has shown its limit. Any other may have more than it took, but not less.
   const beyondFull = sized(heapBytesOf(run), 2, (size) => `-Xmx${size}m`);
-  const takenMegabytes = Math.floor((run.totals.memory.peakReservedBytes ?? 0) / MB);
-  const fullSize =
-    largerHeap.map((flag) => flag.replace('Xmx', 'Xms')).at(0) ?? (takenMegabytes > 0 ? `-Xms${takenMegabytes}m` : []);
+  const fullSize = startingSize(jvm);
   return {
     'heap-exhausted': advise(
       'Raise -Xmx, or keep less alive. A heap dump at the failure shows what fills it.',
@@ -36,9 +44,9 @@ function anyJvm({ run, largerHeap }: Jvm): AdviceTable {
     ),
     'growing-live-set': advise(`${FIND_THE_LEAK} A heap dump shows what that is.`, '-XX:+HeapDumpOnOutOfMemoryError'),
     'gc-overhead': advise(
-      `${MORE_HEAP} A heap that starts at its full size is collected less often.`,
+      MORE_HEAP + (fullSize.length > 0 ? ' A heap that starts at its full size is collected less often.' : ''),
       ...largerHeap,
-      ...[fullSize].flat(),
+      ...fullSize,
     ),
     'evacuation-failure': advise(
       'Raise -Xmx, so that the old generation has room for what is promoted.',
@@ -55,24 +63,30 @@ function anyJvm({ run, largerHeap }: Jvm): AdviceTable {
   };
 }
 
+/** Says how to record the line and the field, where the run lacks them and the JVM can. A heap dump is the other way. */
+function leakAdvice({ input, missing, collector }: Run, release: number): AdviceTable {
+  if (input.kind === 'profile' && !missing.survivors && !missing.retention)
+    return { 'growing-live-set': advise(FIND_THE_LEAK) };
+  if (release < 11 || collector?.name === 'Shenandoah') return {};
+  return {
+    'growing-live-set': advise(
+      `${FIND_THE_LEAK} A flight recording made with this option, or by gclens profile, names the line and the field.`,
+      '-XX:StartFlightRecording=filename=leak.jfr,settings=profile,path-to-gc-roots=true',
+    ),
+  };
+}
+
 function hotSpot({ run, release, largerHeap }: Jvm): AdviceTable {
   const metaspace = run.memory?.offHeap?.find(({ name }) => /meta|perm/i.test(name));
   const threshold = release < 8 || /perm/i.test(metaspace?.name ?? '') ? 'PermSize' : 'MetaspaceSize';
-  const metaspaceBytes = spaceBytes(metaspace?.allocatedBytes) || 128 * MB;
+  const metaspaceBytes = (metaspace && sumAndMax(metaspace.allocatedBytes).max) || 128 * MB;
   const safepointLog =
     release < 9 ? ['-XX:+PrintSafepointStatistics', '-XX:PrintSafepointStatisticsCount=1'] : ['-Xlog:safepoint'];
   // Before Java 10 the flag could stop a loop from being optimised at all, and there was no strip mining.
   const polls = release < 10 ? [] : ['-XX:+UseCountedLoopSafepoints', '-XX:LoopStripMiningIter=1000'];
   const youngBytes = (heapBytesOf(run) ?? 0) * (largerHeap.length + 1);
   return {
-    ...(!(release < 11) &&
-      run.input.kind === 'log' && {
-        'growing-live-set': advise(
-          `${FIND_THE_LEAK} A flight recording, opened here, names the line and the field.`,
-          '-XX:StartFlightRecording=filename=leak.jfr,settings=profile,path-to-gc-roots=true',
-        ),
-      }),
-    ...(run.input.kind === 'profile' && { 'growing-live-set': advise(FIND_THE_LEAK) }),
+    ...leakAdvice(run, release),
     'explicit-collections': advise(
       'Remove the call to System.gc(), or have the JVM ignore it. Direct buffers rely on it when their memory runs out, and jcmd and jmap are not affected.',
       '-XX:+DisableExplicitGC',
@@ -179,7 +193,8 @@ const COLLECTORS: readonly (readonly [RegExp, (jvm: Jvm) => AdviceTable])[] = [
 ];
 
 export function jvmAdvice(run: Run): AdviceTable {
-  const release = Number(/^(?:1\.)?(\d+)/.exec(run.runtime?.version ?? '')?.[1]);
+  const version = run.runtime?.version ?? (run.input.format === LEGACY_LOG.name ? '8' : '');
+  const release = Number(/^(?:1\.)?(\d+)/.exec(version)?.[1]);
   const { heapLimitBytes } = run.runtime ?? {};
   const jvm = { run, release, largerHeap: sized(heapLimitBytes, 2, (size) => `-Xmx${size}m`) };
   const name = run.collector?.name ?? '';
