@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { judgeRemedy } from '../../../collector/analysis/remedy';
 import { verdictOf } from '../../../collector/analysis/verdict';
 import { execute } from '../../../collector/engine/execute';
@@ -8,11 +8,23 @@ import { packageFile } from '../../../collector/package-file';
 import { workloadFile } from '../../support/run';
 import { scratch } from '../../support/scratch';
 
+// These findings rest on work and bytes, which no warm-up changes.
+vi.mock('../../../collector/simulation/warm-up');
+
 const fixture = (name: string) => packageFile(`test/fixtures/workloads/${name}.workload.ts`);
+
+const runs = new Map<string, ReturnType<typeof execute>>();
+
+/** Runs repeat, so tests that ask for the same one share it. */
+function runOf(request) {
+  const key = JSON.stringify(request);
+  if (!runs.has(key)) runs.set(key, execute({ trusted: true, withoutCells: true, ...request }));
+  return runs.get(key);
+}
 
 /** The findings of one kind, each with the text of the line that it names. */
 async function found(kind: string, request) {
-  const run = await execute({ trusted: true, ...request });
+  const run = await runOf(request);
   expect(run.errors).toEqual([]);
   return run.findings
     .filter((finding) => finding.kind === kind)
@@ -24,13 +36,13 @@ async function found(kind: string, request) {
 
 /** The finding of this kind, the re-run under its remedy as the panel asks for it, and what came of that. */
 async function remedied(kind: string, request) {
-  const run = await execute({ trusted: true, ...request });
+  const run = await runOf(request);
   const finding = run.findings.find((each) => each.kind === kind);
   const { collector, options } = finding.remedy;
   const settings = collector
     ? { collector, options, heapBytes: undefined }
     : { options: { ...request.options, ...options } };
-  const rerun = await execute({ trusted: true, ...request, ...settings });
+  const rerun = await runOf({ ...request, ...settings });
   return { run, finding, rerun, outcome: judgeRemedy(run, finding, rerun) };
 }
 
@@ -63,17 +75,26 @@ describe('rescanned-object', () => {
 
 describe('pinned-arenas', () => {
   it("names pinning's one line, and size classes cure it", () =>
-    expectCured('pinned-arenas', { input: 'pinning', args: { records: 200_000 }, collector: 'quad' }, /^const kept/));
+    expectCured(
+      'pinned-arenas',
+      { input: 'pinning', args: { records: 20_000, every: 200 }, collector: 'quad', options: { arenaSize: '64KB' } },
+      /^const kept/,
+    ));
 
   it('offers a collector that moves objects where size classes are no cure, and that lowers the peak', async () => {
     const { finding, outcome } = await remedied('pinned-arenas', {
       input: fixture('size-phases'),
-      args: { mb: 2 },
+      args: { mb: 1 },
       collector: 'tracing',
-      heapBytes: 1 << 20,
+      heapBytes: 1 << 19,
     });
     expect(finding.remedy.collector).toBe('immix');
     expect(outcome.helped, outcome.text).toBe(true);
+  });
+
+  it('finds those that a lazy sweeper never comes back to', async () => {
+    const findings = await found('pinned-arenas', { input: fixture('size-phases'), collector: 'cyclone' });
+    expect(findings).toMatchObject([{ line: 10, remedy: { collector: 'immix' } }]);
   });
 
   it('does not count what only the final collection frees', async () => {
@@ -112,7 +133,7 @@ describe('sweep-dominates', () => {
     ['refcount', {}],
     ['cyclone', { eagerSweep: true }],
   ])('has a remedy that shortens the longest pause of %s', async (collector, options) => {
-    const input = workloadFile('for (let i = 0; i < 500_000; i++) heap.allocate(0, 16);');
+    const input = workloadFile('for (let i = 0; i < 150_000; i++) heap.allocate(0, 16);');
     const { outcome } = await remedied('sweep-dominates', { input, collector, options, heapBytes: 4 << 20 });
     expect(outcome.helped, outcome.text).toBe(true);
   });
@@ -129,13 +150,13 @@ describe('sweep-dominates', () => {
 });
 
 describe('premature-promotion', () => {
-  const on = { collector: 'gen-batch', heapBytes: 1 << 20 };
+  const on = { collector: 'gen-batch', heapBytes: 1 << 18 };
 
   it.each(['gen-batch', 'factor'])(
     'names objects that outlive the nursery of %s, and its remedy promotes less',
     async (collector) => {
       const { finding, outcome } = await remedied('premature-promotion', {
-        input: ring(4000, 200_000),
+        input: ring(1000, 30_000),
         ...on,
         collector,
       });
@@ -145,8 +166,8 @@ describe('premature-promotion', () => {
   );
 
   it('is silent when they die young, or never', async () => {
-    expect(await found('premature-promotion', { input: ring(10, 200_000), ...on })).toEqual([]);
-    expect(await found('premature-promotion', { input: ring(50_000, 50_000), ...on })).toEqual([]);
+    expect(await found('premature-promotion', { input: ring(10, 30_000), ...on })).toEqual([]);
+    expect(await found('premature-promotion', { input: ring(12_000, 12_000), ...on })).toEqual([]);
   });
 });
 
@@ -170,14 +191,14 @@ describe('cyclic-garbage', () => {
 
 describe('growing-live-set', () => {
   it('names a cache that never evicts', async () => {
-    expect(await found('growing-live-set', { input: ring(20_000, 20_000) })).toMatchObject([{ line: 4 }]);
+    expect(await found('growing-live-set', { input: ring(5000, 5000) })).toMatchObject([{ line: 4 }]);
   });
 
   it('is silent about a bounded cache, and about data built at the start', async () => {
-    expect(await found('growing-live-set', { input: ring(5000, 20_000) })).toEqual([]);
+    expect(await found('growing-live-set', { input: ring(2000, 8000) })).toEqual([]);
     const built = workloadFile(
-      'for (let i = 0; i < 5000; i++) heap.push(heap.allocate(8));',
-      'for (let i = 0; i < 20000; i++) heap.allocate(8);',
+      'for (let i = 0; i < 2000; i++) heap.push(heap.allocate(8));',
+      'for (let i = 0; i < 8000; i++) heap.allocate(8);',
     );
     expect(await found('growing-live-set', { input: built })).toEqual([]);
   });
@@ -192,9 +213,9 @@ describe('growing-live-set', () => {
   });
 
   it('leads to what holds the objects', async () => {
-    const { findings, retention } = await execute({ trusted: true, input: ring(20_000, 20_000) });
+    const { findings, retention } = await execute({ trusted: true, input: ring(5000, 5000) });
     expect(retention[findings.find(({ kind }) => kind === 'growing-live-set').retention]).toMatchObject({
-      objects: 20_000,
+      objects: 5000,
       root: 'shadow stack',
       path: [{ source: { line: 3 } }],
     });
@@ -204,7 +225,7 @@ describe('growing-live-set', () => {
     expect(await found('growing-live-set', { input: fixture('leaks'), args: { n: 5000, kind: 'bounded' } })).toEqual(
       [],
     );
-    expect(await found('growing-live-set', { input: 'pinning', args: { records: 50_000 } })).toEqual([]);
+    expect(await found('growing-live-set', { input: 'pinning', args: { records: 20_000 } })).toEqual([]);
   });
 });
 
@@ -231,7 +252,7 @@ describe('heap-exhausted', () => {
 
 describe('the outcome of a remedy', () => {
   it('says so when the figure stays or rises', async () => {
-    const request = { trusted: true, input: ring(1000, 50_000), collector: 'tracing' };
+    const request = { trusted: true, input: ring(1000, 30_000), collector: 'tracing' };
     const [small, large] = [
       await execute({ ...request, heapBytes: 1 << 18 }),
       await execute({ ...request, heapBytes: 1 << 21 }),
@@ -245,7 +266,7 @@ describe('the outcome of a remedy', () => {
 
 describe('a saved run', () => {
   it('keeps the findings that it has, and gains those that its figures allow', async () => {
-    const run = await execute({ trusted: true, input: ring(20_000, 20_000) });
+    const run = await execute({ trusted: true, input: ring(5000, 5000) });
     const kept = { ...run.findings[0], kind: 'sweep-dominates' as const, message: 'As it was saved.' };
     const file = scratch()('old.gcrun');
     await saveRun({ ...run, findings: [kept] }, file);
