@@ -86,6 +86,7 @@ export class Workbench {
     // Soon after start-up VS Code may not know of the custom editor yet, and opens the file as text.
     await retry(async () => {
       await this.open(name);
+      await asText.or(this.page.locator('iframe.webview:visible')).first().waitFor();
       if (!(await asText.first().isVisible())) return;
       await this.command('View: Close Editor');
       throw new Error(`${name} opens as text.`);
@@ -144,13 +145,18 @@ export class Workbench {
       return `${file}:${/Ln (\d+)/.exec(position)?.[1]}`;
     });
 
-  /** The lines on screen that end in a mark, as `code => mark`. Made for `expect.poll`. */
+  /** The marks on screen, at the ends of their lines or above them, as `code => mark`. Made for `expect.poll`. */
   readonly marks = () =>
     this.page.locator('.view-line').evaluateAll((lines) =>
       lines.flatMap((line) => {
         const contents = [...line.querySelectorAll('span')].map((span) => getComputedStyle(span, '::after').content);
-        const mark = contents.find((content) => /^".*\w/.test(content))?.slice(1, -1);
-        return mark ? `${line.textContent?.replace(/\s+/g, ' ').trim()} => ${mark}` : [];
+        const atEnd = contents.find((content) => /^".*\w/.test(content))?.slice(1, -1);
+        const { top, height } = line.getBoundingClientRect();
+        const above = [...(line.closest('.monaco-editor')?.querySelectorAll('.codelens-decoration') ?? [])]
+          .filter((lens) => Math.abs(lens.getBoundingClientRect().bottom - top) < height / 2)
+          .map((lens) => lens.textContent)
+          .filter((text) => /\d [KMG]?B/.test(text));
+        return [atEnd ?? [], above].flat().map((mark) => `${line.textContent.replace(/\s+/g, ' ').trim()} => ${mark}`);
       }),
     );
 
