@@ -31,7 +31,7 @@ export interface RunCallbacks {
 
 /** Lets a task run at most once an interval, and for at most a share of the time. */
 class Throttle {
-  private dueMs = 0;
+  private dueMs = -Infinity;
 
   constructor(private readonly intervalMs: number) {}
 

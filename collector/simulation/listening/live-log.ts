@@ -40,7 +40,7 @@ export class LiveLog {
   read(now: Moment): void {
     const liveBytes = this.add(now, this.tracer.bytesBySite());
     const costlyBytes = Math.min(COSTLY_STEP.times * liveBytes, COSTLY_STEP.share * now.clockBytes);
-    this.dueAtBytes = now.clockBytes + Math.max(STEP.bytes, STEP.share * now.clockBytes, costlyBytes);
+    this.dueAtBytes = now.clockBytes + Math.ceil(Math.max(STEP.bytes, STEP.share * now.clockBytes, costlyBytes));
   }
 
   end(now: Moment, { bytes, cyclicBytes }: Census): void {

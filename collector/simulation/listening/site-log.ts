@@ -96,7 +96,7 @@ export class SiteLog {
   /** Joins the intervals that end in the same stretch of the allocation clock, leaving at most half as many. */
   private widen(clockBytes: number): void {
     const { endClockBytes, endEntry, site } = this;
-    this.intervalBytes = Math.max(this.intervalBytes, (2 * clockBytes) / endClockBytes.length);
+    this.intervalBytes = Math.max(this.intervalBytes, Math.ceil((2 * clockBytes) / endClockBytes.length));
     const stretchOf = (interval: number): number => Math.ceil(endClockBytes.at(interval) / this.intervalBytes);
     const lastEntryOf = new Int32Array(this.sites.sources.length);
     const keptIntervals: number[] = [];

@@ -70,11 +70,13 @@ export class Marker {
   /** Shades what these words point to. Returns how many they are. */
   scanWords(start: number, end: number): number {
     const { words } = this;
+    // V8 compiles a long loop before it has seen what follows, and would leave that code at every return.
+    const count = end - start;
     for (let word = start; word < end; word++) {
       const target = words[word];
       if (target >= HEAP_START) this.shade(target);
     }
-    return end - start;
+    return count;
   }
 
   isDone(): boolean {

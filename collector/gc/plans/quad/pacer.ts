@@ -82,7 +82,7 @@ export class Pacer implements Schedule {
     const sinceBytes = cycle.clockBytes - cycle.markingEndedAt;
     const waitBytes = Math.min(allowanceBytes, options.paceByRoom ? this.roomBytes() : Infinity) - sinceBytes;
     // The room shrinks as the clock advances, so only a part of the wait is certain.
-    this.quietUntil = cycle.clockBytes + waitBytes / 4;
+    this.quietUntil = cycle.clockBytes + Math.ceil(waitBytes / 4);
     if (waitBytes > 0) {
       // The last cycle may have ended in a refill or an explicit collection, with its alarms still set.
       this.setAlarms(this.baseRate);
