@@ -4,14 +4,15 @@ import { formatPlace } from '../run/format';
 import type { MemorySeries } from '../run/memory';
 import type { Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
+import { floorOf } from './findings/growth';
 import { lowsOf, pointsOf } from './findings/heap-growth';
 import { crowdsOf, hasTurnover } from './findings/survivor-growth';
 import { liveReadings } from './statistics/live-readings';
 
 /** Less growth is not worth a doubt. */
 const LEAST_BYTES = 16 * MB;
-/** Minor collections that leave this many times as much may hide a leak, given fewer readings than this. */
-const UNTRACED = { times: 2, readings: 3 };
+/** Minor collections that leave this many times as much may hide a leak, given few readings or none for half the run. */
+const UNTRACED = { times: 2, readings: 3, share: 0.5 };
 /** A level is still rising if its last part gained this share of its growth. */
 const LAST_GAIN = 0.15;
 /** The lowest reading of the last of so many parts is this many times that of half a run before. */
@@ -20,9 +21,11 @@ const RISING = { parts: 6, times: 1.3 };
 /** Of a heap that has grown unchecked. Sampled survivors tell which line filled it, or that it holds evicted objects. */
 function untraced(run: Run, memory: MemorySeries): string | undefined {
   const { traced, unconfirmed } = liveReadings(run);
-  if (traced.length >= UNTRACED.readings || unconfirmed.length === 0) return undefined;
   const points = pointsOf(memory, unconfirmed);
-  const [ats, levels] = [points.map(({ at }) => at), points.map(({ bytes }) => bytes)];
+  if (points.length === 0) return undefined;
+  if (traced.length >= UNTRACED.readings && points[0].at > UNTRACED.share * points[points.length - 1].at)
+    return undefined;
+  const [ats, levels] = [points.map(({ at }) => at), floorOf(points.map(({ bytes }) => bytes))];
   const [fromBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
     interpolate(ats, levels, ats[0] + share * (ats[ats.length - 1] - ats[0])),
   );

@@ -73,7 +73,7 @@ export interface Retention {
   readonly objects: number;
   /** What would be freed with them; `null` where the input cannot say. */
   readonly retainedBytes: number | null;
-  /** When each was allocated, in order, where they are samples that say so. */
+  /** When each was allocated, in order, for samples that are known to have survived. */
   readonly birthsMs?: readonly number[];
   /** `static field`, `global`; `null` where the path does not reach one. */
   readonly root: string | null;

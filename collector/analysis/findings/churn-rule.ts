@@ -55,13 +55,16 @@ export const allocationChurn: Rule = (run, earlier) => {
   const isCostly = timeCost(run, collectingMs(run, withoutOutliers(driven))).share >= least.timeShare;
   if (pauses && (pauses.count < CHURN.pauses || !(isCostly || concurrent.share >= least.concurrentShare))) return [];
 
+  // What the pauses lost to a busy machine is not the line's doing.
+  const starvedMs = sum((earlier.get('cpu-starvation') ?? []).map(({ cost }) => cost.amount));
+  const ownMs = collectingMs(run, driven) * Math.max(0, 1 - (starvedMs / (run.totals.pauses.totalMs ?? 0) || 0));
   const allocatedBytes = sum(sites.map(({ bytes }) => bytes || 0));
   const named = new Set([...earlier.values()].flat().map(({ site }) => site));
   const garbageOf = ({ file, bytes, liveBytes = 0 }: Site, id: number): number =>
     file === null || named.has(id) || liveBytes > CHURN.keptShare * bytes ? 0 : bytes;
   return topSites(run, garbageOf, Math.max(CHURN.bytes, least.lineShare * allocatedBytes)).map(({ id, site }) => {
     const share = site.bytes / allocatedBytes;
-    const cost = pauses ? timeCost(run, share * collectingMs(run, driven)) : costOf(site.bytes, 'bytes', null);
+    const cost = pauses ? timeCost(run, share * ownMs) : costOf(site.bytes, 'bytes', null);
     const effect = isCostly
       ? `drives the collections, at a cost of about ${timeWords(cost)}`
       : `keeps the collector at work beside the program for ${timeWords(concurrent)}`;

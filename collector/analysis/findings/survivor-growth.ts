@@ -12,7 +12,7 @@ import { floorOf, type Growth, type Point } from './growth';
 import { growthIn, leastGrowthTo, lowsOf, pointsOf } from './heap-growth';
 
 /** So many samples are no chance: a few reached from a root, if the heap grows steadily; more if not; or many. */
-const CROWD = { steady: 6, held: 12, rough: 24 };
+const CROWD = { steady: 6, held: 10, rough: 24 };
 /** A line has turnover if this many of its samples are garbage for each one that is held. */
 const TURNOVER = 0.2;
 /**

@@ -127,6 +127,15 @@ describe('the rules', () => {
     expect(titles(await summaryOf(log(10, (seconds, id) => pause(id, { seconds, ms: 50, cpu }))))).toEqual(expected);
   });
 
+  it('doubt a heap that has built up since the full collections of its start', async () => {
+    const input = log(40, (seconds, id) =>
+      pause(id, seconds <= 3 ? { seconds, name: 'Full (Ergonomics)' } : { seconds, sizes: [400, 3 * seconds] }),
+    );
+    expect((await summaryOf(input)).verdict).toMatch(
+      /^The run looks healthy.* the 120 MB that has built up is garbage/,
+    );
+  });
+
   it('name a long pause that has no other cause', async () => {
     const full = { name: 'Full (Ergonomics)', ms: 1500 };
     const input = log(40, (seconds) =>

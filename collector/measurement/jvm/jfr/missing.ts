@@ -52,7 +52,8 @@ export function missingFrom(contents: Contents): { always: Run['missing']; absen
     retention:
       survivors.count > 0 &&
       !survivors.havePaths &&
-      `What holds the survivors was not recorded. ${adding('path-to-gc-roots=true')}`,
+      `What holds the survivors was not recorded. ${adding('path-to-gc-roots=true')}` +
+        (collector === 'Generational ZGC' ? ' Under Generational ZGC the JVM may still find none: try G1.' : ''),
   };
   return {
     always: {

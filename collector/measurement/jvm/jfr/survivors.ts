@@ -1,7 +1,4 @@
-/**
- * Sampled objects that were still alive when the recording was written, and the references that held them. The JVM
- * reports them whenever any of its recordings stops, so a file may hold earlier reports too.
- */
+/** Sampled objects that were still alive when the recording was written, and the references that held them. */
 import type { Run } from '../../../run/run';
 import { isHeld, NO_SITE, type Retention } from '../../../run/sites';
 import { blamedNodes } from '../../../run/stack-builder';
@@ -11,36 +8,13 @@ import type { Places } from '../places';
 import type { Handlers } from './binary/chunk';
 import type { Row } from './binary/row';
 import { type Holder, holderOf } from './holders';
+import { grouped, Reports, type Survivor } from './reports';
 import { type Stacks, threadOf, typeIn } from './stacks';
 
-/** The events of one report share their time, give or take. */
-const REPORT_MS = 5;
-const REPORTS_KEPT = 4;
 /** A search for roots that took less than this was not cut off by its time limit. */
 const WHOLE_SEARCH_MS = 5000;
 /** A line that left this many survivors has not escaped the allocation samples. */
 const MIN_PLACED = 20;
-/** A line of whose samples this share was held is taken to go on keeping them. */
-const KEPT_SHARE = 0.9;
-
-interface Survivor extends Holder {
-  readonly type: string | null;
-  readonly bornMs: number;
-  readonly stack: number;
-  readonly thread: string | undefined;
-}
-
-interface Report {
-  readonly timeMs: number;
-  readonly searchMs: number;
-  readonly samples: Survivor[];
-}
-
-function commonest<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (groups.get(keyOf(item))?.push(item) === undefined) groups.set(keyOf(item), [item]);
-  return [...groups.values()].sort((a, b) => b.length - a.length);
-}
 
 /** Gives survivors without a stack the program's line that allocates their type, if only one does. */
 export function placedByType(
@@ -58,30 +32,11 @@ export function placedByType(
   return site !== undefined && other === undefined ? { ...retention, site } : retention;
 }
 
-/**
- * What `main` holds is let go when it returns, just before the last report. So where that report reaches none of a line's
- * objects, they get the holder that the report before it found.
- */
-function heldUntilExit(last: readonly Survivor[], earlier: readonly Survivor[], index: SiteIndex): Survivor[] {
-  const siteOf = ({ stack }: Survivor): string => String(index.siteOf(stack));
-  const before = new Map(commonest(earlier, siteOf).map((group) => [siteOf(group[0]), group]));
-  return commonest(last, siteOf).flatMap((group) => {
-    const known = before.get(siteOf(group[0])) ?? [];
-    const held = known.filter(isHeld);
-    if (held.length === 0 || group.some(isHeld)) return group;
-    const births = held.map(({ bornMs }) => bornMs).sort((a, b) => a - b);
-    const toMs = held.length >= KEPT_SHARE * known.length ? Infinity : births[births.length - 1];
-    return group.map((each) => {
-      const { root, path } = held.find(({ type }) => type === each.type) ?? held[0];
-      return each.bornMs >= births[0] - REPORT_MS && each.bornMs <= toMs ? { ...each, root, path } : each;
-    });
-  });
-}
-
 export class Survivors {
-  private readonly reports: Report[] = [];
+  private readonly reports = new Reports();
   private samples: Survivor[] = [];
   private searchMs = 0;
+  private testedUntilMs = Infinity;
 
   constructor(
     private readonly stacks: Stacks,
@@ -90,27 +45,22 @@ export class Survivors {
 
   readonly handlers: Handlers = {
     OldObjectSample: (event) => {
-      const { reports } = this;
-      const sinceMs = event.startMs - (reports.at(-1)?.timeMs ?? -Infinity);
-      if (!(sinceMs >= -REPORT_MS)) return;
-      if (sinceMs > REPORT_MS) reports.push({ timeMs: event.startMs, searchMs: event.durationMs, samples: [] });
-      if (reports.length > REPORTS_KEPT) reports.shift();
       const object = event.entry('object');
       const holder = holderOf(object, event.entry('root'), this.places);
-      reports[reports.length - 1].samples.push(this.survivorOf(event, typeIn(object, 'type'), holder));
+      this.reports.add(event.startMs, event.durationMs, this.survivorOf(event, typeIn(object, 'type'), holder));
     },
     // async-profiler's, with its `live` option.
     'profiler.LiveObject': (event) =>
       void this.samples.push(this.survivorOf(event, typeIn(event, 'objectClass'), { root: null, path: [] })),
   };
 
-  /** Settles on a report: the last, or the last before the heap ran out. Call it once, before asking anything else. */
-  choose(index: SiteIndex, outOfMemoryMs = Infinity): void {
-    const inTime = this.reports.filter(({ timeMs }) => timeMs < outOfMemoryMs);
-    const [chosen, earlier] = (inTime.length > 0 ? inTime : this.reports).toReversed();
-    if (!chosen) return;
-    this.samples = heldUntilExit(chosen.samples, earlier?.samples ?? [], index);
-    this.searchMs = chosen.searchMs;
+  /**
+   * Settles on a report. Call it once, before asking anything else. Objects born after `testedUntilMs` have not had to
+   * outlive a collection, and say nothing unless a root reaches them.
+   */
+  choose(index: SiteIndex, testedUntilMs: number, outOfMemoryMs = Infinity): void {
+    const { samples = this.samples, searchMs = 0 } = this.reports.chosen(index, outOfMemoryMs) ?? {};
+    [this.samples, this.searchMs, this.testedUntilMs] = [samples, searchMs, testedUntilMs];
   }
 
   get count(): number {
@@ -130,10 +80,11 @@ export class Survivors {
    * site is given more than it was seen to allocate.
    */
   shareOut(heapBytes: number, log: AllocationLog, index: SiteIndex, allocatedBySite: ArrayLike<number>): void {
+    const testedCount = this.samples.filter(this.isTested).length;
     const live = this.samples.filter(this.isLive());
-    for (const group of commonest(live, ({ stack }) => String(index.siteOf(stack)))) {
+    for (const group of grouped(live, ({ stack }) => index.siteOf(stack))) {
       const allocatedBytes = allocatedBySite[index.siteOf(group[0].stack)] || Infinity;
-      const liveBytes = Math.floor(Math.min(heapBytes / this.samples.length, allocatedBytes / group.length));
+      const liveBytes = Math.floor(Math.min(heapBytes / testedCount, allocatedBytes / group.length));
       for (const { bornMs, stack, type, thread } of group) {
         log.add({ timeMs: bornMs, stack, bytes: 0, liveBytes, type: type ?? undefined, thread });
       }
@@ -143,13 +94,16 @@ export class Survivors {
   /** One entry for each site, type and holder, with the path that most of its objects have. */
   retention(index: SiteIndex, originMs: number): Retention[] {
     const siteOf = ({ stack }: Survivor): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
-    const groups = commonest(this.samples, (each) => `${siteOf(each)} ${each.type} ${each.root} ${each.path[0]?.name}`);
+    const groups = grouped(this.samples, (each) => `${siteOf(each)} ${each.type} ${each.root} ${each.path[0]?.name}`);
     const isLive = this.isLive();
     return groups
       .sort(([a], [b]) => Number(isLive(b)) - Number(isLive(a)))
       .map((group) => {
-        const [[typical]] = commonest(group, ({ path }) => path.map(({ name }) => name).join());
-        const birthsMs = group.map(({ bornMs }) => Math.max(0, bornMs - originMs)).sort((a, b) => a - b);
+        const [[typical]] = grouped(group, ({ path }) => path.map(({ name }) => name).join());
+        const birthsMs = group
+          .filter(this.isTested)
+          .map(({ bornMs }) => Math.max(0, bornMs - originMs))
+          .sort((a, b) => a - b);
         const { type, root, path } = typical;
         return { site: siteOf(typical), type, objects: group.length, retainedBytes: null, birthsMs, root, path };
       });
@@ -157,8 +111,11 @@ export class Survivors {
 
   /** An object that a whole search from the roots did not reach is garbage which has yet to be collected. */
   private isLive(): (survivor: Survivor) => boolean {
-    return this.havePaths && this.searchMs < WHOLE_SEARCH_MS ? isHeld : () => true;
+    return this.havePaths && this.searchMs < WHOLE_SEARCH_MS ? isHeld : this.isTested;
   }
+
+  private readonly isTested = (survivor: Survivor): boolean =>
+    survivor.bornMs <= this.testedUntilMs || isHeld(survivor);
 
   private survivorOf(event: Row, type: string | undefined, holder: Holder): Survivor {
     const bornMs = event.timeMs('allocationTime');

@@ -11,6 +11,8 @@ export const STALLS = 'Allocation stalls';
 const CONCURRENT_COLLECTOR = /^(G1Old|ConcurrentMarkSweep|Z|Shenandoah)/;
 /** The recorder stops the program too, above all to find what holds the survivors. */
 const RECORDER_OPERATION = /^JFR/;
+/** As it starts, it rewrites the classes that it instruments. */
+const RECORDER_START = { operation: 'RedefineClasses', ms: 3000 };
 
 /** G1 reports its young spaces, and the rest is old. */
 function spacesOf({ spaces, usedBytes }: HeapState): SpaceLevel[] {
@@ -113,7 +115,8 @@ function tellSafepoints(readings: Readings, { safepoints }: GcEvents): void {
     if (!first) continue;
     const name = operation?.name;
     const whole = { ...first, durationMs: Math.max(endOf(first), endOf(operation ?? first)) - first.startMs };
-    if (RECORDER_OPERATION.test(name ?? '')) {
+    const isStart = name === RECORDER_START.operation && first.startMs < readings.originMs + RECORDER_START.ms;
+    if (isStart || RECORDER_OPERATION.test(name ?? '')) {
       tellInterval(readings, 'Stops for the recorder', whole, 'forced', name);
       continue;
     }

@@ -9,15 +9,17 @@ import { withAllocationClock } from '../../allocation-clock';
 import { SiteIndex } from '../../allocation-log';
 import { logRun } from '../../measured-run';
 import { Readings } from '../../readings';
+import type { GcEvents } from './gc-events';
 import type { JvmFacts } from './jvm-facts';
 import { missingFrom } from './missing';
-import { endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
+import { byStart, endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
 import type { Recording } from './recording';
 import { siteParts } from './sites';
 import { STALLS, tellTimeline } from './timeline';
 
 /** A last resort that frees less than this share of the heap has not made room. */
 const NOTHING_FREED = 0.001;
+const ZGC_CYCLE = /^Z(GC Major)?$/;
 
 const NOTES = {
   triggers:
@@ -47,6 +49,12 @@ function deathOf(facts: JvmFacts, pauses: readonly Pause[], siteOf: (stack: numb
   return known && { ...known, ...(site !== NO_SITE && { site }) };
 }
 
+/** ZGC keeps all that is allocated during a cycle, and only a cycle of the whole heap clears dead samples. */
+function testedUntilMs({ collections }: GcEvents): number {
+  const cycles = [...collections.values()].flatMap(({ cycle }) => (cycle && ZGC_CYCLE.test(cycle.name) ? cycle : []));
+  return cycles.sort(byStart).at(-1)?.startMs ?? Infinity;
+}
+
 function readingsOf(recording: Recording, pauses: readonly Pause[]): Readings {
   const readings = new Readings();
   const { gc, spans } = recording;
@@ -67,7 +75,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const index = new SiteIndex(stacks.builder.table());
   const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
   const death = deathOf(facts, pauses, siteOf);
-  survivors.choose(index, death?.timeMs);
+  survivors.choose(index, testedUntilMs(gc), death?.timeMs);
   const missing = missingFrom({
     collector,
     hasTriggers,

@@ -66,8 +66,9 @@ function prepare(launch: Launch, scratch: string): Launch {
     `-XX:FlightRecorderOptions=repository=${repositoryIn(scratch)},stackdepth=${STACK_DEPTH}`,
     `-XX:StartFlightRecording=name=${RECORDING_NAME},settings=${settings},filename=${dumpsIn(scratch)},maxsize=0`,
     gcLogOption(scratch),
-    // No banner. `off` would be simpler, but Java takes it to mean every level.
-    '-Xlog:jfr*=error',
+    // No banner, and no error in the program's output. Java takes `off` alone to mean every level.
+    '-Xlog:jfr*=off',
+    `-Xlog:jfr*=error:file=${path.join(scratch, 'recorder-%p.log')}`,
   ];
   if (isJava) {
     // Not for a build's JVMs, which may outlive the scratch folder.

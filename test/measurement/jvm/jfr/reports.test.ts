@@ -16,8 +16,7 @@ const types = {
 /** One line's objects, by their births: those that the search reached, and those that it did not. */
 type Report = [timeMs: number, held: number[], unreached: number[]];
 
-async function survivorsOf(reports: Report[], outOfMemoryMs?: number) {
-  const chunk = new ChunkWriter({ types });
+async function survivorsOf(reports: Report[], chunk = new ChunkWriter({ types })) {
   const stack = chunk.stack('com/acme/App main 5');
   const [object, root] = [chunk.pooled('OldObject', chunk.type('[B')), chunk.pooled('Root', 'Stack Variable')];
   for (const [timeMs, held, unreached] of reports) {
@@ -33,7 +32,6 @@ async function survivorsOf(reports: Report[], outOfMemoryMs?: number) {
       );
     }
   }
-  if (outOfMemoryMs) chunk.event('DumpReason', chunk.at(outOfMemoryMs), 'Out of Memory');
   const { retention } = await readBytes(chunk.bytes());
   return Object.fromEntries(retention.map(({ path, birthsMs }) => [path[0]?.name ?? 'unreached', birthsMs]));
 }
@@ -57,6 +55,20 @@ describe('the survivors', () => {
     ).toEqual({ 'a local byte[]': [10, 20, 600] });
   });
 
+  it('keep it through two reports at exit, but not from one early in the run', async () => {
+    const atExit: Report[] = [
+      [880, [], [10, 600]],
+      [900, [], [10, 600]],
+    ];
+    expect(await survivorsOf([[500, [10], []], ...atExit])).toEqual({ 'a local byte[]': [10, 600] });
+    expect(await survivorsOf([[100, [10], []], ...atExit])).toEqual({ unreached: [10, 600] });
+  });
+
+  it("do not count if they were born during ZGC's last cycle, and not reached", async () => {
+    const chunk = new ChunkWriter({ types }).collection(1, 300, 400, 'ZGC Major', 'Proactive');
+    expect(await survivorsOf([[900, [400], [10, 500]]], chunk)).toEqual({ 'a local byte[]': [400], unreached: [10] });
+  });
+
   it('gain none for later objects of a line that was seen to drop some', async () => {
     expect(
       await survivorsOf([
@@ -67,13 +79,15 @@ describe('the survivors', () => {
   });
 
   it('are those from before the heap ran out', async () => {
+    const chunk = new ChunkWriter({ types });
+    chunk.event('DumpReason', chunk.at(800), 'Out of Memory');
     expect(
       await survivorsOf(
         [
           [500, [10, 20], []],
           [900, [850], []],
         ],
-        800,
+        chunk,
       ),
     ).toEqual({ 'a local byte[]': [10, 20] });
   });
