@@ -32,7 +32,11 @@ function untraced(run: Run, memory: MemorySeries): string | undefined {
   if (toBytes < Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes)) return undefined;
   if (toBytes - lateBytes < LAST_GAIN * (toBytes - fromBytes)) return undefined;
   if (crowdsOf(run, memory).slice(0, 1).some(hasTurnover)) return undefined;
-  const main = run.sites?.find(({ file, liveBytes = 0 }) => file !== null && liveBytes > toBytes / 2);
+  const halfwayMs = (points[0].timeMs + points[points.length - 1].timeMs) / 2;
+  const main = run.retention
+    ?.filter(({ birthsMs = [] }) => birthsMs.some((ms) => ms > halfwayMs))
+    .map(({ site }) => run.sites?.[site])
+    .find((site) => (site?.liveBytes ?? 0) > toBytes / 2);
   const source = main?.file ? `, mostly from ${formatPlace(main.file, main.line)},` : '';
   return `no collection of the whole heap has shown whether the ${formatBytes(toBytes)} that has built up${source} is garbage`;
 }

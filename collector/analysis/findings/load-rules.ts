@@ -10,13 +10,22 @@ import { isMeasured, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { extents, searchable } from '../queries/axis';
 import { liveReadings } from '../statistics/live-readings';
-import { PausedTime } from '../statistics/mmu';
 import { pauseCounter } from '../statistics/pause-counter';
 import { ratesOf } from '../statistics/rates';
-import { observedMs } from '../statistics/standstill';
+import { observedMs, pausedTime } from '../statistics/standstill';
 import { episodeOf, longestPauseWords, rowsWhere } from './episode';
-import { CRITICAL_SHARE, heapLimitOf, ifKnown, isBriefProfile, type Rule, type Symptom } from './rule';
-import { timeCost, timeSeverity, timeWords, topSites } from './rule';
+import {
+  CRITICAL_SHARE,
+  heapLimitOf,
+  ifKnown,
+  isBriefProfile,
+  type Rule,
+  type Symptom,
+  timeCost,
+  timeSeverity,
+  timeWords,
+  topSites,
+} from './rule';
 
 export const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 const mostAlive = (run: Run): number => liveReadings(run).traced.reduce((most, { bytes }) => Math.max(most, bytes), 0);
@@ -46,7 +55,7 @@ export const gcOverhead: Rule = (run, earlier) => {
   if (!isMeasured(run) || !pauses || pauses.count < OVERHEAD.pauses || runMs === null || isBriefProfile(run)) return [];
   const { time } = extents(run);
   const startMs = searchable(pauses.startMs);
-  const paused = new PausedTime(startMs, pauses.durationMs);
+  const paused = pausedTime(pauses);
   const evidence = {
     Pauses: formatCount(pauses.count),
     Longest: ifKnown(totals.pauses.maxMs, formatMs),

@@ -24,8 +24,11 @@ const GOES_ON = { births: 0.1, share: 0.15, gaps: 3 };
 const HELD = { share: 0.25, pace: 0.6 };
 /** The heap's level follows a line that has this share of the samples. */
 const MAIN_SHARE = 0.7;
-/** Over rough readings, births must span this share of the run, and the last gain be this share of the one before. */
-const ROUGH = { share: 0.5, pace: 0.8 };
+/**
+ * Over rough readings, births must span this share of the run, and the last gain be this share of the one before. Growth
+ * ends at the lowest reading in the last of so many parts.
+ */
+const ROUGH = { share: 0.5, pace: 0.8, endParts: 8 };
 /** Some collectors report only what outlived their last reading, so one this late in the run stands for its end. */
 const LATE_SHARE = 0.8;
 /** Nothing has been evicted if the oldest survivor is from this first share of the run. */
@@ -86,7 +89,10 @@ function roughGrowth(points: readonly Point[], births: readonly number[], endAt:
   if (low.bytes - before.bytes < Math.max(leastGrowthTo(low.bytes), ROUGH.pace * earlierGain)) return undefined;
   // Two readings cannot show a cache levelling off, so it must not have evicted anything.
   if (lows.length < 3 && startAt > EARLY_SHARE * last.at) return undefined;
-  return growthBetween(earlierGain > 0 ? lows[0] : before, lowsOf(points, 8, startAt, last.at).at(-1) ?? low);
+  return growthBetween(
+    earlierGain > 0 ? lows[0] : before,
+    lowsOf(points, ROUGH.endParts, startAt, last.at).at(-1) ?? low,
+  );
 }
 
 /** Over the time in which held objects were born. It must keep its pace, if the level is mostly theirs. */

@@ -40,6 +40,9 @@ function coverage(parts: readonly Intervals[]): PausedTime {
   return new PausedTime(searchable(startMs), durationMs);
 }
 
+/** Kept with the table, since it is as large as one of its columns. */
+export const pausedTime = cached((pauses: Intervals): PausedTime => coverage([pauses]));
+
 /** For each safepoint, the time of the pauses that it holds; and the pauses that none holds. */
 export function pausesIn(safepoints: Intervals, pauses = NO_INTERVALS): { heldMs: Float64Array; others: Intervals } {
   const { startMs, durationMs } = safepoints;
@@ -86,16 +89,17 @@ export const overrunsOf = cached((run: Run): ReadonlyMap<number, number> => {
 
 /** The pauses with their overruns, which a safepoint would include. */
 function wholePauses(run: Run): Intervals {
-  const { startMs, durationMs } = run.pauses ?? NO_INTERVALS;
+  const pauses = run.pauses ?? NO_INTERVALS;
+  const { startMs, durationMs } = pauses;
   const overruns = overrunsOf(run);
-  if (overruns.size === 0) return { startMs, durationMs };
+  if (overruns.size === 0) return pauses;
   return { startMs, durationMs: durationMs.map((ms, row) => ms + (overruns.get(row) ?? 0)) };
 }
 
 /** When the whole program stood still. */
 export const standstill = cached((run: Run): PausedTime => {
   const safepoints = tracksOf(run, 'safepoint').reduce(merged, NO_INTERVALS);
-  if (safepoints.startMs.length === 0) return coverage([wholePauses(run)]);
+  if (safepoints.startMs.length === 0) return pausedTime(wholePauses(run));
   const { heldMs, others } = pausesIn(safepoints, run.pauses);
   const durationMs = heldMs.map((ms, row) => Math.max(ms, safepoints.durationMs[row]));
   return coverage([others, { startMs: safepoints.startMs, durationMs }]);
