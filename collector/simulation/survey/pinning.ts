@@ -1,11 +1,8 @@
 /** Pinned bytes: the free bytes of sparse arenas, shared among the sites whose survivors keep those arenas reserved. */
 import type { Heap } from '../../gc/heap/heap';
 import { type SiteId, siteOf } from '../../gc/heap/layout';
-import type { Pinning } from '../../run/memory';
+import { type Pinning, SPARSE_SHARE } from '../../run/memory';
 import { forEachObjectIn, type SurveyedArena } from './arena-survey';
-
-/** An arena is sparse when less than this share of it is allocated. */
-const SPARSE_SHARE = 0.25;
 
 export interface PinningBySite extends Pinning {
   readonly bytesBySite: ReadonlyMap<SiteId, number>;
