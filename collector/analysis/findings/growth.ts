@@ -43,6 +43,8 @@ const START_UP_SHARE = 0.2;
 /** A series that also falls must rise by this many standard deviations of the Mann-Kendall statistic. */
 const TREND_DEVIATIONS = 3;
 const JITTER = 3;
+/** A start that is this many times as fast as the growth after it is a warm-up. */
+const WARM_UP_PACE = 4;
 /** A curve is levelling off if each fifth gains under this share of the one before, and the last this of the first. */
 const SLOWING = { each: 0.9, inAll: 0.45 };
 /** A mean is taken at this many even points. */
@@ -143,10 +145,22 @@ class Curve {
     const first = ats.findLastIndex((at, index) => at <= start || index === 0);
     const fits = (index: number): boolean => index === first || Math.abs(Math.log2(paceFrom(index, first))) < 1;
     let onset = ats.findIndex((_, index) => fits(index));
-    // Neither the level before it nor the last leap of a warm-up belongs to it.
-    while (onset < first && !(paceFrom(onset) > 0 && paceFrom(onset) < 4)) onset++;
+    // Neither the level before it nor a warm-up belongs to it.
+    while (onset < first && !(paceFrom(onset) > 0 && paceFrom(onset) < WARM_UP_PACE)) onset++;
+    onset = this.endOfWarmUp(onset);
     while (floor[onset + 1] === floor[onset]) onset++;
     return onset;
+  }
+
+  /** Where, in the first third from here on, the floor is furthest ahead of a much faster pace than the rest has. */
+  private endOfWarmUp(start: number): number {
+    const { ats, floor, end } = this;
+    const latest = ats[start] + (end - ats[start]) / 3;
+    const pace = (WARM_UP_PACE * this.rise(latest, end)) / (end - latest);
+    const leadAt = (index: number): number => floor[index] - pace * ats[index];
+    let furthest = start;
+    for (let index = start; ats[index] <= latest; index++) if (leadAt(index) > leadAt(furthest)) furthest = index;
+    return furthest;
   }
 
   /** Whether it slows down all along, as a cache does while it fills. */

@@ -69,4 +69,13 @@ describe('growth', () => {
     expect(growthOf(readings(leak, 3), 51)).toBeUndefined();
     expect(growthOf(readings(leak, 2), 1)).toBeUndefined();
   });
+
+  it('leaves a brief warm-up out of its size', () => {
+    const growth = growthOf(
+      readings((time) => 150 * Math.min(1, 25 * time) + 100 * time, 26),
+      10,
+    );
+    expect(growth?.from.bytes).toBeCloseTo(154);
+    expect(growth?.bytes).toBeCloseTo(96);
+  });
 });
