@@ -1,8 +1,8 @@
 /** A column of small whole numbers while it is being filled. It takes half the room of a `Column`. */
-import { grown } from '../run/columns/grown';
+import { firstLength, grown } from '../run/columns/grown';
 
 export class IntColumn {
-  private values = new Int32Array(64);
+  private values = new Int32Array(firstLength());
   length = 0;
 
   /** `filler` is what a row holds that was not written. */

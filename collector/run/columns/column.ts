@@ -1,8 +1,8 @@
 /** A column of a Run while it is being filled. */
-import { grown } from './grown';
+import { firstLength, grown } from './grown';
 
 export class Column {
-  private values = new Float64Array(64);
+  private values = new Float64Array(firstLength());
   length = 0;
 
   push(value: number): void {
