@@ -47,6 +47,7 @@ class Rows {
 /** `isFinished`: nothing more will be written to the Readings. */
 export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean): PauseTable {
   const { pauses, kinds, causes, phases, counters } = readings;
+  const { line, file } = pauses.lines;
   const count = pauses.startMs.length;
   const rows = new Rows(count, undefined, isFinished && count >= HANDED_OVER_ROWS);
   return {
@@ -54,19 +55,20 @@ export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean):
     startMs: since(axes.originMs, rows.floats(pauses.startMs)),
     durationMs: rows.floats(pauses.durationMs),
     kind: rows.ints(pauses.kind),
-    kindNames: [...kinds.keys()],
-    ...(causes.size > 0 && { cause: rows.ints(pauses.cause), causeNames: [...causes.keys()] }),
+    kindNames: kinds.all,
+    ...(pauses.cause.length > 0 && { cause: rows.ints(pauses.cause), causeNames: causes.all }),
     ...(pauses.traits.length > 0 && { traits: rows.ints(pauses.traits) }),
     clockBytes: axes.hasAllocationClock ? rows.floats(pauses.clockBytes) : undefined,
     phases: Array.from(phases, ([name, column]) => ({ name, ms: rows.floats(column) })),
     counters: Array.from(counters, ([label, column]) => ({ ...label, values: rows.floats(column, NaN) })),
-    logLine: pauses.line.view().some((line) => line > 0) ? rows.ints(pauses.line) : undefined,
-    logFile: pauses.file.length > 0 ? rows.ints(pauses.file) : undefined,
+    logLine: line.view().some(Boolean) ? rows.ints(line) : undefined,
+    logFile: file.length > 0 ? rows.ints(file) : undefined,
   };
 }
 
 export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
-  return Array.from(tracks, ([name, { role, startMs, durationMs, line, file, label, labels }]) => {
+  return Array.from(tracks, ([name, { role, startMs, durationMs, lines, label, labels }]) => {
+    const { line, file } = lines;
     const starts = startMs.view();
     const isInOrder = starts.every((start, row) => row === 0 || starts[row - 1] <= start);
     const rows = new Rows(
@@ -78,7 +80,7 @@ export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
       ...(role && { role }),
       startMs: since(originMs, rows.floats(startMs)),
       durationMs: rows.floats(durationMs),
-      ...(labels.size > 0 && { label: rows.ints(label), labelNames: [...labels.keys()] }),
+      ...(label.length > 0 && { label: rows.ints(label), labelNames: labels.all }),
       ...(line.length > 0 && { logLine: rows.ints(line) }),
       ...(file.length > 0 && { logFile: rows.ints(file) }),
     };

@@ -1,6 +1,6 @@
 /** From what a log recorded to a Run. What the log lacks is absent or `null`, never zero. */
 import type { Column } from '../run/columns/column';
-import { keepExtremes } from '../run/columns/thin';
+import { sumAndMax } from '../run/columns/percentiles';
 import type { ArenaHistory, MemorySeries } from '../run/memory';
 import { pauseTotals } from '../run/pause-totals';
 import type { RunRequest } from '../run/request';
@@ -8,9 +8,8 @@ import type { Run, RunPart } from '../run/run';
 import { fileOfLine } from './logs/line-numbers';
 import type { LogFacts } from './logs/log';
 import { type Axes, gapTrack, pauseTable, since, tracksOf } from './measured-pauses';
-import type { LoggedArena, Readings } from './readings';
-
-const MAX_MEMORY_SAMPLES = 8192;
+import type { Readings } from './readings';
+import type { LoggedArena } from './snapshots';
 
 const NEVER_LOGGED: Run['missing'] = {
   work: 'Work is not logged: it is counted only when GC Lens runs the collector.',
@@ -31,26 +30,13 @@ export interface Source {
 const ifLogged = (values: Float64Array): Float64Array | undefined =>
   values.some((value) => !Number.isNaN(value)) ? values : undefined;
 
-function peakOf(column: Column): number | null {
-  const peak = column.view().reduce((most, value) => (value > most ? value : most), -1);
-  return peak < 0 ? null : peak;
-}
-
-function extremeSamples({ samples }: Readings): number[] {
-  const levels = [samples.allocatedBytes.view(), samples.reservedBytes.view()];
-  return keepExtremes(samples.timeMs.view(), levels, MAX_MEMORY_SAMPLES);
-}
-
 /** To be called as a log is read, so that its samples never take much more room than those that a Run keeps. */
-export function thinSamples(readings: Readings): void {
-  if (readings.samples.timeMs.length > 8 * MAX_MEMORY_SAMPLES) readings.keepSamples(extremeSamples(readings));
-}
+export const thinSamples = ({ samples }: Readings): void => samples.thin();
 
 function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined {
   const { samples, spaces, offHeap } = readings;
   if (samples.timeMs.length === 0) return undefined;
-  readings.carrySpaces();
-  const rows = Float64Array.from(extremeSamples(readings));
+  const rows = Float64Array.from(samples.extremeRows());
   const pick = (column: Column): Float64Array => rows.map((row) => column.at(row));
   const levelsOf = (named: Readings['spaces']): MemorySeries['spaces'] =>
     Array.from(named, ([name, space]) => ({
@@ -103,7 +89,7 @@ function endOf({ logLine, ...end }: NonNullable<Run['outOfMemory']>, { originMs 
 
 export function logRun(readings: Readings, facts: LogFacts, source: Source): Run {
   const { request, name, kind = 'log', format, runtime, status } = source;
-  const { samples, restarts } = readings;
+  const { restarts } = readings;
   const { outOfMemory } = facts;
   const originMs = originOf(readings);
   const axes = { originMs, hasAllocationClock: facts.growthIsAllocation && readings.clockBytes > 0 };
@@ -151,7 +137,7 @@ export function logRun(readings: Readings, facts: LogFacts, source: Source): Run
       pauses: pauseTotals(pauses),
       memory: {
         peakAllocatedBytes: memory ? readings.peakAllocatedBytes : null,
-        peakReservedBytes: memory ? peakOf(samples.reservedBytes) : null,
+        peakReservedBytes: memory?.reservedBytes ? sumAndMax(memory.reservedBytes).max : null,
         meanUtilization: memory ? readings.utilization.value : null,
         meanFragmentation: readings.fragmentation.value,
         peakLiveBytes: memory ? (facts.peakLiveBytes ?? readings.peakLeftBytes) : null,

@@ -7,16 +7,12 @@ import { Mean } from '../run/columns/mean';
 import type { CounterLabel } from '../run/counters';
 import type { TrackRole } from '../run/pauses';
 import { IntColumn } from './int-column';
-import { fileOfLine, lineInFile } from './logs/line-numbers';
+import { added, LineColumns, Names, NO_NAME, put } from './logged-columns';
+import { LoggedSamples } from './logged-samples';
+import { LoggedTrack } from './logged-track';
 import type { Clocks } from './logs/log';
-import { type LoggedArena, Snapshots } from './snapshots';
+import { type ArenasAround, type LoggedArena, Snapshots } from './snapshots';
 
-export type { LoggedArena };
-
-/** Names come from the file, and each costs a column, so there is a limit to how many are told apart. */
-const MAX_COLUMNS = 64;
-const MAX_KINDS = 256;
-const NONE = -1;
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
 
@@ -25,58 +21,6 @@ export interface Gap {
   readonly startMs: number;
   readonly endMs: number;
   readonly line: number;
-}
-
-/** A track's columns. `label` is an id in `labels`. */
-export interface LoggedTrack {
-  readonly role: TrackRole | undefined;
-  readonly startMs: Column;
-  readonly durationMs: Column;
-  readonly line: IntColumn;
-  readonly file: IntColumn;
-  readonly label: IntColumn;
-  readonly labels: Map<string, number>;
-}
-
-type Levels = Record<'allocatedBytes' | 'reservedBytes', Column>;
-
-/** Past the limit, every new name is `other`. */
-function idOf(names: Map<string, number>, name: string): number {
-  let id = names.get(name);
-  if (id === undefined) names.set(names.size < MAX_KINDS ? name : 'other', (id = Math.min(names.size, MAX_KINDS)));
-  return id;
-}
-
-/** Rows that are skipped hold a value that was not logged. */
-function put(column: Column, row: number, value: number): void {
-  while (column.length < row) column.push(NaN);
-  if (column.length === row) column.push(value);
-  else column.set(row, value);
-}
-
-/** Gives nothing if there is no room for another. */
-const added = <Key, Value>(map: Map<Key, Value>, key: Key, value: Value): Value | undefined =>
-  map.size < MAX_COLUMNS ? map.set(key, value).get(key) : undefined;
-
-/** Lengthens a space's columns with its latest level, or with none. */
-function carried({ allocatedBytes, reservedBytes }: Levels, length: number): void {
-  const last = allocatedBytes.length - 1;
-  const allocated = last < 0 ? NaN : allocatedBytes.at(last);
-  const reserved = last < 0 ? NaN : reservedBytes.at(last);
-  while (allocatedBytes.length < length) {
-    allocatedBytes.push(allocated);
-    reservedBytes.push(reserved);
-  }
-}
-
-function newTrack(role: TrackRole | undefined): LoggedTrack {
-  const [line, file, label] = [0, 0, NONE].map((filler) => new IntColumn(filler));
-  return { role, startMs: new Column(), durationMs: new Column(), line, file, label, labels: new Map() };
-}
-
-function setLine(columns: Pick<LoggedTrack, 'line' | 'file'>, row: number, line: number): void {
-  columns.line.set(row, lineInFile(line));
-  if (fileOfLine(line) > 0) columns.file.set(row, fileOfLine(line));
 }
 
 export class Readings {
@@ -100,38 +44,26 @@ export class Readings {
   readonly utilization = new Mean();
   readonly fragmentation = new Mean();
 
-  readonly kinds = new Map<string, number>();
-  readonly causes = new Map<string, number>();
+  readonly kinds = new Names();
+  readonly causes = new Names();
   readonly pauses = {
     startMs: new Column(),
     durationMs: new Column(),
     kind: new IntColumn(),
     /** An id in `causes`. This and `traits` end with the last pause that has any. */
-    cause: new IntColumn(NONE),
+    cause: new IntColumn(NO_NAME),
     traits: new IntColumn(),
     clockBytes: new Column(),
-    line: new IntColumn(),
-    /** Ends with the last pause that is not in the input itself. */
-    file: new IntColumn(),
+    lines: new LineColumns(),
   };
   readonly phases = new Map<string, Column>();
   readonly counters = new Map<CounterLabel, Column>();
   readonly tracks = new Map<string, LoggedTrack>();
-  readonly samples = {
-    timeMs: new Column(),
-    clockBytes: new Column(),
-    allocatedBytes: new Column(),
-    reservedBytes: new Column(),
-    liveBytes: new Column(),
-  };
-  /** A row for each sample, up to the last that gave it. A space keeps its level until the log gives another. */
-  readonly spaces = new Map<string, Levels>();
-  /** Likewise, for memory beside the heap. */
-  readonly offHeap = new Map<string, Levels>();
+  readonly samples = new LoggedSamples();
+  readonly spaces = this.samples.spaces;
+  readonly offHeap = this.samples.offHeap;
   readonly snapshots = new Snapshots();
 
-  private lastKind: string | undefined = undefined;
-  private lastCause = { name: '', id: 0 };
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
   private allocatedBytes = 0;
@@ -165,24 +97,9 @@ export class Readings {
     this.liveBytes = NaN;
   }
 
-  /** Gives every space a row for each sample. */
-  carrySpaces(): void {
-    for (const space of [...this.spaces.values(), ...this.offHeap.values()]) carried(space, this.samples.timeMs.length);
-  }
-
-  /** Drops every sample but these, which are in ascending order and end with the latest. */
-  keepSamples(rows: readonly number[]): void {
-    this.carrySpaces();
-    for (const columns of [this.samples, ...this.spaces.values(), ...this.offHeap.values()]) {
-      for (const column of Object.values(columns)) column.keep(rows);
-    }
-  }
-
   /** The file was replaced, so the lines that were read from it are no longer there. */
   forgetLines(place: number): void {
-    for (const { line, file } of [this.pauses, ...this.tracks.values()]) {
-      for (let row = 0; row < line.length; row++) if (file.at(row) === place) line.set(row, 0);
-    }
+    for (const { lines } of [this.pauses, ...this.tracks.values()]) lines.forget(place);
   }
 
   /** The run lasts at least until this time, which is given back. */
@@ -207,25 +124,21 @@ export class Readings {
 
   /** Gives the time at which the pause is taken to start. */
   pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
-    const { pauses, kinds } = this;
-    // Most pauses are of the same kind as the last, and comparing a name costs less than hashing it.
+    const { pauses } = this;
     const row = pauses.kind.length;
-    const index = kind === this.lastKind ? pauses.kind.at(row - 1) : idOf(kinds, kind);
-    this.lastKind = kind;
     const placedMs = Math.max(startMs, this.pauseEndMs);
     this.pauseEndMs = this.reach(placedMs + durationMs);
     pauses.startMs.push(placedMs);
     pauses.durationMs.push(durationMs);
-    pauses.kind.set(row, index);
+    pauses.kind.set(row, this.kinds.idOf(kind));
     pauses.clockBytes.push(this.clockBytes);
-    setLine(pauses, row, line);
+    pauses.lines.set(row, line);
     return placedMs;
   }
 
   /** Why the latest pause began, in the runtime's words. */
   cause(name: string): void {
-    if (name !== this.lastCause.name) this.lastCause = { name, id: idOf(this.causes, name) };
-    this.pauses.cause.set(this.pauses.kind.length - 1, this.lastCause.id);
+    this.pauses.cause.set(this.pauses.kind.length - 1, this.causes.idOf(name));
   }
 
   /** Adds `TRAIT` bits to the latest pause. */
@@ -250,13 +163,8 @@ export class Readings {
 
   /** A track has the role that its first interval gave. One with a role keeps the line of each interval. */
   interval(name: string, startMs: number, durationMs: number, role?: TrackRole, label?: string): void {
-    const track = this.tracks.get(name) ?? added(this.tracks, name, newTrack(role));
-    if (!track) return;
-    const row = track.startMs.length;
-    track.startMs.push(startMs);
-    track.durationMs.push(durationMs);
-    if (label !== undefined) track.label.set(row, idOf(track.labels, label));
-    if (role && this.line > 0) setLine(track, row, this.line);
+    const track = this.tracks.get(name) ?? added(this.tracks, name, new LoggedTrack(role));
+    track?.add(startMs, durationMs, label, role ? this.line : 0);
   }
 
   /** The heap as the program left it for a collection. A pause that began here is already recorded. */
@@ -276,27 +184,19 @@ export class Readings {
 
   /** The level in the latest sample of one of the heap's spaces, or of one among `offHeap`. */
   space(name: string, allocatedBytes: number, reservedBytes: number, among = this.spaces): void {
-    const row = this.samples.timeMs.length - 1;
-    if (row < 0) return;
-    const columns =
-      among.get(name) ?? added(among, name, { allocatedBytes: new Column(), reservedBytes: new Column() });
-    if (!columns) return;
-    carried(columns, row);
-    put(columns.allocatedBytes, row, allocatedBytes);
-    put(columns.reservedBytes, row, reservedBytes);
+    this.samples.setSpace(among, name, allocatedBytes, reservedBytes);
   }
 
   /** The arenas after the latest pause, and before it if known. */
   snapshot(after: readonly LoggedArena[], before?: readonly LoggedArena[]): void {
-    const pause = this.pauses.kind.length - 1;
-    if (pause < 0) return;
-    const { clockBytes } = this;
-    const snapshots = [{ label: 'after collection', timeMs: this.pauseEndMs, clockBytes, pause, arenas: after }];
-    if (before) {
-      const timeMs = this.pauses.startMs.at(pause);
-      snapshots.unshift({ label: 'before collection', timeMs, clockBytes, pause, arenas: before });
-    }
-    this.snapshots.add(snapshots);
+    this.snapshotIfKept(() => ({ after, before }));
+  }
+
+  /** The same, for arenas that take time to work out. Few pauses of a long log keep theirs. */
+  snapshotIfKept(arenas: () => ArenasAround): void {
+    const { pauses, pauseEndMs: endMs, clockBytes } = this;
+    const pause = pauses.kind.length - 1;
+    if (pause >= 0) this.snapshots.add({ pause, startMs: pauses.startMs.at(pause), endMs, clockBytes, arenas });
   }
 
   private sample(timeMs: number, allocatedBytes: number, reservedBytes: number): void {

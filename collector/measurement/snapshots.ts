@@ -18,22 +18,44 @@ export interface LoggedSnapshot extends Moment {
   readonly arenas: readonly LoggedArena[];
 }
 
+export interface ArenasAround {
+  readonly before?: readonly LoggedArena[];
+  readonly after?: readonly LoggedArena[];
+}
+
+interface ShownPause {
+  readonly pause: number;
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly clockBytes: number;
+  arenas(): ArenasAround;
+}
+
+function snapshotsOf(shown: ShownPause): LoggedSnapshot[] {
+  const { pause, clockBytes } = shown;
+  const at = (label: string, timeMs: number, arenas: ArenasAround['after']): LoggedSnapshot[] =>
+    arenas ? [{ label, timeMs, clockBytes, pause, arenas }] : [];
+  const { before, after } = shown.arenas();
+  return [...at('before collection', shown.startMs, before), ...at('after collection', shown.endMs, after)];
+}
+
 export class Snapshots {
-  private kept: (readonly LoggedSnapshot[])[] = [];
-  private latest: readonly LoggedSnapshot[] = [];
+  private kept: LoggedSnapshot[][] = [];
+  private latest: ShownPause | undefined = undefined;
   private pauses = 0;
   private stride = 1;
 
-  /** Those of one pause. */
-  add(snapshots: readonly LoggedSnapshot[]): void {
-    this.latest = snapshots;
+  add(shown: ShownPause): void {
+    this.latest = shown;
     if (this.pauses++ % this.stride !== 0) return;
-    if (this.kept.push(snapshots) < MAX_SNAPSHOTS / 2) return;
+    if (this.kept.push(snapshotsOf(shown)) < MAX_SNAPSHOTS / 2) return;
     this.kept = this.kept.filter((_, index) => index % 2 === 0);
     this.stride *= 2;
   }
 
   all(): LoggedSnapshot[] {
-    return [...new Set([...this.kept, this.latest])].flat();
+    const { kept, latest } = this;
+    const isKept = (this.pauses - 1) % this.stride === 0;
+    return [...kept.flat(), ...(latest && !isKept ? snapshotsOf(latest) : [])];
   }
 }

@@ -137,12 +137,12 @@ export default async function (): Promise<BenchRow[]> {
   const detailed = jvm('gc*,safepoint', /^(?!.*gc,heap,region)/);
   const shapes = [jvm('gc', /\[gc *\]/), detailed, jvm('gc*,gc+heap+region=trace', /./)];
   shapes.push(v8('--trace-gc', / -> \d.* MB/), v8('--trace-gc-verbose', /./), go());
+  shapes.push(wrapped(detailed, 'Docker'), wrapped(detailed, 'Kubernetes'));
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'gclens-'));
   const file = path.join(folder, 'gc.log');
   const rows: BenchRow[] = [];
   try {
     for (const shape of shapes) rows.push(...(await speedRows(shape, file, process.env.GCLENS_BASELINE)));
-    for (const envelope of ['Docker', 'Kubernetes']) rows.push(...(await speedRows(wrapped(detailed, envelope), file)));
     rows.push(memoryRow(file));
   } finally {
     fs.rmSync(folder, { recursive: true });

@@ -1,7 +1,7 @@
 /** From a file's bytes to whole lines of UTF-8, each ended by `\n` alone, however the file was saved. */
 import { isAscii } from 'node:buffer';
 import { InputError } from '../../run/errors';
-import { formatBytes } from '../../run/units';
+import { formatBytes, KB } from '../../run/units';
 import { MAX_LINE_BYTES } from './limits';
 
 const LF = 0x0a;
@@ -9,13 +9,15 @@ const CR = 0x0d;
 const ESCAPE = 0x1b;
 const AMPERSAND = 0x26;
 const COLOR_CODE = new RegExp(String.raw`${String.fromCharCode(ESCAPE)}\[[\d;]{0,32}[mK]`, 'g');
-const NOT_PLAIN = new RegExp(`[${String.fromCharCode(ESCAPE)}\u00a0&]`);
+const NO_BREAK_SPACE = '\u00a0';
 const ENTITIES: Readonly<Record<string, string>> = { '&lt;': '<', '&gt;': '>', '&quot;': '"' };
 const ENTITY = /&(?:lt|gt|quot);/g;
 /** XML that has its brackets may have entities of its own. */
 const ESCAPED_LINE = /^[^<\n]*&(?:lt|gt);.*/gm;
 const UTF8_BOM = Buffer.from('\ufeff');
 const SNIFFED_BYTES = 1024;
+/** V8 maps fresh pages for a string of twice this size, which takes longer than decoding it. */
+const PIECE_BYTES = 64 * KB;
 const NOTHING = Buffer.alloc(0);
 
 export class LineTooLong extends InputError {}
@@ -51,10 +53,10 @@ export function withoutColors(text: Buffer): Buffer {
 
 /** Text copied from a terminal or a web page has colour codes, no-break spaces and entities that no runtime wrote. */
 export function plainText(text: string): string {
-  if (!NOT_PLAIN.test(text)) return text;
+  if (!text.includes('\x1b') && !text.includes('&') && !text.includes(NO_BREAK_SPACE)) return text;
   return text
     .replaceAll(COLOR_CODE, '')
-    .replaceAll('\u00a0', ' ')
+    .replaceAll(NO_BREAK_SPACE, ' ')
     .replaceAll('-&gt;', '->')
     .replaceAll(ESCAPED_LINE, (line) => line.replaceAll(ENTITY, (entity) => ENTITIES[entity]));
 }
@@ -63,6 +65,14 @@ export function plainLines(lines: Buffer): string {
   // Nearly every log is plain ASCII, which needs no decoding.
   const isPlain = isAscii(lines) && !lines.includes(ESCAPE) && !lines.includes(AMPERSAND);
   return isPlain ? lines.toString('latin1') : plainText(lines.toString());
+}
+
+/** The same, in pieces of whole lines. */
+export function* plainPieces(lines: Buffer): Generator<string> {
+  for (let start = 0, end; start < lines.length; start = end) {
+    end = lines.indexOf(LF, start + PIECE_BYTES) + 1 || lines.length;
+    yield plainLines(lines.subarray(start, end));
+  }
 }
 
 export class LineSplitter {

@@ -1,16 +1,20 @@
 /** Go's `GODEBUG=gctrace=1`. A line is a cycle: a pause, concurrent marking, and a second pause. */
+import { sum } from '../../run/columns/sum';
 import type { CounterLabel, CounterTotal } from '../../run/counters';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
 import { MB } from '../../run/units';
 import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
+import { decimal } from '../logs/scan';
 import type { Readings } from '../readings';
 
-const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
-const START = new RegExp(String.raw`gc #?(\d{1,10}) @(${NUMBER})s`);
+/** Its length is not limited here, since a pattern that counts digits takes twice as long. */
+const NUMBER = String.raw`\d+(?:\.\d+)?`;
+const MAX_FIGURE = 1e12;
+const START = new RegExp(String.raw`gc #?(\d{1,10}) @(\d{1,12}(?:\.\d+)?)s`);
 /** Go 1.5 splits the concurrent part in three; later versions give one term. */
 const CLOCK = String.raw` (\d+)%(?: \([^()]*\))?: (${NUMBER})\+(${NUMBER}(?:\+${NUMBER}){0,2})\+(${NUMBER}) ms clock`;
-const HEAP = String.raw`(\d{1,12})->(\d{1,12})->(\d{1,12}) MB(?:, (\d+) MB goal)?`;
+const HEAP = String.raw`(\d+)->(\d+)->(\d+) MB(?:, (\d+) MB goal)?`;
 /** Of the marking, the first term is what the program's own goroutines were made to do. */
 const CPU = String.raw`, (?:[\d.]+\+){1,3}(${NUMBER})/[\d./+]+ ms cpu`;
 const WHOLE = new RegExp(String.raw`${CLOCK}${CPU}, ${HEAP}(?:, \d+ MB \w+)*, (\d+) P( \(forced\))?`, 'y');
@@ -33,13 +37,24 @@ interface CycleStamp extends Stamp {
   readonly end: number;
 }
 
+/** NaN for a group that the line lacks. */
+const figure = (group: string | undefined): number => (group === undefined ? NaN : decimal(group));
+
 function stampOf(line: string): CycleStamp | undefined {
   const match = START.exec(line);
   if (!match) return undefined;
   const end = match.index + match[0].length;
   const second = line.includes('@', end) ? line.slice(end).search(START) : -1;
   const next = second < 0 ? undefined : end + second;
-  return { at: match.index, end, next, id: Number(match[1]), uptimeMs: Number(match[2]) * 1000, wallMs: NaN };
+  return {
+    at: match.index,
+    end,
+    next,
+    id: decimal(match[1]),
+    concludes: true,
+    uptimeMs: decimal(match[2]) * 1000,
+    wallMs: NaN,
+  };
 }
 
 class GoReader implements TextReader<CycleStamp> {
@@ -71,12 +86,14 @@ class GoReader implements TextReader<CycleStamp> {
     const match = pattern.exec(text);
     if (!match) return false;
     const { readings } = this;
-    const firstMs = Number(match[FIRST]);
-    const secondMs = Number(match[SECOND]);
-    const markMs = Number(match[MARK]) || match[MARK].split('+').reduce((sum, ms) => sum + Number(ms), 0);
-    const beforeBytes = Number(match[BEFORE]) * MB;
-    const afterBytes = Number(match[AFTER]) * MB;
-    const liveBytes = Number(match[LIVE]) * MB;
+    const firstMs = figure(match[FIRST]);
+    const secondMs = figure(match[SECOND]);
+    const markMs = match[MARK].includes('+') ? sum(match[MARK].split('+').map(Number)) : decimal(match[MARK]);
+    const beforeBytes = figure(match[BEFORE]) * MB;
+    const afterBytes = figure(match[AFTER]) * MB;
+    const liveBytes = figure(match[LIVE]) * MB;
+    if (Math.max(firstMs, markMs, secondMs, (beforeBytes + afterBytes + liveBytes) / MB || 0) >= MAX_FIGURE)
+      return false;
     const isForced = Boolean(match[FORCED]);
 
     const firstKind = isForced ? 'Sweep termination (forced)' : 'Sweep termination';
@@ -86,14 +103,14 @@ class GoReader implements TextReader<CycleStamp> {
     readings.counter(HEAP_BEFORE, beforeBytes);
     if (match[BEFORE]) readings.heapBefore(firstStartMs, beforeBytes);
     readings.interval('Concurrent marking', firstStartMs + firstMs, markMs);
-    const assistMs = Math.min(markMs, Number(match[ASSIST]) / Number(match[PROCESSORS]));
+    const assistMs = Math.min(markMs, figure(match[ASSIST]) / figure(match[PROCESSORS]));
     if (assistMs > 0) readings.interval(ASSISTS, firstStartMs + firstMs, assistMs, 'assist');
 
     const secondKind = isForced ? 'Mark termination (forced)' : 'Mark termination';
     const secondStartMs = readings.pause(secondKind, firstStartMs + firstMs + markMs, secondMs);
     readings.counter(HEAP_BEFORE, afterBytes);
     readings.counter(HEAP_AFTER, liveBytes);
-    readings.counter(HEAP_GOAL, Number(match[GOAL]) * MB);
+    readings.counter(HEAP_GOAL, figure(match[GOAL]) * MB);
     if (match[BEFORE]) {
       readings.heapBefore(secondStartMs, afterBytes);
       readings.heapAfter(secondStartMs + secondMs, liveBytes, NaN, liveBytes);
@@ -143,5 +160,5 @@ export const GO_LOG: LogFormat<CycleStamp> = {
   detect: ({ headText }) => DETECTED.test(headText),
   open: (readings) => new GoReader(readings),
   stamper: () => stampOf,
-  ids: { first: 1, oneLineEach: true, name: (id) => `cycle ${id}` },
+  ids: { first: 1, name: (id) => `cycle ${id}` },
 };

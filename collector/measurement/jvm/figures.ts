@@ -13,7 +13,7 @@ export const SIZE = String.raw`(\d{1,15}(?:[.,]\d{1,3})?)([BKMG])`;
 /** Eight groups: in use before, the capacity then if it is given, in use after, and the capacity after. */
 export const CHANGE = String.raw`${SIZE}(?:\(${SIZE}\))?->${SIZE}\(${SIZE}\)`;
 
-/** `pattern` is sticky. */
+/** `pattern` is sticky, or global to search from there. */
 export function execAt(pattern: RegExp, line: string, at: number): RegExpExecArray | null {
   pattern.lastIndex = at;
   return pattern.exec(line);

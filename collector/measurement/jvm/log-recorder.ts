@@ -12,6 +12,7 @@ import { TRAIT } from '../../run/pauses';
 import type { Clocks, LogFacts } from '../logs/log';
 import { remembering } from '../logs/remembering';
 import type { Readings } from '../readings';
+import type { LoggedArena } from '../snapshots';
 import { concurrentTrackOf } from './causes';
 import type { Change } from './figures';
 import type { PauseName } from './pause-names';
@@ -102,7 +103,7 @@ export class LogRecorder {
   }
 
   /** `name` begins with `Concurrent`. `suffix` tells the generations' tracks apart. */
-  concurrent(name: string, startMs: number, durationMs: number, heap?: Change, suffix = ''): void {
+  concurrent(name: string, startMs: number, durationMs: number, heap?: Change, liveBytes = NaN, suffix = ''): void {
     const { readings } = this;
     const track = trackOf(name);
     readings.interval(track + suffix, this.orLatest(startMs), durationMs);
@@ -110,7 +111,7 @@ export class LogRecorder {
     this.freesConcurrently ||= heap !== undefined || this.justSwept;
     if (!heap) return;
     this.before(this.orLatest(startMs), heap);
-    readings.heapAfter(this.orLatest(startMs + durationMs), heap.after, heap.capacityAfter);
+    readings.heapAfter(this.orLatest(startMs + durationMs), heap.after, heap.capacityAfter, liveBytes);
   }
 
   /** `reachingMs` is the part of it that threads took to stop, or NaN. */
@@ -141,7 +142,7 @@ export class LogRecorder {
   /** Whether a pause's kind or cause, or a space, has had such a name. */
   hasNamed(pattern: RegExp): boolean {
     const { kinds, causes, spaces } = this.readings;
-    return [...kinds.keys(), ...causes.keys(), ...spaces.keys()].some((name) => pattern.test(name));
+    return [...kinds.all, ...causes.all, ...spaces.keys()].some((name) => pattern.test(name));
   }
 
   /** What follows is of another run, or comes after a gap. */
@@ -188,13 +189,13 @@ export class LogRecorder {
   }
 
   private snapshot(spaces: readonly Change[]): void {
-    this.readings.snapshot(
-      spaces.map(({ name: space, after: allocatedBytes, capacityAfter }, address) => {
-        const sizeBytes = Math.max(allocatedBytes, capacityAfter);
-        return { address, space, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes };
-      }),
-    );
+    this.readings.snapshotIfKept(() => ({ after: spaces.map(arenaOf) }));
   }
+}
+
+function arenaOf({ name: space, after: allocatedBytes, capacityAfter }: Change, address: number): LoggedArena {
+  const sizeBytes = Math.max(allocatedBytes, capacityAfter);
+  return { address, space, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes };
 }
 
 function capacityBefore(change: Change): number {

@@ -1,6 +1,5 @@
 /** HotSpot writes a pause's kind, its cause and what went wrong as one row of brackets. Here they are told apart. */
 import { TRAIT } from '../../run/pauses';
-import { remembering } from '../logs/remembering';
 import { traitsOf } from './causes';
 
 export interface PauseName {
@@ -22,7 +21,7 @@ const NO_CAUSE =
   /^(?:Normal|Mixed|Prepare Mixed|Concurrent (?:Start|End)|Initial Mark|Young|Old|Global|Evacuation Failure.*|[a-z].*)$/;
 
 /** From `Young (Normal) (G1 Evacuation Pause)`. */
-export const parsePauseName = remembering((text): PauseName => {
+export function parsePauseName(text: string): PauseName {
   const brackets = HAS_CAUSE.test(text) ? [...text.matchAll(BRACKET)] : [];
   const cause = brackets.find(([, words]) => !NO_CAUSE.test(words));
   if (!cause) return pauseName(text);
@@ -30,4 +29,4 @@ export const parsePauseName = remembering((text): PauseName => {
   // Java 9 and 10 call the young pause that starts G1's marking so. CMS's pause of that name collects nothing.
   const traits = kind === 'Initial Mark' && !cause[1].startsWith('CMS') ? TRAIT.minor : 0;
   return { ...pauseName(kind, cause[1], traits), logged: text };
-});
+}

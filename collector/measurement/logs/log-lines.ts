@@ -1,5 +1,5 @@
 /** From the files of a log to its lines, out of their envelopes and in order of time. */
-import { plainLines } from '../../files/input/text';
+import { plainPieces } from '../../files/input/text';
 import { InputError } from '../../run/errors';
 import { formatBytes, MB } from '../../run/units';
 import { lineOfFile } from './line-numbers';
@@ -50,8 +50,7 @@ async function* inFileOrder(part: Part, sink: LineSink, hooks: LineHooks): Async
     line = lineOfFile(place, 0);
     follow?.onRestart();
   };
-  for await (const chunk of newChunks(file.lines({ follow: Boolean(follow), onRestart }), () => follow?.onCaughtUp())) {
-    const text = plainLines(chunk);
+  const pushLines = (text: string): void => {
     for (let start = 0, end; start < text.length; start = end + 1) {
       end = text.indexOf('\n', start);
       line++;
@@ -61,6 +60,9 @@ async function* inFileOrder(part: Part, sink: LineSink, hooks: LineHooks): Async
       }
       outer.push(text.slice(start, end), source, line, false);
     }
+  };
+  for await (const chunk of newChunks(file.lines({ follow: Boolean(follow), onRestart }), () => follow?.onCaughtUp())) {
+    for (const text of plainPieces(chunk)) pushLines(text);
     yield chunk.length;
   }
   if (outer !== sink) outer.end();
@@ -78,16 +80,10 @@ async function* turnedRound(part: Part, sink: LineSink): AsyncGenerator<number> 
       { file: part.file.path },
     );
   }
-  while (lines.length > 0)
-    feed(
-      sink,
-      lines.splice(
-        Math.max(
-          0,
-          lines.findLastIndex(({ follows }) => !follows),
-        ),
-      ),
-    );
+  while (lines.length > 0) {
+    const recordAt = lines.findLastIndex(({ follows }) => !follows);
+    feed(sink, lines.splice(Math.max(0, recordAt)));
+  }
   yield bytes;
 }
 

@@ -37,6 +37,8 @@ export interface Stamp extends Clocks {
   readonly heap?: string;
   /** The number of the collection, where every collection has one and they count up by one. */
   readonly id?: number;
+  /** The line reports its collection, as one line of a run does for each id. */
+  readonly concludes?: boolean;
   /** The line is written once, as the process starts. */
   readonly opensRun?: boolean;
   /** Whether collections came before this line, where it shows that. Read only at a run's first clock. */
@@ -107,7 +109,7 @@ export interface LogFormat<S extends Stamp = Stamp> extends Format {
    */
   stamper?(request: RunRequest): Stamper<S>;
   /** The `id` of a run's first collection, and what the log calls one: `GC(7)`. */
-  readonly ids?: { readonly first: number; readonly oneLineEach?: boolean; name(id: number): string };
+  readonly ids?: { readonly first: number; readonly mayNest?: boolean; name(id: number): string };
   readonly clock?: {
     /** How far back a stamp may go within one run. */
     readonly disorderMs?: number;

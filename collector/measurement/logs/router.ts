@@ -2,6 +2,7 @@
  * Gives each line to the stream of its heap. A new name or pid is at first taken for the same program, renamed or started
  * again. If the stamps then show that processes ran side by side, the log is read again with those kept apart.
  */
+import { SPACE } from './ascii';
 import type { LineSink } from './envelopes/envelope';
 import { joinSources } from './envelopes/sources';
 import { MAX_STAMPED_LENGTH, type Stamp } from './log';
@@ -11,7 +12,6 @@ import type { Step } from './timeline';
 export const MAX_STREAMS = 4096;
 const MAX_GUESSED_STREAMS = 64;
 const MAX_NAMES_KEPT = 1024;
-const SPACE = 0x20;
 
 /** What tells streams apart, beside their heaps. `continuity`: nothing but how their ids and clocks go on. */
 export type Distinction = 'source' | 'process' | 'continuity';

@@ -1,7 +1,6 @@
 /** Reading figures out of a line where it stands. `Number` and a match's groups cost several times more in a large log. */
+import { NINE, SMALL_A, ZERO } from './ascii';
 
-const ZERO = 0x30;
-const NINE = 0x39;
 /** Digits past the ninth after the point are dropped. */
 const MAX_SCALE = 1e9;
 
@@ -25,7 +24,7 @@ export function hexadecimal(text: string, start = 0, end = text.length): number 
   let value = 0;
   for (let at = start; at < end; at++) {
     const code = text.charCodeAt(at);
-    value = value * 16 + (code <= NINE ? code - ZERO : code - 0x57);
+    value = value * 16 + (code <= NINE ? code - ZERO : code - SMALL_A + 10);
   }
   return value;
 }
@@ -35,3 +34,7 @@ export function endOfMatch(pattern: RegExp, text: string, start: number): number
   pattern.lastIndex = start;
   return pattern.test(text) ? pattern.lastIndex : -1;
 }
+
+/** As `startsWith`, which V8 compiles to a slow loop over characters unless the words are a literal. */
+export const standsAt = (words: string, text: string, start: number): boolean =>
+  start + words.length <= text.length && text.endsWith(words, start + words.length);

@@ -68,7 +68,9 @@ export function streamsRun(router: Router, tally: Tally, notes: readonly string[
     );
   }
   if (names.length > 1 && router.guesses && [...streams].some(([name, { writer }]) => name !== writer)) {
-    warnings.push(`${count} processes seem to be interleaved in the log. They are told apart by their ids and clocks.`);
+    warnings.push(
+      `${count} processes seem to be interleaved in the log. They are told apart by their ids and clocks, so a collection may be given to the wrong one.`,
+    );
   }
   if (router.overflowed) warnings.push(`Only the first ${formatCount(MAX_STREAMS)} streams are read.`);
   return { ...run, warnings, notes: [...notes, ...run.notes] };

@@ -4,6 +4,7 @@ import { plainText } from '../../files/input/text';
 import { Readings } from '../readings';
 import { recognizeCsv } from './envelopes/csv';
 import { type Envelope, type SourceLine, unwrap } from './envelopes/envelope';
+import { bytesAsText } from './envelopes/journald';
 import { recognizeJson } from './envelopes/json';
 import { recognizeLogfmt } from './envelopes/logfmt';
 import { unescaped } from './envelopes/messages';
@@ -41,7 +42,7 @@ export const linesOf = (text: string): SourceLine[] =>
 /** What a format is to be detected in, if not in the head as it is: the same without escapes, or without line ends. */
 export function guisesOf(input: InputFile): InputFile[] {
   const { headText } = input;
-  const unquoted = plainText(unescaped(unescaped(headText)).replaceAll(/(?<==)""|""(?=[ />])/g, '"'));
+  const unquoted = plainText(unescaped(unescaped(bytesAsText(headText))).replaceAll(/(?<==)""|""(?=[ />])/g, '"'));
   const start = unquoted.slice(0, REJOINED_LENGTH);
   const texts = [
     unquoted.replaceAll(/"(?=[,}\]\n]|$)|(?<=[:,[] ?)"/g, '\n'),

@@ -17,6 +17,9 @@ const MAX_DRIFT = 0.001;
 const MAX_SKEW_MS = 2000;
 /** A nested collection is reported before the one around it, so a few ids may yet turn up. */
 const MAX_LATE_IDS = 2;
+const ROUNDING_MS = 2;
+/** For each id that a stamp is behind or skips, and each millisecond by which its clocks disagree. So large that time decides last. */
+const MS_PER_MISFIT = 1e9;
 const PLACES_REMEMBERED = 16;
 /** Without ids, a stamp belongs where it is this much nearer. */
 const NEARER = 10;
@@ -35,6 +38,8 @@ class Progress {
   /** In a log with ids, only lines that have one count: any other may be the program's own. */
   latestMs = NaN;
   id = NaN;
+  /** The highest id whose collection has been reported. */
+  concludedId = -1;
   opened = false;
   leaptFromMs = NaN;
 
@@ -69,9 +74,15 @@ export class Timeline {
 
   /** How far the stamp is from the latest, or infinity if it is not of the same run. */
   distanceTo(stamp: Stamp): number {
-    if (this.stepInRun(stamp) !== 'on' || Math.abs(this.skewAt(stamp)) > MAX_SKEW_MS) return Infinity;
-    const aheadMs = this.run.readingOf(stamp) - this.run.latestMs || 0;
-    return aheadMs < 0 ? this.disorderMs - aheadMs : aheadMs;
+    const { run } = this;
+    const skewMs = Math.abs(this.skewAt(stamp)) || 0;
+    const step = this.stepInRun(stamp);
+    if ((step !== 'on' && this.interrupts(stamp, step)) || skewMs > MAX_SKEW_MS) return Infinity;
+    const aheadMs = run.readingOf(stamp) - run.latestMs || 0;
+    // Between processes that started together, time alone tells little.
+    const idsAhead = (stamp.id ?? NaN) - run.id || 0;
+    const misfits = Math.max(0, skewMs - ROUNDING_MS) + Math.max(-idsAhead, idsAhead - 1);
+    return misfits * MS_PER_MISFIT + (aheadMs < 0 ? this.disorderMs - aheadMs : aheadMs);
   }
 
   /** Positive if the stamp is later than the latest. NaN where neither clocks nor ids tell. */
@@ -87,10 +98,16 @@ export class Timeline {
     if (stamp.opensRun && (run.opened || run.id >= 0 || run.latestMs - run.firstMs > DISORDER_MS)) return 'restart';
     const isBack = run.latestMs - run.readingOf(stamp) > this.disorderMs;
     if (id === undefined) return isBack && !(run.id >= 0) ? 'restart' : 'on';
-    if (id <= run.id && this.log.ids?.oneLineEach) return 'restart';
+    if (id <= run.concludedId && stamp.concludes && !this.isOuter(id)) return 'restart';
     // A wall clock may be set back.
     if (isBack && !(run.byWall && id === run.id + 1)) return 'restart';
     return id > run.id + 1 ? 'gap' : 'on';
+  }
+
+  /** Whether this may be the collection around the one that was reported last. */
+  private isOuter(id: number): boolean {
+    const behind = this.run.concludedId - id;
+    return Boolean(this.log.ids?.mayNest) && behind > 0 && behind <= MAX_LATE_IDS;
   }
 
   private resumes(stamp: Stamp): boolean {
@@ -142,6 +159,7 @@ export class Timeline {
   /** The line was the runtime's, so the log lasts until then. */
   reach(stamp: Stamp): void {
     const { readings, run } = this;
+    if (stamp.concludes) run.concludedId = Math.max(run.concludedId, stamp.id ?? -1);
     // The lines before a header are not known to be of a new run, and the wall clock would join the two.
     if (run.byWall && stamp.id === undefined && run.id >= 0) readings.tailMs = stamp.wallMs + readings.offsetMs;
     else readings.reach(run.readingOf(stamp) + readings.offsetMs);

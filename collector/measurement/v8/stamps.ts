@@ -1,6 +1,7 @@
 /** What begins each of V8's lines, and the report in which a process that runs out of memory prints its last ones again. */
+import { NINE, SPACE } from '../logs/ascii';
 import type { Stamp, Stamper } from '../logs/log';
-import { decimal, endOfMatch } from '../logs/scan';
+import { decimal, endOfMatch, standsAt } from '../logs/scan';
 
 /** `[pid:isolate]`, without `0x` on Windows. The oldest versions give the pid alone, and the newest add a field. */
 export const PREFIX = /\[(\d+:(?:0x)?[\da-fA-F]{6,16}|\d+(?=\] +\d+ ms: ))(?::\d+)?\] +(?:(\d{1,12}) ms: )?/;
@@ -11,8 +12,6 @@ const REPORT_LINE =
   /<--- (?:Last few GCs|JS stacktrace) --->|FATAL ERROR: |(?:# )?Fatal (?:JavaScript|javascript) (?:out of|OOM)/;
 const RECORD = new RegExp(`${PREFIX.source}|${REPORT_LINE.source}`);
 const READING = /\d{1,12} ms: /y;
-const SPACE = 0x20;
-const NINE = 0x39;
 /** On Linux the main thread's isolate lies in the program's break, and a worker's is mapped far above. */
 const MAIN_ISOLATE = /^(\d+):0x(?:[\da-f]{6,8}|5[56][\da-f]{10})$/;
 
@@ -56,7 +55,7 @@ export function v8Stamper(): Stamper<V8Stamp> {
   }
 
   return (line) => {
-    const isAsBefore = line.lastIndexOf(opening, 0) === 0;
+    const isAsBefore = standsAt(opening, line, 0);
     const found = isAsBefore ? { at: 0, end: opening.length, isReport: false } : find(line);
     if (!found) return undefined;
     const { at, isReport } = found;

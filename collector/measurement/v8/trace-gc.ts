@@ -4,9 +4,10 @@ import { HEAP_AFTER, HEAP_BEFORE, PROMOTED } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
 import { KB, MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
-import { remembering } from '../logs/remembering';
+import { Phrases } from '../logs/phrases';
 import { decimal } from '../logs/scan';
-import type { LoggedArena, Readings } from '../readings';
+import type { Readings } from '../readings';
+import type { LoggedArena } from '../snapshots';
 import { CRASH, PREFIX, type V8Stamp, v8Stamper } from './stamps';
 
 const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
@@ -62,7 +63,8 @@ const REASON_TRAITS = new Map([
   ['last resort gc', TRAIT.lastResort],
 ]);
 
-const reasonIn = remembering((ending) => {
+const KINDS = new Phrases((words) => words.trimEnd());
+const REASONS = new Phrases((ending) => {
   const name = REASON.exec(ending)?.[1] ?? '';
   return { name, traits: REASON_TRAITS.get(name) ?? 0 };
 });
@@ -104,14 +106,14 @@ class V8Reader implements TextReader<V8Stamp> {
   private plainLine(stamp: V8Stamp, message: string, match: RegExpExecArray): Verdict {
     const before = { usedBytes: megabytes(match[2]), committedBytes: megabytes(match[3]) };
     const after = { usedBytes: megabytes(match[4]), committedBytes: megabytes(match[5]) };
-    this.collection(stamp, match[1].trimEnd(), decimal(match[6]), before, after);
+    this.collection(stamp, KINDS.at(match[1]), decimal(match[6]), before, after);
     if (match[7]) this.readings.counter(INCREMENTAL, decimal(match[7]));
     return this.because(message.slice(Math.max(match[0].length, message.lastIndexOf(')') + 1))) ? 'used' : 'unused';
   }
 
   /** Gives whether the ending of the line holds a reason. */
   private because(ending: string): boolean {
-    const { name, traits } = reasonIn(ending);
+    const { name, traits } = REASONS.at(ending);
     if (name) this.readings.cause(name);
     this.readings.traits(traits);
     return name !== '';

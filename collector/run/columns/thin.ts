@@ -1,5 +1,15 @@
 /** Thinning a series to a budget without losing a spike. */
 
+function markExtremes(values: ArrayLike<number>, start: number, end: number, isKept: Uint8Array): void {
+  let lowest = start;
+  let highest = start;
+  for (let index = start + 1; index < end; index++) {
+    if (values[index] < values[lowest] || Number.isNaN(values[lowest])) lowest = index;
+    if (values[index] > values[highest] || Number.isNaN(values[highest])) highest = index;
+  }
+  isKept[lowest] = isKept[highest] = 1;
+}
+
 /**
  * The indexes to keep, ascending and at most `budget` of them: both ends, and in each of equally wide stretches of
  * `positions`, which must not decrease, the lowest and highest sample of every series.
@@ -19,19 +29,14 @@ export function keepExtremes(
       Math.floor(width > 0 ? (positions[index] - positions[0]) / width : (index * stretches) / length),
     );
 
-  const kept = new Set([0, length - 1]);
+  const isKept = new Uint8Array(length);
+  isKept[0] = isKept[length - 1] = 1;
   for (let start = 0, end = 1; start < length; start = end++) {
     const stretch = stretchOf(start);
     while (end < length && stretchOf(end) === stretch) end++;
-    for (const values of series) {
-      let lowest = start;
-      let highest = start;
-      for (let index = start + 1; index < end; index++) {
-        if (values[index] < values[lowest] || Number.isNaN(values[lowest])) lowest = index;
-        if (values[index] > values[highest] || Number.isNaN(values[highest])) highest = index;
-      }
-      kept.add(lowest).add(highest);
-    }
+    for (const values of series) markExtremes(values, start, end, isKept);
   }
-  return [...kept].sort((a, b) => a - b);
+  const kept = [];
+  for (let index = 0; index < length; index++) if (isKept[index]) kept.push(index);
+  return kept;
 }

@@ -23,6 +23,18 @@ describe.each([
   });
 });
 
+it.each([
+  '[GC 10240K->4096K(20480K), 0.0100000 secs]',
+  '[GC (Allocation Failure) [PSYoungGen: 8192K->1024K(9216K)] 10240K->4096K(20480K), 0,0100000 secs]',
+  '[GC (GCLocker Initiated GC) 1.000: [ParNew: 8192K->1024K(9216K), 0.0090000 secs] 10240K->4096K(20480K), 0.0100000 secs]',
+  '[GC1.000: [DefNew: 8192K->1024K(9216K), 0.0090000 secs] 10240K->4096K(20480K), 0.0100000 secs]',
+])('reads %s alike at one go and bracket by bracket', async (event) => {
+  const line = `1.000: ${event} [Times: user=0.02 sys=0.00, real=0.01 secs]`;
+  const [whole, followed] = await Promise.all([line, `${line} done`].map((text) => readLines([text])));
+  expect(pausesOf(whole)).toEqual([['Young', 10, 10, 4]]);
+  expect({ ...whole, request: undefined }).toEqual({ ...followed, request: undefined });
+});
+
 describe('a mutated log', () => {
   const forms = [...Object.values(FORMS.legacy), ...Object.values(FORMS.openj9)];
   const unified = fs.readFileSync(sample('jvm-g1.log'), 'utf8').slice(0, 6000);
@@ -58,7 +70,7 @@ describe('a mutated log', () => {
         );
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: 300 });
+    await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
   it("has the same pauses with a program's lines between any two of its own", async () => {

@@ -70,6 +70,18 @@ describe('what findings need', () => {
     expect(run.memory?.liveBytes).toBeUndefined();
   });
 
+  it.each([
+    ['unload classes', [NaN, 14]],
+    ['Young', undefined],
+  ])("takes Shenandoah's garbage off its heap for what is live, if all was marked (%s)", async (part, live) => {
+    const run = await readLines([
+      '[1.000s][info][gc,ergo] GC(0) Collectable Garbage: 20275K (49%), Immediate: 10240K (25%), CSet: 10035K (24%)',
+      `[1.000s][info][gc] GC(0) Pause Final Mark (${part}) 0.100ms`,
+      '[1.002s][info][gc] GC(0) Concurrent cleanup 54M->44M(64M) 0.010ms',
+    ]);
+    expect(run.memory?.liveBytes && megabytes(run.memory.liveBytes)).toEqual(live);
+  });
+
   it("adds generational ZGC's two parts for what is live", async () => {
     const row = (at: string, name: string, ...cells: (number | '-')[]) =>
       `${at} ${name}: ${cells.map((cell) => (cell === '-' ? cell : `${cell}M (1%)`)).join('   ')}`;

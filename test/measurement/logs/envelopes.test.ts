@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Run } from '../../../collector/run/run';
 import { ENVELOPES, NAMING_ENVELOPES } from './envelopes';
-import { fixture, PYPY_LOG, readLines, sample } from './read';
+import { fixture, megabytes, PYPY_LOG, readLines, sample } from './read';
 
 const linesOf = (file: string) => fs.readFileSync(file, 'utf8').trimEnd().split('\n');
 const LOGS: Record<string, string[]> = {
@@ -39,7 +39,7 @@ function contentOf({
 
 const from = (source: string, lines: readonly string[]) => lines.map((text) => ({ text, source }));
 
-describe.each(Object.keys(LOGS))('%s', (name) => {
+describe.each(Object.keys(LOGS).map((name, turn) => [name, turn] as const))('%s', (name, turn) => {
   const lines = LOGS[name].slice(0, 110);
   let bare: Promise<Run> | undefined;
   const bareRun = () => (bare ??= readLines(lines, REQUEST));
@@ -49,7 +49,9 @@ describe.each(Object.keys(LOGS))('%s', (name) => {
     expect(contentOf(run)).toEqual(contentOf(await bareRun()));
   });
 
-  it.each(Object.keys(NAMING_ENVELOPES))('gives a stream for each of two containers in %s', async (envelope) => {
+  // Naming is the envelope's matter, so the logs take turns.
+  const naming = Object.keys(NAMING_ENVELOPES).filter((_, index) => (index + turn) % 3 === 0);
+  it.each(naming)('gives a stream for each of two containers in %s', async (envelope) => {
     const shipped = lines.flatMap((text) => ['web-1', 'web-2'].map((source) => ({ text, source })));
     const { otherStreams = [] } = await readLines(ENVELOPES[envelope](shipped), { ...REQUEST, stream: 'all' });
     const { totals } = await bareRun();
@@ -57,6 +59,35 @@ describe.each(Object.keys(LOGS))('%s', (name) => {
       [expect.stringContaining('web-1'), totals],
       [expect.stringContaining('web-2'), totals],
     ]);
+  });
+});
+
+describe('a record in several pieces', () => {
+  const parts = ['[1.000s][info][gc] GC(0) Pause Young (Normal) 60M->1', '0M(256M) 4.000ms'];
+  const header = '[0.005s][info][gc] Using G1';
+  const docker = (stream: string, log: string) => JSON.stringify({ log, stream });
+  const cri = (marks: string, text: string) => `2031-03-04T05:06:07.000000000Z ${marks} ${text}`;
+
+  it.each([
+    [
+      "Docker's, around a line of the other channel",
+      [
+        docker('stdout', `${header}\n`),
+        docker('stdout', parts[0]),
+        docker('stderr', '7 errors\n'),
+        docker('stdout', `${parts[1]}\n`),
+      ],
+    ],
+    [
+      "Kubernetes', around a line of the other channel",
+      [cri('stdout F', header), cri('stdout P', parts[0]), cri('stderr F', '7 errors'), cri('stdout F', parts[1])],
+    ],
+    [
+      "journald's, with a line for each byte",
+      JSON.stringify({ MESSAGE: [...Buffer.from(parts.join(''))] }, null, '\t').split('\n'),
+    ],
+  ])('is read whole if it is %s', async (_, lines) => {
+    expect(megabytes((await readLines(lines)).memory?.allocatedBytes)).toEqual([60, 10]);
   });
 });
 

@@ -42,6 +42,9 @@ export const NAMING_ENVELOPES: Record<string, Envelope> = {
   journald: each((text, index, source) =>
     json({ __REALTIME_TIMESTAMP: `${msOf(index)}000`, MESSAGE: text, _PID: '812', CONTAINER_NAME: source }),
   ),
+  'journald, with colours': each((text, _, source) =>
+    json({ MESSAGE: [...Buffer.from(`\x1b[0m${text}`)], CONTAINER_NAME: source }),
+  ),
   'Fluent Bit': each((text, index, source) => json({ log: cri(text, index), kubernetes: { pod_name: source } })),
   'go test -json': each((text, index, source) =>
     goJson({ Time: iso(index), Action: 'output', Package: source, Output: `${text}\n` }),

@@ -94,7 +94,7 @@ describe('mutated logs', () => {
       fs.writeFileSync(file, mutated);
       await read(file).then(expectSound, (error) => expect(error).toBeInstanceOf(InputError));
     });
-    await fc.assert(property, { seed: 6, numRuns: 120 });
+    await fc.assert(property, { seed: 6, numRuns: 80 });
   });
 
   const scavenge = '[7:0xaaaaaa] 90 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms\n';

@@ -111,6 +111,13 @@ describe('interleaved processes', () => {
       ),
     ],
     [
+      'ids that are reported twice, if they started together',
+      turns(
+        (turn) => `[${turn}.000s]${young(turn - 1, 1)}`,
+        (turn) => `[${turn - 1}.800s]${young(turn - 1, 2)}`,
+      ),
+    ],
+    [
       'both clocks',
       turns(
         (turn) => dated(0, turn + 70, turn + 900, 1),
@@ -128,6 +135,15 @@ describe('interleaved processes', () => {
     const run = await readLines(lines, { stream: 'all' });
     expect(byStream(run)).toEqual({ 'process 1': [1, 1, 1], 'process 2': [2, 2, 2] });
     expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
+  });
+
+  it('are said to be mixed in a log of Java 8, where they started together', async () => {
+    const parallel = (turn: number, oldKb: number) =>
+      `${turn}.000: [GC [PSYoungGen: 500K->0K(600K)] ${oldKb + 10 * turn + 500}K->${oldKb + 10 * turn + 10}K(9000K), 0.0010000 secs]`;
+    const [larger, smaller] = [4000, 100].map((oldKb) => (turn: number) => parallel(turn, oldKb));
+    const mixed = await readLines([smaller(0), ...turns(larger, smaller)]);
+    expect(mixed.warnings).toEqual([expect.stringMatching(/^From line 3 on.*several JVMs/)]);
+    expect((await readLines(turns(larger))).warnings).toEqual([]);
   });
 
   it("are told apart by a process manager's numbers", async () => {

@@ -15,6 +15,7 @@ it('takes out the banners and nothing else, wherever the output is split', async
       const filtered = Readable.from([output.subarray(0, at), output.subarray(at)]).pipe(withoutBanners([BANNER]));
       expect(await buffer(filtered)).toEqual(Buffer.concat([before, Buffer.from('Picked')]));
     }),
+    { seed: 1 },
   );
 });
 

@@ -6,10 +6,10 @@
  * it has closed. A bracket of unknown name may never close, like an address range, so it lasts to the end of its line.
  */
 import { endOfMatch } from '../../logs/scan';
+import { Cursor } from '../cursor';
 import { CHANGE, changeOf, execAt, SIZE, sizeAt } from '../figures';
-import { LegacyEvent, OLD, type Part, seriesOf } from './event';
-import { COLLECTION, PHASE } from './stamps';
-import { Cursor } from './cursor';
+import { type Bracket, bracketAt, bracketOf } from './bracket-names';
+import { LegacyEvent, OLD } from './event';
 
 export interface EventListener {
   /** The time that is stamped before this place in the line, or NaN. */
@@ -26,26 +26,16 @@ export interface EventListener {
 
 interface Frame {
   readonly event: LegacyEvent;
-  /** `event` for the event's own bracket. */
-  readonly role: Part | 'phase';
-  readonly name: string;
+  readonly bracket: Bracket;
   hasSizes: boolean;
 }
 
-const CAUSE = String.raw`(?: ?\(([A-Z](?:[^()[\]]|\(\)){0,60})\))?`;
-const OPENING = new RegExp(
-  String.raw`\[(?:(${COLLECTION}(?: pause| remark| cleanup)?)${CAUSE}|((?=${PHASE})[A-Za-z]+(?: GC| [a-zA-Z][a-z]*)*(?: \([A-Za-z ]+\))*)|(?=ParNew \d))`,
-  'y',
-);
-const SPACES =
-  /\[(?:((?:AS)?ParNew|DefNew|PSYoungGen)|((?:(?:AS)?CMS |PS)?Perm|Metaspace)|((?:AS)?CMS(?!-)|Tenured|ParOldGen|PSOldGen|Train))/y;
+/** For an event whose own bracket is not in the log. */
+const UNNAMED = bracketOf('event', 'GC');
 const CMS_MARK = new RegExp(
   String.raw`\[(?:1 (?:AS ?)?CMS-(initial-mark|remark): ${SIZE}\(${SIZE}\)\]|YG occupancy)`,
   'y',
 );
-/** These can have whole lines written into them. */
-const PHASES =
-  /\[(Rescan|weak refs processing|class unloading|scrub [a-z &]+[a-z]|GC ref-proc|Finalize Marking|Unloading(?! class)|Class Histogram|Heap Dump|Scavenge-Before-Remark|(?:pre|post) compact|(?:marking|summary|compaction) phase|adjust roots|grey object rescan|root rescan)/y;
 const REMARK =
   /\((young|mixed|partial|initial-mark|to-space (?:exhausted|overflow)|promotion failed|concurrent mode (?:failure|interrupted))\)/y;
 /** What is left of an event whose beginning is not in the log. */
@@ -55,19 +45,17 @@ const BROKEN_DURATION = /,(?: \d+[.,]\d+)?$/;
 const MAX_DEPTH = 16;
 /** Each matches one sign. */
 const SIGN = /[[\]>]|[(T-](?=[a-z-])/g;
+const SIGN_OUTSIDE = /\[|T(?=otal time)/g;
 /** Where they are no part of a table's rule, they tell of a failed promotion. */
 const DASHES = /(?<!-)--(?:$|[ [\dA-Z])/y;
-const SIGN_OUTSIDE = /\[|T(?=otal time)/g;
 
 export class Brackets {
   /** Whether the latest line had a token. */
   sawToken = false;
-  private readonly cursor = new Cursor();
   private frames: Frame[] = [];
   private unknownDepth = 0;
   private lineNumber = 0;
   private carried = '';
-  private lastOpening: RegExpExecArray | null = null;
 
   constructor(private readonly listener: EventListener) {}
 
@@ -112,38 +100,33 @@ export class Brackets {
   }
 
   private opening(line: string, at: number): number {
-    const end = endOfMatch(OPENING, line, at);
-    if (end >= 0) {
-      this.begin(this.eventAt(line, at, end));
-      this.sawToken = true;
-      return end;
+    const bracket = bracketAt(line, at);
+    const { frames } = this;
+    if (!bracket) return frames.length > 0 ? this.unnamed(line, at) : at + 1;
+    if (bracket.role === 'event') this.begin(bracket, this.listener.timeAt(line, at));
+    else {
+      if (frames.length === 0 && bracket.role !== 'young') return at + 1;
+      if (frames.length === 0) this.begin(UNNAMED, this.listener.timeAt(line, at));
+      this.push(bracket);
     }
-    const top = this.frames.at(-1);
-    let match: RegExpExecArray | null;
-    if ((match = execAt(SPACES, line, at))) {
-      if (!top && !match[1]) return at + 1;
-      if (!top) this.begin(new LegacyEvent('GC', this.listener.timeAt(line, at), this.lineNumber));
-      this.push(match[1] ? 'young' : match[2] ? 'metadata' : 'old', match[1] ?? match[2] ?? match[3]);
-    } else if (!top) return at + 1;
-    else if ((match = execAt(PHASES, line, at))) this.push('phase', match[1]);
-    else if ((match = execAt(CMS_MARK, line, at))) this.cmsMark(top.event, match);
+    this.sawToken = true;
+    return at + bracket.length;
+  }
+
+  /** CMS's marks are known by their figures. */
+  private unnamed(line: string, at: number): number {
+    const match = execAt(CMS_MARK, line, at);
+    if (match) this.cmsMark(this.frames[this.frames.length - 1].event, match);
     else if (!line.startsWith('0x', at + 1)) this.unknownDepth++;
     this.sawToken ||= match !== null;
     return at + (match?.[0].length ?? 1);
   }
 
-  /** Most events open as the last did, and then share its strings, which are quick to compare and to look up. */
-  private eventAt(line: string, at: number, end: number): LegacyEvent {
-    if (line.slice(at, end) !== this.lastOpening?.[0]) this.lastOpening = execAt(OPENING, line, at);
-    const match = this.lastOpening;
-    const event = new LegacyEvent(match?.[1] ?? match?.[3] ?? 'GC', this.listener.timeAt(line, at), this.lineNumber);
-    event.cause = match?.[2];
-    return event;
-  }
-
-  private begin(event: LegacyEvent): void {
+  private begin(bracket: Bracket, timeMs: number): void {
+    const event = new LegacyEvent(bracket.name, bracket.cause, timeMs, this.lineNumber);
     const outer = this.open;
-    const holdsOne = outer?.isBlank && this.frames.every(({ role }, depth) => depth === 0 || role === 'phase');
+    const holdsOne =
+      outer?.isBlank && this.frames.every(({ bracket }, depth) => depth === 0 || bracket.role === 'phase');
     const isRemark = outer?.kind === 'Remark' || outer?.cause === 'CMS Final Remark';
     const isInner = holdsOne && (isRemark || outer.line === event.line) && !outer.isShenandoah;
     if (!isInner) {
@@ -151,17 +134,17 @@ export class Brackets {
       this.listener.opened();
     }
     this.unknownDepth = 0;
-    this.frames.push({ event, role: 'event', name: event.opening, hasSizes: false });
+    this.frames.push({ event, bracket, hasSizes: false });
   }
 
   private resume(line: string): void {
-    this.begin(new LegacyEvent('GC', NaN, this.lineNumber));
-    this.push(line.includes('(concurrent mode') ? 'old' : 'young', '');
+    this.begin(UNNAMED, NaN);
+    this.push(bracketOf(line.includes('(concurrent mode') ? 'old' : 'young', ''));
   }
 
-  private push(role: Frame['role'], name: string): void {
+  private push(bracket: Bracket): void {
     const { frames } = this;
-    if (frames.length < MAX_DEPTH) frames.push({ event: frames[frames.length - 1].event, role, name, hasSizes: false });
+    if (frames.length < MAX_DEPTH) frames.push({ event: frames[frames.length - 1].event, bracket, hasSizes: false });
     this.unknownDepth = 0;
   }
 
@@ -186,30 +169,41 @@ export class Brackets {
     const { frames } = this;
     let depth = frames.length;
     let top = frames[depth - 1];
-    while (top.role === 'phase' || (top.role !== 'event' && top.hasSizes)) top = frames[--depth - 1];
-    const change = this.cursor.changeAround(line, at, seriesOf(top.role, top.name));
+    while (top.bracket.role === 'phase' || (top.bracket.role !== 'event' && top.hasSizes)) top = frames[--depth - 1];
+    const { role, name, series } = top.bracket;
+    const change = new Cursor(line, at).changeAround(series);
     if (!change) return;
     while (frames.length > depth) frames.pop();
     this.unknownDepth = 0;
     this.sawToken = top.hasSizes = true;
-    top.event.changed(top.role, top.name, change);
+    top.event.changed(role, name, change);
   }
 
   private closing(line: string, at: number): void {
     if (this.unknownDepth > 0) return void this.unknownDepth--;
     const { frames, listener } = this;
-    const { event, role, name, hasSizes } = frames[frames.length - 1];
-    const durationMs = this.cursor.durationBefore(line, at);
+    const { event, bracket, hasSizes } = frames[frames.length - 1];
+    const { role, name } = bracket;
+    const cursor = new Cursor(line, at);
+    const durationMs = cursor.durationBack();
     const isEnd = durationMs >= 0 || line.endsWith(', start', at);
     if (!isEnd && !(role === 'event' ? event.isBlank && event.line === this.lineNumber : hasSizes)) return;
     frames.pop();
     const outer = frames.length > 0 ? frames[frames.length - 1] : undefined;
-    if (role === 'phase' && outer?.role === 'event' && name !== 'Scavenge-Before-Remark') event.phase(name, durationMs);
+    if (role === 'phase' && outer?.bracket.role === 'event' && name !== 'Scavenge-Before-Remark')
+      event.phase(name, durationMs);
     if (role !== 'event' || !isEnd) return;
     this.sawToken = true;
-    if (!event.heap && !event.isShenandoah) event.measured(this.cursor.occupancyBack());
+    if (!event.heap && !event.isShenandoah) measure(event, cursor);
     if (outer) outer.event.absorb(event, durationMs);
     else if (Number.isNaN(durationMs)) listener.announced(event);
     else listener.closed(event, durationMs);
   }
+}
+
+/** Reads the heap of `12K(20K), 0.0120000 secs]`, from the comma. */
+function measure(event: LegacyEvent, cursor: Cursor): void {
+  const capacity = cursor.capacityBack();
+  const used = cursor.sizeBack();
+  if (used + capacity >= 0) event.measured(used, capacity);
 }

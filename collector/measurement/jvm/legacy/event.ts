@@ -6,23 +6,23 @@ import type { Sizes } from '../log-recorder';
 import { type PauseName, pauseName } from '../pause-names';
 
 /** Series are named for the generation, since a young collection does not say what manages the old one. */
-const YOUNG = 'Young';
+export const YOUNG = 'Young';
 export const OLD = 'Old';
 /** Without details, CMS's two pauses look the same. */
 const CMS_PAUSE = 'Initial Mark or Remark';
 const MAX_PHASES = 32;
 
-const KINDS_BY_OPENING = new Map([
-  ['Full GC', 'Full'],
-  ['GC remark', 'Remark'],
-  ['GC cleanup', 'Cleanup'],
-]);
+const KINDS_BY_OPENING: Readonly<Record<string, string | undefined>> = {
+  'Full GC': 'Full',
+  'GC remark': 'Remark',
+  'GC cleanup': 'Cleanup',
+};
 const KINDS_BY_CAUSE: Readonly<Record<string, string>> = {
   'CMS Initial Mark': 'Initial Mark',
   'CMS Final Remark': 'Remark',
 };
 
-export type Part = 'event' | 'young' | 'old' | 'metadata';
+export type Part = 'event' | 'young' | 'old' | 'metadata' | 'phase';
 
 /** `name` is the JVM's for the part. */
 export function seriesOf(part: Part, name: string): string {
@@ -41,7 +41,6 @@ export class LegacyEvent implements Sizes {
   old: Change | undefined = undefined;
   /** G1's eden and survivors. */
   regions: Change[] | undefined = undefined;
-  cause: string | undefined = undefined;
   /** What its contents show it to be, where its opening does not. */
   kind: string | undefined = undefined;
   /** The JVM's names for the generations that it collected: `ParNew`, `CMS`. */
@@ -58,6 +57,7 @@ export class LegacyEvent implements Sizes {
   /** `opening` is the JVM's word for it: `GC`, `Full GC`, `GC pause`, `Pause Init Mark`. */
   constructor(
     readonly opening: string,
+    readonly cause: string | undefined,
     readonly timeMs: number,
     readonly line: number,
   ) {
@@ -92,16 +92,15 @@ export class LegacyEvent implements Sizes {
     else if (part === 'old') {
       this.old = change;
       this.oldCollector = name;
-    } else {
+    } else if (part === 'young') {
       this.young = change;
       this.youngCollector = name;
     }
   }
 
   /** CMS's own pauses give the heap once, as they end. */
-  measured(heap: Change | undefined): void {
-    if (!heap) return;
-    this.heap = { ...heap, before: this.inner?.heap?.before ?? heap.before };
+  measured(usedBytes: number, capacityBytes: number): void {
+    this.heap = changeOf(HEAP, this.inner?.heap?.before ?? usedBytes, usedBytes, capacityBytes);
     this.onlyMeasured = true;
   }
 
@@ -125,7 +124,7 @@ export class LegacyEvent implements Sizes {
     if (this.oldCollector !== undefined || (inner && inner.name.traits & TRAIT.full)) return 'Full';
     // CMS also calls it full when an explicit or delayed collection turns out to be a young one.
     if (young) return 'Young';
-    const kind = this.kind ?? KINDS_BY_OPENING.get(opening);
+    const kind = this.kind ?? KINDS_BY_OPENING[opening];
     if (kind !== undefined || !this.onlyMeasured) return kind ?? 'Young';
     return KINDS_BY_CAUSE[this.cause ?? ''] ?? (this.inner ? 'Remark' : CMS_PAUSE);
   }

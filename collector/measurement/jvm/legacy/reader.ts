@@ -1,6 +1,7 @@
 /** Turns the events of a log of Java 8 or earlier into Readings, with what stands between them or is written into them. */
 import { WORKERS } from '../../../run/counters';
 import type { LogFacts, TextReader, Verdict } from '../../logs/log';
+import { NAMES } from '../../logs/phrases';
 import { decimal, endOfMatch } from '../../logs/scan';
 import type { Readings } from '../../readings';
 import {
@@ -22,9 +23,10 @@ import { Shenandoah } from '../shenandoah';
 import { Brackets, type EventListener } from './brackets';
 import { type LegacyEvent, seriesOf } from './event';
 import { Header, isOwnLine } from './header';
+import { Mixing } from './mixing';
 import { Rotation } from './rotation';
 import { isTorn, LegacyStamp } from './stamps';
-import { Cursor } from './cursor';
+import { readYoungLine } from './young-line';
 
 const sticky = (source: string): RegExp => new RegExp(source, 'y');
 
@@ -38,11 +40,14 @@ const CONCURRENT = sticky(
 const G1_SIZES = sticky(String.raw`\[Eden: ${CHANGE} Survivors: ${SIZE}->${SIZE} Heap: ${CHANGE}\]`);
 const OLD_G1_SIZES = sticky(String.raw`\[ ${CHANGE}\]`);
 const METADATA = sticky(String.raw`\[(Metaspace|Perm ?): ${CHANGE}\]`);
-const G1_PHASE = sticky(
-  String.raw`\[(Parallel Time|Root Region Scan Waiting|Code Root \w+|String Dedup Fixup|Clear CT|Expand Heap|Other): +${FRACTION} ms(?:, GC Workers: (\d{1,5}))?\]`,
-);
+const G1_PHASES = String.raw`Parallel Time|Root Region Scan Waiting|Code Root \w+|String Dedup Fixup|Clear CT|Expand Heap|Other`;
+const G1_PHASE = sticky(String.raw`\[(${G1_PHASES}): +${FRACTION} ms(?:, GC Workers: (\d{1,5}))?\]`);
 /** Most brackets of G1's details are none of those. */
-const DETAIL = sticky([G1_SIZES, OLD_G1_SIZES, METADATA, G1_PHASE].map(({ source }) => source).join('|'));
+const DETAIL = sticky(String.raw`\[(?:Eden:| \d|Metaspace|Perm|${G1_PHASES})`);
+/** One bracket, alone on its line. */
+const ROW = / +(?=\[[^[]*\]$)/y;
+/** The commonest lines outside brackets. */
+const AGES = /^(?:- age|Desired survivor)/;
 const SHENANDOAH_WORKERS = /^ *Using (\d{1,5}) of \d+ workers/;
 /** How the lines that can be a whole log's last end. */
 const WHOLE_LINE = /(?:[\])}K]|seconds|configured\.)$/;
@@ -54,7 +59,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private readonly header: Header;
   private readonly losses: Losses;
   private readonly rotation: Rotation;
-  private readonly cursor = new Cursor();
+  private readonly mixing: Mixing;
   private readonly brackets = new Brackets(this);
   /** The latest pause, while details may still follow it. Its sizes are recorded when no more can. */
   private latest: LegacyEvent | undefined = undefined;
@@ -71,6 +76,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.shenandoah = new Shenandoah(this.recorder);
     this.losses = new Losses(readings);
     this.rotation = new Rotation(readings, this.losses);
+    this.mixing = new Mixing(readings);
     this.header = new Header(this.recorder);
   }
 
@@ -78,12 +84,10 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     const { brackets } = this;
     this.stamp = stamp;
     const wasOpen = brackets.open !== undefined;
+    if (!wasOpen && this.readUsual(text, stamp)) return 'used';
     brackets.read(text, this.readings.line);
     if (brackets.sawToken) return brackets.open ? 'unused' : 'used';
-    if (this.recorder.readError(text) || this.header.read(text) || this.rotation.read(text)) return 'used';
-    if (this.shenandoah.read(text, NO_CLOCKS)) return 'used';
-    const workers = this.announcement && SHENANDOAH_WORKERS.exec(text);
-    if (workers) this.workers = Number(workers[1]);
+    if (this.recorder.readError(text) || (!AGES.test(text) && this.aside(text))) return 'used';
     if (wasOpen) return 'unused';
     return !isOwnLine(text) ? 'foreign' : WHOLE_LINE.test(text) ? 'used' : 'unused';
   }
@@ -99,17 +103,16 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   }
 
   whole(line: string, at: number): number {
-    const { recorder, cursor } = this;
+    const { recorder } = this;
     const initial = line[at + 1];
     let match: RegExpExecArray | null = null;
     if (line[at] === 'T') {
       if (initial !== 'o' || !(match = execAt(STOPPED_TIME, line, at))) return -1;
       const durationMs = secondsToMs(match[1]);
       recorder.safepoint(this.timeAt(line, at) - durationMs, durationMs, match[2] ? secondsToMs(match[2]) : NaN);
-    } else if (initial === 'T' && endOfMatch(TIMES, line, at) >= 0) {
-      if (this.awaitsTimes) recorder.cpu(cursor.nextTime(line, at), cursor.nextTime(line), cursor.nextTime(line));
+    } else if (initial === 'T' && (match = execAt(TIMES, line, at))) {
+      if (this.awaitsTimes) recorder.cpu(secondsToMs(match[1]), secondsToMs(match[2]), secondsToMs(match[3]));
       this.awaitsTimes = false;
-      return TIMES.lastIndex;
     } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
       this.concurrent(match, this.timeAt(line, at));
     } else if (this.latest) match = this.detail(this.latest, line, at);
@@ -136,7 +139,9 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     const startMs = wasAnnounced ? event.timeMs - durationMs : event.timeMs;
     this.announcement = undefined;
     this.header.learn(event);
-    if (event.isConcurrent) return recorder.concurrent(event.opening, startMs, durationMs, event.heap);
+    if (event.isConcurrent)
+      return recorder.concurrent(event.opening, startMs, durationMs, event.heap, shenandoah.liveBytesOf(event.heap));
+    this.mixing.see(event);
     const name = shenandoah.named(event.name);
     shenandoah.pauseEnded(name, recorder.pause(name, startMs, durationMs, event.line));
     for (const phase of event.phases) readings.phase(phase.name, phase.durationMs);
@@ -179,8 +184,27 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
             : `The log has no collection that gives its generations. ${RECORD_WITH}`,
         ...(!this.hasClock && { time: `Time is not logged, so pauses are laid end to end. ${RECORD_WITH}` }),
       },
-      warnings: this.losses.warnings,
+      warnings: [...this.losses.warnings, ...this.mixing.warnings],
     };
+  }
+
+  /** Whether the line is a young collection or a row of G1's details, and nothing else. Most are, and need no search. */
+  private readUsual(text: string, stamp: LegacyStamp | undefined): boolean {
+    if (!stamp) {
+      const at = this.latest?.opening === 'GC pause' ? endOfMatch(ROW, text, 0) : -1;
+      if (at >= 0) this.whole(text, at);
+      return at >= 0;
+    }
+    const end = stamp.at === 0 ? readYoungLine(text, stamp.eventAt, this.readings.line, this) : -1;
+    if (end >= 0 && end < text.length) this.whole(text, end + 1);
+    return end >= 0;
+  }
+
+  /** Whether a line outside the brackets is of use. */
+  private aside(text: string): boolean {
+    const workers = this.announcement && SHENANDOAH_WORKERS.exec(text);
+    if (workers) this.workers = Number(workers[1]);
+    return this.header.read(text) || this.rotation.read(text) || this.shenandoah.read(text, NO_CLOCKS);
   }
 
   private concurrent([text, name, seconds, otherSeconds]: RegExpExecArray, endMs: number): void {
@@ -198,8 +222,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     let match: RegExpExecArray | null;
     if (event.young || line[at + 1] === 'G' || endOfMatch(DETAIL, line, at) < 0) return null;
     if ((match = execAt(G1_PHASE, line, at))) {
-      readings.phase(match[1], decimal(match[2]));
-      readings.counter(WORKERS, Number(match[3]));
+      readings.phase(NAMES.at(match[1]), decimal(match[2]));
+      if (match[3]) readings.counter(WORKERS, decimal(match[3]));
     } else if ((match = execAt(G1_SIZES, line, at))) {
       const eden = changeAt('Eden', match, 1);
       event.regions = [eden, changeOf('Survivor', sizeAt(match, 9), sizeAt(match, 11))];

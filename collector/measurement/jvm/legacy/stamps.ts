@@ -2,6 +2,8 @@
  * The date and the uptime before an event. The JVM prints each part separately, so two threads can leave
  * `12.345: 12.345: [` or `12.34512.346: : [`. They are therefore read backwards from the event.
  */
+import { SPACE } from '../../logs/ascii';
+import { dateMsAt } from '../../logs/dates';
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
 import { endOfMatch } from '../../logs/scan';
 import { execAt, secondsToMs } from '../figures';
@@ -13,14 +15,16 @@ export const PHASE = String.raw`(?:Pause|Concurrent) [A-Za-z]`;
 
 const DATE = String.raw`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d{3}[+-]\d{4}`;
 const DATE_LENGTH = '2000-01-01T00:00:00.000+0000'.length;
+const MAX_UPTIME_LENGTH = '1234567890.123: '.length;
 const UPTIME = String.raw`(?<=^|[^\d.,+-]|[.,]\d{3}|[+-]\d{4})\d{1,10}[.,]\d{1,9}`;
 const COLONS = String.raw`(?:: {0,2}){1,3}`;
 const CLOCKS = new RegExp(String.raw`(?<=((?:(${DATE})${COLONS})?(?:(${UPTIME})${COLONS})?(?:#\d{1,10}: )?))`, 'y');
-/** Nearly every event begins its line so, and needs no search. */
-const WHOLE_CLOCKS = new RegExp(String.raw`(?:${DATE}: )?(?:\d{1,10}[.,]\d{3}: )?`, 'y');
 const EVENT = new RegExp(
   String.raw`\[(?:${COLLECTION}|${PHASE}|(?:AS)?CMS-concurrent|GC concurrent|ParNew \d)|Total time for which|Application time: `,
 );
+/** Nearly every event begins its line so, and needs no search. */
+const WHOLE_CLOCKS = String.raw`(?:\d\d\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d\d\d[+-]\d\d\d\d: |)(?:\d+[.,]\d\d\d: |)`;
+const WHOLE_CLOCKS_AND_EVENT = new RegExp(String.raw`${WHOLE_CLOCKS}(?=\[GC \(|${EVENT.source})`, 'y');
 /** Text before an event that is the JVM's own, and no envelope's. */
 const OWN_TEXT = /secs\]|->|\[(?:CMS|ParNew|Rescan|weak|YG)|CMS: |[.,]\d{3}: |[+-]\d{4}: |^[:,]|^ ?\(|seconds/;
 
@@ -28,9 +32,6 @@ const MAX_EVENT_LENGTH = 400;
 const YOUNG_AND_HEAP = /\[(?:ParNew|DefNew|PSYoungGen): (\d+)K->[^[\]]{0,60}\] (\d+)K->/;
 const OLD_IN_USE = /\[(?:CMS|Tenured|ParOldGen|PSOldGen): (\d+)K->/;
 const OF_A_CYCLE = /concurrent|remark|cleanup|\(mixed\)|Final /;
-
-const twoDigits = (line: string, at: number): number =>
-  10 * (line.charCodeAt(at) & 0xf) + (line.charCodeAt(at + 1) & 0xf);
 
 export class LegacyStamp implements Stamp {
   readonly uptimeMs: number;
@@ -40,11 +41,12 @@ export class LegacyStamp implements Stamp {
   constructor(
     private readonly line: string,
     readonly eventAt: number,
+    areClocksWhole = endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) === eventAt,
   ) {
-    if (endOfMatch(WHOLE_CLOCKS, line, 0) === eventAt) {
+    const start = eventAt > DATE_LENGTH ? DATE_LENGTH + ': '.length : 0;
+    if (areClocksWhole && eventAt - start <= MAX_UPTIME_LENGTH) {
       this.at = 0;
-      this.dateAt = eventAt > DATE_LENGTH ? 0 : -1;
-      const start = this.dateAt < 0 ? 0 : DATE_LENGTH + ': '.length;
+      this.dateAt = start > 0 ? 0 : -1;
       this.uptimeMs = start < eventAt ? secondsToMs(line, start, eventAt - ': '.length) : NaN;
     } else {
       const match = execAt(CLOCKS, line, eventAt);
@@ -55,14 +57,7 @@ export class LegacyStamp implements Stamp {
   }
 
   get wallMs(): number {
-    const { line, dateAt } = this;
-    if (dateAt < 0) return NaN;
-    const year = 100 * twoDigits(line, dateAt) + twoDigits(line, dateAt + 2);
-    const dayMs = Date.UTC(year, twoDigits(line, dateAt + 5) - 1, twoDigits(line, dateAt + 8));
-    const zoneMinutes = 60 * twoDigits(line, dateAt + 24) + twoDigits(line, dateAt + 26);
-    const minutes = 60 * twoDigits(line, dateAt + 11) + twoDigits(line, dateAt + 14);
-    const utcMinutes = line[dateAt + 23] === '-' ? minutes + zoneMinutes : minutes - zoneMinutes;
-    return dayMs + 60_000 * utcMinutes + secondsToMs(line, dateAt + 17, dateAt + 23);
+    return this.dateAt < 0 ? NaN : dateMsAt(this.line, this.dateAt);
   }
 
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
@@ -84,9 +79,11 @@ export const isTorn = ({ uptimeMs }: Clocks, hasUptime: boolean): boolean => has
 export function legacyStamper(): Stamper<LegacyStamp> {
   let hasUptime = false;
   return (line) => {
-    const eventAt = line.search(EVENT);
+    // Indented rows and the rest of an event begin with no stamp.
+    const clocksEnd = line.charCodeAt(0) > SPACE ? endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) : -1;
+    const eventAt = clocksEnd < 0 ? line.search(EVENT) : clocksEnd;
     if (eventAt < 0) return undefined;
-    const stamp = new LegacyStamp(line, eventAt);
+    const stamp = new LegacyStamp(line, eventAt, clocksEnd >= 0);
     if (isTorn(stamp, hasUptime) || (stamp.at > 0 && OWN_TEXT.test(line.slice(0, stamp.at)))) return undefined;
     hasUptime ||= stamp.uptimeMs >= 0;
     return stamp;

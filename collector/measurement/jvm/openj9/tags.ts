@@ -2,15 +2,17 @@
  * The tags of verbose XML. A log is seldom a well-formed document: it is cut or rotated, and shares its stream with the
  * program's output. So tags are read one by one, and nothing depends on their nesting being whole.
  */
+import { dateMsAt } from '../../logs/dates';
 import type { Stamp } from '../../logs/log';
+import { NAMES } from '../../logs/phrases';
+import { execAt } from '../figures';
 
 const TAG = /<(\/?[a-z][\w-]*)((?:\s[^<>]*)?)\/?>/g;
 /** A tag that is still open at the end of its line. */
 const UNCLOSED = /<[a-z][\w-]*(?:\s[^<>]*)?$/y;
 const MAX_TAG_LENGTH = 2048;
-const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d+/;
 const OLD_TIME = /^(?:[A-Z][a-z]{2} )?([A-Z][a-z]{2} +\d\d?) (\d\d:\d\d:\d\d) (\d{4})$/;
-const TIMED = /<(initialized|exclusive-(?:start|end)|gc-op|af|sys|con|gc) (?:[^<>]* )?timestamp="([^"]{1,40})"/;
+const TIMED = /<(initialized|exclusive-(?:start|end)|gc-op|af|sys|con|gc) (?:[^<>]*? )?timestamp="([^"]+)"/;
 
 export class Tag {
   /** The name of a closing tag begins with its slash. */
@@ -31,7 +33,7 @@ export class Tag {
   /** NaN unless it is a finite number, and not negative. */
   number(attribute: string): number {
     const text = this.text(attribute);
-    const value = text ? Number(text.replace(',', '.')) : NaN;
+    const value = text ? Number(text.includes(',') ? text.replace(',', '.') : text) : NaN;
     return value >= 0 && value <= Number.MAX_SAFE_INTEGER ? value : NaN;
   }
 
@@ -42,7 +44,8 @@ export class Tag {
 
 /** The JVM writes local time without its zone. It is read as UTC, so that every machine reads it alike. */
 function wallMsOf(text: string): number {
-  if (ISO_TIME.test(text)) return Date.parse(/(?:Z|[+-]\d\d:?\d\d)$/.test(text) ? text : `${text}Z`);
+  const wallMs = dateMsAt(text, 0);
+  if (!Number.isNaN(wallMs)) return wallMs;
   const old = OLD_TIME.exec(text);
   return old ? Date.parse(`${old[1]} ${old[3]} ${old[2]} UTC`) : NaN;
 }
@@ -54,8 +57,8 @@ export class Tags {
   read(text: string, take: (tag: Tag) => void): boolean {
     const line = this.carried ? `${this.carried} ${text}` : text;
     let end = 0;
-    for (let match; (TAG.lastIndex = end), (match = TAG.exec(line)); end = match.index + match[0].length)
-      take(new Tag(match[1], match[2]));
+    for (let match; end < line.length && (match = execAt(TAG, line, end)); end = match.index + match[0].length)
+      take(new Tag(NAMES.at(match[1]), match[2]));
     const last = end === line.length ? -1 : line.lastIndexOf('<');
     UNCLOSED.lastIndex = last;
     this.carried = last >= end && line.length - last < MAX_TAG_LENGTH && UNCLOSED.test(line) ? line.slice(last) : '';
@@ -64,7 +67,7 @@ export class Tags {
 }
 
 export function stampOf(line: string): Stamp | undefined {
-  const match = TIMED.exec(line);
+  const match = line.includes('timestamp="') ? TIMED.exec(line) : null;
   const wallMs = match ? wallMsOf(match[2]) : NaN;
   if (!match || Number.isNaN(wallMs)) return undefined;
   // Each file of a rotated set repeats the header, under a later id.

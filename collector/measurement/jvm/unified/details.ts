@@ -1,35 +1,27 @@
 /** The lines that `gc*` and region tracing print within a pause. They are held until the pause's own line, which is last. */
 import { WORKERS } from '../../../run/counters';
 import { MB } from '../../../run/units';
-import { decimal, hexadecimal } from '../../logs/scan';
-import type { LoggedArena } from '../../readings';
-import { CHANGE, type Change, changeAt, changeOf, FRACTION } from '../figures';
+import { DASH, GREATER } from '../../logs/ascii';
+import { Phrases } from '../../logs/phrases';
+import { decimal } from '../../logs/scan';
+import { Cursor } from '../cursor';
+import { type Change, changeOf } from '../figures';
 import type { LogRecorder } from '../log-recorder';
+import { RegionTables } from './regions';
 
 /** The outermost parts of a pause. The debug level adds parts of these, which would be counted twice. */
-const YOUNG_PHASE = new RegExp(String.raw`^ {2}([A-Z][\w ]* (?:Collection Set|Heap Roots)|Other): ${FRACTION} ?ms$`);
-const FULL_PHASE = new RegExp(
-  String.raw`^(Phase \d: .*|\w+ Phase|(?:Pre|Post) Compact|Adjust (?:Roots|Pointers)|Forward) ${FRACTION}ms$`,
-);
+const YOUNG_PHASE = /^ {2}([A-Z][\w ]* (?:Collection Set|Heap Roots)|Other):$/;
+const FULL_PHASE = /^(Phase \d: .*|\w+ Phase|(?:Pre|Post) Compact|Adjust (?:Roots|Pointers)|Forward)$/;
 const NUMBERED = 'Phase ';
-const REGION_COUNT = /^(Eden|Survivor|Old|Archive|Humongous) regions: (\d{1,9})->(\d{1,9})/;
-const GENERATION = new RegExp(String.raw`^(PSYoungGen|ParOldGen|PSOldGen|DefNew|Tenured|ParNew|CMS): ${CHANGE}`);
+/** By the words before a duration. */
+const PHASES = new Phrases((words) => (YOUNG_PHASE.exec(words) ?? FULL_PHASE.exec(words))?.[1]);
+/** By the words before a colon. */
+const SPACES = new Phrases((words) => ({
+  regions: /^(Eden|Survivor|Old|Archive|Humongous) regions$/.exec(words)?.[1],
+  generation: /^(?:PSYoungGen|ParOldGen|PSOldGen|DefNew|Tenured|ParNew|CMS)$/.exec(words)?.[0],
+}));
 const WORKER_COUNT = /^Using (\d{1,5}) (?:of \d+ )?workers (?!.*for (?:concurrent|marking$))/i;
 const FAILURE = /^(?:To-space exhausted|Promotion failed|Concurrent mode failure)$/;
-const ADDRESS = String.raw`0x0*([\da-f]{1,16})`;
-const REGION = new RegExp(String.raw`^\| *\d+\|${ADDRESS}, ${ADDRESS}, ${ADDRESS}\| *\d+%\| *([A-Z]+) *\|`);
-const REGION_KINDS: Readonly<Record<string, string>> = {
-  E: 'Eden',
-  S: 'Survivor',
-  O: 'Old',
-  HS: 'Humongous',
-  HC: 'Humongous',
-  F: 'Free',
-  A: 'Archive',
-  OA: 'Archive',
-  CA: 'Archive',
-};
-const MAX_REGIONS = 65_536;
 /** More than any pause has, so that one which never ends takes no more room. */
 const MAX_DETAILS = 64;
 
@@ -41,28 +33,18 @@ export class PauseDetails {
   private phases: { name: string; durationMs: number }[] = [];
   private readonly regionCounts: Change[] = [];
   private generations: Change[] = [];
-  /** G1 prints its table of regions as a pause starts, and again as it ends. */
-  private tables: LoggedArena[][] = [];
+  private regions: RegionTables | undefined = undefined;
 
   constructor(readonly id: number) {}
 
   /** Whether the message was one of these lines. */
   read(message: string): boolean {
     const initial = message[0];
-    if (initial === '|') return this.region(message);
+    if (initial === '|') return this.regions?.addRow(message) ?? false;
     if (this.phases.length + this.regionCounts.length + this.generations.length > MAX_DETAILS) return false;
-    // Each pattern that is tried costs as much as a line's stamp, so a line's first and last letters choose among them.
-    const isTimed = message[message.length - 1] === 's';
-    let match: RegExpExecArray | null;
-    if (isTimed && (match = (initial === ' ' ? YOUNG_PHASE : FULL_PHASE).exec(message))) {
-      this.phase(match[1], decimal(match[2]));
-    } else if (initial === 'U') {
-      if (!(match = WORKER_COUNT.exec(message))) return false;
-      this.workers = decimal(match[1]);
-    } else if ((match = REGION_COUNT.exec(message))) {
-      this.regionCounts.push(changeOf(match[1], decimal(match[2]), decimal(match[3])));
-    } else if ((match = GENERATION.exec(message))) this.generations.push(changeAt(match[1], match, 2));
-    else if (message.startsWith('Heap Regions:')) this.tables = [...this.tables.slice(-1), []];
+    if (initial === 'U') return this.readWorkers(message);
+    if (this.readPhase(message) || (initial !== ' ' && this.readSpace(message))) return true;
+    if (message.startsWith('Heap Regions:')) (this.regions ??= new RegionTables()).begin();
     else if (FAILURE.test(message)) this.failure = message;
     else return false;
     return true;
@@ -94,21 +76,38 @@ export class PauseDetails {
     recorder.sizes({ heap, spaces, metadata: this.metadata });
     readings.counter(WORKERS, this.workers);
     for (const { name, durationMs } of this.phases) readings.phase(name, durationMs);
-    if (this.tables.length === 0) return;
-    const [after, before] = this.tables.filter((table) => table.length > 0).reverse();
-    if (after) readings.snapshot(after, before);
+    this.regions?.record(readings);
   }
 
-  private region(message: string): boolean {
-    const match = REGION.exec(message);
-    const table = this.tables.at(-1);
-    if (!match || !table || table.length === MAX_REGIONS) return false;
-    const address = hexadecimal(match[1]);
-    const top = hexadecimal(match[2]);
-    const end = hexadecimal(match[3]);
-    if (!(address <= top && top <= end && address < end && address > (table.at(-1)?.address ?? -1))) return false;
-    const space = REGION_KINDS[match[4]] ?? match[4];
-    table.push({ address, space, sizeBytes: end - address, allocatedBytes: top - address, freeBytes: end - top });
+  private readWorkers(message: string): boolean {
+    const match = WORKER_COUNT.exec(message);
+    if (match) this.workers = decimal(match[1]);
+    return match !== null;
+  }
+
+  private readPhase(message: string): boolean {
+    const cursor = new Cursor(message, message.length);
+    const durationMs = cursor.millisecondsBack();
+    const name = Number.isNaN(durationMs) ? undefined : PHASES.at(message, 0, cursor.at);
+    if (name) this.phase(name, durationMs);
+    return name !== undefined;
+  }
+
+  /** `Eden regions: 12->0(9)`, or `ParNew: 12K->3K(20K)`. */
+  private readSpace(message: string): boolean {
+    const colonAt = message.indexOf(':');
+    if (colonAt < 0) return false;
+    const { regions, generation } = SPACES.at(message, 0, colonAt);
+    if (generation) {
+      const change = new Cursor(message, message.indexOf('>')).changeAround(generation);
+      if (change) this.generations.push(change);
+      return change !== undefined;
+    }
+    const cursor = new Cursor(message, colonAt + ': '.length);
+    const before = cursor.figure();
+    const after = cursor.skip(DASH) && cursor.skip(GREATER) ? cursor.figure() : NaN;
+    if (!regions || Number.isNaN(before + after)) return false;
+    this.regionCounts.push(changeOf(regions, before, after));
     return true;
   }
 

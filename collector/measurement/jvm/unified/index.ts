@@ -23,5 +23,5 @@ export const UNIFIED_LOG: LogFormat<UnifiedStamp> = {
   detect: ({ headText }) => UNIFIED.test(headText),
   open: (readings) => new UnifiedReader(readings),
   stamper: unifiedStamper,
-  ids: { first: 0, name: (id) => `GC(${id})` },
+  ids: { first: 0, mayNest: true, name: (id) => `GC(${id})` },
 };

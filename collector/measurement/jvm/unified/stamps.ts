@@ -2,6 +2,23 @@
  * The bracketed fields before a message. The user chooses which there are, so any of six clocks, or none, may be there.
  * This runs on every line, and so reads them by hand.
  */
+import {
+  CLOSE_ROUND,
+  CLOSE_SQUARE,
+  COMMA,
+  DASH,
+  isDigit,
+  OPEN_SQUARE,
+  POINT,
+  SMALL_D,
+  SMALL_M,
+  SMALL_N,
+  SMALL_S,
+  SMALL_T,
+  SPACE,
+  ZERO,
+} from '../../logs/ascii';
+import { dateMsAt } from '../../logs/dates';
 import type { Stamp, Stamper } from '../../logs/log';
 import { decimal, endOfMatch } from '../../logs/scan';
 import { secondsToMs } from '../figures';
@@ -15,12 +32,14 @@ const OWN_MESSAGE = new RegExp(
   'y',
 );
 const UNDECORATED = new RegExp(String.raw`GC\(\d{1,10}\) |(?<=^| )(?:${OWN_WORDS})`, 'g');
+/** A remark or a cleanup has the id of its cycle, and may come again. */
+const ONCE_A_COLLECTION = /(?:y: )?Pause (?:Young|Full|Init Mark|Mark Start)/y;
 const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
-const DATE = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[.,]\d+(?:Z|[+-]\d\d:?\d\d)/;
 const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
 const TAGS = /(?:gc|safepoint)[, \]]/y;
-/** A collection's line with the default fields, perhaps after the time of day: nearly every line of most logs. */
-const USUAL = /(?:\[\d\d\d\d-[\d:.T+-]*\])?\[\d+\.\d\d\ds\]\[[idt][a-z ]*\]\[gc[a-z, ]*\] GC\(\d+\) /y;
+/** A collection's or a safepoint's line with the default fields, perhaps after the time of day: nearly every line of most logs. */
+const USUAL =
+  /(?:\[\d\d\d\d-[\d:.T+-]*\]|)\[\d+\.\d\d\ds\]\[[idt][a-z ]*\]\[[gs][a-z, ]*\] (?:GC\(\d+\) |(?=Safepoint "))/y;
 
 const MAX_FIELDS = 12;
 const MAX_FIELD_LENGTH = 256;
@@ -28,20 +47,14 @@ const MAX_USUAL_LENGTH = 128;
 const MAX_ID_DIGITS = 10;
 /** `timemillis` is told from `uptimemillis` by its length. */
 const WALL_DIGITS = 12;
-const [OPEN, SPACE, DASH, POINT, COMMA, CLOSE_ROUND] = Array.from('[ -.,)', (sign) => sign.charCodeAt(0));
-const ZERO = 0x30;
-const [D, M, N, S, T] = Array.from('dmnst', (letter) => letter.charCodeAt(0));
 
 function digitsEnd(line: string, start: number): number {
   let at = start;
-  while (line.charCodeAt(at) >= 0x30 && line.charCodeAt(at) <= 0x39) at++;
+  while (at < line.length && isDigit(line.charCodeAt(at))) at++;
   return at;
 }
 
-function matchesAt(pattern: RegExp, line: string, at: number): boolean {
-  pattern.lastIndex = at;
-  return pattern.test(line);
-}
+const matchesAt = (pattern: RegExp, line: string, at: number): boolean => endOfMatch(pattern, line, at) >= 0;
 
 export class UnifiedStamp implements Stamp {
   uptimeMs = NaN;
@@ -72,8 +85,14 @@ export class UnifiedStamp implements Stamp {
   }
 
   get wallMs(): number {
-    const date = this.dateAt < 0 ? null : DATE.exec(this.line.slice(this.dateAt));
-    return date ? Date.parse(date[0].replace(',', '.')) : this.epochMs;
+    return this.dateAt < 0 ? this.epochMs : dateMsAt(this.line, this.dateAt);
+  }
+
+  get concludes(): boolean {
+    const { line, messageAt } = this;
+    const initial = messageAt < line.length ? line[messageAt] : '';
+    const mayBeReport = (initial === 'P' || initial === 'y') && line.charCodeAt(line.length - 1) === SMALL_S;
+    return mayBeReport && !this.isDetail && matchesAt(ONCE_A_COLLECTION, line, messageAt);
   }
 
   get hasClock(): boolean {
@@ -89,15 +108,17 @@ export class UnifiedStamp implements Stamp {
       at = line.indexOf(']') + ']['.length;
     }
     let uptimeMs = 0;
-    for (let code; (code = line.charCodeAt(at)) !== S; at++) if (code !== POINT) uptimeMs = 10 * uptimeMs + code - ZERO;
+    for (let code; (code = line.charCodeAt(at)) !== SMALL_S; at++)
+      if (code !== POINT) uptimeMs = 10 * uptimeMs + code - ZERO;
     const level = line.charCodeAt(at + 's]['.length);
-    let id = 0;
-    for (let at = end - ') '.length - 1, scale = 1, code; (code = line.charCodeAt(at)) >= ZERO; at--, scale *= 10)
-      id += scale * (code - ZERO);
-    this.isDetail = level === D || level === T;
+    this.isDetail = level === SMALL_D || level === SMALL_T;
     this.uptimeMs = uptimeMs;
-    this.id = id;
     this.messageAt = end;
+    at = end - ') '.length;
+    if (line.charCodeAt(at) !== CLOSE_ROUND) return this;
+    let id = 0;
+    for (let scale = 1, code; isDigit((code = line.charCodeAt(--at))); scale *= 10) id += scale * (code - ZERO);
+    this.id = id;
     return this;
   }
 
@@ -105,7 +126,7 @@ export class UnifiedStamp implements Stamp {
   readFields(): boolean {
     const { line } = this;
     let at = this.at;
-    for (let fields = 0; line.charCodeAt(at) === OPEN; fields++) {
+    for (let fields = 0; line.charCodeAt(at) === OPEN_SQUARE; fields++) {
       const end = line.indexOf(']', at);
       if (end < 0 || end - at > MAX_FIELD_LENGTH || fields === MAX_FIELDS) return false;
       if (this.readField(at + 1)) this.knownFields++;
@@ -133,23 +154,23 @@ export class UnifiedStamp implements Stamp {
     const after = line.charCodeAt(end);
     if (end === start) {
       if (!matchesAt(LEVEL, line, start)) return matchesAt(TAGS, line, start);
-      this.isDetail = after === D || after === T;
+      this.isDetail = after === SMALL_D || after === SMALL_T;
     } else if (after === POINT || after === COMMA) {
       const unitAt = digitsEnd(line, end + 1);
-      if (line.charCodeAt(unitAt) !== S || end - start > MAX_ID_DIGITS) return false;
+      if (line.charCodeAt(unitAt) !== SMALL_S || end - start > MAX_ID_DIGITS) return false;
       this.uptimeMs = secondsToMs(line, start, unitAt);
     } else if (after === DASH) {
       if (line[start + 'yyyy-mm-dd'.length] !== 'T') return false;
       this.dateAt = start;
-    } else if (after === M && line.charCodeAt(end + 1) === S) {
+    } else if (after === SMALL_M && line.charCodeAt(end + 1) === SMALL_S) {
       if (end - start >= WALL_DIGITS) this.epochMs = decimal(line, start, end);
       else if (Number.isNaN(this.uptimeMs)) this.uptimeMs = decimal(line, start, end);
-    } else if (after === N && line.charCodeAt(end + 1) === S) {
+    } else if (after === SMALL_N && line.charCodeAt(end + 1) === SMALL_S) {
       // Of two such clocks the second is uptime; one alone could be either.
       if (++this.nanoClocks === 1 && this.uptimeMs >= 0) return true;
       this.uptimeMs = Number(line.slice(start, end)) / 1e6;
       this.zeroUnknown = this.nanoClocks === 1;
-    } else if (after === SPACE || line[end] === ']') {
+    } else if (after === SPACE || after === CLOSE_SQUARE) {
       if (this.numberFields++ === 0) this.process = line.slice(start, end);
     } else return false;
     return true;
@@ -183,8 +204,9 @@ export function unifiedStamper(): Stamper<UnifiedStamp> {
   return (line) => {
     const usualEnd = endOfMatch(USUAL, line, 0);
     if (usualEnd > 0 && usualEnd < MAX_USUAL_LENGTH && !line.includes('[', usualEnd)) {
-      hasClock = true;
-      return new UnifiedStamp(line, 0).readUsual(usualEnd);
+      const usual = new UnifiedStamp(line, 0).readUsual(usualEnd);
+      hasClock ||= usual.id !== undefined;
+      return usual;
     }
     // In a log that has a clock, a line without it only looks like the JVM's.
     const stamp = decoratedFrom(line, 0) ?? (hasClock ? undefined : undecorated(line));

@@ -2,27 +2,21 @@
  * JSON of any shape: a record a line, after a prefix or not, or a whole document on one line or many. It is scanned, not
  * parsed, so that it streams and may be cut short. A record is a value at the top or in an array.
  */
+import { BACKSLASH } from '../ascii';
 import type { Stamper } from '../log';
 import { type LineSink, type Recognizer, unwrap } from './envelope';
+import { JOURNALD_KEY, withTextMessages } from './journald';
+import { JsonLines, MAX_DEPTH, rankOf } from './json-lines';
 import { type Field, MessageKeys, MessageLines, unescaped } from './messages';
-import { joinSources, sourceInPrefix, sourceRank } from './sources';
+import { joinSources, sourceInPrefix } from './sources';
 
 const OPENING = /^\s*(?:[[{]\s*$|\[[\s[]*(?:"|\{\s*(?:"|$)))|\{\s*"(?!")/;
 /** A further line of a document. Any other was written between its lines. */
 const GOING_ON = /^\s*(?:["\]}]|[[{,][\s[{]*(?:["\]}]|$)|(?:-?[\d.]+|true|false|null),?\s*$)/;
 const TOKEN = /["[\]{}]/g;
 const AFTER_KEY = /\s*:\s*(\d*)/y;
-const BACKSLASH = 0x5c;
-const MAX_DEPTH = 64;
 /** An array of strings is handed on in parts. */
 const MAX_FIELDS = 4096;
-const MAX_KNOWN_KEYS = 4096;
-
-const MAX_PARSED_LENGTH = 65_536;
-
-interface Json {
-  readonly [key: string]: Json | string | number | boolean | null;
-}
 
 interface Scope {
   readonly isArray: boolean;
@@ -31,14 +25,6 @@ interface Scope {
   /** An object that is not a record shares these with the record that holds it. */
   readonly fields: (Field & { readonly line: number })[];
   readonly source: string[];
-}
-
-function parsed(text: string): Json | undefined {
-  try {
-    return JSON.parse(text) as Json;
-  } catch {
-    return undefined;
-  }
 }
 
 /** The end of the line, if the string has none. */
@@ -53,8 +39,10 @@ function closingQuote(text: string, start: number): number {
 
 class JsonRecords implements LineSink {
   private readonly messages: MessageLines;
+  /** A line in parts may have lines of the other channel between them. */
+  private readonly stderr: MessageLines;
   private readonly scopes: Scope[] = [];
-  private readonly ranks = new Map<string, number | null>();
+  private readonly lines = new JsonLines();
   private outerSource = '';
   private found = false;
 
@@ -64,6 +52,7 @@ class JsonRecords implements LineSink {
     private readonly stampOf: Stamper,
   ) {
     this.messages = new MessageLines(inner);
+    this.stderr = new MessageLines(inner);
   }
 
   push(text: string, source: string, line: number, follows: boolean): void {
@@ -85,30 +74,17 @@ class JsonRecords implements LineSink {
   end(): void {
     this.closeAll();
     this.messages.flush();
+    this.stderr.flush();
     this.inner.end();
   }
 
-  /** Most lines are one object with the text at its top, and the engine's own parser is several times faster at that. */
   private takeUsual(text: string, source: string, line: number): boolean {
     const { usual } = this.keys;
-    if (usual === undefined || text[0] !== '{' || text.length > MAX_PARSED_LENGTH) return false;
-    const record = parsed(text);
-    const message = record?.[usual];
-    if (!record || typeof message !== 'string') return false;
-    const parts = this.sourceIn(record, [], 0);
-    this.messages.push(message, parts.length > 0 ? joinSources(source, ...new Set(parts)) : source, line);
+    const message = usual === undefined ? undefined : this.lines.read(text, usual);
+    if (!message) return false;
+    const channel = message.isStderr ? this.stderr : this.messages;
+    channel.push(message.text, source ? joinSources(source, message.source) : message.source, line);
     return true;
-  }
-
-  private sourceIn(record: Json, parts: string[], depth: number): string[] {
-    for (const key in record) {
-      const value = record[key];
-      if (typeof value !== 'object') {
-        const rank = this.rankOf(key);
-        if (rank !== undefined) parts[rank] = String(value);
-      } else if (value && !Array.isArray(value) && depth < MAX_DEPTH) this.sourceIn(value, parts, depth + 1);
-    }
-    return parts;
   }
 
   private scan(text: string, start: number, line: number): void {
@@ -142,16 +118,9 @@ class JsonRecords implements LineSink {
     const named = raw === 'value' && scope.key === 'field' ? scope.fields.at(-1) : undefined;
     if (number !== undefined) scope.key = named?.raw ?? raw;
     else if (scope.fields.push({ key: scope.key, raw, line }) >= MAX_FIELDS) this.handOn(scope);
-    const rank = number === '' ? undefined : this.rankOf(scope.key);
-    if (rank !== undefined) scope.source[rank] = number ?? raw;
+    const rank = number === '' ? null : rankOf(scope.key);
+    if (rank !== null) scope.source[rank] = number ?? raw;
     return end + 1;
-  }
-
-  private rankOf(key: string): number | undefined {
-    const { ranks } = this;
-    let rank = ranks.get(key);
-    if (rank === undefined && ranks.size < MAX_KNOWN_KEYS) ranks.set(key, (rank = sourceRank(key) ?? null));
-    return rank ?? undefined;
   }
 
   private close(): void {
@@ -179,6 +148,8 @@ export const recognizeJson: Recognizer = (sample, stampOf) => {
   if (!sample.some(({ text }) => OPENING.test(text))) return undefined;
   const keys = new MessageKeys(stampOf);
   const envelope = (inner: LineSink): LineSink => new JsonRecords(inner, keys, stampOf);
-  unwrap(envelope, sample);
-  return keys.usual === undefined ? undefined : envelope;
+  const withBytes = (inner: LineSink): LineSink => withTextMessages(envelope(inner));
+  unwrap(withBytes, sample);
+  if (keys.usual === undefined) return undefined;
+  return keys.usual === JOURNALD_KEY ? withBytes : envelope;
 };

@@ -2,6 +2,7 @@
 import { MAX_LINE_BYTES } from '../../../files/input/limits';
 import { plainText } from '../../../files/input/text';
 import type { Stamper } from '../log';
+import { endOfMatch } from '../scan';
 import type { LineSink } from './envelope';
 
 export interface Field {
@@ -14,16 +15,22 @@ export interface Field {
 const FIGURE = /^\d[\d:.TZ+ -]{9,}$/;
 const MAX_KEYS = 16;
 
-const ESCAPE = /\\(?:u([\da-fA-F]{4})|x([\da-fA-F]{2})|(.))/g;
-const ESCAPED: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
+const ESCAPED: Readonly<Record<string, string | undefined>> = { n: '\n', r: '\r', t: '\t' };
+const CODED = /u[\da-fA-F]{4}|x[\da-fA-F]{2}/y;
 
 /** JSON's escapes and Go's. Unlike `JSON.parse`, it takes a string that was cut short. */
 export function unescaped(raw: string): string {
-  if (!raw.includes('\\')) return raw;
-  return raw.replaceAll(ESCAPE, (_, wide?: string, narrow?: string, letter = '') => {
-    const code = wide ?? narrow;
-    return code ? String.fromCharCode(parseInt(code, 16)) : (ESCAPED[letter as string] ?? letter);
-  });
+  let text = '';
+  let start = 0;
+  for (let at; (at = raw.indexOf('\\', start)) >= 0 && at + 1 < raw.length;) {
+    const letter = raw[at + 1];
+    const codeEnd = letter === 'u' || letter === 'x' ? endOfMatch(CODED, raw, at + 1) : -1;
+    const character =
+      codeEnd < 0 ? (ESCAPED[letter] ?? letter) : String.fromCharCode(parseInt(raw.slice(at + 2, codeEnd), 16));
+    text += raw.slice(start, at) + character;
+    start = Math.max(codeEnd, at + 2);
+  }
+  return text + raw.slice(start);
 }
 
 /** Whether some line of the text is the runtime's, perhaps in a further envelope. */
@@ -68,7 +75,7 @@ export class MessageLines {
     this.pending = undefined;
     const text = plainText(goesOn ? pending.text + message : message);
     let start = 0;
-    for (let end; (end = text.indexOf('\n', start)) >= 0; start = end + 1, line += lineStep) {
+    for (let end; start < text.length && (end = text.indexOf('\n', start)) >= 0; start = end + 1, line += lineStep) {
       inner.push(text.slice(start, end), source, line, start > 0);
     }
     if (start === text.length) this.keepsLineEnds ||= start > 0;

@@ -3,17 +3,21 @@
  * the prefix is learnt from lines whose stamp says where it ends, and then taken off those that have no stamp.
  */
 import { MAX_LINE_BYTES } from '../../../files/input/limits';
-import type { Recognizer } from './envelope';
-import { joinSources, sourceInPrefix, withoutTimes } from './sources';
+import type { Stamper } from '../log';
+import { endOfMatch } from '../scan';
+import type { LineSink, Recognizer } from './envelope';
+import { joinSources, likenessOf, sourceInPrefix } from './sources';
 
 /** A shape that fewer records have is the program's own output, which a record was written after. */
 const LEAST_SHARE = 0.2;
 const LEAST_PREFIXED_SHARE = 0.8;
 const MAX_PREFIX_LENGTH = 512;
 const MAX_KNOWN_PREFIXES = 1024;
+const MAX_BEGUN_LINES = 16;
+const RECENT_PREFIXES = 8;
 const PART = /([\w.+-]+)|(\s+)|./g;
 /** Kubernetes writes a long line in parts, and marks all but the last. */
-const PARTIAL = / std(?:out|err) P $/;
+const CHANNEL = / (stdout|stderr) ([PF]) ?$/;
 
 /** A pattern for the prefix with any words and numbers. Blanks after its end are the runtime's, but for the first. */
 function shapeOf(prefix: string): string {
@@ -22,6 +26,87 @@ function shapeOf(prefix: string): string {
     word ? String.raw`[\w.+-]+` : blanks ? String.raw`\s+` : `\\${part}`,
   );
   return String.raw`\s*${shape.replace(/^\\s\+/, '')}${body === prefix ? '' : String.raw`(?:\s|$)`}`;
+}
+
+/** What a prefix says. */
+interface Prefix {
+  readonly source: string;
+  readonly isPartial: boolean;
+  /** The source with its channel: another's lines may come between the parts of a line. */
+  readonly writer: string;
+}
+
+/** One that has been seen before a record, and a pattern for those that say the same. */
+interface KnownPrefix extends Prefix {
+  readonly alike: RegExp;
+}
+
+function meaningOf(prefix: string): Prefix {
+  const source = sourceInPrefix(prefix);
+  const [, channel, mark] = CHANNEL.exec(prefix) ?? [];
+  return { source, isPartial: mark === 'P', writer: `${source} ${channel}` };
+}
+
+class Unprefixed implements LineSink {
+  /** The first parts of lines, by their writers. */
+  private readonly begun = new Map<string, string>();
+  /** By their patterns. */
+  private readonly known = new Map<string, KnownPrefix>();
+  /** The latest of those first. To try a few costs less than to work out a line's own pattern. */
+  private recent: KnownPrefix[] = [];
+
+  /** Unless all prefixes have one shape, one that is known may be only the start of a line's own. */
+  constructor(
+    private readonly inner: LineSink,
+    private readonly shape: RegExp,
+    private readonly hasOneShape: boolean,
+    private readonly stampOf: Stamper,
+  ) {}
+
+  push(text: string, outerSource: string, line: number, follows: boolean): void {
+    for (const prefix of this.recent) {
+      const length = endOfMatch(prefix.alike, text, 0);
+      if (length > 0 && (this.hasOneShape || length === endOfMatch(this.shape, text, 0)))
+        return this.handOn(text.slice(length), prefix, outerSource, line, follows);
+    }
+    let length = Math.max(0, endOfMatch(this.shape, text, 0));
+    const likeness = likenessOf(text.slice(0, length));
+    let prefix: Prefix | undefined = this.recall(likeness);
+    if (!prefix) {
+      // The shape may also fit the first words of a line that has no prefix.
+      const at = this.stampOf(text.trimEnd())?.at;
+      const isSure = at === length && length > 0;
+      if (at !== undefined && (length === 0 || at < length)) length = at;
+      prefix = meaningOf(text.slice(0, length));
+      if (isSure && this.known.size < MAX_KNOWN_PREFIXES)
+        this.known.set(likeness, { ...prefix, alike: new RegExp(likeness, 'y') });
+    }
+    this.handOn(text.slice(length), prefix, outerSource, line, follows);
+  }
+
+  end(): void {
+    this.inner.end();
+  }
+
+  private recall(likeness: string): Prefix | undefined {
+    const prefix = this.known.get(likeness);
+    if (prefix) this.recent = [prefix, ...this.recent.slice(0, RECENT_PREFIXES - 1)];
+    return prefix;
+  }
+
+  private handOn(
+    text: string,
+    { source, isPartial, writer }: Prefix,
+    outerSource: string,
+    line: number,
+    follows: boolean,
+  ): void {
+    const { begun } = this;
+    const whole = begun.size > 0 ? (begun.get(writer) ?? '') + text : text;
+    if (begun.size > 0) begun.delete(writer);
+    if (isPartial && whole.length < MAX_LINE_BYTES && begun.size < MAX_BEGUN_LINES) begun.set(writer, whole);
+    else this.inner.push(whole, outerSource ? joinSources(outerSource, source) : source, line, follows);
+  }
 }
 
 export const recognizePrefix: Recognizer = (sample, stampOf) => {
@@ -38,36 +123,7 @@ export const recognizePrefix: Recognizer = (sample, stampOf) => {
   const common = [...counts].filter(([, count]) => count >= LEAST_SHARE * prefixes.length).sort((a, b) => b[1] - a[1]);
   if (common.length === 0) return undefined;
   const pattern = new RegExp(common.map(([shape]) => shape).join('|'), 'y');
-  const lengthIn = (text: string): number => {
-    pattern.lastIndex = 0;
-    return pattern.test(text) ? pattern.lastIndex : 0;
-  };
-  if (prefixes.filter((prefix) => lengthIn(prefix) > 0).length < LEAST_PREFIXED_SHARE * prefixes.length)
+  if (prefixes.filter((prefix) => endOfMatch(pattern, prefix, 0) > 0).length < LEAST_PREFIXED_SHARE * prefixes.length)
     return undefined;
-
-  return (inner) => {
-    let begun = '';
-    /** The sources in prefixes that have been seen before a record, by those prefixes without their times. */
-    const known = new Map<string, string>();
-    return {
-      push(text, outerSource, line, follows) {
-        let length = lengthIn(text);
-        const timeless = withoutTimes(text.slice(0, length));
-        let source = length > 0 ? known.get(timeless) : undefined;
-        if (source === undefined) {
-          // The shape may also fit the first words of a line that has no prefix.
-          const at = stampOf(text.trimEnd())?.at;
-          const isSure = at === length;
-          if (at !== undefined && (length === 0 || at < length)) length = at;
-          source = sourceInPrefix(text.slice(0, length));
-          if (isSure && known.size < MAX_KNOWN_PREFIXES) known.set(timeless, source);
-        }
-        const rest = begun + text.slice(length);
-        begun =
-          text[length - 'P '.length] === 'P' && PARTIAL.test(timeless) && rest.length < MAX_LINE_BYTES ? rest : '';
-        if (!begun) inner.push(rest, outerSource ? joinSources(outerSource, source) : source, line, follows);
-      },
-      end: () => inner.end(),
-    };
-  };
+  return (inner) => new Unprefixed(inner, pattern, common.length === 1, stampOf);
 };

@@ -30,11 +30,24 @@ const MARK = /^[A-Z]$/;
 /** A process manager may number its processes: `[0] `, `0|app  | `. */
 const INDEX = /^\[?(\d{1,7})[\]|]/;
 
-/** What the prefixes of one source's lines mostly have in common. */
-export const withoutTimes = (prefix: string): string => prefix.replaceAll(TIME, ' ');
+/** A number that stands alone, as a line's own or a count of seconds does. */
+const NUMBER = /(?<![^\s(])\d[\d./-]*(?![^\s,;)])/;
+const VARYING = new RegExp(`${TIME.source}|${NUMBER.source}`, 'g');
+
+/** A pattern for just this text. */
+export const literally = (text: string): string => text.replaceAll(/[^\w\s]/g, String.raw`\$&`);
+
+/** A pattern for the prefixes that differ from this one only in digits that are no part of their source. */
+export function likenessOf(prefix: string): string {
+  const figures = prefix.match(VARYING) ?? [];
+  return prefix
+    .split(VARYING)
+    .map((text, index) => literally(text) + literally(figures[index] ?? '').replaceAll(/\d/g, String.raw`\d`))
+    .join('');
+}
 
 /** `web-1` from `web-1  | 2031-03-04T05:06:07Z `. */
 export function sourceInPrefix(prefix: string): string {
-  const words = withoutTimes(prefix).match(WORD) ?? [];
+  const words = prefix.replaceAll(TIME, ' ').match(WORD) ?? [];
   return joinSources(INDEX.exec(prefix)?.[1], ...words.filter((word) => !NO_NAME.test(word) && !MARK.test(word)));
 }

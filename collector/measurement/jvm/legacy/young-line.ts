@@ -1,0 +1,42 @@
+/**
+ * A young collection that is whole on its line, as nearly all of Serial's, Parallel's and CMS's are. One pattern reads it
+ * in half the time that following its brackets takes. Invariant: both give the same event.
+ */
+import { NAMES } from '../../logs/phrases';
+import { decimal } from '../../logs/scan';
+import { KB } from '../../../run/units';
+import { type Change, changeOf, execAt, HEAP, secondsToMs } from '../figures';
+import type { EventListener } from './brackets';
+import { LegacyEvent, YOUNG } from './event';
+
+const CHANGE = String.raw`(\d+)K->(\d+)K\((\d+)K\)`;
+const FRACTION = String.raw`\d+[.,]\d+`;
+/** The generation's bracket may have stamps and a duration of its own. */
+const GENERATION = String.raw`(?:\d[\d.,:+T -]*: )?\[(DefNew|ParNew|PSYoungGen): ${CHANGE}(?:, ${FRACTION} secs)?\] `;
+const YOUNG_LINE = new RegExp(
+  String.raw`\[GC(?: \((Allocation Failure|GCLocker Initiated GC)\))? *(?:${GENERATION})?${CHANGE}, (${FRACTION}) secs\](?=$| \[Times: [^[]*\]$)`,
+  'y',
+);
+const [CAUSE, COLLECTOR, YOUNG_SIZES, HEAP_SIZES, SECONDS] = [1, 2, 3, 6, 9];
+
+const changeIn = (name: string, match: RegExpExecArray, group: number): Change =>
+  changeOf(name, decimal(match[group]) * KB, decimal(match[group + 1]) * KB, decimal(match[group + 2]) * KB);
+
+const isExact = ({ before, after, capacityAfter }: Change): boolean =>
+  before + after + capacityAfter <= Number.MAX_SAFE_INTEGER;
+
+/** Gives where it ends, or -1 if there is none such here. */
+export function readYoungLine(line: string, at: number, lineNumber: number, listener: EventListener): number {
+  const match = execAt(YOUNG_LINE, line, at);
+  if (!match) return -1;
+  const young = match[COLLECTOR] ? changeIn(YOUNG, match, YOUNG_SIZES) : undefined;
+  const heap = changeIn(HEAP, match, HEAP_SIZES);
+  const durationMs = secondsToMs(match[SECONDS]);
+  if (!isExact(heap) || (young && !isExact(young)) || durationMs > Number.MAX_SAFE_INTEGER) return -1;
+  const event = new LegacyEvent('GC', match[CAUSE] && NAMES.at(match[CAUSE]), listener.timeAt(line, at), lineNumber);
+  if (young) event.changed('young', NAMES.at(match[COLLECTOR]), young);
+  event.heap = heap;
+  listener.opened();
+  listener.closed(event, durationMs);
+  return at + match[0].length;
+}
