@@ -4,10 +4,11 @@ import { formatPlace } from '../run/format';
 import type { MemorySeries } from '../run/memory';
 import type { Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
-import { floorOf } from './findings/growth';
+import { METASPACE } from './findings/cause-rules';
+import { floorOf, type Point } from './findings/growth';
 import { lowsOf, pointsOf } from './findings/heap-growth';
 import { crowdsOf, hasTurnover } from './findings/survivor-growth';
-import { liveReadings } from './statistics/live-readings';
+import { afterCollections, liveReadings } from './statistics/live-readings';
 
 /** Less growth is not worth a doubt. */
 const LEAST_BYTES = 16 * MB;
@@ -18,6 +19,16 @@ const LAST_GAIN = 0.15;
 /** The lowest reading of the last of so many parts is this many times that of half a run before. */
 const RISING = { parts: 6, times: 1.3 };
 
+/** The last level, if it is far above the early one and still rising. */
+function builtUp(points: readonly Point[]): number | undefined {
+  const [ats, levels] = [points.map(({ at }) => at), floorOf(points.map(({ bytes }) => bytes))];
+  const [fromBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
+    interpolate(ats, levels, ats[0] + share * (ats[ats.length - 1] - ats[0])),
+  );
+  const isFarAbove = toBytes >= Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes);
+  return isFarAbove && toBytes - lateBytes >= LAST_GAIN * (toBytes - fromBytes) ? toBytes : undefined;
+}
+
 /** Of a heap that has grown unchecked. Sampled survivors tell which line filled it, or that it holds evicted objects. */
 function untraced(run: Run, memory: MemorySeries): string | undefined {
   const { traced, unconfirmed } = liveReadings(run);
@@ -25,12 +36,8 @@ function untraced(run: Run, memory: MemorySeries): string | undefined {
   if (points.length === 0) return undefined;
   if (traced.length >= UNTRACED.readings && points[0].at > UNTRACED.share * points[points.length - 1].at)
     return undefined;
-  const [ats, levels] = [points.map(({ at }) => at), floorOf(points.map(({ bytes }) => bytes))];
-  const [fromBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
-    interpolate(ats, levels, ats[0] + share * (ats[ats.length - 1] - ats[0])),
-  );
-  if (toBytes < Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes)) return undefined;
-  if (toBytes - lateBytes < LAST_GAIN * (toBytes - fromBytes)) return undefined;
+  const toBytes = builtUp(points);
+  if (toBytes === undefined) return undefined;
   if (crowdsOf(run, memory).slice(0, 1).some(hasTurnover)) return undefined;
   const halfwayMs = (points[0].timeMs + points[points.length - 1].timeMs) / 2;
   const main = run.retention
@@ -53,11 +60,23 @@ function rising(run: Run, memory: MemorySeries): string | undefined {
   return `the least that collections leave rose from ${formatBytes(fromBytes)} to ${formatBytes(last)}, and only a longer run can show whether that goes on`;
 }
 
+/** Of buffers and the like. Classes are left out, since every program loads them as it starts. */
+function besideHeap(memory: MemorySeries): string | undefined {
+  for (const { name, allocatedBytes } of memory.offHeap ?? []) {
+    if (METASPACE.test(name)) continue;
+    const readings = afterCollections(memory).map((row) => ({ row, bytes: allocatedBytes[row] }));
+    const toBytes = builtUp(pointsOf(memory, readings).filter(({ bytes }) => bytes >= 0));
+    if (toBytes)
+      return `${formatBytes(toBytes)} has built up outside the heap (${name}), and no collection has freed it`;
+  }
+  return undefined;
+}
+
 /** A clause, without a capital or a full stop. */
 export function doubtAbout(run: Run): string | undefined {
   const { memory, liveHistory, findings } = run;
   if (!memory || liveHistory || findings.some(({ kind }) => kind === 'growing-live-set')) return undefined;
   // Promoted garbage is then known to be what builds up.
   const isExplained = findings.some(({ kind }) => kind === 'premature-promotion');
-  return (isExplained ? undefined : untraced(run, memory)) ?? rising(run, memory);
+  return (isExplained ? undefined : untraced(run, memory)) ?? rising(run, memory) ?? besideHeap(memory);
 }

@@ -1,7 +1,9 @@
 /** What to do about each finding on a JVM, by its collector and version. */
 import { sumAndMax } from '../../run/columns/percentiles';
 import { advise, type AdviceTable } from '../../run/finding';
+import { TRAIT } from '../../run/pauses';
 import type { Run } from '../../run/run';
+import { framesOf } from '../../run/stack-builder';
 import { MB } from '../../run/units';
 import { heapBytesOf, roundMegabytes, sized } from '../heap-sizing';
 import { LEGACY_LOG } from './legacy';
@@ -55,6 +57,9 @@ function anyJvm(jvm: Jvm): AdviceTable {
     'allocation-stalls': advise(
       `${MORE_HEAP} A concurrent collector needs room for all that is allocated during a cycle.`,
       ...largerHeap,
+    ),
+    'off-heap-leak': advise(
+      'A direct buffer keeps its memory until it is collected. Search the callers for allocateDirect, and look for buffers that are kept or never returned to their pool.',
     ),
     'class-leak': advise(
       'Classes are loaded and never unloaded. Look for class loaders, proxies or scripts that are made again and again, and for what keeps them.',
@@ -184,6 +189,21 @@ const openJ9 = ({ run, largerHeap }: Jvm): AdviceTable => ({
   ),
 });
 
+/** The JDK calls System.gc() itself when it cannot reserve a direct buffer's memory. */
+function directMemory({ pauses, stacks }: Run): AdviceTable {
+  const asking = Array.from(pauses?.triggerStack ?? []).filter(
+    (_, row) => (pauses?.traits?.[row] ?? 0) & TRAIT.explicit,
+  );
+  const reserves = (stack: number): boolean =>
+    stacks !== undefined && framesOf(stacks, stack).some((frame) => frame.function === 'Bits.reserveMemory');
+  if (asking.filter(reserves).length <= asking.length / 2) return {};
+  return {
+    'explicit-collections': advise(
+      'The JDK asks for these when direct buffers have used up their limit, which is that of the heap unless it is set. Reuse the buffers, or raise -XX:MaxDirectMemorySize.',
+    ),
+  };
+}
+
 const OPENJ9 = /J9|gencon|optthruput|optavgpause|balanced|metronome/i;
 const COLLECTORS: readonly (readonly [RegExp, (jvm: Jvm) => AdviceTable])[] = [
   [/G1/, g1],
@@ -199,5 +219,6 @@ export function jvmAdvice(run: Run): AdviceTable {
   const jvm = { run, release, largerHeap: sized(heapLimitBytes, 2, (size) => `-Xmx${size}m`) };
   const name = run.collector?.name ?? '';
   if (OPENJ9.test(`${name} ${run.input.format}`)) return { ...anyJvm(jvm), ...openJ9(jvm) };
-  return { ...anyJvm(jvm), ...hotSpot(jvm), ...COLLECTORS.find(([pattern]) => pattern.test(name))?.[1](jvm) };
+  const ofCollector = COLLECTORS.find(([pattern]) => pattern.test(name))?.[1](jvm);
+  return { ...anyJvm(jvm), ...hotSpot(jvm), ...ofCollector, ...directMemory(run) };
 }

@@ -5,6 +5,7 @@ import { Chunk, type Handlers } from './binary/chunk';
 import type { Header } from './binary/header';
 import type { Metadata } from './binary/metadata';
 import type { RawChunk } from './binary/split';
+import { DirectBuffers } from './direct-buffers';
 import { GcEvents } from './gc-events';
 import { JvmFacts } from './jvm-facts';
 import { Regions } from './regions';
@@ -28,12 +29,15 @@ export class Recording {
   readonly allocations: Allocations;
   readonly survivors: Survivors;
   readonly regions = new Regions();
+  readonly directBuffers = new DirectBuffers();
   readonly facts = new JvmFacts();
   /** Of each chunk that could be read. */
   readonly spans: { readonly startMs: number; readonly durationMs: number }[] = [];
   readonly warnings: string[] = [];
   /** Its last chunk is whole, so the JVM had its chance to write the survivors. */
   isFinished = true;
+  /** A search from the roots was asked for. The file does not say, so only whoever made it can. */
+  wasSearched = false;
   private readonly handlers: Handlers;
   private readonly chunkIds = new Set<string>();
   private metadata: Metadata | undefined;
@@ -46,7 +50,7 @@ export class Recording {
     this.gc = new GcEvents(this.stacks);
     this.allocations = new Allocations(this.stacks);
     this.survivors = new Survivors(this.stacks, places);
-    const parts = [this.gc, this.allocations, this.survivors, this.regions, this.facts];
+    const parts = [this.gc, this.allocations, this.survivors, this.regions, this.directBuffers, this.facts];
     this.handlers = Object.fromEntries(parts.flatMap(({ handlers }) => Object.entries(handlers)));
   }
 

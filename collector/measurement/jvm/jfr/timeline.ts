@@ -6,6 +6,7 @@ import type { Readings } from '../../readings';
 import { concurrentTrackOf } from '../causes';
 import type { Collection, GcEvents, HeapState, Interval, SpaceLevel } from './gc-events';
 import { byStart, endOf, type Pause } from './pauses';
+import type { Recording } from './recording';
 
 export const STALLS = 'Allocation stalls';
 const CONCURRENT_COLLECTOR = /^(G1Old|ConcurrentMarkSweep|Z|Shenandoah)/;
@@ -61,13 +62,13 @@ function tellHeap(readings: Readings, timeMs: number, heap: HeapState, isAfter: 
       })),
     );
   }
-  thinSamples(readings);
 }
 
-function tellCollections(readings: Readings, { collections }: GcEvents, pauses: readonly Pause[]): void {
+function tellCollections(readings: Readings, { gc, directBuffers }: Recording, pauses: readonly Pause[]): void {
+  const directBytesAt = directBuffers.levels();
   const wholePauses = new Map(pauses.filter(({ isWhole }) => isWhole).map((pause) => [pause.collection, pause]));
   const steps = pauses.map((pause) => ({ startMs: pause.startMs, tell: () => tellPause(readings, pause) }));
-  for (const collection of collections.values()) {
+  for (const collection of gc.collections.values()) {
     const pause = wholePauses.get(collection);
     for (const heap of [collection.before, collection.after]) {
       const startMs = heap?.timeMs;
@@ -75,7 +76,12 @@ function tellCollections(readings: Readings, { collections }: GcEvents, pauses: 
       const isAfter = heap === collection.after;
       // The JVM reads the heap just within the pause. At its very edges, the levels can be matched with it.
       const timeMs = !pause ? Math.max(readings.originMs, startMs) : isAfter ? endOf(pause) : pause.startMs;
-      steps.push({ startMs, tell: () => tellHeap(readings, timeMs, heap, isAfter, pause) });
+      const tell = (): void => {
+        tellHeap(readings, timeMs, heap, isAfter, pause);
+        if (directBytesAt) readings.space('Direct buffers', directBytesAt(startMs), NaN, readings.offHeap);
+        thinSamples(readings);
+      };
+      steps.push({ startMs, tell });
     }
   }
   for (const { tell } of steps.sort(byStart)) tell();
@@ -125,9 +131,10 @@ function tellSafepoints(readings: Readings, { safepoints }: GcEvents): void {
   }
 }
 
-/** Afterwards `events.stalls` are in the order of their track. */
-export function tellTimeline(readings: Readings, events: GcEvents, pauses: readonly Pause[]): void {
-  tellCollections(readings, events, pauses);
+/** Afterwards the recording's stalls are in the order of their track. */
+export function tellTimeline(readings: Readings, recording: Recording, pauses: readonly Pause[]): void {
+  const events = recording.gc;
+  tellCollections(readings, recording, pauses);
   tellConcurrentWork(readings, events);
   tellSafepoints(readings, events);
   for (const stall of events.stalls.sort(byStart)) {

@@ -57,10 +57,10 @@ function testedUntilMs({ collections }: GcEvents): number {
 
 function readingsOf(recording: Recording, pauses: readonly Pause[]): Readings {
   const readings = new Readings();
-  const { gc, spans } = recording;
+  const { spans } = recording;
   readings.beginAt([...spans, ...pauses].reduce((least, { startMs }) => Math.min(least, startMs), 0));
   readings.endMs = spans.reduce((latest, span) => Math.max(latest, endOf(span)), 0);
-  tellTimeline(readings, gc, pauses);
+  tellTimeline(readings, recording, pauses);
   for (const gap of recording.gaps()) readings.interval('Not recorded', gap.startMs, gap.durationMs, 'gap');
   return readings;
 }
@@ -80,6 +80,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
     collector,
     hasTriggers,
     survivors,
+    wasSearched: recording.wasSearched,
     isFinished: recording.isFinished,
     hasPauses: pauses.length > 0,
     hasAllocations: allocated !== undefined,

@@ -117,6 +117,7 @@ export const JVM_PROFILER: Profiler = {
     for (const { pid, files } of await recordingsIn(scratch, jdkTool('jcmd', process.env))) {
       try {
         const [recording] = await readRecordings(bytesOf(files), files[0], places);
+        recording.wasSearched = true;
         if (!recording.isFinished) addLastPauses(recording, scratch, pid);
         const { main } = recording.facts;
         if (!VERSION_CHECK.test(main)) jvms.push({ main, run: toRun(recording, request, main) });

@@ -25,6 +25,7 @@ const EVENTS = [
   // A list takes a safepoint, and G1's changes of type say what happened between two.
   ...each('G1HeapRegionInformation', { period: 'everyChunk' }),
   ...each('ShenandoahHeapRegionInformation', { period: '2 s' }),
+  ...each('DirectBufferStatistics', { period: '500 ms' }),
   ...each('ThreadStart', { stackTrace: 'false' }),
   ...each('ObjectAllocationSample', { stackTrace: 'true', throttle: '300/s' }),
   // The search for what holds the survivors delays the program's exit by at most this.
