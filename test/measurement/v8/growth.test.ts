@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { growthOf } from '../../../collector/analysis/findings/growth';
 import { CallStacks } from '../../../collector/measurement/v8/call-tree';
 import { Frames } from '../../../collector/measurement/v8/frames';
-import { historyOf } from '../../../collector/measurement/v8/profiling/growth';
+import { historyOf, type Survivors } from '../../../collector/measurement/v8/profiling/growth';
 import { Schedule } from '../../../collector/measurement/v8/profiling/probe/schedule';
 import { Samples } from '../../../collector/measurement/v8/profiling/samples';
 import { StackBuilder } from '../../../collector/run/stack-builder';
@@ -23,7 +23,7 @@ interface Phase {
 }
 
 /** The megabytes that the holder had alive at each reading. */
-function history(phases: Phase[], hints = {}) {
+function history(phases: Phase[], hints = {}, ...others: Survivors[]) {
   const samples = new Samples(new CallStacks(new StackBuilder(), new Frames()), new Map());
   const looks = [{ timeMs: 0, clockBytes: 0, usedBytes: 4 * MB, externalBytes: 0, after: 'full' as const }];
   const births = [];
@@ -42,8 +42,8 @@ function history(phases: Phase[], hints = {}) {
     const usedBytes = last.usedBytes + (held + other) * MB;
     looks.push({ ...last, timeMs: last.timeMs + ms, clockBytes: span.to, usedBytes });
   }
-  const group = { bytes, heapBytes: bytes, births, isEverEmptied: false, isOnlyAddedTo: false, ...hints };
-  return historyOf([group], looks, samples).alive.map(([alive]) => alive / MB);
+  const group = { bytes, heapBytes: bytes, births, isSuspect: true, isCertain: false, ...hints };
+  return historyOf([group, ...others], looks, samples).alive.map(([alive]) => alive / MB);
 }
 
 const isLeak = (levels: number[]) =>
@@ -77,12 +77,22 @@ describe("a holder's growth", () => {
   it('is not hidden by other memory that is freed', () => {
     const early = [{ allocates: 1, other: 30 }, { allocates: 1, other: -30 }, ...times(4, leaking)];
     const late = [{ ...leaking, other: 30 }, leaking, leaking, { ...leaking, other: -30 }];
-    expect([isLeak(history(early)), isLeak(history(late, { isOnlyAddedTo: true }))]).toEqual([true, true]);
+    expect([isLeak(history(early)), isLeak(history(late, { isCertain: true }))]).toEqual([true, true]);
+  });
+
+  it('shows when all that the program does is load modules anew', () => {
+    expect(history(times(4, { ...leaking, doing: 'loading' }))).toEqual(EVEN);
+  });
+
+  it('goes on to the end beside a holder of unknown age', () => {
+    const table = { bytes: 2 * MB, heapBytes: 2 * MB, births: [], isSuspect: true, isCertain: false };
+    const phases = [{ allocates: 1, other: 2 }, ...times(4, { ...leaking, alike: 8 })];
+    expect(isLeak(history(phases, { isSuspect: false }, table))).toBe(true);
   });
 
   it('ends when a cache is full, though compiled code goes on growing', () => {
     const full = times(3, { allocates: 8, alike: 8, other: 0.5 });
-    const levels = history([{ allocates: 8, alike: 8, held: 8, other: 0.5 }, ...full], { isEverEmptied: true });
+    const levels = history([{ allocates: 8, alike: 8, held: 8, other: 0.5 }, ...full], { isSuspect: false });
     expect(levels.slice(3)).toEqual(Array(13).fill(8));
   });
 });

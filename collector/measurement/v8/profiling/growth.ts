@@ -12,6 +12,8 @@ import type { Births, Samples } from './samples';
 import type { Look } from './timeline';
 
 const READINGS = 16;
+/** By this one, a quarter of the way, tables have been built and most caches are full. */
+export const WARM_READING = READINGS / 4;
 /** Between two full collections the live heap is taken to change evenly, unless they are over this share of the run apart. */
 const MAX_EVEN_SHARE = 0.6;
 /** Of what no holder accounts for, at least this share is taken to have come after loading, as optimised code does. */
@@ -26,10 +28,10 @@ export interface Survivors {
   /** The part of those that the sampler could see, and its samples of such objects. */
   readonly heapBytes: number;
   readonly births: Births;
-  /** Whether any line of the program removes from their holder. */
-  readonly isEverEmptied: boolean;
-  /** None does, a line adds to it, and the samples are of one function. */
-  readonly isOnlyAddedTo: boolean;
+  /** No line of the program removes from their holder, and either one adds to it or the samples are of one function. */
+  readonly isSuspect: boolean;
+  /** All three of those hold. */
+  readonly isCertain: boolean;
 }
 
 /** A level at points of the program's clock. */
@@ -99,11 +101,9 @@ class HeapGrowth {
     looks: readonly Look[],
     private readonly clock: ProgramClock,
     { loading }: Samples,
-    heldBytes: number,
+    unheldBytes: number,
   ) {
-    const [first, last] = [looks[0], looks[looks.length - 1]];
-    const grownBytes = last.usedBytes - first.usedBytes + Math.max(0, last.externalBytes - first.externalBytes);
-    const unheldBytes = Math.max(0, grownBytes - heldBytes);
+    const last = looks[looks.length - 1];
     const loadedBytes = loading.bytesBy(last.clockBytes);
     const modulesBytes = Math.min(loadedBytes, (1 - MIN_LATE_SHARE) * unheldBytes);
     const withoutModules = ({ usedBytes, clockBytes }: Look): number =>
@@ -140,35 +140,55 @@ export interface History {
   readonly alive: readonly (readonly number[])[];
 }
 
+/** What the samples show a group to have gained since a point, and how much more they would allow. */
+interface Claim {
+  readonly shownBytes: number;
+  readonly roomBytes: number;
+  readonly isSuspect: boolean;
+}
+
+/** Growth that the samples do not show goes to the suspects first. Gives each group's part. */
+function divide(unshownBytes: number, claims: readonly Claim[]): number[] {
+  const roomOf = (isSuspect: boolean): number =>
+    sum(claims.map((claim) => (claim.isSuspect === isSuspect ? claim.roomBytes : 0)));
+  return claims.map(({ roomBytes, isSuspect }) => {
+    const leftBytes = Math.max(0, unshownBytes - (isSuspect ? 0 : roomOf(true)));
+    return roomBytes * Math.min(1, leftBytes / roomOf(isSuspect)) || 0;
+  });
+}
+
 /** The last look must be the full collection that came just before the snapshot. */
 export function historyOf(groups: readonly Survivors[], looks: readonly Look[], samples: Samples): History {
-  const clock = new ProgramClock(looks, samples);
-  const heap = new HeapGrowth(looks, clock, samples, sum(groups.map(({ bytes }) => bytes)));
+  const [first, last] = [looks[0], looks[looks.length - 1]];
+  const grownBytes = last.usedBytes - first.usedBytes + Math.max(0, last.externalBytes - first.externalBytes);
+  const unheldBytes = Math.max(0, grownBytes - sum(groups.map(({ bytes }) => bytes)));
+  const clock = new ProgramClock(looks, samples, unheldBytes);
+  const heap = new HeapGrowth(looks, clock, samples, unheldBytes);
   const boundsSince = groups.map((group) => boundsOf(group, clock));
 
-  const bornSince = (at: number): number[] => {
-    const bounds = groups.map(({ bytes, heapBytes, isOnlyAddedTo, isEverEmptied }, group) => {
+  const readings = Array.from({ length: READINGS }, (_, reading) => {
+    const at = (clock.endBytes * (reading + 1)) / READINGS;
+    const claims = groups.map(({ bytes, heapBytes, isCertain, isSuspect }, group): Claim => {
       const [least, most] = boundsSince[group](at);
       // The samples may be of other objects of the same sizes, or of those that took an evicted one's place.
-      const allowed = isOnlyAddedTo ? bytes : (heap.mostSince(at) * bytes) / heapBytes || 0;
-      return { born: Math.min(least, allowed), most, isEverEmptied };
+      const shownBytes = Math.min(least, isCertain ? bytes : (heap.mostSince(at) * bytes) / heapBytes || 0);
+      return { shownBytes, roomBytes: most - shownBytes, isSuspect };
     });
-    // What the samples leave unexplained goes first to holders that nothing removes from.
-    for (const isEverEmptied of [false, true]) {
-      const takers = bounds.filter((each) => each.isEverEmptied === isEverEmptied);
-      const leftBytes = Math.max(0, heap.leastSince(at) - sum(bounds.map(({ born }) => born)));
-      const share = Math.min(1, leftBytes / sum(takers.map(({ born, most }) => most - born))) || 0;
-      for (const taker of takers) taker.born += share * (taker.most - taker.born);
-    }
-    return bounds.map(({ born }) => born);
-  };
+    const unshownBytes = Math.max(0, heap.leastSince(at) - sum(claims.map(({ shownBytes }) => shownBytes)));
+    return { at, claims, unshownBytes, parts: divide(unshownBytes, claims) };
+  });
 
-  const ats = Array.from({ length: READINGS }, (_, reading) => (clock.endBytes * (reading + 1)) / READINGS);
+  // Were it divided anew at each reading, a small holder would take the last of the growth, and a leak would seem to stop.
+  const settled = readings[WARM_READING];
   const alive = [groups.map(({ bytes }) => bytes)];
-  // What was not yet born at one reading was not at any earlier one.
-  for (const at of ats.slice(0, -1).reverse())
-    alive.unshift(
-      bornSince(at).map((born, group) => Math.min(alive[0][group], Math.round(groups[group].bytes - born))),
-    );
-  return { timesMs: ats.map((at) => clock.timeAt(at)), alive };
+  for (const { at, claims, unshownBytes, parts } of readings.slice(0, -1).reverse()) {
+    const aliveOf = ({ shownBytes, roomBytes }: Claim, group: number): number => {
+      const partBytes =
+        at > settled.at ? settled.parts[group] * (unshownBytes / settled.unshownBytes) || 0 : parts[group];
+      // What was not yet born at one reading was not at any earlier one.
+      return Math.min(alive[0][group], Math.round(groups[group].bytes - shownBytes - Math.min(roomBytes, partBytes)));
+    };
+    alive.unshift(claims.map(aliveOf));
+  }
+  return { timesMs: readings.map(({ at }) => clock.timeAt(at)), alive };
 }

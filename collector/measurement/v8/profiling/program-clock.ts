@@ -7,6 +7,9 @@ import { interpolate } from '../../../run/columns/search';
 import type { Samples } from './samples';
 import type { Look } from './timeline';
 
+/** Loading leaves at least this share of what it allocates as modules. Where it has not, it was the program's work. */
+const MIN_MODULES_SHARE = 0.25;
+
 export class ProgramClock {
   /** What it shows at each look. */
   readonly atLooks: readonly number[];
@@ -14,11 +17,13 @@ export class ProgramClock {
   private readonly heapClockBytes: readonly number[];
   private readonly timesMs: readonly number[];
 
-  constructor(looks: readonly Look[], samples: Samples) {
+  /** `unheldBytes` is what the heap has gained outside the program's holders, which the modules are part of. */
+  constructor(looks: readonly Look[], { work, loading }: Samples, unheldBytes: number) {
+    const reloadingShare = Math.max(0, 1 - unheldBytes / (MIN_MODULES_SHARE * loading.bytesBy(Infinity))) || 0;
     let externalBytes = 0;
     this.atLooks = looks.map((look, at) => {
       if (at > 0) externalBytes += Math.max(0, look.externalBytes - looks[at - 1].externalBytes);
-      return samples.work.bytesBy(look.clockBytes) + externalBytes;
+      return work.bytesBy(look.clockBytes) + reloadingShare * loading.bytesBy(look.clockBytes) + externalBytes;
     });
     this.endBytes = this.atLooks[looks.length - 1];
     this.heapClockBytes = looks.map(({ clockBytes }) => clockBytes);

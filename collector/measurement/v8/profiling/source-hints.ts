@@ -8,8 +8,10 @@ import type { Holding } from '../snapshot/retention';
 export type Place = ReturnType<Locate>;
 
 const LISTENS = 'on|once|addListener|prependListener|addEventListener';
-const ADDS = String.raw`(?:\.(?:push|unshift|splice|set|add|then|subscribe|${LISTENS})\s*\(|\[[^\]\n]*\]\s*[?|]*=(?!=)|\s*\+=)`;
+const ADDS = String.raw`(?:\.(?:push|unshift|splice|set|add|then|write|subscribe|${LISTENS})\s*\(|\[[^\]\n]*\]\s*[?|]*=(?!=)|\s*\+=)`;
 const REMOVES = String.raw`(?:\.(?:delete|shift|pop|splice|clear|off|removeListener)\s*\(|\.length\s*=(?!=))`;
+/** A module that is loaded anew stays among its parent's children. */
+const RELOADS = /\bdelete require\.cache\[/g;
 const ASSIGNS = String.raw`\s*=(?![=>])`;
 const UNDECLARED = '(?<!(?:let|const|var) )';
 const IDENTIFIER = /^#?[A-Za-z_$][\w$]*$/;
@@ -29,7 +31,9 @@ export class SourceHints {
   ) {}
 
   storesInto(holding: Holding): Place[] {
-    const adds = (name: string): string => String.raw`${name}[!?]?${ADDS}|\.(?:${LISTENS})\(\s*['"\`]${name}['"\`]`;
+    if (holding.retention.type === 'Module') return this.files.flatMap((file) => this.frames.search(file, RELOADS));
+    const adds = (name: string): string =>
+      String.raw`${name}[!?]?${ADDS}|\bawait [\w$.]*${name}(?![.(])|\.(?:${LISTENS})\(\s*['"\`]${name}['"\`]`;
     const stores = this.uses(holding, adds);
     // A chain grows where its first link is replaced.
     const isChain = holding.head.some(({ repeats }) => repeats);

@@ -10,7 +10,7 @@ import { holdingOf, mainHolders } from '../snapshot/retention';
 import { trackedSites } from '../snapshot/tracked';
 import { accountsFor, bytesOf, fitsBySize, sizesHeld } from './allocators';
 import { Attribution } from './attribution';
-import { historyOf } from './growth';
+import { historyOf, WARM_READING } from './growth';
 import type { Samples } from './samples';
 import { SourceHints } from './source-hints';
 import type { Look } from './timeline';
@@ -62,17 +62,17 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
       new Set(samples.ofSizes([memberBytes], index).keys()),
     );
     const heapBytes = bytesOf(sizes);
-    const bySite = samples.ofSizes(sizes.keys(), index);
-    const own = bySite.get(allocator) ?? [];
+    const birthsBySite = samples.ofSizes(sizes.keys(), index);
+    const own = birthsBySite.get(allocator) ?? [];
     const isAccounted = (fits.get(allocator) ?? 0) >= ACCOUNTED_FIT && accountsFor(own, heapBytes);
-    const isEverEmptied = hints.isEverEmptied(holding);
+    const [isAddedTo, isEverEmptied] = [path[0]?.source !== undefined, hints.isEverEmptied(holding)];
     return {
       retention: { ...holding.retention, site, path },
       bytes: holders[at].bytes,
       heapBytes,
-      births: isAccounted ? own : [...bySite.values()].flat(),
-      isEverEmptied,
-      isOnlyAddedTo: isAccounted && path[0]?.source !== undefined && !isEverEmptied,
+      births: isAccounted ? own : [...birthsBySite.values()].flat(),
+      isSuspect: !isEverEmptied && (isAddedTo || isAccounted),
+      isCertain: !isEverEmptied && isAddedTo && isAccounted,
     };
   });
 
@@ -80,7 +80,7 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
   const sites = [...new Set(groups.map(({ retention }) => retention.site))];
   const bySite = (bytes: readonly number[]): number[] =>
     sites.map((site) => bytes.reduce((total, each, at) => total + (groups[at].retention.site === site ? each : 0), 0));
-  const grownBytes = (at: number): number => groups[at].bytes - alive[timesMs.length >> 2][at];
+  const grownBytes = (at: number): number => groups[at].bytes - alive[WARM_READING][at];
   return {
     // Of a site's holders, the one that grew is the one to show.
     retention: [...groups.keys()].sort((a, b) => grownBytes(b) - grownBytes(a)).map((at) => groups[at].retention),

@@ -43,7 +43,7 @@ const IDIOMS: readonly (readonly [names: RegExp, words: string])[] = [
   [/^_writableState (?:kBufferedValue|buffered) /, 'writes not flushed'],
   [/^_readableState buffer (?:head (?:next )?)?/, 'chunks not read'],
   [/^_timerArgs /, 'arguments'],
-  [/^(?:kResourceStore|async_context_frame|context_frame) /, 'async store'],
+  [/^(?:kResourceStore|kAsyncContextFrame \S+) /, 'async store'],
 ];
 
 function withoutIdioms(steps: readonly Step[]): Step[] {

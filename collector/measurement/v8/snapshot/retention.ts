@@ -14,6 +14,8 @@ const TAIL_SHARE = 0.4;
 const MAX_TAIL_EDGES = 12;
 /** A longer path keeps its two ends. */
 const MAX_STEPS = 8;
+/** Every script has these variables, and they lead to every other. */
+const TO_ALL_MODULES = new Set(['module', 'require']);
 const MAX_HOLDERS = 20;
 const MIN_HOLDER_BYTES = 256 * KB;
 
@@ -79,15 +81,23 @@ function rootOf({ graph, paths }: HeldHeap, first: number): string {
   return graph.typeOf(above) === 'synthetic' && above !== ROOT ? graph.nameOf(above).replace(/^\(|\)$/g, '') : 'global';
 }
 
-export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
-  const whole: (Holder & { link: Link })[] = [];
-  for (let at = holder; at.parent; at = at.parent) whole.unshift(at as (typeof whole)[number]);
-  const scripts = whole.map(({ link, node }) => (link.kind === 'variable' ? scriptOfScope(heap, node) : undefined));
+type Linked = Holder & { readonly link: Link };
+
+/** Where to start a path: at its last variable, if possible one of the user's. -1 if it has none. */
+function startOf(whole: readonly Linked[], scripts: readonly (string | undefined)[]): number {
+  const isVariable = ({ link }: Linked): boolean => link.kind === 'variable';
+  const isOwn = ({ link }: Linked, at: number): boolean =>
+    isOwnScript(scripts[at] ?? '') && !TO_ALL_MODULES.has(link.name);
   // A chain of closures is itself a variable, and starts from another.
-  const isOwn = (script: string | undefined): boolean => script !== undefined && isOwnScript(script);
-  const unchained = scripts.findLastIndex((script, at) => isOwn(script) && !whole[at].owner.isChain);
-  const ownVariable = unchained >= 0 ? unchained : scripts.findLastIndex(isOwn);
-  const variable = ownVariable >= 0 ? ownVariable : whole.findLastIndex(({ link }) => link.kind === 'variable');
+  const isOwnStart = (holder: Linked, at: number): boolean => isOwn(holder, at) && !holder.owner.isChain;
+  return [isOwnStart, isOwn, isVariable].map((test) => whole.findLastIndex(test)).find((at) => at >= 0) ?? -1;
+}
+
+export function holdingOf(heap: HeldHeap, holder: Holder): Holding {
+  const whole: Linked[] = [];
+  for (let at = holder; at.parent; at = at.parent) whole.unshift(at as Linked);
+  const scripts = whole.map(({ link, node }) => (link.kind === 'variable' ? scriptOfScope(heap, node) : undefined));
+  const variable = startOf(whole, scripts);
   const isFromGlobal = whole.length > 1 && heap.paths.parent[whole[0].node] === ROOT;
   const head = whole.slice(variable >= 0 ? variable : Number(isFromGlobal));
   const steps = head.map(({ link, node, isChain, turns }): Step => ({

@@ -20,7 +20,7 @@ import {
 const MIN_TICK_MS = 4;
 const MAX_TICK_MS = 100;
 /** Between those, ticks are this share of the run apart. */
-const TICK_SHARE = 1 / 16;
+const TICK_SHARE = 1 / 8;
 /** A handler that was removed this recently is one that ran once, for the signal in hand. */
 const JUST_HANDLED_MS = 250;
 /**

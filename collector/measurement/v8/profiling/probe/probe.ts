@@ -4,7 +4,7 @@
  */
 import fs from 'node:fs';
 import type { Session } from 'node:inspector';
-import { type PerformanceEntry, PerformanceObserver } from 'node:perf_hooks';
+import { type PerformanceEntry, performance, PerformanceObserver } from 'node:perf_hooks';
 import v8 from 'node:v8';
 import { isPackageManager, mainScript } from '../../../../files/node-launch';
 import { MB } from '../../../../run/units';
@@ -23,6 +23,7 @@ const DESCRIBE_AFTER_MS = 5000;
 const { appendFileSync, renameSync, rmSync, writeFileSync } = fs;
 const now = performance.now.bind(performance);
 const { stringify } = JSON;
+const { nodeTiming } = performance;
 
 const heldBytes = ({ usedBytes, externalBytes }: Level): number => usedBytes + externalBytes;
 
@@ -42,6 +43,7 @@ export class Probe {
   private readonly sampler: Sampler;
   private readonly script = mainScript();
   private readonly originMs = now();
+  private readonly cpuMs = cpuStopwatch();
   private readonly startBytes: number;
   private state: 'running' | 'busy' | 'closed' = 'running';
 
@@ -64,7 +66,7 @@ export class Probe {
     keepMainScope(this.script);
     const first = this.noteTick();
     this.startBytes = heldBytes(first.level);
-    this.schedule.noteReading(0, first);
+    this.schedule.noteReading(0, this.unhindered(first));
     this.sampler = new Sampler(session, (entry) => this.write(entry));
     this.sampler.start(this.schedule.intervalBytes);
   }
@@ -72,11 +74,15 @@ export class Probe {
   tick(): void {
     this.exclusively('running', () => {
       const tick = this.noteTick();
-      if (!this.schedule.isDueAfter(tick)) return;
+      if (!this.schedule.isDueAfter(this.unhindered(tick))) return;
       const stopwatch = cpuStopwatch();
       const nodesPerSample = this.sampler.stop();
       const read = this.noteTick('reading the samples');
-      this.schedule.noteReading(Math.min(stopwatch(), read.timeMs - tick.timeMs), read, nodesPerSample);
+      this.schedule.noteReading(
+        Math.min(stopwatch(), read.timeMs - tick.timeMs),
+        this.unhindered(read),
+        nodesPerSample,
+      );
       if (read.timeMs >= DESCRIBE_AFTER_MS) this.sampler.describeScripts();
       if (this.schedule.isSnapshotDue) {
         this.sampler.describeScripts();
@@ -104,6 +110,11 @@ export class Probe {
         fs.closeSync(this.journal);
       }
     });
+  }
+
+  /** Without the time spent waiting for a processor, so that a busy machine does not bring on more readings. */
+  private unhindered(tick: Tick): Tick {
+    return { ...tick, timeMs: Math.min(tick.timeMs, this.cpuMs() + nodeTiming.idleTime) };
   }
 
   private reasonToSkip(level: Level): (Entry & { kind: 'end' })['skipped'] {

@@ -19,9 +19,10 @@ const GAP_SHARE = 0.5;
 const MIN_GAP_BYTES = 32 * MB;
 const MIN_GAP_MS = 1000;
 const MAX_GAP_MS = 30_000;
-/** Readings may take this long in all, and this share of the run besides. */
+/** Readings may take this long in all, and a share of the run besides: the lesser if they only save the samples. */
 const FREE_MS = 100;
 const COST_SHARE = 0.04;
+const SAVING_COST_SHARE = 0.01;
 /** Near the limit, so many readings may be taken at any cost. */
 const URGENT_READINGS = 8;
 /** From this share of the largest heap that can have a snapshot, the closing one may come too late. */
@@ -54,20 +55,22 @@ export class Schedule {
       if (type === FULL_COLLECTION) this.full = { oldBytes: oldBytes(after), clockBytes: this.clockBytes };
     }
     const { read, full, clockBytes } = this;
-    const isAffordable = this.spentMs + read.costMs <= FREE_MS + COST_SHARE * timeMs;
-    if (level.usedBytes >= this.urgentBytes && (isAffordable || this.urgentReadings-- > 0)) return true;
+    const isAffordable = (share: number): boolean => this.spentMs + read.costMs <= FREE_MS + share * timeMs;
+    if (level.usedBytes >= this.urgentBytes && (isAffordable(COST_SHARE) || this.urgentReadings-- > 0)) return true;
 
     const samples = (clockBytes - read.clockBytes) / this.intervalBytes;
+    const coarseness = this.intervalBytes / this.wantedIntervalBytes(timeMs);
     // To go on sampling so finely would cost more than the reading.
-    const isCostly = samples * (1 + this.nodesPerSample) >= SAMPLES_PER_READING;
-    if (isCostly && this.intervalBytes < this.wantedIntervalBytes(timeMs) / 2) return true;
+    if (coarseness < 1 / 2 && samples * (1 + this.nodesPerSample) >= SAMPLES_PER_READING) return true;
 
-    const isLate = timeMs - read.timeMs >= Math.min(MAX_GAP_MS, Math.max(MIN_GAP_MS, GAP_SHARE * read.timeMs));
-    const hasSamples = samples >= SAMPLES_PER_READING || (isLate && clockBytes - read.clockBytes >= MIN_NEWS_BYTES);
+    const isLate =
+      timeMs - read.timeMs >= Math.min(MAX_GAP_MS, Math.max(MIN_GAP_MS, GAP_SHARE * read.timeMs)) &&
+      clockBytes - read.clockBytes >= MIN_NEWS_BYTES;
     const mayBeGrowing =
       oldBytes(level) - full.oldBytes >= MIN_NEWS_BYTES &&
       clockBytes - full.clockBytes >= Math.max(MIN_GAP_BYTES, GAP_SHARE * full.clockBytes);
-    return isAffordable && (hasSamples || mayBeGrowing);
+    if (mayBeGrowing || (isLate && coarseness > 2)) return isAffordable(COST_SHARE);
+    return (isLate || samples >= SAMPLES_PER_READING) && isAffordable(SAVING_COST_SHARE);
   }
 
   /** Also for the start, at no cost. */
