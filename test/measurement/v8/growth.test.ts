@@ -37,7 +37,7 @@ function history(phases: Phase[], hints = {}, ...others: Survivors[]) {
     const profile = { head, samples: taken.map((ordinal) => ({ size: SAMPLE_BYTES, nodeId: 1, ordinal })) };
     samples.add(profile, SAMPLE_BYTES, span, () => 0);
     const count = (alike * MB) / SAMPLE_BYTES;
-    for (let n = 1; n <= count; n++) births.push([span.from + (n / count) * allocates * MB, SAMPLE_BYTES]);
+    for (let n = 1; n <= count; n++) births.push([span.from + (n / count) * allocates * MB, SAMPLE_BYTES, 0]);
     bytes += held * MB;
     const usedBytes = last.usedBytes + (held + other) * MB;
     looks.push({ ...last, timeMs: last.timeMs + ms, clockBytes: span.to, usedBytes });
@@ -105,10 +105,10 @@ describe('the early snapshot', () => {
       const level = { usedBytes: size * MB, committedBytes: 0, externalBytes: 0, spaces: [] };
       return { kind: 'tick' as const, timeMs: size, level, collections: [] };
     };
-    schedule.noteReading(0, tickAt(0));
+    schedule.start(tickAt(0));
     return Array.from({ length: limit / 16 }, (_, step) => 16 * (step + 1)).filter((size) => {
       if (!schedule.isDueAfter(tickAt(size))) return false;
-      schedule.noteReading(500, tickAt(size));
+      schedule.noteReading(500, tickAt(size), 1);
       return schedule.isSnapshotDue;
     });
   }

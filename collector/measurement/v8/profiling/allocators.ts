@@ -4,6 +4,7 @@
  * are kept.
  */
 import { sum } from '../../../run/columns/sum';
+import { NO_STACK, type StackTable } from '../../../run/stacks';
 import type { SiteIndex } from '../../allocation-log';
 import type { HeldHeap, Holder } from '../snapshot/holders';
 import type { Births, Samples } from './samples';
@@ -35,6 +36,15 @@ export const bytesOf = (sizes: Sizes): number => sum(Array.from(sizes, ([sizeByt
 export const bytesBorn = (births: Births): number => sum(births.map(([, bytes]) => bytes));
 export const accountsFor = (births: Births, keptBytes: number): boolean =>
   births.length > 0 && bytesBorn(births) * SAMPLING_SLACK >= keptBytes;
+
+/** A function's samples, and those of its callers from when its own have ceased, as they do once it is inlined. */
+export function withInlined(own: Births, all: Births, { parent }: StackTable): Births {
+  const lastBytes = own.reduce((last, [clockBytes]) => Math.max(last, clockBytes), 0);
+  const callers = new Set<number>();
+  for (const [, , stack] of own)
+    for (let at = parent[stack]; at !== NO_STACK && !callers.has(at); at = parent[at]) callers.add(at);
+  return [...own, ...all.filter(([clockBytes, , stack]) => clockBytes > lastBytes && callers.has(stack))];
+}
 
 const classOf = (sizeBytes: number): number =>
   sizeBytes <= EXACT_SIZE_BYTES ? sizeBytes : -Math.round(Math.log(sizeBytes) / Math.log(CLASS_RATIO));

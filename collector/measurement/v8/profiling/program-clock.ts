@@ -8,7 +8,7 @@ import type { Samples } from './samples';
 import type { Look } from './timeline';
 
 /** Loading leaves at least this share of what it allocates as modules. Where it has not, it was the program's work. */
-const MIN_MODULES_SHARE = 0.25;
+const MIN_MODULES_SHARE = 0.1;
 
 export class ProgramClock {
   /** What it shows at each look. */

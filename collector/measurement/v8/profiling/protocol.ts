@@ -59,6 +59,9 @@ export interface Tick {
   readonly forcedBy?: 'reading the samples' | 'heap snapshot';
 }
 
+/** As the tick's last collection left it. */
+export const liveLevel = ({ collections, level }: Tick): Level => collections.at(-1)?.after ?? level;
+
 /** What `perf_hooks` tells of a collection, once the event loop has turned. */
 export type Timing = readonly [startMs: number, durationMs: number, flags: number];
 

@@ -20,8 +20,8 @@ const MAX_LOADING_CALLS = 3;
 /** Of samples that have the same weight at the same interval, which objects of one size do. */
 type SizeKey = `${number} ${number}`;
 
-/** Some samples: where each lies on the heap's clock, and its weight. */
-export type Births = [clockBytes: number, bytes: number][];
+/** Some samples: where each lies on the heap's clock, its weight and its stack. */
+export type Births = [clockBytes: number, bytes: number, stack: number][];
 
 /** A running total of samples, along the heap's clock. */
 class Tally {
@@ -132,7 +132,7 @@ export class Samples {
       alike?.stack.forEach((stack, row) => {
         const site = index.siteOf(stack);
         if (!bySite.has(site)) bySite.set(site, []);
-        bySite.get(site)?.push([alike.clockBytes[row], alike.bytes]);
+        bySite.get(site)?.push([alike.clockBytes[row], alike.bytes, stack]);
       });
     }
     return bySite;

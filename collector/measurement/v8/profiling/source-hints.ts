@@ -59,7 +59,8 @@ export class SourceHints {
 
   /** Whether a function may be small enough to have been inlined. */
   isTiny(source: SourceFrame): boolean {
-    return this.linesOf(source).filter((line) => line.trim()).length <= MAX_TINY_LINES;
+    const { length } = this.linesOf(source).filter((line) => line.trim());
+    return length > 0 && length <= MAX_TINY_LINES;
   }
 
   contains(source: SourceFrame, { file, line }: Place): boolean {

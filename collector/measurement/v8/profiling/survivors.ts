@@ -8,7 +8,7 @@ import type { Frames } from '../frames';
 import type { HeldHeap, Holder } from '../snapshot/holders';
 import { holdingOf, mainHolders } from '../snapshot/retention';
 import { trackedSites } from '../snapshot/tracked';
-import { accountsFor, bytesOf, fitsBySize, sizesHeld } from './allocators';
+import { accountsFor, bytesOf, fitsBySize, sizesHeld, withInlined } from './allocators';
 import { Attribution } from './attribution';
 import { historyOf, WARM_READING } from './growth';
 import type { Samples } from './samples';
@@ -63,6 +63,7 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
     );
     const heapBytes = bytesOf(sizes);
     const birthsBySite = samples.ofSizes(sizes.keys(), index);
+    const all = [...birthsBySite.values()].flat();
     const own = birthsBySite.get(allocator) ?? [];
     const isAccounted = (fits.get(allocator) ?? 0) >= ACCOUNTED_FIT && accountsFor(own, heapBytes);
     const [isAddedTo, isEverEmptied] = [path[0]?.source !== undefined, hints.isEverEmptied(holding)];
@@ -70,7 +71,7 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
       retention: { ...holding.retention, site, path },
       bytes: holders[at].bytes,
       heapBytes,
-      births: isAccounted ? own : [...birthsBySite.values()].flat(),
+      births: !isAccounted ? all : hints.isTiny(index.sources[allocator]) ? withInlined(own, all, index.stacks) : own,
       isSuspect: !isEverEmptied && (isAddedTo || isAccounted),
       isCertain: !isEverEmptied && isAddedTo && isAccounted,
     };

@@ -96,7 +96,9 @@ export class HeldHeap {
       const link = naming.linkOf(from, via[node]);
       const share = weightBytes[node] / weightBytes[from];
       const entries = graph.firstEdge[from + 1] - graph.firstEdge[from];
-      if (link?.kind === 'entry' && share < ENTRY_SHARE && share * entries < ENTRY_TIMES_MEAN) continue;
+      const isOneOfMany = link?.kind === 'entry' && share < ENTRY_SHARE && share * entries < ENTRY_TIMES_MEAN;
+      // The global object is no collection, though code spells out few of its keys.
+      if (isOneOfMany && naming.typeOf(from) !== 'global') continue;
       isHeavy[node] = 1;
       if (link) holderIds[node] = this.follow(holder, link, node).id;
     }

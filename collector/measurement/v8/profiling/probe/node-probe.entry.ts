@@ -20,7 +20,8 @@ function start(scratch: string): void {
 
 const scratch = process.env[SCRATCH_VARIABLE];
 try {
-  if (scratch !== undefined) start(scratch);
+  // The test runner of Node 24 repeats NODE_OPTIONS among its children's arguments.
+  if (scratch !== undefined && !(Symbol.for(CONTROLS_KEY) in globalThis)) start(scratch);
 } catch {
   // The program runs unprofiled.
 }

@@ -8,7 +8,7 @@ import { type PerformanceEntry, performance, PerformanceObserver } from 'node:pe
 import v8 from 'node:v8';
 import { isPackageManager, mainScript } from '../../../../files/node-launch';
 import { MB } from '../../../../run/units';
-import type { Entry, Level, ThreadFiles, Tick } from '../protocol';
+import { type Entry, type Level, liveLevel, type ThreadFiles, type Tick } from '../protocol';
 import { Collections, levelNow, limitBytes, maxSnapshotBytes } from './levels';
 import { keepMainScope } from './main-scope';
 import { Sampler } from './sampler';
@@ -66,7 +66,7 @@ export class Probe {
     keepMainScope(this.script);
     const first = this.noteTick();
     this.startBytes = heldBytes(first.level);
-    this.schedule.noteReading(0, this.unhindered(first));
+    this.schedule.start(this.unhindered(first));
     this.sampler = new Sampler(session, (entry) => this.write(entry));
     this.sampler.start(this.schedule.intervalBytes);
   }
@@ -99,10 +99,10 @@ export class Probe {
       try {
         this.noteTick();
         this.sampler.stop();
-        const { collections, level } = this.noteTick('reading the samples');
+        const live = liveLevel(this.noteTick('reading the samples'));
         this.collections.stop();
         this.sampler.describeScripts();
-        const skipped = this.reasonToSkip(collections.at(-1)?.after ?? level);
+        const skipped = this.reasonToSkip(live);
         this.write({ kind: 'end', skipped });
         if (!skipped) this.snapshot();
       } finally {

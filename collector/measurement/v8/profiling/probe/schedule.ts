@@ -3,7 +3,7 @@
  * only such a collection shows a heap to be growing, and what was sampled since the last one is lost in a crash.
  */
 import { MB } from '../../../../run/units';
-import { FULL_COLLECTION, NEAR_LIMIT_SHARE, oldBytes, type Start, type Tick } from '../protocol';
+import { FULL_COLLECTION, liveLevel, NEAR_LIMIT_SHARE, oldBytes, type Start, type Tick } from '../protocol';
 
 /** Divisible by most small object sizes, so that the weight of a sample tells those sizes apart. */
 const FINEST_INTERVAL_BYTES = 6720;
@@ -14,15 +14,17 @@ const SAMPLES_PER_MS = 2;
 const SAMPLES_PER_NODE = 8;
 /** Less than this, allocated or promoted, is no reason for a reading. */
 const MIN_NEWS_BYTES = 2 * MB;
-/** Readings are spread so that the run grows by this share from one to the next. */
+/** Readings are spread so that the run doubles in bytes from one to the next, or grows by this share in time. */
 const GAP_SHARE = 0.5;
-const MIN_GAP_BYTES = 32 * MB;
+const MIN_GAP_BYTES = 8 * MB;
 const MIN_GAP_MS = 1000;
 const MAX_GAP_MS = 30_000;
 /** Readings may take this long in all, and a share of the run besides: the lesser if they only save the samples. */
 const FREE_MS = 100;
 const COST_SHARE = 0.04;
 const SAVING_COST_SHARE = 0.01;
+/** The first come while the heap is small, and a short run has no others to show its growth. */
+const FREE_READINGS = 4;
 /** Near the limit, so many readings may be taken at any cost. */
 const URGENT_READINGS = 8;
 /** From this share of the largest heap that can have a snapshot, the closing one may come too late. */
@@ -39,6 +41,7 @@ export class Schedule {
   private read = { timeMs: 0, clockBytes: 0, costMs: 0 };
   private full = { oldBytes: 0, clockBytes: 0 };
   private nodesPerSample = 1;
+  private readings = 0;
   private spentMs = 0;
   private urgentBytes = 0;
   private urgentReadings = URGENT_READINGS;
@@ -68,28 +71,37 @@ export class Schedule {
       clockBytes - read.clockBytes >= MIN_NEWS_BYTES;
     const mayBeGrowing =
       oldBytes(level) - full.oldBytes >= MIN_NEWS_BYTES &&
-      clockBytes - full.clockBytes >= Math.max(MIN_GAP_BYTES, GAP_SHARE * full.clockBytes);
+      clockBytes - full.clockBytes >= Math.max(MIN_GAP_BYTES, full.clockBytes);
+    if (mayBeGrowing && this.readings < FREE_READINGS) return true;
     if (mayBeGrowing || (isLate && coarseness > 2)) return isAffordable(COST_SHARE);
     return (isLate || samples >= SAMPLES_PER_READING) && isAffordable(SAVING_COST_SHARE);
   }
 
-  /** Also for the start, at no cost. */
-  noteReading(costMs: number, { timeMs, level, collections }: Tick, nodesPerSample = this.nodesPerSample): void {
+  start(tick: Tick): void {
+    this.plan(0, tick);
+  }
+
+  noteReading(costMs: number, tick: Tick, nodesPerSample: number): void {
+    const { usedBytes } = liveLevel(tick);
+    const isLarge = usedBytes >= this.earlySnapshotBytes;
+    this.isSnapshotDue = isLarge && usedBytes <= this.limits.maxSnapshotBytes;
+    if (isLarge) this.earlySnapshotBytes = Infinity;
+    this.nodesPerSample = nodesPerSample;
+    this.readings++;
+    this.spentMs += costMs;
+    this.plan(costMs, tick);
+  }
+
+  private plan(costMs: number, tick: Tick): void {
+    const { timeMs, level } = tick;
     const { clockBytes } = this;
     const { limitBytes, maxSnapshotBytes } = this.limits;
-    const live = collections.at(-1)?.after ?? level;
-    this.nodesPerSample = nodesPerSample;
     const wantedBytes = this.wantedIntervalBytes(timeMs);
     this.intervalBytes = FINEST_INTERVAL_BYTES;
     while (2 * this.intervalBytes <= wantedBytes) this.intervalBytes *= 2;
-    this.spentMs += costMs;
     this.read = { timeMs, clockBytes, costMs };
-    this.full = { oldBytes: oldBytes(live), clockBytes };
+    this.full = { oldBytes: oldBytes(liveLevel(tick)), clockBytes };
     this.usedBytes = level.usedBytes;
-
-    const isLarge = costMs > 0 && live.usedBytes >= this.earlySnapshotBytes;
-    this.isSnapshotDue = isLarge && live.usedBytes <= maxSnapshotBytes;
-    if (isLarge) this.earlySnapshotBytes = Infinity;
     const nearing = (fromBytes: number, toBytes: number): number =>
       Math.max(fromBytes, level.usedBytes + (toBytes - level.usedBytes) / 4);
     this.urgentBytes = Math.min(
