@@ -11,6 +11,7 @@ const KINDS_SHOWN = 8;
 
 type Figure = readonly [value: number | null | undefined, format: (value: number) => string, words: string];
 
+const objects = (count: number): string => plural(count, 'object');
 const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 
 /** A line of the figures that the input gives, or no line. */
@@ -89,12 +90,12 @@ function formatTotals(run: Run, summary: Summary): string {
       ),
       ...line(
         'allocated',
-        [allocations.count, formatCount, 'objects'],
+        [allocations.count, objects, ''],
         [allocations.bytes, formatBytes, ''],
         [rates.allocatedBytesPerSecond, perSecond, ''],
       ),
       ...line('promoted', [rates.promotedBytesPerSecond, perSecond, '']),
-      ...line('live at end', [live.objects, formatCount, 'objects'], [live.bytes, formatBytes, '']),
+      ...line('live at end', [live.objects, objects, ''], [live.bytes, formatBytes, '']),
       ...line(
         'peak memory',
         [memory.peakAllocatedBytes, formatBytes, 'allocated'],

@@ -8,6 +8,7 @@ import {
   SEVERITIES,
 } from '../../run/finding';
 import { isMeasured, type Run } from '../../run/run';
+import { NO_SITE, type Site } from '../../run/sites';
 import { GENERAL_ADVICE } from './advice';
 import { evacuationFailure, explicitCollections, humongousAllocations, metaspacePressure } from './cause-rules';
 import { allocationChurn } from './churn-rule';
@@ -56,9 +57,17 @@ export interface Cures {
   readonly remedies?: Partial<Record<FindingKind, Remedy>>;
 }
 
+/** Rules speak of "this line". A site may be a whole function, or have no source and be known only by its name. */
+function worded(message: string, site: Site | undefined): string {
+  const name = site?.file === null ? site.function : null;
+  if (!name && !site?.wholeFunction) return message;
+  return message.replace(/(on )?(this) line/i, (_, on, word) => `${on ? 'in ' : ''}${name ?? `${word} function`}`);
+}
+
 function toFinding(run: Run, kind: FindingKind, symptom: Symptom, cures: Cures): Finding {
   const { title = FINDING_TITLES[kind], site = null, message, evidence, topic = kind, ...rest } = symptom;
-  const { file = null, line = null, wholeFunction } = (site !== null && run.sites?.[site]) || {};
+  const source = run.sites?.[site ?? NO_SITE];
+  const { file = null, line = null } = source ?? {};
   const embeddedOnly = run.input.kind === 'trace' && !PROGRAMS_OWN.includes(kind);
   const caveat = embeddedOnly ? ' This concerns only the embedded collector, not the runtime that was recorded.' : '';
   const optional = {
@@ -70,10 +79,7 @@ function toFinding(run: Run, kind: FindingKind, symptom: Symptom, cures: Cures):
   return {
     ...(Object.fromEntries(Object.entries(optional).filter(([, value]) => value !== undefined)) as typeof optional),
     ...{ kind, title, site, file, line },
-    message:
-      (wholeFunction
-        ? message.replace(/(?:on )?(this) line/i, (all, word) => `${all.startsWith('on') ? 'in ' : ''}${word} function`)
-        : message) + caveat,
+    message: worded(message, source) + caveat,
     evidence: Object.entries(evidence).flatMap(([label, value]) => (value === undefined ? [] : { label, value })),
   };
 }

@@ -78,7 +78,7 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
     // Beside a larger leak, one that is slight or has no source adds nothing.
     if (!growth || (rank > 0 && (source.file === null || growth.bytes < WARNING_SHARE * peakBytes))) return [];
     const symptom = leak(run, growth, {
-      subject: `Live objects${source.file === null ? '' : ' from this line'}`,
+      subject: `Live objects${source.file || source.function ? ' from this line' : ''}`,
       wholeBytes: peakBytes,
       retention: run.retention?.findIndex((each) => each.site === id),
       isBuilding: isBuilding(growth),

@@ -44,6 +44,15 @@ describe('growth in a malloc trace', () => {
     expect(growthIn(run).evidence.map(({ label }) => label)).not.toContain('Released');
     expect(run.findings.map(({ message }) => message)).toContain('188 KB in 3,000 blocks were never freed.');
   });
+
+  it('names the function where there is no source', async () => {
+    const run = await tableThenGrowth(64, false);
+    const sites = run.sites.map((site) => ({ ...site, function: 'parse$1' }));
+    expect(findingsOf({ ...run, sites }).map(({ message }) => message)).toEqual([
+      expect.stringContaining('from parse$1 '),
+      expect.stringContaining('from parse$1 '),
+    ]);
+  });
 });
 
 describe('exact readings that are a quarter of the clock apart', () => {
