@@ -45,6 +45,7 @@ function footprintFacts({ peak, end }: Footprint): Fact[] {
 
 function timeFacts({ totals: { pauses }, throughput, stalls }: Overview): Fact[] {
   if (pauses.maxWork !== null) {
+    if (pauses.count === 0) return [];
     const hint = 'Work counts what the collector did, and is the same on every run';
     return [
       { label: 'Longest pause', value: `${formatShort(pauses.maxWork, 'work')} work`, hint },

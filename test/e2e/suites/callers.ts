@@ -19,10 +19,13 @@ export default suite(FILES, (code) => {
 
   test('opens a log and profiles that are selected together, whose callers lead to their lines', async () => {
     const file = (name: string) => page.getByRole('treeitem', { name, exact: true });
-    for (const name of RECORDED) await file(name).click({ modifiers: ['ControlOrMeta'] });
+    await file(RECORDED[0]).click();
+    await page.locator('.view-line', { hasText: 'gc 1 @' }).waitFor();
+    for (const name of RECORDED.slice(1)) await file(name).click({ modifiers: ['ControlOrMeta'] });
     await file(RECORDED[0]).click({ button: 'right' });
-    // A menu ignores a click just after it opens.
-    await page.getByRole('menuitem', { name: 'Open with GC Lens' }).click({ delay: 300 });
+    // A menu ignores a click just after it opens, but not a key.
+    await page.getByRole('menuitem', { name: 'Open with GC Lens' }).hover();
+    await page.keyboard.press('Enter');
     const pane = await code.detail('Callers');
     const status = pane.getByRole('status');
     await expect.poll(() => status.innerText()).toMatch(/94\.1 MB allocated, estimated from samples/);

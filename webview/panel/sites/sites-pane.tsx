@@ -109,7 +109,7 @@ export function SitesPane(): JSX.Element {
       </span>
     </>
   );
-  const shownSite = selected ?? (page?.rows.find(({ file }) => file) ?? page?.rows.at(0))?.site;
+  const shownSite = selected ?? (page?.rows.find(({ line }) => line) ?? page?.rows.at(0))?.site;
   return (
     <div class="split">
       <div class="stack">
