@@ -100,6 +100,8 @@ export class SourceMarks implements vscode.Disposable {
       vscode.window.onDidChangeVisibleTextEditors(schedule),
       // No event tells of an editor's new width, so it is looked at again when the user comes back to one.
       vscode.window.onDidChangeActiveTextEditor(schedule),
+      // An editor that loses the focus drops the request for lenses that it was about to make.
+      vscode.window.onDidChangeActiveTextEditor(() => this.lenses.size > 0 && this.lensesChanged.fire()),
       vscode.workspace.onDidChangeTextDocument(({ document }) => document.uri.scheme === 'file' && schedule()),
       vscode.workspace.onDidChangeConfiguration(schedule),
       command('gclens.clearMarks', () => setCleared(true)),
