@@ -1,8 +1,8 @@
 /** A column of small whole numbers while it is being filled. It takes half the room of a `Column`. */
-import { firstLength, grown } from '../run/columns/grown';
+import { grown } from '../run/columns/grown';
 
 export class IntColumn {
-  private values = new Int32Array(firstLength());
+  private values = new Int32Array(64);
   length = 0;
 
   /** `filler` is what a row holds that was not written. */
@@ -14,8 +14,14 @@ export class IntColumn {
 
   set(index: number, value: number): void {
     if (index >= this.values.length) this.values = grown(this.values, index + 1);
-    while (this.length <= index) this.values[this.length++] = this.filler;
+    if (index > this.length) this.values.fill(this.filler, this.length, index);
+    if (index >= this.length) this.length = index + 1;
     this.values[index] = value;
+  }
+
+  /** Makes room for this many times the rows so far. Room that is never written takes no memory. */
+  reserve(factor: number): void {
+    this.values = grown(this.values, Math.ceil(factor * this.length));
   }
 
   /** The rows so far, without copying. */

@@ -57,7 +57,7 @@ export const added = <Key, Value>(map: Map<Key, Value>, key: Key, value: Value):
 
 /** Rows that are skipped hold a value that was not logged. */
 export function put(column: Column, row: number, value: number): void {
+  if (column.length > row) return column.set(row, value);
   while (column.length < row) column.push(NaN);
-  if (column.length === row) column.push(value);
-  else column.set(row, value);
+  column.push(value);
 }

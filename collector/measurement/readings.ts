@@ -16,6 +16,10 @@ import { type ArenasAround, type LoggedArena, Snapshots } from './snapshots';
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
 
+/** How many pauses show how many more to expect, and how far that may be out. */
+const PAUSES_TO_JUDGE_BY = 2 ** 14;
+const SPARE_ROOM = 1.25;
+
 /** A stretch of which the log says nothing, and the line that follows it. */
 export interface Gap {
   readonly startMs: number;
@@ -64,6 +68,7 @@ export class Readings {
   readonly offHeap = this.samples.offHeap;
   readonly snapshots = new Snapshots();
 
+  private hasReserved = false;
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
   private allocatedBytes = 0;
@@ -95,6 +100,15 @@ export class Readings {
     this.offsetMs = this.endMs;
     this.allocatedBytes = this.tailMs = 0;
     this.liveBytes = NaN;
+  }
+
+  /** Makes room for the pauses of a long log at once. Columns that doubled late would be held twice. */
+  reserve(shareRead: number): void {
+    const { lines, ...columns } = this.pauses;
+    if (this.hasReserved || columns.kind.length < PAUSES_TO_JUDGE_BY) return;
+    this.hasReserved = true;
+    for (const column of [...Object.values(columns), lines.line, ...this.counters.values(), ...this.phases.values()])
+      column.reserve(SPARE_ROOM / shareRead);
   }
 
   /** The file was replaced, so the lines that were read from it are no longer there. */

@@ -13,8 +13,13 @@ const ZONES_MS = new Phrases((zone) => Date.parse(`1970-01-01T00:00${zone || 'Z'
 /** In whole milliseconds since 1970, or NaN if no date stands here. One without a zone is read as UTC. */
 export function dateMsAt(text: string, start: number): number {
   const zoneAt = endOfMatch(DATE, text, start);
-  if (zoneAt < 0) return NaN;
+  return zoneAt < 0 ? NaN : dateMsIn(text, start, zoneAt, endOfMatch(ZONE, text, zoneAt));
+}
+
+/** The same, of a date whose form has been checked. */
+export function dateMsIn(text: string, start: number, zoneAt: number, end: number): number {
   const seconds = decimal(text, start + MINUTE_LENGTH + ':'.length, Math.min(zoneAt, start + LENGTH_TO_MS));
-  const zoneMs = ZONES_MS.at(text, zoneAt, endOfMatch(ZONE, text, zoneAt));
-  return MINUTES_MS.at(text, start, start + MINUTE_LENGTH) + Math.round(1000 * seconds) + zoneMs;
+  return (
+    MINUTES_MS.at(text, start, start + MINUTE_LENGTH) + Math.round(1000 * seconds) + ZONES_MS.at(text, zoneAt, end)
+  );
 }

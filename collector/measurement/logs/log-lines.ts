@@ -1,5 +1,6 @@
 /** From the files of a log to its lines, out of their envelopes and in order of time. */
 import { plainPieces } from '../../files/input/text';
+import { sum } from '../../run/columns/sum';
 import { InputError } from '../../run/errors';
 import { formatBytes, MB } from '../../run/units';
 import { lineOfFile } from './line-numbers';
@@ -24,7 +25,8 @@ export interface LineHooks {
   readonly follow?: { onCaughtUp(): void; onRestart(): void };
   /** The next line is a file's last, and has no line end. */
   onUnended?(part: Part, line: number): void;
-  afterChunk?(): void;
+  /** `share` is of the files' bytes, and runs past 1 where they are packed. */
+  afterChunk?(share: number): void;
 }
 
 /** Hands on the chunks that hold something, and says when a followed file has no more after some that did. */
@@ -152,8 +154,11 @@ export async function readLines(
   stamper: () => Stamper,
   hooks: LineHooks,
 ): Promise<void> {
+  const storedBytes = sum(parts.map(({ file }) => file.storedBytes));
+  let readBytes = 0;
+  const afterChunk = (length: number): void => hooks.afterChunk?.((readBytes += length) / storedBytes);
   if (side.length === 0) {
-    for await (const length of inOrder(parts, sink, hooks)) if (length > 0) hooks.afterChunk?.();
+    for await (const length of inOrder(parts, sink, hooks)) afterChunk(length);
     return;
   }
   const [lines, stampOf] = [[] as SourceLine[], stamper()];
@@ -165,10 +170,12 @@ export async function readLines(
       while (stamp && hasMore && !sideLines.passUpTo(stamp, sink)) hasMore = await sideLines.readMore();
       sink.push(text, source, line, follows);
     }
-    hooks.afterChunk?.();
   };
   try {
-    for await (const length of inOrder(parts, collector(lines), hooks)) if (length > 0) await merge();
+    for await (const length of inOrder(parts, collector(lines), hooks)) {
+      await merge();
+      afterChunk(length);
+    }
     await merge();
     while (hasMore && !sideLines.passUpTo(undefined, sink)) hasMore = await sideLines.readMore();
   } finally {

@@ -96,7 +96,12 @@ async function readText(format: LogFormat, input: InputFile, named: Named, hooks
         follow: request.follow ? follow : undefined,
         onUnended: ({ envelope }, line) =>
           (tally.lastLine = { line, cutIf: envelope ? ['garbled'] : ['unused', 'foreign', 'garbled'] }),
-        afterChunk: () => router.streams.forEach(({ readings }) => thinSamples(readings)),
+        afterChunk(share) {
+          for (const { readings } of router.streams) {
+            thinSamples(readings);
+            readings.reserve(share);
+          }
+        },
       });
       router.end();
       // The process that is asked for may have been taken for another's restart.

@@ -4,14 +4,15 @@ const MAX_REMEMBERED = 512;
 
 export function remembering<Meaning>(meaningOf: (name: string) => Meaning): (name: string) => Meaning {
   const known = new Map<string, Meaning>();
-  let last: { readonly name: string; readonly meaning: Meaning } | undefined;
+  let lastName: string | undefined;
+  let lastMeaning: Meaning | undefined;
   return (name) => {
-    if (name === last?.name) return last.meaning;
-    let meaning = known.get(name);
+    let meaning = name === lastName ? lastMeaning : known.get(name);
     if (meaning === undefined) {
       if (known.size === MAX_REMEMBERED) known.clear();
       known.set(name, (meaning = meaningOf(name)));
     }
-    return (last = { name, meaning }).meaning;
+    lastName = name;
+    return (lastMeaning = meaning);
   };
 }

@@ -1,8 +1,8 @@
 /** A column of a Run while it is being filled. */
-import { firstLength, grown } from './grown';
+import { grown } from './grown';
 
 export class Column {
-  private values = new Float64Array(firstLength());
+  private values = new Float64Array(64);
   length = 0;
 
   push(value: number): void {
@@ -32,6 +32,11 @@ export class Column {
     for (let row = 0; row < indexes.length; row++) this.values[row] = this.values[indexes[row]];
     this.values.fill(0, indexes.length, this.length);
     this.length = indexes.length;
+  }
+
+  /** Makes room for this many times the rows so far. Room that is never written takes no memory. */
+  reserve(factor: number): void {
+    this.values = grown(this.values, Math.ceil(factor * this.length));
   }
 
   /** The rows so far, without copying. */

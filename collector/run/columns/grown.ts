@@ -5,8 +5,3 @@ export function grown<T extends Int32Array | Uint8Array | Float32Array | Float64
   larger.set(array);
   return larger;
 }
-
-let columnsMade = 0;
-
-/** A column's first length. They differ, so that those of a table do not all double at one row and hold it twice. */
-export const firstLength = (): number => 64 + 8 * (columnsMade++ % 8);

@@ -5,6 +5,7 @@
  * Invariant: only a closing bracket with a duration ends an event, and only when every bracket known to be open within
  * it has closed. A bracket of unknown name may never close, like an address range, so it lasts to the end of its line.
  */
+import { NINE } from '../../logs/ascii';
 import { endOfMatch } from '../../logs/scan';
 import { Cursor } from '../cursor';
 import { CHANGE, changeOf, execAt, SIZE, sizeAt } from '../figures';
@@ -71,7 +72,8 @@ export class Brackets {
     if (this.frames.length === 0 && TAIL.test(line)) this.resume(line);
     for (let at = 0; (at = endOfMatch(this.frames.length > 0 ? SIGN : SIGN_OUTSIDE, line, at)) >= 0;)
       at = this.token(line, at - 1);
-    const broken = this.frames.length > 0 && BROKEN_DURATION.exec(line.slice(-32));
+    const broken =
+      this.frames.length > 0 && line.charCodeAt(line.length - 1) <= NINE && BROKEN_DURATION.exec(line.slice(-32));
     this.carried = broken ? `${broken[0]} ` : '';
   }
 

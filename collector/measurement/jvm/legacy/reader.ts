@@ -111,8 +111,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
       const durationMs = secondsToMs(match[1]);
       recorder.safepoint(this.timeAt(line, at) - durationMs, durationMs, match[2] ? secondsToMs(match[2]) : NaN);
     } else if (initial === 'T' && (match = execAt(TIMES, line, at))) {
-      if (this.awaitsTimes) recorder.cpu(secondsToMs(match[1]), secondsToMs(match[2]), secondsToMs(match[3]));
-      this.awaitsTimes = false;
+      this.timed(match[1], match[2], match[3]);
     } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
       this.concurrent(match, this.timeAt(line, at));
     } else if (this.latest) match = this.detail(this.latest, line, at);
@@ -149,6 +148,11 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     else if (event.youngCollector === 'DefNew') readings.counter(WORKERS, 1);
     this.latest = event;
     this.awaitsTimes = true;
+  }
+
+  timed(user: string, system: string, real: string): void {
+    if (this.awaitsTimes) this.recorder.cpu(secondsToMs(user), secondsToMs(system), secondsToMs(real));
+    this.awaitsTimes = false;
   }
 
   lost(event: LegacyEvent): void {
@@ -190,14 +194,10 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
 
   /** Whether the line is a young collection or a row of G1's details, and nothing else. Most are, and need no search. */
   private readUsual(text: string, stamp: LegacyStamp | undefined): boolean {
-    if (!stamp) {
-      const at = this.latest?.opening === 'GC pause' ? endOfMatch(ROW, text, 0) : -1;
-      if (at >= 0) this.whole(text, at);
-      return at >= 0;
-    }
-    const end = stamp.at === 0 ? readYoungLine(text, stamp.eventAt, this.readings.line, this) : -1;
-    if (end >= 0 && end < text.length) this.whole(text, end + 1);
-    return end >= 0;
+    if (stamp) return stamp.at === 0 && readYoungLine(text, stamp.eventAt, this.readings.line, this);
+    const at = this.latest?.opening === 'GC pause' ? endOfMatch(ROW, text, 0) : -1;
+    if (at >= 0) this.whole(text, at);
+    return at >= 0;
   }
 
   /** Whether a line outside the brackets is of use. */

@@ -2,8 +2,8 @@
  * The date and the uptime before an event. The JVM prints each part separately, so two threads can leave
  * `12.345: 12.345: [` or `12.34512.346: : [`. They are therefore read backwards from the event.
  */
-import { SPACE } from '../../logs/ascii';
-import { dateMsAt } from '../../logs/dates';
+import { isDigit } from '../../logs/ascii';
+import { dateMsIn } from '../../logs/dates';
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
 import { endOfMatch } from '../../logs/scan';
 import { execAt, secondsToMs } from '../figures';
@@ -57,7 +57,8 @@ export class LegacyStamp implements Stamp {
   }
 
   get wallMs(): number {
-    return this.dateAt < 0 ? NaN : dateMsAt(this.line, this.dateAt);
+    const end = this.dateAt + DATE_LENGTH;
+    return this.dateAt < 0 ? NaN : dateMsIn(this.line, this.dateAt, end - '+0000'.length, end);
   }
 
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
@@ -79,8 +80,7 @@ export const isTorn = ({ uptimeMs }: Clocks, hasUptime: boolean): boolean => has
 export function legacyStamper(): Stamper<LegacyStamp> {
   let hasUptime = false;
   return (line) => {
-    // Indented rows and the rest of an event begin with no stamp.
-    const clocksEnd = line.charCodeAt(0) > SPACE ? endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) : -1;
+    const clocksEnd = line[0] === '[' || isDigit(line.charCodeAt(0)) ? endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) : -1;
     const eventAt = clocksEnd < 0 ? line.search(EVENT) : clocksEnd;
     if (eventAt < 0) return undefined;
     const stamp = new LegacyStamp(line, eventAt, clocksEnd >= 0);

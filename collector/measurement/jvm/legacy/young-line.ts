@@ -12,12 +12,13 @@ import { LegacyEvent, YOUNG } from './event';
 const CHANGE = String.raw`(\d+)K->(\d+)K\((\d+)K\)`;
 const FRACTION = String.raw`\d+[.,]\d+`;
 /** The generation's bracket may have stamps and a duration of its own. */
-const GENERATION = String.raw`(?:\d[\d.,:+T -]*: )?\[(DefNew|ParNew|PSYoungGen): ${CHANGE}(?:, ${FRACTION} secs)?\] `;
+const GENERATION = String.raw`(?:\d[\d.,:+T -]*: )??\[(DefNew|ParNew|PSYoungGen): ${CHANGE}(?:, ${FRACTION} secs)??\] `;
+const TIMES = String.raw`\[Times: user=(${FRACTION}) sys=(${FRACTION}), real=(${FRACTION}) secs\]`;
 const YOUNG_LINE = new RegExp(
-  String.raw`\[GC(?: \((Allocation Failure|GCLocker Initiated GC)\))? *(?:${GENERATION})?${CHANGE}, (${FRACTION}) secs\](?=$| \[Times: [^[]*\]$)`,
+  String.raw`\[GC(?: \((Allocation Failure|GCLocker Initiated GC)\))? *(?:${GENERATION})??${CHANGE}, (${FRACTION}) secs\](?:$| ${TIMES}$)`,
   'y',
 );
-const [CAUSE, COLLECTOR, YOUNG_SIZES, HEAP_SIZES, SECONDS] = [1, 2, 3, 6, 9];
+const [CAUSE, COLLECTOR, YOUNG_SIZES, HEAP_SIZES, SECONDS, USER, SYSTEM, REAL] = [1, 2, 3, 6, 9, 10, 11, 12];
 
 const changeIn = (name: string, match: RegExpExecArray, group: number): Change =>
   changeOf(name, decimal(match[group]) * KB, decimal(match[group + 1]) * KB, decimal(match[group + 2]) * KB);
@@ -25,18 +26,24 @@ const changeIn = (name: string, match: RegExpExecArray, group: number): Change =
 const isExact = ({ before, after, capacityAfter }: Change): boolean =>
   before + after + capacityAfter <= Number.MAX_SAFE_INTEGER;
 
-/** Gives where it ends, or -1 if there is none such here. */
-export function readYoungLine(line: string, at: number, lineNumber: number, listener: EventListener): number {
+interface YoungListener extends EventListener {
+  /** The CPU times of the event that has just closed. */
+  timed(user: string, system: string, real: string): void;
+}
+
+/** Whether the rest of the line is one. */
+export function readYoungLine(line: string, at: number, lineNumber: number, listener: YoungListener): boolean {
   const match = execAt(YOUNG_LINE, line, at);
-  if (!match) return -1;
+  if (!match) return false;
   const young = match[COLLECTOR] ? changeIn(YOUNG, match, YOUNG_SIZES) : undefined;
   const heap = changeIn(HEAP, match, HEAP_SIZES);
   const durationMs = secondsToMs(match[SECONDS]);
-  if (!isExact(heap) || (young && !isExact(young)) || durationMs > Number.MAX_SAFE_INTEGER) return -1;
+  if (!isExact(heap) || (young && !isExact(young)) || durationMs > Number.MAX_SAFE_INTEGER) return false;
   const event = new LegacyEvent('GC', match[CAUSE] && NAMES.at(match[CAUSE]), listener.timeAt(line, at), lineNumber);
   if (young) event.changed('young', NAMES.at(match[COLLECTOR]), young);
   event.heap = heap;
   listener.opened();
   listener.closed(event, durationMs);
-  return at + match[0].length;
+  if (match[USER]) listener.timed(match[USER], match[SYSTEM], match[REAL]);
+  return true;
 }
