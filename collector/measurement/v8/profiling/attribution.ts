@@ -37,7 +37,7 @@ export class Attribution {
     const stores = hints.storesInto(holding);
     const allocator = this.allocatorOf(holding, fits, stores);
     const store = stores.length === 1 ? stores[0] : stores.find((each) => hints.contains(sources[allocator], each));
-    const place = store ?? hints.mentionsOf(holding.head[0].name, holding).at(0);
+    const place = store ?? hints.startOf(holding);
     const keeper = place ? sources.findLastIndex((source) => hints.contains(source, place)) : -1;
     const source = place && { file: place.file, line: place.line, function: sources[keeper]?.function ?? null };
 

@@ -7,6 +7,7 @@
 import { firstAbove, interpolate } from '../../../run/columns/search';
 import { sum } from '../../../run/columns/sum';
 import { accountsFor, bytesBorn, SAMPLING_SLACK } from './allocators';
+import { HeapGrowth } from './heap-growth';
 import { ProgramClock } from './program-clock';
 import type { Births, Samples } from './samples';
 import type { Look } from './timeline';
@@ -14,10 +15,6 @@ import type { Look } from './timeline';
 const READINGS = 16;
 /** By this one, a quarter of the way, tables have been built and most caches are full. */
 export const WARM_READING = READINGS / 4;
-/** Between two full collections the live heap is taken to change evenly, unless they are over this share of the run apart. */
-const MAX_EVEN_SHARE = 0.6;
-/** Of what no holder accounts for, at least this share is taken to have come after loading, as optimised code does. */
-const MIN_LATE_SHARE = 0.1;
 /** Kolmogorov's bound: 99 in 100 even series of n samples stay within this over √n of a straight line. */
 const EVEN_DEVIATION = 1.63;
 /** An even series is taken to reach this many of its gaps beyond its outermost samples. */
@@ -28,33 +25,10 @@ export interface Survivors {
   /** The part of those that the sampler could see, and its samples of such objects. */
   readonly heapBytes: number;
   readonly births: Births;
-  /** No line of the program removes from their holder, and either one adds to it or the samples are of one function. */
+  /** No line of the program removes from their holder, and there is a line that adds to it or a function that made them. */
   readonly isSuspect: boolean;
-  /** All three of those hold. */
+  /** A suspect that has both, so that the samples are surely of these objects. */
   readonly isCertain: boolean;
-}
-
-/** A level at points of the program's clock. */
-class Ceiling {
-  private readonly ats: number[];
-  private readonly bytes: number[];
-
-  constructor(points: readonly (readonly [at: number, bytes: number])[]) {
-    this.ats = points.map(([at]) => at);
-    this.bytes = points.map(([, bytes]) => bytes);
-  }
-
-  /** The lowest that it was from a point to the end. */
-  lowestSince(at: number): number {
-    const later = this.bytes.slice(firstAbove(this.ats, at));
-    return later.reduce((lowest, bytes) => Math.min(lowest, bytes), interpolate(this.ats, this.bytes, at));
-  }
-
-  /** Its last level before a point, and how long it then went unread. */
-  stepAt(at: number): { readonly bytes: number; readonly length: number } {
-    const next = Math.max(1, firstAbove(this.ats, at));
-    return { bytes: this.bytes[next - 1], length: (this.ats.at(next) ?? Infinity) - this.ats[next - 1] };
-  }
 }
 
 /** The share of some samples that came after a point. Where chance alone explains their unevenness, it is taken out. */
@@ -86,51 +60,6 @@ function boundsOf(
   const timesKept = allBytes < SAMPLING_SLACK * heapBytes ? 1 : allBytes / heapBytes;
   const after = shareAfter(births, clock);
   return (at) => [bytes * Math.max(0, 1 - timesKept * (1 - after(at))), bytes * Math.min(1, timesKept * after(at))];
-}
-
-/** What the levels of the heap say of the holders together. */
-class HeapGrowth {
-  private readonly collected: Ceiling;
-  private readonly live: Ceiling;
-  private readonly external: Ceiling;
-  private readonly end: Pick<Look, 'usedBytes' | 'externalBytes'>;
-  /** Compiled code and small holders grow too, and are taken to do so evenly. */
-  private readonly otherBytes: number;
-
-  constructor(
-    looks: readonly Look[],
-    private readonly clock: ProgramClock,
-    { loading }: Samples,
-    unheldBytes: number,
-  ) {
-    const last = looks[looks.length - 1];
-    const loadedBytes = loading.bytesBy(last.clockBytes);
-    const modulesBytes = Math.min(loadedBytes, (1 - MIN_LATE_SHARE) * unheldBytes);
-    const withoutModules = ({ usedBytes, clockBytes }: Look): number =>
-      usedBytes - ((modulesBytes * loading.bytesBy(clockBytes)) / loadedBytes || 0);
-    const ceilingOf = (counts: (look: Look) => boolean, bytesOf = withoutModules): Ceiling =>
-      new Ceiling(looks.flatMap((look, at) => (at === 0 || counts(look) ? [[clock.atLooks[at], bytesOf(look)]] : [])));
-
-    this.collected = ceilingOf(({ after }) => after !== undefined);
-    this.live = ceilingOf(({ after }) => after === 'full');
-    this.external = ceilingOf(Boolean, ({ externalBytes }) => externalBytes);
-    this.end = { usedBytes: withoutModules(last), externalBytes: last.externalBytes };
-    this.otherBytes = unheldBytes - modulesBytes;
-  }
-
-  /** What they must have gained since a point. */
-  leastSince(at: number): number {
-    const { collected, live, external, end, clock } = this;
-    const ceilings = live.stepAt(at).length <= MAX_EVEN_SHARE * clock.endBytes ? [collected, live] : [collected];
-    const heapBytes = end.usedBytes - Math.min(...ceilings.map((ceiling) => ceiling.lowestSince(at)));
-    const externalBytes = end.externalBytes - external.lowestSince(at);
-    return heapBytes + externalBytes - this.otherBytes * (1 - at / clock.endBytes);
-  }
-
-  /** What they can have gained in the heap, unless something else was freed meanwhile. */
-  mostSince(at: number): number {
-    return Math.max(0, this.end.usedBytes - this.live.stepAt(at).bytes);
-  }
 }
 
 export interface History {

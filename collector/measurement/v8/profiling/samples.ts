@@ -55,13 +55,14 @@ function loadingNodes(head: CallNode, urlOf: (node: CallNode) => string): Set<nu
   const ids = new Set<number | undefined>();
   const pending: [node: CallNode, callsBelowLoader: number][] = [[head, Infinity]];
   for (let next; (next = pending.pop());) {
-    let [, calls] = next;
-    const url = urlOf(next[0]);
+    const [node, above] = next;
+    const url = urlOf(node);
+    let calls = above;
     if (url.startsWith(NODE_LOADER)) calls = 0;
     else if (isOwnScript(url)) calls = Infinity;
     else if (url !== '' && !url.startsWith('node:')) calls++;
-    if (calls <= MAX_LOADING_CALLS) ids.add(next[0].id);
-    for (const child of next[0].children) pending.push([child, calls]);
+    if (calls <= MAX_LOADING_CALLS) ids.add(node.id);
+    for (const child of node.children) pending.push([child, calls]);
   }
   return ids;
 }

@@ -13,7 +13,8 @@ const REMOVES = String.raw`(?:\.(?:delete|shift|pop|splice|clear|off|removeListe
 /** A module that is loaded anew stays among its parent's children. */
 const RELOADS = /\bdelete require\.cache\[/g;
 const ASSIGNS = String.raw`\s*=(?![=>])`;
-const UNDECLARED = '(?<!(?:let|const|var) )';
+const DECLARES = '(?:let|const|var|class|function) ';
+const [DECLARED, UNDECLARED] = [`(?<=${DECLARES})`, `(?<!${DECLARES})`];
 const IDENTIFIER = /^#?[A-Za-z_$][\w$]*$/;
 /** Its head and one statement. */
 const MAX_TINY_LINES = 2;
@@ -45,9 +46,15 @@ export class SourceHints {
   }
 
   /** Where a name occurs in the script in which the holder's path starts. */
-  mentionsOf(name: string, holding: Holding): Place[] {
+  mentionsOf(name: string, holding: Holding, lookBehind = ''): Place[] {
     const home = homeOf(holding);
-    return home && IDENTIFIER.test(name) ? this.frames.search(home, new RegExp(word(name), 'g')) : [];
+    return home && IDENTIFIER.test(name) ? this.frames.search(home, new RegExp(lookBehind + word(name), 'g')) : [];
+  }
+
+  /** Where the variable that starts a holder's path is declared, or else first named. */
+  startOf(holding: Holding): Place | undefined {
+    const { name } = holding.head[0];
+    return this.mentionsOf(name, holding, DECLARED).at(0) ?? this.mentionsOf(name, holding).at(0);
   }
 
   /** The share of these names that a function spells out. */

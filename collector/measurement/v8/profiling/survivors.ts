@@ -56,22 +56,20 @@ export function survivorsOf(evidence: Evidence): SurvivorParts {
     const exact = exactSites?.get(holders[at]);
     const memberBytes = heap.graph.sizeBytes[holding.examples[0]];
     const fits = exact ? new Map([[exact, 1]]) : fitsBySize(sizes, memberBytes, samples, index);
-    const { allocator, site, path } = attribution.of(
-      holding,
-      fits,
-      new Set(samples.ofSizes([memberBytes], index).keys()),
-    );
+    const makers = new Set(samples.ofSizes([memberBytes], index).keys());
+    const { allocator, site, path } = attribution.of(holding, fits, makers);
     const heapBytes = bytesOf(sizes);
     const birthsBySite = samples.ofSizes(sizes.keys(), index);
     const all = [...birthsBySite.values()].flat();
     const own = birthsBySite.get(allocator) ?? [];
     const isAccounted = (fits.get(allocator) ?? 0) >= ACCOUNTED_FIT && accountsFor(own, heapBytes);
+    const mayBeInlined = hints.isTiny(index.sources[allocator]);
     const [isAddedTo, isEverEmptied] = [path[0]?.source !== undefined, hints.isEverEmptied(holding)];
     return {
       retention: { ...holding.retention, site, path },
       bytes: holders[at].bytes,
       heapBytes,
-      births: !isAccounted ? all : hints.isTiny(index.sources[allocator]) ? withInlined(own, all, index.stacks) : own,
+      births: isAccounted ? (mayBeInlined ? withInlined(own, all, index.stacks) : own) : all,
       isSuspect: !isEverEmptied && (isAddedTo || isAccounted),
       isCertain: !isEverEmptied && isAddedTo && isAccounted,
     };
