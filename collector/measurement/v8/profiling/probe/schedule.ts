@@ -24,7 +24,7 @@ const FREE_MS = 100;
 const COST_SHARE = 0.04;
 const SAVING_COST_SHARE = 0.01;
 /** The first come while the heap is small, and a short run has no others to show its growth. */
-const FREE_READINGS = 4;
+const FREE_READINGS = 3;
 /** Near the limit, so many readings may be taken at any cost. */
 const URGENT_READINGS = 8;
 /** From this share of the largest heap that can have a snapshot, the closing one may come too late. */
