@@ -118,10 +118,11 @@ function promotedByPause(run: Run): Float64Array | undefined {
 export const promotedGarbage: Rule = (run) => {
   const { pauses, memory } = run;
   const { traced } = liveReadings(run);
-  const promoted = promotedByPause(run);
   const last = traced.at(-1);
   const traits = pauses?.traits;
-  if (!pauses || !traits || !promoted || !memory?.clockBytes || !last || traced.length < 2) return [];
+  if (!pauses || !traits || !memory?.clockBytes || !last || traced.length < 2) return [];
+  const promoted = promotedByPause(run);
+  if (!promoted) return [];
   const [, end] = indexesIn(searchable(pauses.startMs), { from: 0, to: memory.timeMs[last.row] });
   const promotedBytes = sumAndMax(promoted.subarray(0, end)).sum;
   const allocatedBytes = memory.clockBytes[last.row];
