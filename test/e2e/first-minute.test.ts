@@ -2,14 +2,19 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../collector/package-file';
+import { changed } from '../support/collectors';
 import { hasShared, sharedFile } from '../support/shared';
 import { filesUnder, openWindow } from './support/window';
 
 const RECORDING = 'jdk17-g1-regions.jfr';
+const TABLE = 'workloads/table.workload.ts';
+const samples = filesUnder(packageFile('samples'));
 
 const code = await openWindow({
   files: {
-    ...filesUnder(packageFile('samples')),
+    ...samples,
+    // A third of the rows shows the same fault, sooner.
+    [TABLE]: changed(samples[TABLE].toString(), 'rows: 1000', 'rows: 333'),
     ...(hasShared && {
       ...filesUnder(sharedFile('data/recordings/jfr/src'), 'src/'),
       [RECORDING]: fs.readFileSync(sharedFile(`data/recordings/jfr/${RECORDING}`)),
