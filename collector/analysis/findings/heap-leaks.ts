@@ -49,14 +49,18 @@ function leakInHeap(run: Run, growth: Growth, reservedBytes: number, retention =
   // Survivors leave no doubt that it matters, however roomy the heap.
   const wholeBytes = retention < 0 ? reservedBytes : to.bytes;
   const isBuilding = run.memory?.clockBytes !== undefined && bytes >= (to.at - from.at) / 2;
-  const { message, evidence, ...symptom } = leak(run, growth, { subject, wholeBytes, retention, isBuilding });
-  const mayBeStarting = !isOutOfRoom(run) && retention < 0 && to.timeMs < START_UP_MS && from.timeMs < to.timeMs / 4;
+  const { traced } = liveReadings(run);
+  // With no survivor to show for it, that is what any batch does which builds its result and then ends.
+  const isGone = retention < 0 && to.timeMs < START_UP_MS && (traced.at(-1)?.bytes ?? Infinity) <= from.bytes;
+  const { message, evidence, ...symptom } = leak(run, growth, { subject, wholeBytes, retention, isBuilding, isGone });
+  const mayBeStarting =
+    !isGone && !isOutOfRoom(run) && retention < 0 && to.timeMs < START_UP_MS && from.timeMs < to.timeMs / 4;
   return {
     ...symptom,
     ...(site !== NO_SITE && { site }),
     message:
       message + (mayBeStarting ? ' A program that is still starting up grows too: a longer run would tell.' : ''),
-    evidence: { ...evidence, 'Collections of the whole heap': formatCount(liveReadings(run).traced.length) },
+    evidence: { ...evidence, 'Collections of the whole heap': formatCount(traced.length) },
   };
 }
 

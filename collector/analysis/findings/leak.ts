@@ -35,12 +35,14 @@ interface Told {
   readonly retention?: number;
   /** The program keeps most of what it allocates, so the growth may well be meant. */
   readonly isBuilding?: boolean;
+  /** A later collection found it all dead. */
+  readonly isGone?: boolean;
   /** The heap's limit does not bound it. */
   readonly isOffHeap?: boolean;
 }
 
 export function leak(run: Run, growth: Growth, told: Told): Symptom {
-  const { subject, wholeBytes, retention = -1, isBuilding, isOffHeap } = told;
+  const { subject, wholeBytes, retention = -1, isBuilding, isGone, isOffHeap } = told;
   const { from, to, bytes, released } = growth;
   const cost = costOf(bytes, 'bytes', wholeBytes);
   const ms = isMeasured(run) && run.missing.time === undefined ? to.timeMs - from.timeMs : NaN;
@@ -49,10 +51,13 @@ export function leak(run: Run, growth: Growth, told: Told): Symptom {
   const why = run.program
     ? `The program ${released ? 'frees them only at its end' : 'does not free them'}.`
     : holderWords(run.retention?.[retention]);
+  const reading = isGone
+    ? 'and were let go before the end. That is a leak only if the program is meant to run on.'
+    : `${isBuilding ? 'which is a leak unless they are meant to be kept' : 'as a leak does'}. ${why}`;
   return {
-    severity: cost.share < WARNING_SHARE ? 'info' : isOutOfRoom(run) ? 'critical' : 'warning',
+    severity: isGone || cost.share < WARNING_SHARE ? 'info' : isOutOfRoom(run) ? 'critical' : 'warning',
     ...lineAt(run, to.timeMs),
-    ...(isBuilding && { title: 'The live set keeps growing' }),
+    ...((isBuilding || isGone) && { title: 'The live set keeps growing' }),
     ...(run.program && { topic: 'never-freed' }),
     ...(isOffHeap && { topic: 'off-heap-leak' }),
     cost,
@@ -60,7 +65,7 @@ export function leak(run: Run, growth: Growth, told: Told): Symptom {
     ...(retention >= 0 && { retention }),
     message:
       `${subject} grew from ${formatBytes(from.bytes)} to ${formatBytes(to.bytes)}${ms > 0 ? ` in ${formatMs(ms)}` : ''} ` +
-      `without levelling off, ${isBuilding ? 'which is a leak unless they are meant to be kept' : 'as a leak does'}. ${why}`,
+      `without levelling off, ${reading}`,
     evidence: {
       Growth: formatBytes(bytes),
       Rate: ifKnown((1000 * bytes) / ms, (rate) =>

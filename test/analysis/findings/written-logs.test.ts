@@ -200,3 +200,13 @@ describe('gclens check', () => {
     });
   });
 });
+
+it('does not call it a leak when a short run lets go of all that it built', async () => {
+  const left = (seconds: number) => (seconds < 30 ? 100 + 20 * seconds : 50);
+  const input = log(30, (seconds, id) =>
+    pause(id, { seconds, name: 'Full (Ergonomics)', sizes: [800, left(seconds)] }),
+  );
+  const { findings, verdict } = await summaryOf(input);
+  expect(findings).toMatchObject([{ kind: 'growing-live-set', severity: 'info' }]);
+  expect(verdict).toMatch(/grew from 120 MB to 680 MB .* and were let go before the end\.$/);
+});
