@@ -14,8 +14,7 @@ export class IntColumn {
 
   set(index: number, value: number): void {
     if (index >= this.values.length) this.values = grown(this.values, index + 1);
-    if (index > this.length) this.values.fill(this.filler, this.length, index);
-    if (index >= this.length) this.length = index + 1;
+    while (this.length <= index) this.values[this.length++] = this.filler;
     this.values[index] = value;
   }
 

@@ -78,8 +78,11 @@ function arenaHistory(readings: Readings, axes: Axes): ArenaHistory | undefined 
 /** A line is written when its event ends, so the first event may have begun before the first line. */
 function originOf(readings: Readings): number {
   const firsts = [readings.pauses.startMs, readings.samples.timeMs].map((column) => column.view().subarray(0, 1));
-  const starts = [...firsts, ...Array.from(readings.tracks.values(), ({ startMs }) => startMs.view())];
-  return starts.reduce((least, timesMs) => timesMs.reduce((a, b) => Math.min(a, b), least), readings.originMs);
+  let originMs = readings.originMs;
+  for (const timesMs of [...firsts, ...Array.from(readings.tracks.values(), ({ startMs }) => startMs.view())]) {
+    for (let row = 0; row < timesMs.length; row++) originMs = Math.min(originMs, timesMs[row]);
+  }
+  return originMs;
 }
 
 /** The Run has no place for the file of this line, so only one of the input itself is kept. */

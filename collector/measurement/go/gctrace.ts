@@ -13,10 +13,10 @@ const NUMBER = String.raw`\d+(?:\.\d+)?`;
 const MAX_FIGURE = 1e12;
 const START = new RegExp(String.raw`gc #?(\d{1,10}) @(\d{1,12}(?:\.\d+)?)s`);
 /** Go 1.5 splits the concurrent part in three; later versions give one term. */
-const CLOCK = String.raw` (\d+)%(?: \([^()]*\))?: (${NUMBER})\+(${NUMBER}(?:\+${NUMBER}){0,2})\+(${NUMBER}) ms clock`;
+const CLOCK = String.raw` (\d+)%(?: \([^()]*\))??: (${NUMBER})\+(${NUMBER}(?:\+${NUMBER}){0,2}?)\+(${NUMBER}) ms clock`;
 const HEAP = String.raw`(\d+)->(\d+)->(\d+) MB(?:, (\d+) MB goal)?`;
 /** Of the marking, the first term is what the program's own goroutines were made to do. */
-const CPU = String.raw`, (?:[\d.]+\+){1,3}(${NUMBER})/[\d./+]+ ms cpu`;
+const CPU = String.raw`, (?:[\d.]+\+){1,3}?(${NUMBER})/[\d./+]+ ms cpu`;
 const WHOLE = new RegExp(String.raw`${CLOCK}${CPU}, ${HEAP}(?:, \d+ MB \w+)*, (\d+) P( \(forced\))?`, 'y');
 /** The same groups, as far as the line goes. */
 const PARTIAL = new RegExp(String.raw`${CLOCK}(?:${CPU})?(?:.*? ${HEAP})?(?:.*?, (\d+) P)?(?:.*( \(forced\)))?`, 'y');

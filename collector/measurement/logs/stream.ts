@@ -54,9 +54,9 @@ export class Stream {
 
   /** A shipper may deliver a line twice. Only an id and a time show that it is not another collection's. */
   repeats(text: string, stamp: Stamp): boolean {
-    return (
-      this.lastUsed !== '' && stamp.id !== undefined && this.timeline.compare(stamp) === 0 && text === this.lastUsed
-    );
+    const { lastUsed } = this;
+    if (text.length !== lastUsed.length || stamp.id === undefined) return false;
+    return this.timeline.compare(stamp) === 0 && text === lastUsed;
   }
 
   readStamped(text: string, stamp: Stamp, step: Step, line: number): void {

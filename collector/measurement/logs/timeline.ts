@@ -147,7 +147,7 @@ export class Timeline {
     if (readingMs - this.comparedAtMs >= CLOCKS_COMPARED_EVERY_MS) this.compareClocks(stamp);
     const timeMs = readingMs + readings.offsetMs;
     if (stamp.dropped !== undefined) this.gaps.drop(stamp.dropped, timeMs);
-    if (id === undefined && run.id >= 0) return;
+    if (id === undefined && (run.id >= 0 || Number.isNaN(readingMs))) return;
     if (id === undefined && this.leftOff.some(({ latestMs }) => goesOn(latestMs, readingMs, run.latestMs))) {
       run.leaptFromMs = run.latestMs;
     }

@@ -5,6 +5,7 @@ import { HEAP_AFTER, PROMOTED } from '../../run/counters';
 import { UsageError } from '../../run/errors';
 import { TRAIT } from '../../run/pauses';
 import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
+import { NAMES } from '../logs/phrases';
 import { decimal, endOfMatch, hexadecimal } from '../logs/scan';
 import type { Readings } from '../readings';
 
@@ -81,7 +82,7 @@ function markOf(line: string, rateMHz: number): Mark | undefined {
     wallMs: NaN,
     highTicks,
     lowTicks,
-    name: opens ? line.slice(nameAt + 1, end) : line.slice(nameAt, end - 1),
+    name: opens ? NAMES.at(line, nameAt + 1, end) : NAMES.at(line, nameAt, end - 1),
     opens,
   };
 }
@@ -151,7 +152,7 @@ class PyPyReader implements TextReader<Mark> {
     const { pause } = this;
     if (!pause) return 'unused';
     const figure = FIGURE.exec(text);
-    const label = figure && FIGURES.get(figure[1]);
+    const label = figure && FIGURES.get(NAMES.at(figure[1]));
     if (label) pause.figures.set(label, decimal(figure[2]));
     else pause.state ??= STATE.exec(text)?.[1].toLowerCase();
     return 'unused';

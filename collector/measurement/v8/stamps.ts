@@ -60,7 +60,7 @@ export function v8Stamper(): Stamper<V8Stamp> {
     if (!found) return undefined;
     const { at, isReport } = found;
     let { end } = found;
-    while (line.charCodeAt(end) === SPACE) end++;
+    while (end < line.length && line.charCodeAt(end) === SPACE) end++;
     const readingEnd = isReport || line.charCodeAt(end) > NINE ? -1 : endOfMatch(READING, line, end);
     const uptimeMs = readingEnd < 0 ? NaN : decimal(line, end, readingEnd - ' ms: '.length);
     if (!inReport && readingEnd >= 0) isolate.latestMs = uptimeMs;

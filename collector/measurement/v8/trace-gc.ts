@@ -5,7 +5,7 @@ import { TRAIT } from '../../run/pauses';
 import { KB, MB } from '../../run/units';
 import type { LogFacts, LogFormat, TextReader, Verdict } from '../logs/log';
 import { Phrases } from '../logs/phrases';
-import { decimal } from '../logs/scan';
+import { decimal, standsAt } from '../logs/scan';
 import type { Readings } from '../readings';
 import type { LoggedArena } from '../snapshots';
 import { CRASH, PREFIX, type V8Stamp, v8Stamper } from './stamps';
@@ -20,9 +20,10 @@ const PLAIN = new RegExp(
 const COLLECTION = /^(?:Scavenge|Mark-\w+|Minor Mark-\w+)(?: [\d(]|$)/;
 /** Pairs are `name=value`, or the members of a JSON object. */
 const PAIRS = /^(?:GC: *)?\{?"?pause"?[=:]/;
-const PAIR = /(?<![\w.])([\w.]+)"?[=:] ?"?([\w.]+)(?=[ ,"}%])/g;
-const SPACE = /^([A-Z][\w -]* space), +used: +(\d{1,12}) KB, available: +(\d{1,12}) KB(?:, committed: +(\d{1,12}) KB)?/;
-const ALLOCATOR = /^Memory allocator, +used: +(\d{1,12}) KB, available: +(\d{1,12}) KB/;
+const USE = /, +used: +(\d+) KB, available: +(\d+) KB(?:, committed: +(\d+) KB)?/y;
+/** By the words before a comma. */
+const SPACES = new Phrases((words) => (/^[A-Z][\w -]* space$/.test(words) ? words : undefined));
+const MAX_KB = 1e13;
 const EXTERNAL = /^External memory reported: +(\d{1,12}) KB/;
 /** What follows the figures. Newer versions end it with a semicolon, and the oldest put it in brackets. */
 const REASON =
@@ -54,6 +55,11 @@ const PAIR_COUNTERS: Readonly<Record<string, CounterLabel>> = {
   end_holes_size: FREE_LISTS,
 };
 
+const SIZE_KEYS = String.raw`total_size_(?:before|after)|(?:start|end)_(?:object|memory)_size`;
+const KEYS = ['pause', 'gc', 'reduce_memory', SIZE_KEYS, ...PHASES, ...Object.keys(PAIR_COUNTERS)];
+/** A line has a hundred pairs, and only these are cut out. */
+const PAIR = new RegExp(String.raw`(?<![\w.])(${KEYS.join('|')})"?[=:] ?"?([\w.]+)(?=[ ,"}%])`, 'g');
+
 const REASON_TRAITS = new Map([
   ['testing', TRAIT.explicit],
   ['debugger', TRAIT.explicit],
@@ -78,7 +84,8 @@ const megabytes = (text: string): number => Math.round(decimal(text) * MB);
 
 class V8Reader implements TextReader<V8Stamp> {
   private spaces: LoggedArena[] = [];
-  private readonly spaceNames: string[] = [];
+  /** A number for each space, in the order in which they came. */
+  private readonly addresses = new Map<string, number>();
   private isMinor = false;
   private oldBytes = NaN;
   private heapLimitBytes: number | undefined;
@@ -164,14 +171,13 @@ class V8Reader implements TextReader<V8Stamp> {
 
   /** The table of spaces follows the line of its collection. */
   private verboseLine(message: string): Verdict {
-    const { readings } = this;
-    let match: RegExpExecArray | null;
-    if ((match = SPACE.exec(message))) this.space(match);
-    else if ((match = ALLOCATOR.exec(message))) this.heapLimitBytes = (decimal(match[1]) + decimal(match[2])) * KB;
-    else if ((match = EXTERNAL.exec(message)))
-      readings.space('external', decimal(match[1]) * KB, NaN, readings.offHeap);
-    else if (message.startsWith('All spaces') && this.spaces.length > 0) readings.snapshot(this.spaces.splice(0));
-    return message.endsWith('B') || message.endsWith(' ms') ? 'used' : 'unused';
+    const commaAt = message.indexOf(',');
+    if (commaAt >= 0) this.tableRow(message, commaAt);
+    else if (message[0] === 'E') {
+      const usedKb = EXTERNAL.exec(message)?.[1];
+      if (usedKb) this.readings.space('external', decimal(usedKb) * KB, NaN, this.readings.offHeap);
+    }
+    return message[message.length - 1] === 'B' || message.endsWith(' ms') ? 'used' : 'unused';
   }
 
   /** Name-value pairs give the exact figure, which is kept. */
@@ -183,20 +189,31 @@ class V8Reader implements TextReader<V8Stamp> {
     this.oldBytes = usedBytes;
   }
 
-  private space({ 1: name, 2: usedKb, 3: availableKb, 4: committedKb }: RegExpExecArray): void {
-    const { spaceNames } = this;
-    let address = spaceNames.indexOf(name);
-    if (address < 0 && spaceNames.length < MAX_SPACES) address = spaceNames.push(name) - 1;
-    if (address < 0 || this.spaces.length === MAX_SPACES) return;
-    // The name that is kept has been hashed already.
-    const space = spaceNames[address];
-    const allocatedBytes = decimal(usedKb) * KB;
+  private tableRow(message: string, commaAt: number): void {
+    const space = SPACES.at(message, 0, commaAt);
+    if (!space && !standsAt('Memory allocator,', message, 0)) {
+      if (this.spaces.length > 0 && standsAt('All spaces', message, 0)) this.readings.snapshot(this.spaces.splice(0));
+      return;
+    }
+    USE.lastIndex = commaAt;
+    const match = USE.exec(message);
+    if (!match) return;
+    const usedKb = decimal(match[1]);
+    const offeredKb = usedKb + decimal(match[2]);
+    const committedKb = match[3] ? decimal(match[3]) : offeredKb;
+    if (offeredKb + committedKb > MAX_KB) return;
+    if (space) this.space(space, usedKb * KB, committedKb * KB);
+    else this.heapLimitBytes = offeredKb * KB;
+  }
+
+  private space(space: string, allocatedBytes: number, committedBytes: number): void {
+    const { addresses } = this;
+    if (addresses.size < MAX_SPACES && !addresses.has(space)) addresses.set(space, addresses.size);
+    const address = addresses.get(space);
+    if (address === undefined || this.spaces.length === MAX_SPACES) return;
     if (space === 'Old space') this.oldSpace(allocatedBytes);
     // The read-only space is shared, and reports use without any commitment.
-    const sizeBytes = Math.max(
-      allocatedBytes,
-      committedKb ? decimal(committedKb) * KB : allocatedBytes + decimal(availableKb) * KB,
-    );
+    const sizeBytes = Math.max(allocatedBytes, committedBytes);
     this.readings.space(space, allocatedBytes, sizeBytes);
     if (sizeBytes === 0) return;
     this.spaces.push({ address, space, sizeBytes, allocatedBytes, freeBytes: sizeBytes - allocatedBytes });
