@@ -7,6 +7,7 @@ import type { Command } from 'commander';
 import { diagnose } from '../engine/diagnose';
 import { AtomicFile } from '../files/atomic-file';
 import { saveRun } from '../files/gcrun/gcrun';
+import { shellWord } from '../lab/model/describe';
 import { withoutBanners } from '../measurement/profiling/banner-filter';
 import type { Launch } from '../measurement/profiling/profiler';
 import { ProfilingSession } from '../measurement/profiling/session';
@@ -68,7 +69,8 @@ async function profile([executable, ...args]: string[], flags: { readonly out: s
       const runs = await session.collect(out);
       await saveRun(joinStreams(new Map(Array.from(runs, ([name, run]) => [name, diagnose(run)]))), out);
       showProgress('');
-      if (process.stderr.isTTY) process.stderr.write(`Saved the profile. To see it: gclens analyze ${flags.out}\n`);
+      if (process.stderr.isTTY)
+        process.stderr.write(`Saved the profile. To see it: gclens analyze ${shellWord(flags.out)}\n`);
     } catch (error) {
       reportProblem(toProblem(error));
       process.exitCode = status || EXIT_BAD_INPUT;

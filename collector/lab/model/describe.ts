@@ -9,7 +9,8 @@ export const assignmentsOf = (values: OptionValues = {}): string[] =>
   Object.entries(values).map(([name, value]) => `${name}=${value}`);
 
 /** A collector file's path and choices may hold anything. */
-const shellWord = (text: string): string => (/^[\w./=:,+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+export const shellWord = (text: string): string =>
+  /^[\w./=:,+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 /** The flags that choose a request's collector and options. */
 export function collectorFlags({ collector, heapBytes, options }: RunRequest): string {
