@@ -50,11 +50,11 @@ function leakInHeap(run: Run, growth: Growth, reservedBytes: number, retention =
   const wholeBytes = retention < 0 ? reservedBytes : to.bytes;
   const isBuilding = run.memory?.clockBytes !== undefined && bytes >= (to.at - from.at) / 2;
   const { traced } = liveReadings(run);
-  // With no survivor to show for it, that is what any batch does which builds its result and then ends.
-  const isGone = retention < 0 && to.timeMs < START_UP_MS && (traced.at(-1)?.bytes ?? Infinity) <= from.bytes;
+  const isUnproved = !isOutOfRoom(run) && retention < 0 && to.timeMs < START_UP_MS;
+  // That is what any batch does which builds its result and then ends.
+  const isGone = isUnproved && (traced.at(-1)?.bytes ?? Infinity) <= from.bytes;
   const { message, evidence, ...symptom } = leak(run, growth, { subject, wholeBytes, retention, isBuilding, isGone });
-  const mayBeStarting =
-    !isGone && !isOutOfRoom(run) && retention < 0 && to.timeMs < START_UP_MS && from.timeMs < to.timeMs / 4;
+  const mayBeStarting = isUnproved && !isGone && from.timeMs < to.timeMs / 4;
   return {
     ...symptom,
     ...(site !== NO_SITE && { site }),

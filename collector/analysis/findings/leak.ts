@@ -18,12 +18,13 @@ export function pathWords({ path }: Retention): string {
   return (names.length > PATH_STEPS ? [...names.slice(0, PATH_STEPS - 1), '…', ...names.slice(-1)] : names).join(' → ');
 }
 
-function holderWords(holder: Retention | undefined): string {
+function holderWords(holder: Retention | undefined, grownBytes: number): string {
   if (!holder || holder.path.length === 0) return 'Something still refers to them.';
   const { file, line } = holder.path.find(({ source }) => source)?.source ?? {};
-  const size = holder.retainedBytes ? `retain ${formatBytes(holder.retainedBytes)}, and ` : '';
-  const place = file && line ? ` (${formatPlace(file, line)})` : '';
-  return `They ${size}are held by ${pathWords(holder)}${place}.`;
+  const held = `held by ${pathWords(holder)}${file && line ? ` (${formatPlace(file, line)})` : ''}.`;
+  if (!holder.retainedBytes) return `They are ${held}`;
+  const size = formatBytes(holder.retainedBytes);
+  return holder.retainedBytes < grownBytes / 2 ? `${size} of them are ${held}` : `They retain ${size}, and are ${held}`;
 }
 
 interface Told {
@@ -50,7 +51,7 @@ export function leak(run: Run, growth: Growth, told: Told): Symptom {
   // A block from malloc lasts until it is freed, whether or not anything refers to it.
   const why = run.program
     ? `The program ${released ? 'frees them only at its end' : 'does not free them'}.`
-    : holderWords(run.retention?.[retention]);
+    : holderWords(run.retention?.[retention], bytes);
   const reading = isGone
     ? 'and were let go before the end. That is a leak only if the program is meant to run on.'
     : `${isBuilding ? 'which is a leak unless they are meant to be kept' : 'as a leak does'}. ${why}`;

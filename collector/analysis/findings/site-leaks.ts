@@ -6,6 +6,7 @@ import { formatCount, formatShare } from '../../run/format';
 import { isMeasured, type Run } from '../../run/run';
 import type { LiveHistory } from '../../run/sites';
 import { KB, MB } from '../../run/units';
+import { START_UP_MS } from './cause-rules';
 import { type Growth, growthOf } from './growth';
 import { leak, WARNING_SHARE } from './leak';
 import { type Symptom, topSites } from './rule';
@@ -77,11 +78,13 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
     const growth = growths.get(id);
     // Beside a larger leak, one that is slight or has no source adds nothing.
     if (!growth || (rank > 0 && (source.file === null || growth.bytes < WARNING_SHARE * peakBytes))) return [];
+    // A compiler or a bundler, with none of the user's code on the stack, keeps what it has read until it ends.
+    const isBriefTool = isMeasured(run) && source.file === null && growth.to.timeMs < START_UP_MS && !run.outOfMemory;
     const symptom = leak(run, growth, {
       subject: `Live objects${source.file || source.function ? ' from this line' : ''}`,
       wholeBytes: peakBytes,
       retention: run.retention?.findIndex((each) => each.site === id),
-      isBuilding: isBuilding(growth),
+      isBuilding: isBriefTool || isBuilding(growth),
       // What outgrew the whole heap is mostly beside it, as Buffers are.
       isOffHeap: run.memory?.offHeap && growth.bytes > (run.totals.memory.peakAllocatedBytes ?? Infinity),
     });
@@ -93,7 +96,7 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
           ? `${formatCount(source.liveObjects)} of ${formatCount(source.count)} objects`
           : undefined,
     };
-    const isMost = isMeasured(run) && symptom.cost.share >= CRITICAL_SHARE;
+    const isMost = isMeasured(run) && !isBriefTool && symptom.cost.share >= CRITICAL_SHARE;
     return [{ ...symptom, ...(isMost && { severity: 'critical' }), site: id, evidence }];
   });
 }

@@ -83,16 +83,17 @@ describe('too few heap profiles', () => {
   });
 });
 
-describe('a leak of Buffers', () => {
-  it("is not held to the heap's limit, and gets the advice for views", async () => {
-    // One line keeps 100 MB more at each of five readings, beside a heap that stays far smaller.
+describe('a site of a Node program', () => {
+  /** It keeps 100 MB more at each of five readings, beside a heap that stays far smaller. */
+  async function growthAt(site: object, retention?: object[]) {
     const log = await execute({ input: packageFile('test/fixtures/findings/node20-cache.log.gz') });
     const readings = [1, 2, 3, 4, 5];
     const run = {
       ...log,
       runtime: { ...log.runtime, heapLimitBytes: 4096 * MB },
       memory: { ...log.memory, offHeap: [] },
-      sites: [{ file: 'views.js', line: 3 }],
+      sites: [site],
+      retention,
       liveHistory: {
         timeMs: Float64Array.from(readings, (reading) => 100 * reading),
         firstEntry: Int32Array.of(0, ...readings),
@@ -100,8 +101,21 @@ describe('a leak of Buffers', () => {
         bytes: Float64Array.from(readings, (reading) => 100 * MB * reading),
       },
     };
-    const growth = growthIn({ findings: findingsOf(run, { advice: v8Advice(run) }) });
+    return growthIn({ findings: findingsOf(run, { advice: v8Advice(run) }) });
+  }
+
+  it("that leaks Buffers is not held to the heap's limit, and gets the advice for views", async () => {
+    const growth = await growthAt({ file: 'views.js', line: 3 });
+    expect(growth.severity).toBe('critical');
     expect(growth.advice.text).toMatch(/subarray/);
     expect(growth.evidence.map(({ label }) => label).join()).not.toMatch(/heap is full/);
+  });
+
+  it("in a brief tool's own code may be meant, and its holder is given only its own part", async () => {
+    const holder = { site: 0, retainedBytes: 30 * MB, path: [{ name: 'files' }] };
+    expect(await growthAt({ file: null, line: null, function: null }, [holder])).toMatchObject({
+      severity: 'warning',
+      message: expect.stringMatching(/unless they are meant to be kept\. 30 MB of them are held by files\.$/),
+    });
   });
 });
