@@ -31,5 +31,5 @@ export class Phrases<Meaning> {
   }
 }
 
-/** Gives the same string for the same words, which a map then finds without hashing them again. */
-export const NAMES = new Phrases((words) => words);
+/** Gives the engine's own copy of the words, as it keeps for a key or a literal. That compares and is looked up at once. */
+export const NAMES = new Phrases((words) => Object.keys({ [words]: true })[0]);

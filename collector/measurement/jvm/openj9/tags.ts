@@ -5,14 +5,17 @@
 import { dateMsAt } from '../../logs/dates';
 import type { Stamp } from '../../logs/log';
 import { NAMES } from '../../logs/phrases';
-import { execAt } from '../figures';
+import { remembering } from '../../logs/remembering';
+import { endOfMatch } from '../../logs/scan';
 
-const TAG = /<(\/?[a-z][\w-]*)((?:\s[^<>]*)?)\/?>/g;
+const NAME = /<\/?[a-z][\w-]*(?=\s|\/?>)/y;
 /** A tag that is still open at the end of its line. */
 const UNCLOSED = /<[a-z][\w-]*(?:\s[^<>]*)?$/y;
 const MAX_TAG_LENGTH = 2048;
 const OLD_TIME = /^(?:[A-Z][a-z]{2} )?([A-Z][a-z]{2} +\d\d?) (\d\d:\d\d:\d\d) (\d{4})$/;
 const TIMED = /<(initialized|exclusive-(?:start|end)|gc-op|af|sys|con|gc) (?:[^<>]*? )?timestamp="([^"]+)"/;
+
+const leadOf = remembering((attribute) => ` ${attribute}="`);
 
 export class Tag {
   /** The name of a closing tag begins with its slash. */
@@ -23,9 +26,10 @@ export class Tag {
 
   text(attribute: string): string | undefined {
     const { attributes } = this;
-    const at = attributes.indexOf(` ${attribute}="`);
+    const lead = leadOf(attribute);
+    const at = attributes.indexOf(lead);
     if (at < 0) return undefined;
-    const start = at + attribute.length + ' ="'.length;
+    const start = at + lead.length;
     const end = attributes.indexOf('"', start);
     return end < 0 ? undefined : attributes.slice(start, end);
   }
@@ -57,8 +61,15 @@ export class Tags {
   read(text: string, take: (tag: Tag) => void): boolean {
     const line = this.carried ? `${this.carried} ${text}` : text;
     let end = 0;
-    for (let match; end < line.length && (match = execAt(TAG, line, end)); end = match.index + match[0].length)
-      take(new Tag(NAMES.at(match[1]), match[2]));
+    for (let at = line.indexOf('<'), next; at >= 0; at = next) {
+      next = line.indexOf('<', at + 1);
+      const nameEnd = endOfMatch(NAME, line, at);
+      const attributes = nameEnd < 0 ? '' : line.slice(nameEnd, next < 0 ? line.length : next);
+      const length = attributes.indexOf('>');
+      if (length < 0) continue;
+      take(new Tag(NAMES.at(line, at + 1, nameEnd), attributes.slice(0, length)));
+      end = nameEnd + length + 1;
+    }
     const last = end === line.length ? -1 : line.lastIndexOf('<');
     UNCLOSED.lastIndex = last;
     this.carried = last >= end && line.length - last < MAX_TAG_LENGTH && UNCLOSED.test(line) ? line.slice(last) : '';
