@@ -65,10 +65,10 @@ export const gcOverhead: Rule = (run, earlier) => {
   };
   const symptom = (cost: Cost, message: string, span = time): Symptom[] => {
     const [start, end] = indexesIn(startMs, span);
-    const { place } = episodeOf(
-      pauses,
-      Array.from({ length: end - start }, (_, row) => start + row),
-    );
+    const lengths = pauses.durationMs.subarray(start, end);
+    const longest = start + Math.max(0, lengths.indexOf(sumAndMax(lengths).max));
+    // These three give the place of all, of which there may be millions.
+    const { place } = episodeOf(pauses, end > start ? [start, longest, end - 1] : []);
     return [{ ...place, severity: cost.share >= CRITICAL_SHARE ? 'critical' : 'warning', cost, message, evidence }];
   };
 
