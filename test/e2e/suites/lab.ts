@@ -32,9 +32,7 @@ export default suite(FILES, (code) => {
   const prompt = (text: string) => page.locator('.quick-input-widget').getByText(text).first().waitFor();
 
   test('compares collectors from the palette, and exports a report that draws without the editor', async () => {
-    await code.command('GC Lens: Compare Collectors…');
-    await code.pick('Workload…');
-    await code.pick('ring.workload.js');
+    await code.command('GC Lens: Compare Collectors…', 'Workload…', 'ring.workload.js');
     await prompt('Compare Collectors on ring');
     await page.keyboard.press('Enter');
     const view = await code.drawn();
@@ -61,10 +59,7 @@ export default suite(FILES, (code) => {
 
   test('tunes a collector file for a goal, and applies the settings in a click', async () => {
     await code.closeEditors();
-    await code.command('GC Lens: Tune Collector…');
-    await code.pick('Workload…');
-    await code.pick('ring.workload.js');
-    await code.pick('sized.collector.ts');
+    await code.command('GC Lens: Tune Collector…', 'Workload…', 'ring.workload.js', 'sized.collector.ts');
     await prompt('The longest pause allowed');
     await code.answer('');
     await prompt('The most memory reserved');
@@ -76,8 +71,7 @@ export default suite(FILES, (code) => {
     await code.activeTab('ring · sized.collector.ts').waitFor();
 
     await code.drawn();
-    await code.command('GC Lens: Export Run…');
-    await code.pick('JSON');
+    await code.command('GC Lens: Export Run…', 'JSON');
     await code.chooseFile(code.path('tuned.json'));
     await code.notification('Exported tuned.json').waitFor();
     expect(JSON.parse(fs.readFileSync(code.path('tuned.json'), 'utf8')).options.heapSize).toBe(8 << 20);
