@@ -104,7 +104,8 @@ function factsOf(run: Overview): Fact[] {
       ? footprintFacts(footprint)
       : known(totals.live.bytes, (amount) => ({ label: 'Live', value: bytes(amount) }))),
     ...(hasMuchOffHeap(run) ? [{ label: 'Outside the heap', value: `up to ${bytes(run.peakOffHeapBytes)}` }] : []),
-    ...(isMeasured(run) ? allocation : []),
+    // A snapshot has only what is alive.
+    ...(isMeasured(run) && totals.allocations.bytes !== totals.live.bytes ? allocation : []),
   ];
 }
 

@@ -16,8 +16,8 @@ interface Jvm {
   readonly largerHeap: string[];
 }
 
-const FIND_THE_LEAK =
-  'Find what holds the objects, and remove them from it or bound its size: a larger heap only puts off the end.';
+const BOUND_IT = 'or bound its size: a larger heap only puts off the end.';
+const FIND_THE_LEAK = `Find what holds the objects, and remove them from it ${BOUND_IT}`;
 const MORE_HEAP = 'Give the heap more room, or allocate less.';
 const MAX_REGION_MEGABYTES = 32;
 const REGIONS_PER_HEAP = 2048;
@@ -71,7 +71,7 @@ function anyJvm(jvm: Jvm): AdviceTable {
 /** Says how to record the line and the field, where the run lacks them and the JVM can. A heap dump is the other way. */
 function leakAdvice({ input, missing, collector }: Run, release: number): AdviceTable {
   if (input.kind === 'profile' && !missing.survivors && !missing.retention)
-    return { 'growing-live-set': advise(FIND_THE_LEAK) };
+    return { 'growing-live-set': advise(`Remove the objects from what holds them, ${BOUND_IT}`) };
   if (release < 11 || collector?.name === 'Shenandoah') return {};
   return {
     'growing-live-set': advise(
