@@ -25,6 +25,14 @@ it('follows vitest to the lines of a test', async () => {
   expect([status, await countAt(trace, 'a.test.ts', 5)]).toEqual([0, 50]);
 });
 
+it('loses nothing of a child that is killed as soon as it has reported', async () => {
+  const parent =
+    "const child = require('child_process').fork('a.js');\nchild.on('message', () => child.kill('SIGKILL'));";
+  const files = { 'node_modules/runner/index.js': parent, 'a.js': `${KEEPS}process.send('done');\nfor (;;);` };
+  const { trace } = recordByCli(files, ['node_modules/runner/index.js']);
+  expect(await countAt(trace, 'a.js', 3)).toBe(50);
+});
+
 it('warns when nearly all that the program allocates is out of its sight', async () => {
   const source = 'const kept = [];\nfor (let n = 0; n < 50; n++) kept.push(Buffer.alloc(1e6));';
   expect((await record({ 'a.js': source }, ['a.js'])).stderr).toMatch(/saw next to nothing.*gclens profile/);

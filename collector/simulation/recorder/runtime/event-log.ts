@@ -33,7 +33,10 @@ export class EventLog {
     this.words = this.buffer.words;
     this.state = this.buffer.state;
     startWatcher(this.buffer);
-    this.flushBeforeKill();
+    // A program that handles a signal often ends by sending it to itself. `process.kill` does its work in `_kill`.
+    this.flushBefore('_kill');
+    // A test runner's worker reports to its parent, and is then killed at once.
+    this.flushBefore('send');
     process.on('exit', () => {
       // The program's own exit listeners run after this one.
       this.limit = 0;
@@ -90,13 +93,13 @@ export class EventLog {
     }
   }
 
-  /** A program that handles a signal often ends by sending it to itself. `process.kill` does its work in `_kill`. */
-  private flushBeforeKill(): void {
-    const host = process as unknown as { _kill(...args: unknown[]): unknown };
-    const { _kill } = host;
-    host._kill = (...args) => {
+  private flushBefore(method: '_kill' | 'send'): void {
+    const host = process as unknown as Record<string, ((...args: unknown[]) => unknown) | undefined>;
+    const original = host[method];
+    if (!original) return;
+    host[method] = (...args) => {
       this.flush();
-      return apply(_kill, process, args);
+      return apply(original, process, args);
     };
   }
 }
