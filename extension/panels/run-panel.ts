@@ -51,8 +51,8 @@ export class RunPanel {
   }
 
   get title(): string {
-    const { run, name } = this.session;
-    const title = run ? titleOf(run) : shortName(name);
+    const { run, name, savedName } = this.session;
+    const title = run ? titleOf(run, savedName) : shortName(name);
     return this.onlyArena === undefined ? title : `Arena ${formatAddress(this.onlyArena)} · ${title}`;
   }
 

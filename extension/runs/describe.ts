@@ -8,8 +8,8 @@ export function shortName(name: string): string {
   return name.replace(/\.workload\.\w+$/, '');
 }
 
-export function titleOf({ input, collector }: Run): string {
-  return `${shortName(input.name)} · ${collector?.name ?? input.format}`;
+export function titleOf({ input, collector }: Run, name = input.name): string {
+  return `${shortName(name)} · ${collector?.name ?? input.format}`;
 }
 
 /** What was changed from the defaults: `n=8 cardMarking=true`. */

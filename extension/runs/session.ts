@@ -68,6 +68,11 @@ export class Session extends EventEmitter<SessionEvents> {
     return this.run !== undefined && this.run.request.input !== this.request.input;
   }
 
+  /** Of a saved run that the user opened as a file, whose path is then the id. It tells two runs of one program apart. */
+  get savedName(): string | undefined {
+    return this.isSaved && this.id === this.request.input ? path.basename(this.id) : undefined;
+  }
+
   /** What a re-run starts from. */
   get origin(): RunRequest {
     return { ...(this.run?.request ?? this.request), recordTo: undefined, follow: undefined };
