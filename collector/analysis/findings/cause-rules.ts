@@ -30,6 +30,14 @@ const anyOf = cached((traits: Int32Array): number => {
   return bits;
 });
 
+/** A concurrent cycle has several pauses, and gives its cause on one. */
+const countCaused = cached(({ cause, count }: PauseTable): number => {
+  if (!cause) return count;
+  let caused = 0;
+  for (let row = 0; row < cause.length; row++) if (cause[row] >= 0) caused++;
+  return caused;
+});
+
 interface Blame extends Episode {
   readonly pauses: PauseTable;
   /** A minor pause and the full one that follows it are one collection. */
@@ -49,10 +57,8 @@ function blame(run: Run, trait: number): Blame | undefined {
     rowsWhere(pauses, (row) => (traits[row] & trait) !== 0 || follows(row)),
   );
   const { rows, totalMs, longestMs, place } = episode;
-  const collections = rows.filter((row) => !follows(row)).length;
-  // A concurrent cycle has several pauses, and gives its cause on one.
-  const causedCount = pauses.cause?.reduce((count, cause) => count + Number(cause >= 0), 0) ?? pauses.count;
-  const shareOfPauses = rows.length / Math.max(rows.length, causedCount);
+  const collections = rows.reduce((count, row) => count + Number(!follows(row)), 0);
+  const shareOfPauses = rows.length / Math.max(rows.length, countCaused(pauses));
   const cost = timeCost(run, totalMs);
   const byCost = timeSeverity(cost, longestMs);
   const isDominant = collections >= DOMINANT.count && shareOfPauses >= DOMINANT.share;

@@ -26,8 +26,11 @@ export function rowsWhere({ startMs }: Table, holds: (row: number) => boolean): 
 /** `msOf` gives the part of a row's time that counts. */
 export function episodeOf(table: Table, rows: readonly number[], msOf?: (row: number) => number): Episode {
   const { startMs, durationMs, logLine, logFile } = table;
-  let [totalMs, longestMs, longest] = [0, 0, rows[0]];
-  for (const row of rows) {
+  let totalMs = 0;
+  let longestMs = 0;
+  let longest = rows[0];
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
     const ms = (msOf ? msOf(row) : durationMs[row]) || 0;
     totalMs += ms;
     if (ms <= longestMs) continue;
@@ -67,16 +70,22 @@ export function commonest(
   weights?: Float64Array,
 ): { id: number; share: number } | undefined {
   if (!ids) return undefined;
-  const totals = new Map<number, number>();
+  const totals: number[] = [];
+  const seen: number[] = [];
   let whole = 0;
   for (const row of rows) {
-    if (ids[row] === NO_SITE) continue;
+    const id = ids[row];
+    if (id === NO_SITE) continue;
     const weight = weights ? weights[row] : 1;
-    totals.set(ids[row], (totals.get(ids[row]) ?? 0) + weight);
+    if (id in totals) totals[id] += weight;
+    else {
+      totals[id] = weight;
+      seen.push(id);
+    }
     whole += weight;
   }
-  const top = [...totals].sort((a, b) => b[1] - a[1]).at(0);
-  return top && { id: top[0], share: top[1] / whole };
+  const id = seen.sort((a, b) => totals[b] - totals[a]).at(0);
+  return id === undefined ? undefined : { id, share: totals[id] / whole };
 }
 
 /** The site that most of the rows have. */

@@ -1,4 +1,5 @@
 /** Findings about time that the program lost to something other than the collector's own work. */
+import { sumAt } from '../../run/columns/sum';
 import { CPU_REAL, CPU_SYSTEM, CPU_USER, WORKERS } from '../../run/counters';
 import type { Cost } from '../../run/finding';
 import { formatCount, formatMs, formatShare } from '../../run/format';
@@ -30,8 +31,11 @@ function telling(track: Track, msOf: (row: number) => number): Episode {
     rowsWhere(track, (row) => msOf(row) > 0),
     msOf,
   );
-  const longer = all.rows.filter((row) => msOf(row) >= TELLING_SHARE * all.longestMs);
-  return { ...all, place: episodeOf(track, longer, msOf).place };
+  const tells = (row: number): boolean => msOf(row) >= TELLING_SHARE * all.longestMs;
+  const ends = [all.rows.find(tells), all.rows.findLast(tells)].filter((row) => row !== undefined);
+  const { span } = episodeOf(track, ends, msOf).place;
+  const { span: _, ...line } = all.place;
+  return { ...all, place: { ...(span && { span }), ...line } };
 }
 
 const labelOf = ({ label, labelNames, durationMs }: Track, rows: readonly number[]): string | undefined =>
@@ -147,11 +151,11 @@ export const cpuStarvation: Rule = (run, earlier) => {
   const isStarved = (row: number): boolean => cpuMs(row) + TICK_MS < STARVED_SHARE * wallMs(row);
 
   function symptomOf(holds: (row: number) => boolean, lostMs: (row: number) => number): Omit<Symptom, 'message'>[] {
-    if (!pauses) return [];
+    if (!pauses || !user || !system || !real) return [];
     const { rows, totalMs, longestMs, place } = episodeOf(pauses, rowsWhere(pauses, holds), lostMs);
     const isHabit = rows.length >= LOST.pauses && costOf(totalMs, 'ms', totals.pauses.totalMs).share >= LOST.share;
     if (!(isHabit && totalMs >= LOST.ms) && longestMs < LOST.aloneMs) return [];
-    const total = (column?: Float64Array): string => formatMs(rows.reduce((ms, row) => ms + (column?.[row] ?? 0), 0));
+    const total = (column: Float64Array): string => formatMs(sumAt(column, rows));
     const cost = timeCost(run, totalMs);
     const evidence = {
       Pauses: `${formatCount(rows.length)} of ${formatCount(pauses.count)}`,

@@ -44,7 +44,15 @@ function coverage(parts: readonly Intervals[]): PausedTime {
 export const pausedTime = cached((pauses: Intervals): PausedTime => coverage([pauses]));
 
 /** For each safepoint, the time of the pauses that it holds; and the pauses that none holds. */
-export function pausesIn(safepoints: Intervals, pauses = NO_INTERVALS): { heldMs: Float64Array; others: Intervals } {
+interface Matching {
+  readonly heldMs: Float64Array;
+  readonly others: Intervals;
+}
+
+const matchings = cached((safepoints: Intervals) => cached((pauses: Intervals) => match(safepoints, pauses)));
+export const pausesIn = (safepoints: Intervals, pauses = NO_INTERVALS): Matching => matchings(safepoints)(pauses);
+
+function match(safepoints: Intervals, pauses: Intervals): Matching {
   const { startMs, durationMs } = safepoints;
   const heldMs = new Float64Array(startMs.length);
   const othersMs = pauses.durationMs.slice();
