@@ -70,7 +70,7 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Of a saved run that the user opened as a file, whose path is then the id. It tells two runs of one program apart. */
   get savedName(): string | undefined {
-    return this.isSaved && this.id === this.request.input ? path.basename(this.id) : undefined;
+    return this.id === this.request.input && this.id.endsWith('.gcrun') ? path.basename(this.id) : undefined;
   }
 
   /** What a re-run starts from. */

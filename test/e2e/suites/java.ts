@@ -42,7 +42,7 @@ export default suite(FILES, (code) => {
       await code.command('GC Lens: Profile Command…');
       await code.page.getByText('A command that runs a Java or Node program').waitFor();
       await code.answer('java -Xmx64m -cp "my classes" org.example.catalogue.Main 30');
-      await code.activeTab('java.gcrun').waitFor();
+      await code.activeTab(/java(-2)?\.gcrun · /).waitFor();
       const view = await code.drawn();
       await (await code.detail('Sites', view)).getByText('Search.java:11').first().waitFor();
     },

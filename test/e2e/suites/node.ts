@@ -20,24 +20,25 @@ for (let n = 0; n < 10_000; n++) handle(n);
 
 export default suite(FILES, (code) => {
   async function expectLeakIn(name: string) {
-    await code.activeTab(name).waitFor({ timeout: 90_000 });
+    // A second try finds the first one's file there, and writes `NAME-2.gcrun`.
+    await code.activeTab(new RegExp(`${name}(-2)?\\.gcrun · V8`)).waitFor({ timeout: 90_000 });
     const view = await code.drawn();
     await view.getByRole('status', { name: 'Verdict' }).getByText('leak.js:2').first().waitFor();
     await (await code.detail('Findings')).getByText('settings → _events.change → onChange → session').first().waitFor();
-    expect(fs.existsSync(code.path(name))).toBe(true);
+    expect(fs.existsSync(code.path(`${name}.gcrun`))).toBe(true);
   }
 
   test('profiles the current file, names the leak and what keeps it, and puts the terminal away', async () => {
     await code.open('leak.js');
     await code.command('GC Lens: Profile Current File');
-    await expectLeakIn('leak.gcrun');
+    await expectLeakIn('leak');
     await code.page.locator('.part.panel').waitFor({ state: 'hidden' });
   });
 
   test('profiles a script of the package.json', async () => {
     await code.closeEditors();
     await code.command('GC Lens: Profile package.json Script…', 'leak:all');
-    await expectLeakIn('leak-all.gcrun');
+    await expectLeakIn('leak-all');
   });
 
   test('records the current file, and opens its trace with the leak and the notes', async () => {

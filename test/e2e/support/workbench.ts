@@ -131,7 +131,7 @@ export class Workbench {
   }
 
   /** The tab that is showing in any editor group, by part of its title. */
-  activeTab(title: string) {
+  activeTab(title: string | RegExp) {
     return this.page.locator('.tab.active', { hasText: title }).first();
   }
 
