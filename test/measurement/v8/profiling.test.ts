@@ -67,7 +67,7 @@ describe('an ending', () => {
   it.skipIf(process.platform === 'win32').each([
     ['is busy', 'ready(); for (;;);', 130, ''],
     ['raises it again', 'process.once("SIGINT", () => process.kill(process.pid, "SIGINT")); ready();', 130, ''],
-    ['shuts down by itself', 'process.once("SIGINT", () => setTimeout(bye, 100)); ready();', 5, 'bye'],
+    ['shuts down by itself', 'process.once("SIGINT", () => setTimeout(bye, 1000)); ready();', 5, 'bye'],
   ])('by Ctrl-C leaves the leak of a program that %s', async (_, rest, status, output) => {
     const at = scratch({
       'a.js': `${LEAK}growBy(5000);

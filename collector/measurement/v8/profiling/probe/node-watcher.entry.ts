@@ -21,8 +21,6 @@ const MIN_TICK_MS = 4;
 const MAX_TICK_MS = 100;
 /** Between those, ticks are this share of the run apart. */
 const TICK_SHARE = 1 / 8;
-/** A handler that was removed this recently is one that ran once, for the signal in hand. */
-const JUST_HANDLED_MS = 250;
 /**
  * A main thread in native code cannot be interrupted, and gets this long. A signal that comes as early in closing is the
  * one that began it, passed on by a parent. A later one means that the user will not wait.
@@ -37,6 +35,8 @@ interface SignalHandle {
 
 const words = workerData as Int32Array;
 const handles: SignalHandle[] = [];
+/** When the last two ticks ran. This thread looks for signals between ticks, so one in hand came after the earlier. */
+let tickMs = [sharedClockMs(), sharedClockMs()];
 
 function interrupt(call: ReturnType<typeof callOf>): void {
   if (Atomics.compareExchange(words, STATE, IDLE, CONNECTED) !== IDLE) return;
@@ -52,6 +52,7 @@ function interrupt(call: ReturnType<typeof callOf>): void {
 }
 
 function tick(): void {
+  tickMs = [tickMs[1], sharedClockMs()];
   if (Atomics.exchange(words, TICK_PENDING, 1) === 0) interrupt(callOf('tick'));
   setTimeout(tick, Math.min(MAX_TICK_MS, Math.max(MIN_TICK_MS, (performance.now() - startMs) * TICK_SHARE)));
 }
@@ -65,7 +66,9 @@ function onSignal(signal: NodeJS.Signals, index: number): void {
   const msSince = (word: number): number => (sharedClockMs() - Atomics.load(words, word)) >>> 0;
   const isClosing = (): boolean => Atomics.load(words, STATE) === CLOSING;
   if (isClosing()) return msSince(CLOSING_MS) < PATIENCE_MS ? undefined : kill(signal);
-  if (Atomics.load(words, HANDLERS + index) > 0 || msSince(REMOVED_MS + index) < JUST_HANDLED_MS) return;
+  if (Atomics.load(words, HANDLERS + index) > 0) return;
+  // A handler that has gone since is one that ran once, for this signal.
+  if (((Atomics.load(words, REMOVED_MS + index) - tickMs[0]) | 0) >= 0) return;
   interrupt(callOf('die', signal));
   setTimeout(() => isClosing() || kill(signal), PATIENCE_MS);
 }
