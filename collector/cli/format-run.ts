@@ -1,6 +1,6 @@
 /** A Run as text for people: the verdict first, then the findings, then the figures. */
 import { summarize, type Summary } from '../analysis/summary';
-import { formatCount, formatMs, formatShare, formatValue, plural } from '../run/format';
+import { formatCount, formatMs, formatRate, formatShare, formatValue, plural } from '../run/format';
 import { isMeasured, type Run } from '../run/run';
 import { formatBytes } from '../run/units';
 import { formatFinding, place } from './format-finding';
@@ -12,7 +12,6 @@ const KINDS_SHOWN = 8;
 type Figure = readonly [value: number | null | undefined, format: (value: number) => string, words: string];
 
 const objects = (count: number): string => plural(count, 'object');
-const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 
 /** A line of the figures that the input gives, or no line. */
 function line(label: string, ...figures: Figure[]): string[][] {
@@ -92,9 +91,9 @@ function formatTotals(run: Run, summary: Summary): string {
         'allocated',
         [allocations.count, objects, ''],
         [allocations.bytes, formatBytes, ''],
-        [rates.allocatedBytesPerSecond, perSecond, ''],
+        [rates.allocatedBytesPerSecond, formatRate, ''],
       ),
-      ...line('promoted', [rates.promotedBytesPerSecond, perSecond, '']),
+      ...line('promoted', [rates.promotedBytesPerSecond, formatRate, '']),
       ...line('live at end', [live.objects, objects, ''], [live.bytes, formatBytes, '']),
       ...line(
         'peak memory',

@@ -1,11 +1,11 @@
 /** The exact heap at any point of a run. Runs repeat address for address, so it is a re-run to that point. */
 import { MessageChannel } from 'node:worker_threads';
-import { pauseCounter } from '../analysis/statistics/pause-counter';
 import { firstAbove } from '../run/columns/search';
 import { PAUSE_PARTS } from '../run/counters';
 import { InputError } from '../run/errors';
 import { CancelledError, fromFailure } from '../run/failures';
 import type { HeapPoint, Inspection, InspectionKind, InspectionResult } from '../run/inspection';
+import { pauseCounter } from '../run/pause-counter';
 import type { Run } from '../run/run';
 import type { Question, WorkerMessage } from './messages';
 import { spawnWorker } from './spawn';

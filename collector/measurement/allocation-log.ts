@@ -7,6 +7,7 @@ import type { Run } from '../run/run';
 import type { Site, SiteHistory } from '../run/sites';
 import { blamedNodes, framesOf } from '../run/stack-builder';
 import { type AllocationTable, NO_STACK, type SourceFrame, type StackTable } from '../run/stacks';
+import { Names, NO_NAME } from './logged-columns';
 
 const ROW_BUDGET = 1 << 17;
 const HISTORY_INTERVALS = 1024;
@@ -22,16 +23,6 @@ export interface AllocationSample {
   readonly liveBytes?: number;
   readonly type?: string;
   readonly thread?: string;
-}
-
-/** Small integers for names, in order of first use. */
-class Names {
-  readonly ids = new Map<string, number>();
-
-  idOf(name: string | undefined): number {
-    if (name === undefined) return -1;
-    return this.ids.get(name) ?? this.ids.set(name, this.ids.size).size - 1;
-  }
 }
 
 /** One site for each line that stacks are blamed on. Site 0 is for samples without a stack. */
@@ -72,8 +63,8 @@ export class AllocationLog {
     count: new Column(),
     liveBytes: new Column(),
   };
-  private readonly types = new Names();
-  private readonly threads = new Names();
+  private readonly types = new Names(Infinity);
+  private readonly threads = new Names(Infinity);
   private hasCounts = false;
   private hasLiveBytes = false;
   private budget = ROW_BUDGET;
@@ -84,8 +75,8 @@ export class AllocationLog {
 
   add(sample: AllocationSample): void {
     const { rows } = this;
-    const type = this.types.idOf(sample.type);
-    const thread = this.threads.idOf(sample.thread);
+    const type = sample.type === undefined ? NO_NAME : this.types.idOf(sample.type);
+    const thread = sample.thread === undefined ? NO_NAME : this.threads.idOf(sample.thread);
     let row = this.latestRows.at(sample.stack + 1) - 1;
     const isClose = row >= 0 && Math.abs(sample.timeMs - rows.timeMs.at(row)) < this.widthMs;
     if (!isClose || rows.type.at(row) !== type || rows.thread.at(row) !== thread) {
@@ -106,7 +97,8 @@ export class AllocationLog {
 
   /** Ask `index` for any other sites that the Run names, such as those of triggers, before this. */
   parts(index: SiteIndex, originMs = 0): Required<Pick<Run, 'stacks' | 'allocations' | 'sites' | 'siteHistory'>> {
-    const { rows, types, threads } = this;
+    const { rows } = this;
+    const [typeNames, threadNames] = [this.types.all, this.threads.all];
     const times = rows.timeMs.view();
     const order = Int32Array.from(times.keys()).sort((a, b) => times[a] - times[b] || a - b);
     const amounts = (column: Column): Float64Array => Float64Array.from(order, (row) => column.at(row));
@@ -119,8 +111,8 @@ export class AllocationLog {
       bytes: amounts(rows.bytes),
       ...(this.hasCounts && { count: amounts(rows.count) }),
       ...(this.hasLiveBytes && { liveBytes: amounts(rows.liveBytes) }),
-      ...(types.ids.size > 0 && { type: ids(rows.type), typeNames: [...types.ids.keys()] }),
-      ...(threads.ids.size > 0 && { thread: ids(rows.thread), threadNames: [...threads.ids.keys()] }),
+      ...(typeNames.length > 0 && { type: ids(rows.type), typeNames }),
+      ...(threadNames.length > 0 && { thread: ids(rows.thread), threadNames }),
     };
     return {
       stacks: index.stacks,

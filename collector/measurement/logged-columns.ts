@@ -16,6 +16,8 @@ export class Names {
   private lastName: string | undefined = undefined;
   private lastId = 0;
 
+  constructor(private readonly limit = MAX_NAMES) {}
+
   get all(): string[] {
     return [...this.ids.keys()];
   }
@@ -26,9 +28,9 @@ export class Names {
   }
 
   private lookUp(name: string): number {
-    const { ids } = this;
+    const { ids, limit } = this;
     let id = ids.get(name);
-    if (id === undefined) ids.set(ids.size < MAX_NAMES ? name : 'other', (id = Math.min(ids.size, MAX_NAMES)));
+    if (id === undefined) ids.set(ids.size < limit ? name : 'other', (id = Math.min(ids.size, limit)));
     return id;
   }
 }

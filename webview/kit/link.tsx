@@ -1,13 +1,12 @@
 /** Links, which are buttons: no page has an address to go to. */
 import { type ComponentChildren, createContext, type JSX } from 'preact';
 import { useContext } from 'preact/hooks';
+import { formatPlace } from '../../collector/run/format';
 import type { SourceFrame } from '../../collector/run/stacks';
 
 /** `table.workload.ts:14`. */
-export function placeOf({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): string {
-  const name = file?.split(/[/\\]/).at(-1) ?? '';
-  return name && line ? `${name}:${line}` : name;
-}
+export const placeOf = ({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): string =>
+  file ? formatPlace(file, line || null) : '';
 
 /** Inside something that takes the focus and follows the link itself, so that the link is no tab stop of its own. */
 export const InFocusable = createContext(false);

@@ -1,7 +1,7 @@
 /** The finding that one line's garbage drives a runtime's collections. */
 import { percentiles, sumAndMax } from '../../run/columns/percentiles';
 import { sum } from '../../run/columns/sum';
-import { formatShare } from '../../run/format';
+import { formatRate, formatShare } from '../../run/format';
 import { TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
 import type { Site } from '../../run/sites';
@@ -10,7 +10,7 @@ import { extents } from '../queries/axis';
 import { ratesOf } from '../statistics/rates';
 import { observedMs, stallsOf } from '../statistics/standstill';
 import { isOutOfRoom } from './exhaustion-rule';
-import { cpuShareOf, perSecond } from './load-rules';
+import { cpuShareOf } from './load-rules';
 import { costOf, ifKnown, isBriefProfile, type Rule, timeCost, timeSeverity, timeWords, topSites } from './rule';
 
 /** The line makes this much and keeps next to none of it, in a run with this many pauses. */
@@ -79,7 +79,7 @@ export const allocationChurn: Rule = (run, earlier) => {
       evidence: {
         'Allocated here': formatBytes(site.bytes),
         'Alive at the end': ifKnown(site.liveBytes, formatBytes),
-        'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
+        'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, formatRate),
       },
     };
   });

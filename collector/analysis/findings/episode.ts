@@ -71,21 +71,12 @@ export function commonest(
 ): { id: number; share: number } | undefined {
   if (!ids) return undefined;
   const totals: number[] = [];
-  const seen: number[] = [];
-  let whole = 0;
   for (const row of rows) {
-    const id = ids[row];
-    if (id === NO_SITE) continue;
-    const weight = weights ? weights[row] : 1;
-    if (id in totals) totals[id] += weight;
-    else {
-      totals[id] = weight;
-      seen.push(id);
-    }
-    whole += weight;
+    if (ids[row] !== NO_SITE) totals[ids[row]] = (totals[ids[row]] ?? 0) + (weights ? weights[row] : 1);
   }
-  const id = seen.sort((a, b) => totals[b] - totals[a]).at(0);
-  return id === undefined ? undefined : { id, share: totals[id] / whole };
+  if (totals.length === 0) return undefined;
+  const most = totals.reduce((a, b) => Math.max(a, b));
+  return { id: totals.indexOf(most), share: most / totals.reduce((a, b) => a + b) };
 }
 
 /** The site that most of the rows have. */

@@ -2,12 +2,12 @@
 import { percentiles } from '../../run/columns/percentiles';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { formatCount, formatMs, formatShare, plural } from '../../run/format';
+import { pauseCounter } from '../../run/pause-counter';
 import { TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { liveReadings } from '../statistics/live-readings';
-import { pauseCounter } from '../statistics/pause-counter';
 import { METASPACE } from './cause-rules';
 import { episodeOf, lineAt, rowsWhere } from './episode';
 import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';

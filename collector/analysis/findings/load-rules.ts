@@ -4,13 +4,13 @@ import { indexesIn } from '../../run/columns/search';
 import { sum } from '../../run/columns/sum';
 import { HEAP_AFTER, PROMOTED } from '../../run/counters';
 import type { Cost } from '../../run/finding';
-import { formatCount, formatMs, formatShare } from '../../run/format';
+import { formatCount, formatMs, formatRate, formatShare } from '../../run/format';
+import { pauseCounter } from '../../run/pause-counter';
 import { TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { extents, searchable } from '../queries/axis';
 import { liveReadings } from '../statistics/live-readings';
-import { pauseCounter } from '../statistics/pause-counter';
 import { ratesOf } from '../statistics/rates';
 import { observedMs, pausedTime } from '../statistics/standstill';
 import { episodeOf, longestPauseWords, rowsWhere } from './episode';
@@ -27,7 +27,6 @@ import {
   topSites,
 } from './rule';
 
-export const perSecond = (bytes: number): string => `${formatBytes(bytes)}/s`;
 const mostAlive = (run: Run): number => liveReadings(run).traced.reduce((most, { bytes }) => Math.max(most, bytes), 0);
 export const cpuShareOf = ({ counters }: Run): number | undefined =>
   counters.find(({ key }) => key === 'gcCpuShare')?.value;
@@ -59,7 +58,7 @@ export const gcOverhead: Rule = (run, earlier) => {
   const evidence = {
     Pauses: formatCount(pauses.count),
     Longest: ifKnown(totals.pauses.maxMs, formatMs),
-    'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, perSecond),
+    'Allocation rate': ifKnown(ratesOf(run).allocatedBytesPerSecond, formatRate),
     'Most alive': ifKnown(mostAlive(run) || null, formatBytes),
     'Heap limit': ifKnown(heapLimitOf(run), formatBytes),
   };
@@ -154,7 +153,7 @@ export const promotedGarbage: Rule = (run) => {
         Allocated: formatBytes(allocatedBytes),
         Promoted: formatBytes(promotedBytes),
         'Most alive': formatBytes(liveBytes),
-        'Promotion rate': ifKnown(ratesOf(run).promotedBytesPerSecond, perSecond),
+        'Promotion rate': ifKnown(ratesOf(run).promotedBytesPerSecond, formatRate),
       },
     },
   ];

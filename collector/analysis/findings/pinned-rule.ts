@@ -1,5 +1,5 @@
 /** The finding that a few survivors keep an embedded heap's arenas reserved. */
-import { sum } from '../../run/columns/sum';
+import { sum, sumAt } from '../../run/columns/sum';
 import { formatCount } from '../../run/format';
 import { type ArenaSnapshot, type Pinning, SPARSE_SHARE } from '../../run/memory';
 import type { Run } from '../../run/run';
@@ -33,12 +33,11 @@ function unswept({ arenas, totals }: Run): Pinning | undefined {
     const heldBytes = atEnd.get(address) ?? 0;
     return bytes > 0 && bytes < sparseBytes && heldBytes >= sparseBytes && heldBytes === before.get(address);
   });
-  const total = (column: Float64Array): number => sum(rows.map((row) => column[row]));
   return {
     arenas: rows.length,
-    freeBytes: total(final.freeBytes),
-    idleBytes: total(final.freeBytes) - (totals.memory.peakLiveBytes ?? Infinity),
-    survivorBytes: total(final.allocatedBytes),
+    freeBytes: sumAt(final.freeBytes, rows),
+    idleBytes: sumAt(final.freeBytes, rows) - (totals.memory.peakLiveBytes ?? Infinity),
+    survivorBytes: sumAt(final.allocatedBytes, rows),
     reservedBytes: sum(end.sizeBytes),
     span: { from: swept.timeMs, to: end.timeMs },
   };

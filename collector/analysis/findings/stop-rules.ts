@@ -3,9 +3,9 @@ import { sumAt } from '../../run/columns/sum';
 import { CPU_REAL, CPU_SYSTEM, CPU_USER, WORKERS } from '../../run/counters';
 import type { Cost } from '../../run/finding';
 import { formatCount, formatMs, formatShare } from '../../run/format';
+import { pauseCounter } from '../../run/pause-counter';
 import type { Track } from '../../run/pauses';
 import type { Run } from '../../run/run';
-import { pauseCounter } from '../statistics/pause-counter';
 import { overrunsOf, pausesIn, stallsOf, throughputOf, tracksOf } from '../statistics/standstill';
 import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
 import {

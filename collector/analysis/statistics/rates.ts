@@ -2,8 +2,8 @@
 import { sumAndMax } from '../../run/columns/percentiles';
 import { sum } from '../../run/columns/sum';
 import { PROMOTED } from '../../run/counters';
+import { pauseCounter } from '../../run/pause-counter';
 import type { Run } from '../../run/run';
-import { pauseCounter } from './pause-counter';
 import { observedMs } from './standstill';
 
 /** `null` where the input cannot give one. */

@@ -5,13 +5,13 @@
 import { sumAndMax } from '../../run/columns/percentiles';
 import { indexesIn, type Span } from '../../run/columns/search';
 import { CPU_REAL, CPU_SYSTEM, CPU_USER } from '../../run/counters';
+import { pauseCounter } from '../../run/pause-counter';
 import type { Track, TrackRole } from '../../run/pauses';
 import type { Run } from '../../run/run';
 import { joinedHeaps } from '../heaps';
 import { extents, searchable } from '../queries/axis';
 import { cached } from '../queries/cached';
 import { PausedTime } from './mmu';
-import { pauseCounter } from './pause-counter';
 
 export type Intervals = Pick<Track, 'startMs' | 'durationMs'>;
 

@@ -1,6 +1,7 @@
 /** Whether a trace and a gctrace log are of one process. Neither names it, but both have the rhythm of its cycles. */
 import { indexesIn } from '../../run/columns/search';
 import { HEAP_AFTER } from '../../run/counters';
+import { pauseCounter } from '../../run/pause-counter';
 import type { Run } from '../../run/run';
 import { MB } from '../../run/units';
 
@@ -12,10 +13,10 @@ const WITNESSES = 16;
 const FOUND_SHARE = 0.75;
 
 /** When each cycle ended, and what it left. */
-function cyclesOf({ pauses }: Run): { readonly endMs: number[]; readonly liveBytes: number[] } {
-  const after = pauses?.counters.find(({ key }) => key === HEAP_AFTER.key)?.values ?? [];
+function cyclesOf(run: Run): { readonly endMs: number[]; readonly liveBytes: number[] } {
+  const after = pauseCounter(run, HEAP_AFTER) ?? [];
   const rows = [...after.keys()].filter((row) => after[row] >= 0);
-  return { endMs: rows.map((row) => pauses?.startMs[row] ?? NaN), liveBytes: rows.map((row) => after[row]) };
+  return { endMs: rows.map((row) => run.pauses?.startMs[row] ?? NaN), liveBytes: rows.map((row) => after[row]) };
 }
 
 /** True also where either has no cycle to tell by. */

@@ -1,5 +1,5 @@
-import type { CounterLabel } from '../../run/counters';
-import type { Run } from '../../run/run';
+import type { CounterLabel } from './counters';
+import type { Run } from './run';
 
 /** One of the pauses' further figures, with NaN where a pause lacks it. */
 export const pauseCounter = ({ pauses }: Run, label: CounterLabel): Float64Array | undefined =>
