@@ -19,7 +19,7 @@ import type { Look } from './timeline';
 const ACCOUNTED_FIT = 0.5;
 /** A smaller holder that is in none of the program's variables or timers is Node's own. */
 const MIN_FOREIGN_BYTES = 2 * MB;
-/** With this share of compiled code and its sources, a holder is the modules that were loaded. */
+/** With this share of compiled code and its sources, a holder is the modules that were loaded, unless a line adds to it. */
 const MODULES_CODE_SHARE = 0.25;
 
 export interface Evidence {
@@ -32,9 +32,10 @@ export interface Evidence {
   readonly index: SiteIndex;
 }
 
-function isProgramData(heap: HeldHeap, holder: Holder): boolean {
-  if (holder.codeBytes >= MODULES_CODE_SHARE * holder.bytes) return false;
-  const isOwn = holder.timers > 1 || isOwnScript(holdingOf(heap, holder).script ?? '');
+function isProgramData(heap: HeldHeap, holder: Holder, hints: SourceHints): boolean {
+  const holding = holdingOf(heap, holder);
+  if (holder.codeBytes >= MODULES_CODE_SHARE * holder.bytes && hints.storesInto(holding).length === 0) return false;
+  const isOwn = holder.timers > 1 || isOwnScript(holding.script ?? '');
   return isOwn || holder.retainedBytes >= MIN_FOREIGN_BYTES;
 }
 
@@ -46,10 +47,10 @@ interface SurvivorParts extends Required<Pick<Run, 'retention' | 'liveHistory'>>
 
 export function survivorsOf(evidence: Evidence): SurvivorParts {
   const { heap, tracked, looks, samples, index } = evidence;
-  const holders = mainHolders(heap).filter((holder) => isProgramData(heap, holder));
   const exactSites = tracked && trackedSites(heap, (node) => index.siteOf(tracked[node]));
   const files = index.stacks.frames.flatMap(({ file }) => (file && isOwnScript(file) ? file : []));
   const hints = new SourceHints(evidence.frames, [...new Set(files)]);
+  const holders = mainHolders(heap).filter((holder) => isProgramData(heap, holder, hints));
   const attribution = new Attribution(heap, index, hints);
   const groups = sizesHeld(heap, holders).map((sizes, at) => {
     const holding = holdingOf(heap, holders[at]);

@@ -29,6 +29,9 @@ export const isValue = (type: NodeType): boolean => type.endsWith('string') || t
 /** The other edges have a number in place of a name. */
 export const isNamed = (type: EdgeType): boolean => type !== 'hidden' && type !== 'element';
 
+/** In the name of an edge to a WeakMap's value. */
+export const WEAK_PAIR = ' pair in WeakMap';
+
 const CELL_BYTES = 16;
 
 /** A stack, where allocations were tracked. A parent comes before its children. */
@@ -116,6 +119,16 @@ export class HeapGraph implements Graph {
   scriptOf(closure: number): string | undefined {
     const script = this.follow(this.follow(closure, /^shared$/), /^script/);
     return script === NO_NODE ? undefined : this.nameOf(script).replace(/^system \/ Script(?: \/ )?/, '');
+  }
+
+  /** A WeakMap's value has an edge from the table and one from its key. It is the key that keeps it. */
+  weakenTables(): void {
+    for (let node = 0; node < this.nodeCount; node++) {
+      if (this.typeOf(node) !== 'array') continue;
+      for (let edge = this.firstEdge[node]; edge < this.firstEdge[node + 1]; edge++) {
+        if (this.edgeNameOf(edge).includes(WEAK_PAIR)) this.target[edge] = NO_NODE;
+      }
+    }
   }
 
   /** An export is reached through a nameless cell, which follows its name in the module's table of exports. */

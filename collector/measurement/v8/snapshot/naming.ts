@@ -2,7 +2,7 @@
  * What the program calls the objects and references of a snapshot.
  * Invariant: a name comes from code. A plain object's key that no code spells out is the user's data, and is not given.
  */
-import type { HeapGraph, NodeType } from './heap-graph';
+import { type HeapGraph, type NodeType, WEAK_PAIR } from './heap-graph';
 
 /** In place of an index or a key. */
 export const ENTRY = '[…]';
@@ -111,7 +111,7 @@ export class Naming {
     const exported = graph.nameOf(from) === 'system / Cell' && graph.names.get(graph.exportNames.get(from) ?? -1);
     const variable = exported || (type === 'hidden' && graph.isScope(from) && this.blockVariable(from, edge));
     if (variable) return { kind: 'variable', name: variable };
-    if (name.includes(' pair in WeakMap')) return { kind: 'inner', name: 'WeakMap value' };
+    if (graph.edgeNameOf(edge).includes(WEAK_PAIR)) return { kind: 'inner', name: 'WeakMap value' };
     if (name === 'reactions_or_result') return { kind: 'inner', name: 'result' };
     if (graph.typeOf(from) === 'concatenated string') return AN_ENTRY;
     return type === 'internal' && /^[a-z_]+$/.test(name) ? { kind: 'inner', name } : AN_ENTRY;

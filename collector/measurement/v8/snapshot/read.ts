@@ -52,6 +52,7 @@ class SnapshotReader {
     this.scanner.end();
     if (!this.header || this.strings < this.stringsNeeded) throw this.scanner.error('some of its strings are missing.');
     const { graph, meta } = this.header;
+    graph.weakenTables();
     graph.traces = this.traces(graph, meta);
     return graph;
   }

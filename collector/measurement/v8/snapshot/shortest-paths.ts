@@ -36,7 +36,7 @@ export function shortestPaths(graph: HeapGraph): PathTree {
     for (let edge = firstEdge[from]; edge < firstEdge[from + 1]; edge++) {
       const to = target[edge];
       if (to === NO_NODE || to === ROOT || parent[to] !== NO_NODE) continue;
-      if (isStack ? !graph.isScope(to) && graph.typeOf(to) !== 'closure' : isFromWeakTable(graph, from, edge)) continue;
+      if (isStack && !graph.isScope(to) && graph.typeOf(to) !== 'closure') continue;
       parent[to] = from;
       via[to] = edge;
       const due = roundOf(graph, to);
@@ -53,7 +53,3 @@ export function shortestPaths(graph: HeapGraph): PathTree {
   const reached = order.subarray(0, count);
   return { order: reached, parent, via, weightBytes: subtreeSizes(reached, parent, graph.sizeBytes) };
 }
-
-/** A WeakMap's value has an edge from the table and one from its key. It is the key that keeps it. */
-const isFromWeakTable = (graph: HeapGraph, from: number, edge: number): boolean =>
-  graph.typeOf(from) === 'array' && graph.edgeNameOf(edge).includes(' pair in WeakMap');
