@@ -1,11 +1,12 @@
 /** What keeps a run without a leak finding from being cleared of one: memory that was still rising when the input ended. */
 import { interpolate } from '../run/columns/search';
+import type { FindingKind } from '../run/finding';
 import { formatPlace } from '../run/format';
 import type { MemorySeries } from '../run/memory';
 import type { Run } from '../run/run';
 import { formatBytes, MB } from '../run/units';
-import { METASPACE } from './findings/cause-rules';
-import { floorOf, type Point } from './findings/growth';
+import { classSpaceOf, METASPACE } from './findings/class-rule';
+import { floorOf, growthOf, type Point } from './findings/growth';
 import { lowsOf, pointsOf } from './findings/heap-growth';
 import { crowdsOf, hasTurnover } from './findings/survivor-growth';
 import { afterCollections, liveReadings } from './statistics/live-readings';
@@ -18,6 +19,8 @@ const UNTRACED = { times: 2, readings: 3, share: 0.5 };
 const LAST_GAIN = 0.15;
 /** The lowest reading of the last of so many parts is this many times that of half a run before. */
 const RISING = { parts: 6, times: 1.3 };
+/** Classes are worth a doubt when they gain this much, and this share of where they end. */
+const CLASSES = { bytes: 8 * MB, share: 0.5 };
 
 /** The last level, if it is far above the early one and still rising. */
 function builtUp(points: readonly Point[]): number | undefined {
@@ -60,7 +63,7 @@ function rising(run: Run, memory: MemorySeries): string | undefined {
   return `the least that collections leave rose from ${formatBytes(fromBytes)} to ${formatBytes(last)}, and only a longer run can show whether that goes on`;
 }
 
-/** Of buffers and the like. Classes are left out, since every program loads them as it starts. */
+/** Of buffers and the like. */
 function besideHeap(memory: MemorySeries): string | undefined {
   for (const { name, allocatedBytes } of memory.offHeap ?? []) {
     if (METASPACE.test(name)) continue;
@@ -72,11 +75,26 @@ function besideHeap(memory: MemorySeries): string | undefined {
   return undefined;
 }
 
+/** Of classes, which a program that is starting up loads at a steady pace too. */
+function classes(memory: MemorySeries): string | undefined {
+  const { name, points } = classSpaceOf(memory);
+  const growth = growthOf(points, Math.max(CLASSES.bytes, CLASSES.share * (points.at(-1)?.bytes ?? 0)));
+  if (!growth) return undefined;
+  const [from, to] = [growth.from, growth.to].map(({ bytes }) => formatBytes(bytes));
+  return `${name} grew from ${from} to ${to} without levelling off, and only a longer run can tell a class leak from start-up`;
+}
+
 /** A clause, without a capital or a full stop. */
 export function doubtAbout(run: Run): string | undefined {
   const { memory, liveHistory, findings } = run;
-  if (!memory || liveHistory || findings.some(({ kind }) => kind === 'growing-live-set')) return undefined;
+  const isTold = (kind: FindingKind): boolean => findings.some((each) => each.kind === kind);
+  if (!memory || liveHistory || isTold('growing-live-set')) return undefined;
   // Promoted garbage is then known to be what builds up.
-  const isExplained = findings.some(({ kind }) => kind === 'premature-promotion');
-  return (isExplained ? undefined : untraced(run, memory)) ?? rising(run, memory) ?? besideHeap(memory);
+  const isExplained = isTold('premature-promotion');
+  return (
+    (isExplained ? undefined : untraced(run, memory)) ??
+    rising(run, memory) ??
+    besideHeap(memory) ??
+    (isTold('metaspace-pressure') ? undefined : classes(memory))
+  );
 }

@@ -3,20 +3,19 @@ import type { Severity } from '../../run/finding';
 import { formatCount, formatMs, plural } from '../../run/format';
 import { type PauseTable, TRAIT } from '../../run/pauses';
 import { isMeasured, type Run } from '../../run/run';
-import { formatBytes, MB } from '../../run/units';
+import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { commonest, type Episode, episodeOf, mainSite, rowsWhere } from './episode';
-import { growthOf } from './growth';
 import { ifKnown, LONG_STOP_MS, type Rule, type Symptom, timeCost, times, timeSeverity, timeWords } from './rule';
 
 /** Fewer are incidents, not a habit. */
-const HABIT = 3;
+export const HABIT = 3;
 /** A cause is worth a warning, however short its pauses, once it starts this many collections and this share of all. */
 const DOMINANT = { count: 5, share: 0.1 };
 /** A full collection this soon after a pause is part of the same stop. */
 const SEQUEL_MS = 5;
 
-const has = ({ traits }: PauseTable, row: number, bits: number): boolean => ((traits?.[row] ?? 0) & bits) !== 0;
+export const has = ({ traits }: PauseTable, row: number, bits: number): boolean => ((traits?.[row] ?? 0) & bits) !== 0;
 
 const isSequel = (pauses: PauseTable, row: number): boolean =>
   has(pauses, row, TRAIT.full) &&
@@ -47,7 +46,7 @@ interface Blame extends Episode {
 }
 
 /** The pauses with a trait, and the full collections that they led to. */
-function blame(run: Run, trait: number): Blame | undefined {
+export function blame(run: Run, trait: number): Blame | undefined {
   const { pauses } = run;
   const { traits } = pauses ?? {};
   if (!isMeasured(run) || !pauses || !traits || !(anyOf(traits) & trait)) return undefined;
@@ -119,55 +118,4 @@ export const evacuationFailure: Rule = (run) => {
   };
   const isRout = fullCount >= DOMINANT.count && symptom.cost.share >= ROUT_SHARE;
   return [{ ...symptom, ...(isRout && { severity: 'critical' }), message, evidence }];
-};
-
-export const METASPACE = /metaspace|perm ?gen|class space/i;
-/** Classes pile up when they grow steadily by this much, and by this share of where they end. */
-const CLASS_GROWTH = { bytes: 16 * MB, share: 0.25 };
-/** A program loads its classes and its data as it starts, for up to this long. */
-export const START_UP_MS = 120_000;
-
-export const metaspacePressure: Rule = (run) => {
-  const { memory, outOfMemory } = run;
-  const { name = 'Metaspace', allocatedBytes: used = [] } =
-    memory?.offHeap?.find((each) => METASPACE.test(each.name)) ?? {};
-  const points = Array.from(used, (bytes, row) => {
-    const timeMs = memory?.timeMs[row] ?? NaN;
-    return { at: timeMs, timeMs, bytes };
-  }).filter(({ bytes }) => bytes > 0);
-  const [firstBytes, lastBytes] = [points.at(0)?.bytes ?? NaN, points.at(-1)?.bytes ?? NaN];
-  const growth = growthOf(points, Math.max(CLASS_GROWTH.bytes, CLASS_GROWTH.share * lastBytes));
-  const found = blame(run, TRAIT.metaspace);
-  const isFull =
-    METASPACE.test(outOfMemory?.message ?? '') || found?.rows.some((row) => has(found.pauses, row, TRAIT.lastResort));
-  const leaks = growth !== undefined && growth.to.timeMs > START_UP_MS;
-  const presses = found && (found.collections >= HABIT || found.longestMs >= LONG_STOP_MS || growth !== undefined);
-  if (!isFull && !leaks && !presses) return [];
-
-  const grew = lastBytes > firstBytes ? ` as it grew from ${formatBytes(firstBytes)} to ${formatBytes(lastBytes)}` : '';
-  const symptom = found?.symptom ?? {
-    severity: 'warning',
-    cost: timeCost(run, 0),
-    evidence: {},
-    span: growth && { from: growth.from.timeMs, to: growth.to.timeMs },
-  };
-  const sentences = [
-    isFull && `${name} is full, and collections no longer free it.`,
-    leaks && `${name} never levels off: classes took ${formatBytes(growth.bytes)} more, and were not unloaded.`,
-    found &&
-      `${name}, not the heap, set off ${plural(found.collections, 'collection')}${grew}, which took ` +
-        `${timeWords(symptom.cost)}.`,
-  ];
-  return [
-    {
-      ...symptom,
-      ...((isFull || leaks) && { severity: isFull ? 'critical' : 'warning', topic: 'class-leak' }),
-      ...(isFull && { cost: { amount: lastBytes || 0, unit: 'bytes', share: 1 } }),
-      message: sentences.filter(Boolean).join(' '),
-      evidence: {
-        ...symptom.evidence,
-        [`${name} at the end`]: ifKnown(lastBytes, formatBytes),
-      },
-    },
-  ];
 };

@@ -8,7 +8,7 @@ import { isMeasured, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { liveReadings } from '../statistics/live-readings';
-import { METASPACE } from './cause-rules';
+import { METASPACE } from './class-rule';
 import { episodeOf, lineAt, rowsWhere } from './episode';
 import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
 

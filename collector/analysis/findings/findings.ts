@@ -10,8 +10,10 @@ import {
 import { isMeasured, type Run } from '../../run/run';
 import { NO_SITE, type Site } from '../../run/sites';
 import { GENERAL_ADVICE } from './advice';
-import { evacuationFailure, explicitCollections, humongousAllocations, metaspacePressure } from './cause-rules';
+import { leaksIntoArrays } from './array-leaks';
+import { evacuationFailure, explicitCollections, humongousAllocations } from './cause-rules';
 import { allocationChurn } from './churn-rule';
+import { metaspacePressure } from './class-rule';
 import { heapExhausted } from './exhaustion-rule';
 import { leaksOfHeap } from './heap-leaks';
 import { gcOverhead, promotedGarbage } from './load-rules';
@@ -24,7 +26,13 @@ import { promotedSites, rescannedObject, sweepDominates } from './work-rules';
 
 const growingLiveSet: Rule = (run) => {
   const bySite = run.liveHistory ? leaksBySite(run, run.liveHistory) : [];
-  return bySite.length > 0 ? bySite : leaksOfHeap(run);
+  const inArrays = leaksIntoArrays(run).filter(({ site }) => bySite.every((each) => each.site !== site));
+  if (bySite.length > 0) return [...bySite, ...inArrays];
+  const ofHeap = leaksOfHeap(run);
+  const whole = ofHeap.find(({ topic }) => topic === undefined);
+  // An array is the more exact account of the heap's growth, unless it is only the list of what leaks.
+  const isMostlyArrays = !whole || inArrays.some(({ cost }) => cost.amount >= whole.cost.amount / 2);
+  return isMostlyArrays ? [...inArrays, ...ofHeap.filter((each) => each !== whole)] : ofHeap;
 };
 
 /** In the order in which they run: a rule may build on those before it. */

@@ -4,12 +4,12 @@ import { formatCount } from '../../run/format';
 import type { Run } from '../../run/run';
 import { NO_SITE, type Retention } from '../../run/sites';
 import { liveReadings } from '../statistics/live-readings';
-import { METASPACE, START_UP_MS } from './cause-rules';
+import { METASPACE } from './class-rule';
 import { isOutOfRoom } from './exhaustion-rule';
 import type { Growth } from './growth';
 import { growthIn, pointsOf, provedGrowth } from './heap-growth';
 import { leak } from './leak';
-import { type Symptom, topSites } from './rule';
+import { START_UP_MS, type Symptom, topSites } from './rule';
 import { survivorGrowth } from './survivor-growth';
 
 /** A line is named when this many of its sampled objects are alive, born over this share of the growth. */

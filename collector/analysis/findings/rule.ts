@@ -64,6 +64,8 @@ export const CRITICAL_SHARE = 0.25;
 const WARNING_SHARE = 0.01;
 /** A stop that users notice, however rare. */
 export const LONG_STOP_MS = 200;
+/** A program loads its classes and its data as it starts, for up to this long. */
+export const START_UP_MS = 120_000;
 
 export function timeSeverity({ amount, share }: Cost, longestMs = 0): Severity {
   if (share >= CRITICAL_SHARE) return 'critical';

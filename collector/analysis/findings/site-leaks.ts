@@ -6,10 +6,9 @@ import { formatCount, formatShare } from '../../run/format';
 import { isMeasured, type Run } from '../../run/run';
 import type { LiveHistory } from '../../run/sites';
 import { KB, MB } from '../../run/units';
-import { START_UP_MS } from './cause-rules';
 import { type Growth, growthOf } from './growth';
 import { leak, WARNING_SHARE } from './leak';
-import { type Symptom, topSites } from './rule';
+import { START_UP_MS, type Symptom, topSites } from './rule';
 
 /** The least growth that counts, in bytes and as a share of all that is alive, by how well it is known. */
 const EXACT = { bytes: 64 * KB, share: 0.01 };

@@ -24,6 +24,8 @@ const GOES_ON = { births: 0.1, share: 0.15, gaps: 3 };
 const HELD = { share: 0.25, pace: 0.6 };
 /** The heap's level follows a line that has this share of the samples. */
 const MAIN_SHARE = 0.7;
+/** With this share, the sampler has seen nothing else that could be growing. */
+const SOLE_SHARE = 0.9;
 /**
  * Over rough readings, births must span this share of the run, and the last gain be this share of the one before. Growth
  * ends at the lowest reading in the last of so many parts.
@@ -117,10 +119,16 @@ function heldGrowth(
   const shareSince = (at: number): number =>
     between(held, at, Infinity).length / between(everyBirth, at, Infinity).length;
   const steady = growthIn(levels);
-  const growth =
-    steady && goOn(held, CROWD.steady, steady.from.at, steady.to.at)
-      ? steady
-      : growthOver(levels, held, shareSince(held[0]));
+  const bearsOut = ({ from, to }: Growth): boolean => {
+    if (goOn(held, CROWD.steady, from.at, to.at)) return true;
+    // The JVM's sampler can fill up, and then takes few more. A heap that keeps the pace of these births is still theirs.
+    const births = between(held, from.at, to.at);
+    const spread = births[births.length - 1] - births[0];
+    return (
+      births.length >= CROWD.rough && spread >= HELD.share * (to.at - from.at) && shareSince(from.at) >= SOLE_SHARE
+    );
+  };
+  const growth = steady && bearsOut(steady) ? steady : growthOver(levels, held, shareSince(held[0]));
   if (!growth) return undefined;
   const { from, to } = growth;
   const toBytes = from.bytes + growth.bytes * shareSince(from.at);

@@ -11,7 +11,10 @@ const read = (lines: string[]) => execute({ input: scratch({ 'gc.log': `${lines.
 const seconds = Array.from({ length: 20 }, (_, id) => id + 1);
 
 /** A pause ends every second, for 20 s. Line 1 makes 2,000 MB of garbage, and line 2 makes 100 MB. */
-async function judged(pauseAt: (second: number) => string, { retention = [], liveMb = 0 } = {}) {
+async function judged(
+  pauseAt: (second: number) => string,
+  { retention = [], liveMb = 0, allocations = undefined } = {},
+) {
   const log = await read([
     '[0.000s][info][gc] Using Parallel',
     ...seconds.map((second) => `[${second}.000s][info][gc] GC(${second - 1}) Pause ${pauseAt(second)}`),
@@ -20,7 +23,7 @@ async function judged(pauseAt: (second: number) => string, { retention = [], liv
     { file: 'App.java', line: 1, bytes: 2000 * MB },
     { file: 'App.java', line: 2, bytes: 100 * MB, liveBytes: liveMb * MB },
   ];
-  const run = { ...log, sites, retention };
+  const run = { ...log, sites, retention, allocations };
   const findings = findingsOf(run);
   const places = findings.map(({ kind, line }) => `${kind} ${line}`);
   return { findings, places, verdict: verdictOf({ ...run, findings }).text };
@@ -44,6 +47,7 @@ describe('with minor collections alone', () => {
   it.each([
     ['all through the run', steady, [survivors(60, 0.5, 19.5)], 76],
     ['however few', steady, [survivors(8, 0.5, 19)], 76],
+    ['after the sampler has filled up', steady, [survivors(60, 0.5, 8)], 76],
     ['that begins late', (second) => 10 + 8 * Math.max(0, second - 12), [survivors(20, 12, 19.5)], 64],
     ["beside another line's garbage", steady, [survivors(30, 1, 19.5), survivors(30, 1, 19.5, null, 0)], 38],
   ])('survivors that are held from a root show a leak %s', async (_, leftMb, retention, megabytes) => {
@@ -97,6 +101,61 @@ it('a table that stopped growing at two thirds of the run is no leak', async () 
 it('the one line that allocated enough is named for a leak without survivors', async () => {
   const { places } = await judged((second) => `Full (Ergonomics) 500M->${20 * second}M(1000M) 1.000ms`);
   expect(places).toEqual(['growing-live-set 1']);
+});
+
+describe('an array that doubles from 1 MB to 32 MB', () => {
+  /** Line 1 allocates evenly meanwhile. The last array is the one survivor. */
+  function doubling(atSeconds: number[], root = 'static field') {
+    const rows = [
+      ...atSeconds.map((second, step) => [1000 * second, 1, 2 ** step * MB]),
+      ...Array.from({ length: 2000 }, (_, row) => [10 * row, 0, MB / 8]),
+    ].sort(([a], [b]) => a - b);
+    const [timeMs, site, bytes] = [0, 1, 2].map((column) => rows.map((row) => row[column]));
+    const leftMb = (second: number) => 2 ** atSeconds.findLastIndex((at, step) => at <= second || step === 0);
+    const retention = [{ ...survivors(1, 0, 0, root), birthsMs: [1000 * atSeconds.at(-1)] }];
+    return judged(young(leftMb), { retention, allocations: { timeMs, site, bytes } });
+  }
+  const STEADY = [0.35, 0.7, 1.4, 2.8, 5.5, 11];
+
+  it('is a leak while it fills at one pace, though the heap is level for half of the run', async () => {
+    const { places, findings } = await doubling(STEADY);
+    expect(places).toEqual(['growing-live-set 2']);
+    expect(findings[0].message).toMatch(/one array .* from 4 MB to 32 MB .*App.LISTENERS/);
+  });
+
+  it.each([
+    ['should have doubled again by now', STEADY.map((second) => second / 2)],
+    ['was built in one go, late', STEADY.map((second) => 18 + second / 10)],
+    ['fills ever more slowly', [0.1, 0.2, 0.4, 0.8, 3, 15]],
+    ['is garbage', STEADY, null],
+  ])('is no leak if it %s', async (_, atSeconds, root = undefined) => {
+    expect((await doubling(atSeconds, root)).places).toEqual([]);
+  });
+});
+
+describe('classes that pile up', () => {
+  async function loading(endSeconds: number, retention = []) {
+    const lines = seconds.flatMap((step) => {
+      const at = `[${(step * endSeconds) / 20}.000s][info]`;
+      const kb = 1024 * (3 + 2 * step);
+      return [
+        `${at}[gc,metaspace] GC(${step - 1}) Metaspace: ${kb}K->${kb}K(1056768K)`,
+        `${at}[gc] GC(${step - 1}) Pause ${young(() => 10)(step)}`,
+      ];
+    });
+    const run = { ...(await read(lines)), retention, sites: [{}, { file: 'App.java', line: 2 }] };
+    const findings = findingsOf(run);
+    return { findings, verdict: verdictOf({ ...run, findings }).text };
+  }
+
+  it('are doubted in a run that may still be starting up', async () => {
+    expect((await loading(20)).verdict).toMatch(/^The run looks healthy.* Metaspace grew from 5 MB to 43 MB/);
+  });
+
+  it('are laid at the line that makes class loaders', async () => {
+    const { findings } = await loading(600, [{ ...survivors(5, 10, 500, null), type: 'java.net.URLClassLoader' }]);
+    expect(findings).toMatchObject([{ kind: 'metaspace-pressure', line: 2 }]);
+  });
 });
 
 describe('churn', () => {

@@ -86,6 +86,27 @@ describe('leaks of other kinds', () => {
     expect(run.retention.find(({ path }) => path[0].name === 'undo').path[0].source.function).toBe('edit');
   });
 
+  it.each([
+    ['one array of numbers', 'for (let k = 0; k < 60; k++) kept.push(n + 0.5);', /^kept$/, 20_000 * 60 * 8],
+    [
+      'the values of a WeakMap',
+      'kept.push({ n }), extras.set(kept[n], new Array(80).fill(n));',
+      /WeakMap value$/,
+      20_000 * 640,
+    ],
+    ['compiled functions', 'kept.push(new Function(`return ${n};`));', /^kept → /, 20_000 * 64],
+  ])('finds a leak into %s', async (_, leak, path, leastBytes) => {
+    const source = `const kept = [], extras = new WeakMap();
+function serve(n) {
+  ${leak}
+  return JSON.stringify(Array.from({ length: 20 }, (_, row) => 'row ' + row + n));
+}
+for (let n = 0; n < 20_000; n++) serve(n);`;
+    const { run } = await profile({ 'a.js': source }, NODE, 'a.js');
+    expect(leaksOf(run)).toEqual({ serve: expect.stringMatching(path) });
+    expect(run.retention[0].retainedBytes).toBeGreaterThan(leastBytes);
+  });
+
   it('names a function that is small enough to be inlined', async () => {
     const source = `const lines = [];
 const log = (n) => lines.push([n]);
