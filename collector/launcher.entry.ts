@@ -38,7 +38,7 @@ function writeCache(script: vm.Script): void {
   }
 }
 
-const source = fs.readFileSync(bundle, 'utf8').replace(/^#!/, '//');
+const source = fs.readFileSync(bundle, 'latin1').replace(/^#!/, '//');
 const cachedData = readCache();
 const script = new vm.Script(`(function (module, exports, require, __filename, __dirname) {${source}\n})`, {
   filename: bundle,
@@ -47,4 +47,4 @@ const script = new vm.Script(`(function (module, exports, require, __filename, _
 const load = script.runInThisContext() as (...scope: unknown[]) => void;
 load(module, exports, require, bundle, __dirname);
 // By now the modules have run, so their code is in it too.
-if (!cachedData) writeCache(script);
+if (!cachedData || script.cachedDataRejected) writeCache(script);

@@ -54,5 +54,12 @@ const results = await Promise.all([
   }),
 ]);
 
+// One character beyond ASCII, in a dependency's comment, would have V8 decode the whole source and keep it at twice the size.
+for (const name of LAUNCHED) {
+  const file = path.join(root, 'dist', `${name}.bundle.js`);
+  const escaped = (/** @type {string} */ char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
+
 const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
 fs.writeFileSync(path.join(root, 'dist/THIRD-PARTY-NOTICES.txt'), thirdPartyNotices(inputs));
