@@ -2,7 +2,7 @@
  * A leak into one array: a list of numbers, a string builder, an output buffer. Its live bytes are a staircase whose last
  * step can be half of the run, which reads as levelling off. But each step is an allocation too large for a sampler to miss.
  */
-import { sum } from '../../run/columns/sum';
+import { sum, sumAt } from '../../run/columns/sum';
 import { formatCount } from '../../run/format';
 import { isMeasured, type Run } from '../../run/run';
 import { isHeld, type Retention } from '../../run/sites';
@@ -28,16 +28,19 @@ const BUILDING_TIMES = 4;
 /** A survivor is a sample's object if it was born within this share of the run. */
 const SAME_BIRTH = 0.01;
 
-/** By site, the rows that were each a step larger than its largest until then. */
-function stepsBySite({ bytes, site }: AllocationTable): Map<number, number[]> {
-  const steps = new Map<number, number[]>();
+/** For each stack whose large allocations are mostly such, the rows that were each a step above the largest until then. */
+function chainsIn({ bytes, stack }: AllocationTable): number[][] {
+  const chains = new Map<number, { readonly rows: number[]; otherBytes: number }>();
   for (let row = 0; row < bytes.length; row++) {
     if (bytes[row] < LARGE_BYTES) continue;
-    const rows = steps.get(site[row]);
-    if (!rows) steps.set(site[row], [row]);
-    else if (bytes[row] >= STEP.least * bytes[rows[rows.length - 1]]) rows.push(row);
+    const chain = chains.get(stack[row]);
+    if (!chain) chains.set(stack[row], { rows: [row], otherBytes: 0 });
+    else if (bytes[row] >= STEP.least * bytes[chain.rows[chain.rows.length - 1]]) chain.rows.push(row);
+    else chain.otherBytes += bytes[row];
   }
-  return steps;
+  return Array.from(chains.values()).flatMap(({ rows, otherBytes }) =>
+    rows.length >= CHAIN.arrays && otherBytes <= sumAt(bytes, rows) ? [rows] : [],
+  );
 }
 
 /** The clock is what else was allocated, so that idling is no levelling off; or time, if that is too little. */
@@ -79,8 +82,9 @@ export function leaksIntoArrays(run: Run): Symptom[] {
   if (!isMeasured(run) || !allocations || !retention || !memory) return [];
   const leftBytes = memory.allocatedBytes[afterCollections(memory).at(-1) ?? -1] as number | undefined;
   const endMs = Math.max(memory.timeMs.at(-1) ?? 0, allocations.timeMs.at(-1) ?? 0);
-  return Array.from(stepsBySite(allocations)).flatMap(([site, rows]) => {
-    if (rows.length < CHAIN.arrays || !run.sites?.[site].file) return [];
+  return chainsIn(allocations).flatMap((rows) => {
+    const site = allocations.site[rows[0]];
+    if (!run.sites?.[site].file) return [];
     const { points, end } = pointsOf(allocations, rows, endMs);
     const [from, to] = [points[points.length - CHAIN.arrays], points[points.length - 1]];
     const isLastArray = ({ objects, retainedBytes, birthsMs = [] }: Retention): boolean =>

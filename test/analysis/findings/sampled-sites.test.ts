@@ -105,15 +105,16 @@ it('the one line that allocated enough is named for a leak without survivors', a
 
 describe('an array that doubles from 1 MB to 32 MB', () => {
   /** Line 1 allocates evenly meanwhile. The last array is the one survivor. */
-  function doubling(atSeconds: number[], root = 'static field') {
+  function doubling(atSeconds: number[], root = 'static field', others = []) {
     const rows = [
+      ...others,
       ...atSeconds.map((second, step) => [1000 * second, 1, 2 ** step * MB]),
       ...Array.from({ length: 2000 }, (_, row) => [10 * row, 0, MB / 8]),
     ].sort(([a], [b]) => a - b);
     const [timeMs, site, bytes] = [0, 1, 2].map((column) => rows.map((row) => row[column]));
     const leftMb = (second: number) => 2 ** atSeconds.findLastIndex((at, step) => at <= second || step === 0);
     const retention = [{ ...survivors(1, 0, 0, root), birthsMs: [1000 * atSeconds.at(-1)] }];
-    return judged(young(leftMb), { retention, allocations: { timeMs, site, bytes } });
+    return judged(young(leftMb), { retention, allocations: { timeMs, site, stack: site, bytes } });
   }
   const STEADY = [0.35, 0.7, 1.4, 2.8, 5.5, 11];
 
@@ -128,8 +129,14 @@ describe('an array that doubles from 1 MB to 32 MB', () => {
     ['was built in one go, late', STEADY.map((second) => 18 + second / 10)],
     ['fills ever more slowly', [0.1, 0.2, 0.4, 0.8, 3, 15]],
     ['is garbage', STEADY, null],
-  ])('is no leak if it %s', async (_, atSeconds, root = undefined) => {
-    expect((await doubling(atSeconds, root)).places).toEqual([]);
+    [
+      'is only the heaviest of many samples',
+      STEADY,
+      'static field',
+      seconds.map((at) => [1000 * at, 1, (at * MB) / 2]),
+    ],
+  ])('is no leak if it %s', async (_, atSeconds, root = undefined, others = []) => {
+    expect((await doubling(atSeconds, root, others)).places).toEqual([]);
   });
 });
 
