@@ -100,9 +100,9 @@ export class AllocationLog {
     const { rows } = this;
     const [typeNames, threadNames] = [this.types.all, this.threads.all];
     const times = rows.timeMs.view();
-    const order = Int32Array.from(times.keys()).sort((a, b) => times[a] - times[b] || a - b);
-    const amounts = (column: Column): Float64Array => Float64Array.from(order, (row) => column.at(row));
-    const ids = (column: Column): Int32Array => order.map((row) => column.at(row));
+    const order = Array.from(times.keys()).sort((a, b) => times[a] - times[b]);
+    const amounts = (column: Column): Float64Array => column.pick(order);
+    const ids = (column: Column): Int32Array => new Int32Array(column.pick(order));
     const stack = ids(rows.stack);
     const allocations: AllocationTable = {
       timeMs: amounts(rows.timeMs).map((timeMs) => Math.max(0, timeMs - originMs)),

@@ -45,8 +45,19 @@ export const simpleName = (className: string): string => className.replace(/^.*[
 const firstLine = (source: SourceFile, pattern: RegExp): number =>
   source.lines().findIndex((text) => pattern.test(text)) + 1;
 
+interface KnownClass {
+  readonly shortName: string;
+  readonly isGenerated: boolean;
+  /** In the workspace. */
+  readonly files: readonly SourceFile[];
+  /** Where it is taken to be, and whose, if it has none of those. */
+  readonly path: string;
+  readonly origin: Frame['origin'];
+}
+
 export class Places {
   private readonly sources: JvmSources;
+  private readonly classes = new Map<string, KnownClass>();
 
   constructor(roots: readonly string[]) {
     this.sources = new JvmSources(roots);
@@ -54,16 +65,18 @@ export class Places {
 
   /** `className` has slashes. A line below 1 is none. */
   frame(className: string, method: string, line: number): Frame {
-    const place = { line: line > 0 ? line : null, function: `${simpleName(className)}.${method}` };
-    if (GENERATED.test(className)) return { ...place, file: null, line: null, origin: 'library' };
+    const { shortName, isGenerated, path, origin } = this.classOf(className);
+    const title = `${shortName}.${method}`;
+    if (isGenerated) return { file: null, line: null, function: title, origin: 'library' };
     const name = WRITTEN_NAME.exec(method)?.[1] ?? '';
     const source = this.sourceOf(className, name, line);
-    if (!source) {
-      const isLibrary = PLATFORM.test(className) || DEPENDENCIES.test(className);
-      return { ...place, file: conventionalPath(className), origin: isLibrary ? 'library' : 'program' };
-    }
-    const frame = { ...place, file: source.file, origin: 'workspace' } as const;
-    if (!source.file.endsWith('.kt') || line <= source.lines().length) return frame;
+    const frame: Frame = {
+      file: source?.file ?? path,
+      line: line > 0 ? line : null,
+      function: title,
+      origin: source ? 'workspace' : origin,
+    };
+    if (!source?.file.endsWith('.kt') || line <= source.lines().length) return frame;
     // Kotlin numbers the lines of inlined functions on from the end of the file that calls them.
     const start = name && firstLine(source, new RegExp(String.raw`\bfun\b[^(]*\b${name}\s*\(`));
     return start ? { ...frame, line: start, wholeFunction: true } : { ...frame, line: null };
@@ -79,9 +92,24 @@ export class Places {
     return { file: source.file, line: line || null, function: null };
   }
 
+  private classOf(className: string): KnownClass {
+    let known = this.classes.get(className);
+    if (known) return known;
+    const [isPlatform, isGenerated] = [PLATFORM.test(className), GENERATED.test(className)];
+    known = {
+      shortName: simpleName(className),
+      isGenerated,
+      files: isPlatform || isGenerated ? [] : this.sources.filesOf(className),
+      path: conventionalPath(className),
+      origin: isPlatform || DEPENDENCIES.test(className) ? 'library' : 'program',
+    };
+    this.classes.set(className, known);
+    return known;
+  }
+
   /** Of namesakes in several modules, the first that has this name in it and reaches this line. */
   private sourceOf(className: string, name: string, line: number): SourceFile | undefined {
-    const files = PLATFORM.test(className) ? [] : this.sources.filesOf(className);
+    const { files } = this.classOf(className);
     if (files.length < 2) return files.at(0);
     const fits = (source: SourceFile): boolean =>
       Boolean(

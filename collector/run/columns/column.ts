@@ -27,9 +27,16 @@ export class Column {
     this.set(index, this.at(index) + amount);
   }
 
-  /** Drops every row but these, which are in ascending order. */
+  /** A copy of these rows. */
+  pick(indexes: ArrayLike<number>): Float64Array {
+    const picked = new Float64Array(indexes.length);
+    for (let row = 0; row < indexes.length; row++) picked[row] = this.values[indexes[row]];
+    return picked;
+  }
+
+  /** Drops every row but these. */
   keep(indexes: ArrayLike<number>): void {
-    for (let row = 0; row < indexes.length; row++) this.values[row] = this.values[indexes[row]];
+    this.values.set(this.pick(indexes));
     this.values.fill(0, indexes.length, this.length);
     this.length = indexes.length;
   }

@@ -6,10 +6,13 @@ import type { AllocationSample } from '../../allocation-log';
 import type { Row } from './binary/row';
 
 const BURST_MS = 5;
+/** Open bursts are found by the low bits of their stack's key, and a stack that shares them ends the burst early. */
+const SLOT_MASK = 0xfff;
 
 interface Burst {
   readonly first: AllocationSample;
   readonly startTicks: number;
+  readonly stackKey: number;
   readonly typeKey: number;
   readonly threadKey: number;
   laterBytes: number;
@@ -17,7 +20,7 @@ interface Burst {
 
 /** For one type of event in one chunk, within which keys keep their meaning. */
 export class Bursts {
-  private readonly byStackKey = new Map<number, Burst>();
+  private readonly open = new Array<Burst | undefined>(SLOT_MASK + 1).fill(undefined);
   private readonly fields: Record<'time' | 'stack' | 'type' | 'thread' | 'tlab' | 'object', number>;
   private readonly burstTicks: number;
 
@@ -45,20 +48,29 @@ export class Bursts {
     const stackKey = event.raw(fields.stack);
     const typeKey = event.raw(fields.type);
     const threadKey = event.raw(fields.thread);
-    const burst = this.byStackKey.get(stackKey);
-    const isLike = burst !== undefined && burst.typeKey === typeKey && burst.threadKey === threadKey;
+    const burst = this.open[stackKey & SLOT_MASK];
+    const isLike =
+      burst !== undefined && burst.stackKey === stackKey && burst.typeKey === typeKey && burst.threadKey === threadKey;
     if (isLike && Math.abs(startTicks - burst.startTicks) < this.burstTicks) burst.laterBytes += bytes;
     else {
-      this.byStackKey.set(stackKey, { first: this.start(bytes), startTicks, typeKey, threadKey, laterBytes: 0 });
+      this.open[stackKey & SLOT_MASK] = {
+        first: this.start(bytes),
+        startTicks,
+        stackKey,
+        typeKey,
+        threadKey,
+        laterBytes: 0,
+      };
       if (burst) this.close(burst);
     }
   }
 
   flush(): void {
-    for (const burst of this.byStackKey.values()) this.close(burst);
+    for (const burst of this.open) if (burst) this.close(burst);
   }
 
   private close({ first, laterBytes }: Burst): void {
-    if (laterBytes > 0) this.end({ ...first, bytes: laterBytes });
+    const { timeMs, stack, type, thread } = first;
+    if (laterBytes > 0) this.end({ timeMs, stack, bytes: laterBytes, type, thread });
   }
 }

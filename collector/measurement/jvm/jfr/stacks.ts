@@ -47,10 +47,11 @@ export class Stacks {
     const owner = method.entry('type')?.text('name') ?? '';
     const name = method.text('name') ?? 'unknown';
     if (method.number('hidden') || GLUE.test(owner)) return null;
+    const className = NATIVE_OWNER.test(owner) ? undefined : owner.replaceAll('.', '/');
     const frameAt = (line: number): Frame =>
-      NATIVE_OWNER.test(owner)
-        ? { file: null, line: null, function: name, origin: 'library' }
-        : this.places.frame(owner.replaceAll('.', '/'), name, line);
+      className
+        ? this.places.frame(className, name, line)
+        : { file: null, line: null, function: name, origin: 'library' };
     const ids = new Map<number, number>();
     return (line: number): number => {
       let id = ids.get(line);

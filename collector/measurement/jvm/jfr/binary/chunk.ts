@@ -19,31 +19,29 @@ export class Chunk {
   readonly bytes: Buffer;
   readonly metadata: Metadata | undefined;
   /** The first fault that was met. Records that could be read were read all the same. */
-  damage: { readonly cause: string; readonly at: number } | undefined;
+  damage: { readonly cause: string; readonly at: number } | undefined = undefined;
+  // The first chunk starts at 0. Were these integers then, the second would have V8 throw away all the code that it compiled.
+  readonly startMs: number = NaN;
   /** When the last of the events that were asked for their time began. */
-  latestMs: number;
+  latestMs = NaN;
   /** By type id, then by key: the entry, or where it starts. */
-  private readonly pools = new Map<number, Map<number, Row | number>>();
+  private readonly pools: (Map<number, Row | number> | undefined)[] = [];
   private readonly wideKeys = new Map<string, number>();
 
   /**
    * @param startMs When it starts, on the recording's clock.
-   * @param earlier The types of the chunk before, for one that ends before it has declared its own.
+   * @param earlier The types of the chunk before, which it mostly repeats, or may end before it has declared.
    */
-  constructor(
-    raw: RawChunk,
-    readonly startMs: number,
-    earlier: Metadata | undefined,
-  ) {
+  constructor(raw: RawChunk, startMs: number, earlier: Metadata | undefined) {
     ({ header: this.header, bytes: this.bytes } = raw);
-    this.latestMs = startMs;
+    this.startMs = this.latestMs = startMs;
     const checkpoints: Cursor[] = [];
     const declarations: Cursor[] = [];
     this.walk(METADATA_TYPE, CHECKPOINT_TYPE, (typeId, { bytes, at, end }) =>
       (typeId === METADATA_TYPE ? declarations : checkpoints).push(new Cursor(bytes, at, end)),
     );
     const latest = declarations.at(-1);
-    const metadata = (this.metadata = latest ? this.attempt(latest, () => new Metadata(latest)) : earlier);
+    const metadata = (this.metadata = latest ? this.attempt(latest, () => Metadata.read(latest, earlier)) : earlier);
     if (metadata) for (const cursor of checkpoints) this.attempt(cursor, () => this.indexPools(cursor, metadata));
   }
 
@@ -80,7 +78,7 @@ export class Chunk {
   }
 
   entry(typeId: number, key: number): Row | null {
-    const pool = this.pools.get(typeId);
+    const pool = this.pools[typeId];
     const found = pool?.get(key);
     if (typeof found !== 'number' || !this.metadata) return found instanceof Row ? found : null;
     const row = new Row(this, this.metadata.layoutOf(typeId)).read(new Cursor(this.bytes, found, this.bytes.length));
@@ -116,8 +114,7 @@ export class Chunk {
     for (let pools = cursor.count(); pools > 0; pools--) {
       const typeId = cursor.long();
       const row = new Row(this, metadata.layoutOf(typeId));
-      const pool = this.pools.get(typeId) ?? new Map<number, Row | number>();
-      this.pools.set(typeId, pool);
+      const pool = (this.pools[typeId] ??= new Map());
       for (let entries = cursor.count(); entries > 0; entries--) {
         const key = this.key(cursor);
         const start = cursor.at;

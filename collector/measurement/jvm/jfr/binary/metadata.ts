@@ -1,4 +1,5 @@
 /** The types that a chunk declares. Ids and fields differ between versions, so everything goes by name. */
+import { NAMES } from '../../../logs/phrases';
 import { type Cursor, Damage } from './cursor';
 
 const MAX_NESTING = 16;
@@ -76,10 +77,8 @@ function field(name: string, encoding: Encoding, typeId: number, items?: Layout,
 }
 
 function toLayout(fields: readonly Field[]): Layout {
-  // Built afresh, a name would be compared by its characters at every look-up. As a property's key it is interned.
-  const interned = (name: string): string => Object.keys({ [name]: 0 })[0];
   const isAllVarints = fields.every(({ encoding }) => VARINTS.includes(encoding));
-  return { fields, isAllVarints, indexes: new Map(fields.map(({ name }, index) => [interned(name), index])) };
+  return { fields, isAllVarints, indexes: new Map(fields.map(({ name }, index) => [NAMES.at(name), index])) };
 }
 
 export class Metadata {
@@ -89,9 +88,17 @@ export class Metadata {
   private readonly layouts = new Map<number, Layout>();
 
   /** The cursor stands after the record's size and type. */
-  constructor(cursor: Cursor) {
+  static read(cursor: Cursor, earlier: Metadata | undefined): Metadata {
     // Its start, its duration and its id.
     cursor.skipLongs(3);
+    const source = cursor.bytes.subarray(cursor.at, cursor.end);
+    return earlier?.source.equals(source) ? earlier : new Metadata(cursor, Buffer.from(source));
+  }
+
+  private constructor(
+    cursor: Cursor,
+    private readonly source: Buffer,
+  ) {
     const strings: string[] = [];
     for (let left = cursor.count(); left > 0; left--) strings.push(cursor.string() ?? '');
     const root = readElement(cursor, strings, 0);

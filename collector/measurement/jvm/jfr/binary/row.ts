@@ -11,8 +11,9 @@ const SLACK_MS = 24 * 3600 * 1000;
 export class Row {
   /** For each field: its number, its key, or where its string or array starts. */
   private readonly values: number[];
-  private onlyText: string | null | undefined;
-  private derived: { readonly by: unknown; readonly value: unknown } | undefined;
+  private onlyText: string | null | undefined = undefined;
+  private derivedBy: unknown = undefined;
+  private derived: unknown = undefined;
 
   constructor(
     private readonly chunk: Chunk,
@@ -108,8 +109,8 @@ export class Row {
 
   /** What `compute` makes of this Row. It is worked out once, and forgotten with the chunk. */
   derive<Value>(compute: (entry: Row) => Value): Value {
-    if (this.derived?.by !== compute) this.derived = { by: compute, value: compute(this) };
-    return this.derived.value as Value;
+    if (this.derivedBy !== compute) [this.derived, this.derivedBy] = [compute(this), compute];
+    return this.derived as Value;
   }
 
   /** A string, or the one that an entry of a pool wraps. */
