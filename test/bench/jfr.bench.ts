@@ -7,7 +7,8 @@ import { MB } from '../../collector/run/units';
 import { type BenchRow, median } from './bench';
 
 const LEAST_BYTES = 30 * MB;
-const REPEATS = 3;
+const FIRST_ROUNDS = 1_100_000;
+const REPEATS = 7;
 /** Where a chunk's header has its size, and its start since 1970. */
 const [SIZE_AT, START_AT, DURATION_AT] = [8, 32, 40];
 
@@ -17,7 +18,7 @@ import java.util.*;
 public class Churn {
   static final Map<Integer, Object> CACHE = new HashMap<>();
   public static void main(String[] args) {
-    for (int i = 0; i < 1_100_000; i++) {
+    for (int i = 0, rounds = Integer.parseInt(args[0]); i < rounds; i++) {
       CACHE.put(i % 20_000, String.format("%-24s %6d", "article " + i, i % 977));
       CACHE.put(-1, new ArrayList<>(Arrays.asList(("a b c " + i).split(" "))));
       CACHE.put(-2, new int[200 + i % 300]);
@@ -29,16 +30,32 @@ const REPORT_PEAK = `if (require('worker_threads').isMainThread)
   process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS));`;
 
 /** The whole process's CPU time, start-up included. */
-function measure(folder: string, ...command: string[]) {
-  const runs = Array.from({ length: REPEATS }, () => {
-    const options = { cwd: folder, encoding: 'utf8', maxBuffer: 64 * MB } as const;
-    const { stdout, stderr, status } = spawnSync('sh', ['-c', '"$@" && times >&2', 'sh', ...command], options);
-    if (status !== 0) throw new Error(stderr);
-    const times = [...stderr.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2);
-    const seconds = times.reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
-    return { seconds, peakMb: Number(/^peak (\d+)/m.exec(stderr)?.[1]) / 1024, stdout };
-  });
-  return { ...runs[0], seconds: median(runs.map((run) => run.seconds)), peakMb: median(runs.map((run) => run.peakMb)) };
+function measure(folder: string, command: string[]) {
+  const options = { cwd: folder, encoding: 'utf8', maxBuffer: 64 * MB } as const;
+  const { stdout, stderr, status } = spawnSync('sh', ['-c', '"$@" && times >&2', 'sh', ...command], options);
+  if (status !== 0) throw new Error(stderr);
+  const times = [...stderr.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2);
+  const seconds = times.reduce((sum, [, minutes, rest]) => sum + 60 * Number(minutes) + Number(rest), 0);
+  return { seconds, peakMb: Number(/^peak (\d+)/m.exec(stderr)?.[1]) / 1024, stdout };
+}
+
+/** The commands take turns, so that a slow spell of the machine falls on all alike. */
+function race(folder: string, commands: string[][]) {
+  const rounds = Array.from({ length: REPEATS }, () => commands.map((command) => measure(folder, command)));
+  return rounds[0].map(({ stdout }, at) => ({
+    stdout,
+    seconds: median(rounds.map((round) => round[at].seconds)),
+    peakMb: median(rounds.map((round) => round[at].peakMb)),
+  }));
+}
+
+/** The size of a round differs by half from one run to the next, so a recording that falls short is made again. */
+function record(folder: string, rounds = FIRST_ROUNDS): Buffer {
+  const recording = `-XX:StartFlightRecording=filename=one.jfr,settings=profile,${TLAB_EVENTS.join()}`;
+  const flags = ['-XX:+UseG1GC', '-Xmx256m', '-XX:TLABSize=2k', '-XX:-ResizeTLAB', recording];
+  execFileSync('java', [...flags, 'Churn.java', String(rounds)], { cwd: folder });
+  const bytes = fs.readFileSync(path.join(folder, 'one.jfr'));
+  return bytes.length >= LEAST_BYTES ? bytes : record(folder, Math.ceil((1.15 * rounds * LEAST_BYTES) / bytes.length));
 }
 
 /** The chunks ten times over, each round starting as the last ends. */
@@ -61,16 +78,15 @@ export default async function (): Promise<BenchRow[]> {
   try {
     fs.writeFileSync(path.join(folder, 'Churn.java'), PROGRAM);
     fs.writeFileSync(path.join(folder, 'peak.js'), REPORT_PEAK);
-    const recording = `-XX:StartFlightRecording=filename=one.jfr,settings=profile,${TLAB_EVENTS.join()}`;
-    const flags = ['-XX:+UseG1GC', '-Xmx256m', '-XX:TLABSize=2k', '-XX:-ResizeTLAB', recording];
-    execFileSync('java', [...flags, 'Churn.java'], { cwd: folder });
-    const bytes = fs.readFileSync(path.join(folder, 'one.jfr'));
-    if (bytes.length < LEAST_BYTES) throw new Error(`The recording has only ${bytes.length} bytes.`);
+    const bytes = record(folder);
     writeTenfold(bytes, path.join(folder, 'ten.jfr'));
 
     const cli = [process.execPath, '--require', './peak.js', path.resolve('dist/cli.js'), 'analyze', '--json'];
-    const baseline = measure(folder, 'jfr', 'summary', 'one.jfr');
-    const [one, ten] = ['one.jfr', 'ten.jfr'].map((file) => measure(folder, ...cli, file));
+    const [baseline, one, ten] = race(folder, [
+      ['jfr', 'summary', 'one.jfr'],
+      [...cli, 'one.jfr'],
+      [...cli, 'ten.jfr'],
+    ]);
     const [bytesOfOne, bytesOfTen] = [one, ten].map(({ stdout }) => JSON.parse(stdout).allocations.bytes);
     if (!(bytesOfOne > 0) || bytesOfTen !== 10 * bytesOfOne)
       throw new Error(`Read ${bytesOfOne} and ${bytesOfTen} bytes.`);
