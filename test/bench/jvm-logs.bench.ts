@@ -10,7 +10,7 @@ import { FORMS } from '../measurement/jvm/forms';
 import { type BenchRow, median } from './bench';
 
 const SIZE_BYTES = 40 * MB;
-const REPEATS = 3;
+const REPEATS = 7;
 const START_MS = Date.parse('2020-05-01T10:00:00Z');
 
 const dateOf = (second: number) => new Date(START_MS + 1000 * second).toISOString().slice(0, -'.000Z'.length);

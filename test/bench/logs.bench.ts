@@ -13,7 +13,7 @@ import { ENVELOPES } from '../measurement/logs/envelopes';
 import { type BenchRow, median } from './bench';
 
 const SMALL_BYTES = 4 * MB;
-const REPEATS = 3;
+const REPEATS = 7;
 const ROUND_SECONDS = 100;
 const MANY_PAUSES = 10_000_000;
 

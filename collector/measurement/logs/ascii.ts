@@ -1,6 +1,7 @@
 /** The codes of the characters that readers look for. As literals in a file of their own, the bundler folds them in. */
 
 export const SPACE = 0x20;
+export const QUOTE = 0x22;
 export const OPEN_ROUND = 0x28;
 export const CLOSE_ROUND = 0x29;
 export const COMMA = 0x2c;

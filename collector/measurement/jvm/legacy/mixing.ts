@@ -40,6 +40,8 @@ export class Mixing {
   }
 
   private wasLeftAt(oldBytes: number): boolean {
-    return this.leftBytes.some((bytes) => Math.abs(bytes - oldBytes) <= ROUNDING_BYTES);
+    for (let at = 0; at < COLLECTIONS_REMEMBERED; at++)
+      if (Math.abs(this.leftBytes[at] - oldBytes) <= ROUNDING_BYTES) return true;
+    return false;
   }
 }

@@ -72,8 +72,11 @@ export class Stop {
       ? { kind: `${kind} (${failure})`, cause, traits: traits | TRAIT.failure }
       : { kind, cause, traits };
     recorder.pause(name, startMs, durationMs, this.line);
-    const changes = [...this.before.keys()].flatMap((space) => this.change(space) ?? []);
-    const spaces = changes.filter((change) => change.name !== HEAP);
+    const spaces: Change[] = [];
+    for (const space of this.before.keys()) {
+      const change = space === HEAP ? undefined : this.change(space);
+      if (change) spaces.push(change);
+    }
     recorder.sizes(
       { heap: this.change(HEAP) ?? sumOf(spaces), spaces, metadata: undefined },
       kindTraits === TRAIT.full,

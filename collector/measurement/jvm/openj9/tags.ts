@@ -2,13 +2,16 @@
  * The tags of verbose XML. A log is seldom a well-formed document: it is cut or rotated, and shares its stream with the
  * program's output. So tags are read one by one, and nothing depends on their nesting being whole.
  */
+import { QUOTE } from '../../logs/ascii';
 import { dateMsAt } from '../../logs/dates';
 import type { Stamp } from '../../logs/log';
 import { NAMES } from '../../logs/phrases';
 import { remembering } from '../../logs/remembering';
 import { endOfMatch } from '../../logs/scan';
+import { Cursor } from '../cursor';
 
 const NAME = /<\/?[a-z][\w-]*(?=\s|\/?>)/y;
+const ATTRIBUTES = /[^<>]*>/y;
 /** A tag that is still open at the end of its line. */
 const UNCLOSED = /<[a-z][\w-]*(?:\s[^<>]*)?$/y;
 const MAX_TAG_LENGTH = 2048;
@@ -25,24 +28,31 @@ export class Tag {
   ) {}
 
   text(attribute: string): string | undefined {
-    const { attributes } = this;
-    const lead = leadOf(attribute);
-    const at = attributes.indexOf(lead);
-    if (at < 0) return undefined;
-    const start = at + lead.length;
-    const end = attributes.indexOf('"', start);
-    return end < 0 ? undefined : attributes.slice(start, end);
+    const start = this.startOf(attribute);
+    const end = start < 0 ? -1 : this.attributes.indexOf('"', start);
+    return end < 0 ? undefined : this.attributes.slice(start, end);
   }
 
   /** NaN unless it is a finite number, and not negative. */
   number(attribute: string): number {
-    const text = this.text(attribute);
-    const value = text ? Number(text.includes(',') ? text.replace(',', '.') : text) : NaN;
+    const start = this.startOf(attribute);
+    if (start < 0) return NaN;
+    const cursor = new Cursor(this.attributes, start);
+    const figure = cursor.figure();
+    // The settings are in hexadecimal.
+    const value = cursor.skip(QUOTE) ? figure : Number(this.text(attribute) || NaN);
     return value >= 0 && value <= Number.MAX_SAFE_INTEGER ? value : NaN;
   }
 
   get clocks(): Stamp {
     return { at: 0, uptimeMs: NaN, wallMs: wallMsOf(this.text('timestamp') ?? '') };
+  }
+
+  /** Of the value, or -1. */
+  private startOf(attribute: string): number {
+    const lead = leadOf(attribute);
+    const at = this.attributes.indexOf(lead);
+    return at < 0 ? at : at + lead.length;
   }
 }
 
@@ -61,14 +71,16 @@ export class Tags {
   read(text: string, take: (tag: Tag) => void): boolean {
     const line = this.carried ? `${this.carried} ${text}` : text;
     let end = 0;
-    for (let at = line.indexOf('<'), next; at >= 0; at = next) {
-      next = line.indexOf('<', at + 1);
+    for (
+      let at = line.indexOf('<');
+      at >= 0;
+      at = end === line.length ? -1 : line.indexOf('<', Math.max(at + 1, end))
+    ) {
       const nameEnd = endOfMatch(NAME, line, at);
-      const attributes = nameEnd < 0 ? '' : line.slice(nameEnd, next < 0 ? line.length : next);
-      const length = attributes.indexOf('>');
-      if (length < 0) continue;
-      take(new Tag(NAMES.at(line, at + 1, nameEnd), attributes.slice(0, length)));
-      end = nameEnd + length + 1;
+      const tagEnd = nameEnd < 0 ? -1 : endOfMatch(ATTRIBUTES, line, nameEnd);
+      if (tagEnd < 0) continue;
+      take(new Tag(NAMES.at(line, at + 1, nameEnd), line.slice(nameEnd, tagEnd - '>'.length)));
+      end = tagEnd;
     }
     const last = end === line.length ? -1 : line.lastIndexOf('<');
     UNCLOSED.lastIndex = last;
@@ -83,6 +95,6 @@ export function stampOf(line: string): Stamp | undefined {
   if (!match || Number.isNaN(wallMs)) return undefined;
   // Each file of a rotated set repeats the header, under a later id.
   const opensRun = match[1] === 'initialized' && line.includes(' id="1"');
-  const at = line.search(/<[a-z?/]/);
+  const at = match.index === 0 ? 0 : line.search(/<[a-z?/]/);
   return { at: line.slice(0, at).trim() === '' ? 0 : at, uptimeMs: NaN, wallMs, opensRun, midRun: !opensRun };
 }
