@@ -22,12 +22,13 @@ const RISING = { parts: 6, times: 1.3 };
 /** Classes are worth a doubt when they gain this much, and this share of where they end. */
 const CLASSES = { bytes: 8 * MB, share: 0.5 };
 
-/** The last level, if it is far above the early one and still rising. */
-function builtUp(points: readonly Point[]): number | undefined {
+/** The last level, if it is far above the early one, or what was last known to be alive, and still rising. */
+function builtUp(points: readonly Point[], aliveBytes = Infinity): number | undefined {
   const [ats, levels] = [points.map(({ at }) => at), floorOf(points.map(({ bytes }) => bytes))];
-  const [fromBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
+  const [earlyBytes, lateBytes, toBytes] = [0.2, 0.75, 1].map((share) =>
     interpolate(ats, levels, ats[0] + share * (ats[ats.length - 1] - ats[0])),
   );
+  const fromBytes = Math.min(earlyBytes, aliveBytes);
   const isFarAbove = toBytes >= Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes);
   return isFarAbove && toBytes - lateBytes >= LAST_GAIN * (toBytes - fromBytes) ? toBytes : undefined;
 }
@@ -39,7 +40,7 @@ function untraced(run: Run, memory: MemorySeries): string | undefined {
   if (points.length === 0) return undefined;
   if (traced.length >= UNTRACED.readings && points[0].at > UNTRACED.share * points[points.length - 1].at)
     return undefined;
-  const toBytes = builtUp(points);
+  const toBytes = builtUp(points, traced.at(-1)?.bytes);
   if (toBytes === undefined) return undefined;
   if (crowdsOf(run, memory).slice(0, 1).some(hasTurnover)) return undefined;
   const halfwayMs = (points[0].timeMs + points[points.length - 1].timeMs) / 2;

@@ -136,6 +136,14 @@ describe('the rules', () => {
     );
   });
 
+  it('doubt a heap that has doubled since its last full collection, though not since the first minor one', async () => {
+    const leftMb = [12, 18, 38, 62, 70, 78, 94, 94, 114];
+    const input = log(9, (seconds, id) =>
+      pause(id, { seconds, sizes: [id < 3 ? 50 : 200, leftMb[id]], ...(id < 3 && { name: 'Full (Ergonomics)' }) }),
+    );
+    expect((await summaryOf(input)).verdict).toMatch(/^The run looks healthy.* the 114 MB that has built up/);
+  });
+
   it('name a long pause that has no other cause', async () => {
     const full = { name: 'Full (Ergonomics)', ms: 1500 };
     const input = log(40, (seconds) =>
