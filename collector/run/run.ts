@@ -104,6 +104,8 @@ export interface Run {
   readonly outOfMemory?: {
     readonly timeMs: number;
     readonly message: string;
+    /** What ran out, if not the heap: the name of one of the memory's `offHeap`. */
+    readonly space?: string;
     readonly site?: number;
     readonly logLine?: number;
   };

@@ -102,7 +102,7 @@ function readingsAtLimit(run: Run): FullHeap | undefined {
 
 const fullHeapOf = cached((run: Run) => futileCollections(run) ?? readingsAtLimit(run));
 const deathOf = ({ outOfMemory }: Run): Run['outOfMemory'] =>
-  METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
+  outOfMemory?.space || METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
 
 export const isOutOfRoom = (run: Run): boolean => (deathOf(run) ?? fullHeapOf(run)) !== undefined;
 
@@ -135,10 +135,28 @@ function hasRecovered(run: Run, { span, leftBytes = NaN }: Partial<FullHeap> = {
   });
 }
 
+function exhaustedBesideHeap({ outOfMemory, memory }: Run): Symptom[] {
+  if (!outOfMemory?.space) return [];
+  const { space, site, timeMs, message } = outOfMemory;
+  const heldBytes = memory?.offHeap?.find(({ name }) => name === space)?.allocatedBytes.at(-1) || 0;
+  return [
+    {
+      title: 'Out of memory',
+      site,
+      severity: 'critical',
+      cost: { amount: heldBytes, unit: 'bytes', share: 1 },
+      span: { from: 0, to: timeMs },
+      message: `The program ran out of memory outside the heap (${space})${site === undefined ? '' : ' on this line'}: a collection did not make room.`,
+      topic: 'off-heap-leak',
+      evidence: { Error: message },
+    },
+  ];
+}
+
 export const heapExhausted: Rule = (run, earlier) => {
   const died = deathOf(run);
   const full = isMeasured(run) ? fullHeapOf(run) : thrashing(run);
-  if (!died && !full) return [];
+  if (!died && !full) return exhaustedBesideHeap(run);
   const { sign, leftBytes = liveReadings(run).traced.at(-1)?.bytes, evidence, ...place } = full ?? {};
   const limitBytes = heapLimitOf(run);
   const leak = earlier.get('growing-live-set')?.find(({ title, severity }) => !title && severity !== 'info');

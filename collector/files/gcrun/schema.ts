@@ -214,7 +214,9 @@ const stream = object({
       exactLifetimes: v.boolean(),
     }),
   ),
-  outOfMemory: optional(object({ timeMs: number, message: text, ...each(optional(number), 'site', 'logLine') })),
+  outOfMemory: optional(
+    object({ timeMs: number, message: text, space: optional(text), ...each(optional(number), 'site', 'logLine') }),
+  ),
   counters: array(object({ ...label, value: number })),
   findings: array(finding),
   otherStreams: optional(v.never()),

@@ -3,9 +3,9 @@ import { sumAndMax } from '../../run/columns/percentiles';
 import { advise, type AdviceTable } from '../../run/finding';
 import { TRAIT } from '../../run/pauses';
 import type { Run } from '../../run/run';
-import { framesOf } from '../../run/stack-builder';
 import { MB } from '../../run/units';
 import { heapBytesOf, roundMegabytes, sized } from '../heap-sizing';
+import { isForDirectMemory } from './jfr/direct-buffers';
 import { LEGACY_LOG } from './legacy';
 
 interface Jvm {
@@ -194,8 +194,7 @@ function directMemory({ pauses, stacks }: Run): AdviceTable {
   const asking = Array.from(pauses?.triggerStack ?? []).filter(
     (_, row) => (pauses?.traits?.[row] ?? 0) & TRAIT.explicit,
   );
-  const reserves = (stack: number): boolean =>
-    stacks !== undefined && framesOf(stacks, stack).some((frame) => frame.function === 'Bits.reserveMemory');
+  const reserves = (stack: number): boolean => stacks !== undefined && isForDirectMemory(stacks, stack);
   if (asking.filter(reserves).length <= asking.length / 2) return {};
   return {
     'explicit-collections': advise(

@@ -4,6 +4,7 @@ import { type TrackRole, TRAIT } from '../../../run/pauses';
 import { thinSamples } from '../../measured-run';
 import type { Readings } from '../../readings';
 import { concurrentTrackOf } from '../causes';
+import { DIRECT_BUFFERS } from './direct-buffers';
 import type { Collection, GcEvents, HeapState, Interval, SpaceLevel } from './gc-events';
 import { byStart, endOf, type Pause } from './pauses';
 import type { Recording } from './recording';
@@ -78,7 +79,7 @@ function tellCollections(readings: Readings, { gc, directBuffers }: Recording, p
       const timeMs = !pause ? Math.max(readings.originMs, startMs) : isAfter ? endOf(pause) : pause.startMs;
       const tell = (): void => {
         tellHeap(readings, timeMs, heap, isAfter, pause);
-        if (directBytesAt) readings.space('Direct buffers', directBytesAt(startMs), NaN, readings.offHeap);
+        if (directBytesAt) readings.space(DIRECT_BUFFERS, directBytesAt(startMs), NaN, readings.offHeap);
         thinSamples(readings);
       };
       steps.push({ startMs, tell });

@@ -1,5 +1,4 @@
 /** From what a recording held to a Run. */
-import { TRAIT } from '../../../run/pauses';
 import type { RunRequest } from '../../../run/request';
 import type { Run } from '../../../run/run';
 import { NO_SITE } from '../../../run/sites';
@@ -9,16 +8,14 @@ import { withAllocationClock } from '../../allocation-clock';
 import { SiteIndex } from '../../allocation-log';
 import { logRun } from '../../measured-run';
 import { Readings } from '../../readings';
+import { deathOf } from './death';
 import type { GcEvents } from './gc-events';
-import type { JvmFacts } from './jvm-facts';
 import { missingFrom } from './missing';
 import { byStart, endOf, inferHumongousTriggers, type Pause, pausesOf } from './pauses';
 import type { Recording } from './recording';
 import { siteParts } from './sites';
 import { STALLS, tellTimeline } from './timeline';
 
-/** A last resort that frees less than this share of the heap has not made room. */
-const NOTHING_FREED = 0.001;
 const ZGC_CYCLE = /^Z(GC Major)?$/;
 
 const NOTES = {
@@ -31,23 +28,6 @@ const NOTES = {
   placedByType: 'Survivors without a stack are put at the one line that was seen to allocate their type.',
   cutStacks: 'Some stacks lack their outer frames. To record more, add -XX:FlightRecorderOptions:stackdepth=256.',
 };
-
-/** The JVM does not record an OutOfMemoryError that the program is left to handle. It throws one after such a pause. */
-function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
-  if (!(traits & TRAIT.lastResort) || traits & TRAIT.metaspace || !before || !after) return false;
-  return (
-    before.usedBytes - after.usedBytes < NOTHING_FREED * before.usedBytes &&
-    after.committedBytes <= before.committedBytes
-  );
-}
-
-/** On the recording's own clock. */
-function deathOf(facts: JvmFacts, pauses: readonly Pause[], siteOf: (stack: number) => number): Run['outOfMemory'] {
-  const fatal = pauses.find(madeNoRoom);
-  const known = facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
-  const site = siteOf(fatal?.triggerStack ?? NO_STACK);
-  return known && { ...known, ...(site !== NO_SITE && { site }) };
-}
 
 /** ZGC keeps all that is allocated during a cycle, and only a cycle of the whole heap clears dead samples. */
 function testedUntilMs({ collections }: GcEvents): number {
@@ -74,7 +54,7 @@ export function toRun(recording: Recording, request: RunRequest, name: string): 
   const collector = facts.collector([...gc.collections.values()].flatMap(({ cycle }) => cycle?.name ?? []));
   const index = new SiteIndex(stacks.builder.table());
   const siteOf = (stack: number): number => (stack === NO_STACK ? NO_SITE : index.siteOf(stack));
-  const death = deathOf(facts, pauses, siteOf);
+  const death = deathOf(recording, pauses, index);
   survivors.choose(index, testedUntilMs(gc), death?.timeMs);
   const missing = missingFrom({
     collector,
