@@ -8,8 +8,10 @@ import { formatBytes, MB } from '../run/units';
 import { classSpaceOf, METASPACE } from './findings/class-rule';
 import { floorOf, growthOf, type Point } from './findings/growth';
 import { lowsOf, pointsOf } from './findings/heap-growth';
+import { outgrowsHeap, pathWords } from './findings/leak';
 import { crowdsOf, hasTurnover } from './findings/survivor-growth';
 import { afterCollections, liveReadings } from './statistics/live-readings';
+import { allocatedBesideHeap } from './statistics/rates';
 
 /** Less growth is not worth a doubt. */
 const LEAST_BYTES = 16 * MB;
@@ -21,6 +23,8 @@ const LAST_GAIN = 0.15;
 const RISING = { parts: 6, times: 1.3 };
 /** Classes are worth a doubt when they gain this much, and this share of where they end. */
 const CLASSES = { bytes: 8 * MB, share: 0.5 };
+/** A buffer that has doubled all along has had twice its size allocated for it, of which some goes unseen. */
+const REPLACED_TIMES = 1.4;
 
 /** The last level, if it is far above the early one, or what was last known to be alive, and still rising. */
 function builtUp(points: readonly Point[], aliveBytes = Infinity): number | undefined {
@@ -85,11 +89,21 @@ function classes(memory: MemorySeries): string | undefined {
   return `${name} grew from ${from} to ${to} without levelling off, and only a longer run can tell a class leak from start-up`;
 }
 
+/** Of a snapshot's largest holder, if that is one buffer which may have replaced smaller ones. No sampler sees those. */
+function oneBuffer(run: Run): string | undefined {
+  const holder = run.retention?.at(0);
+  const bytes = holder?.retainedBytes ?? 0;
+  const isBesideHeap = bytes >= LEAST_BYTES && outgrowsHeap(run, bytes);
+  if (holder?.objects !== 1 || !isBesideHeap || allocatedBesideHeap(run) < REPLACED_TIMES * bytes) return undefined;
+  return `${formatBytes(bytes)} is in one buffer, held by ${pathWords(holder)}, which may still be growing`;
+}
+
 /** A clause, without a capital or a full stop. */
 export function doubtAbout(run: Run): string | undefined {
   const { memory, liveHistory, findings } = run;
   const isTold = (kind: FindingKind): boolean => findings.some((each) => each.kind === kind);
-  if (!memory || liveHistory || isTold('growing-live-set')) return undefined;
+  if (!memory || isTold('growing-live-set')) return undefined;
+  if (liveHistory) return oneBuffer(run);
   // Promoted garbage is then known to be what builds up.
   const isExplained = isTold('premature-promotion');
   return (

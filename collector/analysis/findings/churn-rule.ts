@@ -7,7 +7,7 @@ import { isMeasured, type Run } from '../../run/run';
 import type { Site } from '../../run/sites';
 import { formatBytes, MB } from '../../run/units';
 import { extents } from '../queries/axis';
-import { ratesOf } from '../statistics/rates';
+import { allocatedBesideHeap, ratesOf } from '../statistics/rates';
 import { observedMs, stallsOf } from '../statistics/standstill';
 import { isOutOfRoom } from './exhaustion-rule';
 import { cpuShareOf } from './load-rules';
@@ -59,6 +59,8 @@ export const allocationChurn: Rule = (run, earlier) => {
   const starvedMs = sum((earlier.get('cpu-starvation') ?? []).map(({ cost }) => cost.amount));
   const ownMs = collectingMs(run, driven) * Math.max(0, 1 - (starvedMs / (run.totals.pauses.totalMs ?? 0) || 0));
   const allocatedBytes = sum(sites.map(({ bytes }) => bytes || 0));
+  // Buffers set off collections too, and no line is known for them.
+  if (allocatedBesideHeap(run) > allocatedBytes) return [];
   const named = new Set([...earlier.values()].flat().map(({ site }) => site));
   const garbageOf = ({ file, bytes, liveBytes = 0 }: Site, id: number): number =>
     file === null || named.has(id) || liveBytes > CHURN.keptShare * bytes ? 0 : bytes;

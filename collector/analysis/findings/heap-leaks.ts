@@ -8,7 +8,7 @@ import { METASPACE } from './class-rule';
 import { isOutOfRoom } from './exhaustion-rule';
 import type { Growth } from './growth';
 import { growthIn, pointsOf, provedGrowth } from './heap-growth';
-import { leak } from './leak';
+import { leak, outgrowsHeap } from './leak';
 import { START_UP_MS, type Symptom, topSites } from './rule';
 import { survivorGrowth } from './survivor-growth';
 
@@ -75,8 +75,12 @@ export function leaksOfHeap(run: Run): Symptom[] {
     const growth = METASPACE.test(name)
       ? undefined
       : growthIn(pointsOf(memory, readings).filter(({ bytes }) => bytes >= 0));
+    if (!growth) return [];
+    const holder = run.retention?.findIndex(({ retainedBytes }) => outgrowsHeap(run, retainedBytes)) ?? -1;
+    const site = run.retention?.[holder]?.site ?? NO_SITE;
     const subject = `Objects outside the heap (${name})`;
-    return growth ? [leak(run, growth, { subject, wholeBytes: wholeBytes + growth.to.bytes, isOffHeap: true })] : [];
+    const told = { subject, wholeBytes: wholeBytes + growth.to.bytes, retention: holder, isOffHeap: true };
+    return [{ ...leak(run, growth, told), ...(site !== NO_SITE && { site }) }];
   });
   return [...(inHeap ? [leakInHeap(run, inHeap, wholeBytes, retention)] : []), ...beside];
 }

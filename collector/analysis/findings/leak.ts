@@ -27,6 +27,10 @@ function holderWords(holder: Retention | undefined, grownBytes: number): string 
   return holder.retainedBytes < grownBytes / 2 ? `${size} of them are ${held}` : `They retain ${size}, and are ${held}`;
 }
 
+/** What outgrew the whole heap is mostly beside it, as Buffers are. */
+export const outgrowsHeap = ({ memory, totals }: Run, bytes: number | null): boolean =>
+  memory?.offHeap !== undefined && (bytes ?? 0) > (totals.memory.peakAllocatedBytes ?? Infinity);
+
 interface Told {
   /** Opens the message. */
   readonly subject: string;

@@ -7,7 +7,7 @@ import { isMeasured, type Run } from '../../run/run';
 import type { LiveHistory } from '../../run/sites';
 import { KB, MB } from '../../run/units';
 import { type Growth, growthOf } from './growth';
-import { leak, WARNING_SHARE } from './leak';
+import { leak, outgrowsHeap, WARNING_SHARE } from './leak';
 import { START_UP_MS, type Symptom, topSites } from './rule';
 
 /** The least growth that counts, in bytes and as a share of all that is alive, by how well it is known. */
@@ -84,8 +84,7 @@ export function leaksBySite(run: Run, history: LiveHistory): Symptom[] {
       wholeBytes: peakBytes,
       retention: run.retention?.findIndex((each) => each.site === id),
       isBuilding: isBriefTool || isBuilding(growth),
-      // What outgrew the whole heap is mostly beside it, as Buffers are.
-      isOffHeap: run.memory?.offHeap && growth.bytes > (run.totals.memory.peakAllocatedBytes ?? Infinity),
+      isOffHeap: outgrowsHeap(run, growth.bytes),
     });
     const evidence = {
       ...symptom.evidence,

@@ -27,3 +27,13 @@ export function ratesOf(run: Run): Rates {
     promotedBytesPerSecond: perSecond(promotedBytes(run)),
   };
 }
+
+/** At least this much was allocated outside the heap: all that its levels rose by. */
+export function allocatedBesideHeap({ memory }: Run): number {
+  let bytes = 0;
+  for (const { allocatedBytes: levels } of memory?.offHeap ?? []) {
+    for (let row = 1; row < levels.length; row++)
+      if (levels[row] > levels[row - 1]) bytes += levels[row] - levels[row - 1];
+  }
+  return bytes;
+}
