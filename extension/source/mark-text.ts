@@ -60,6 +60,9 @@ export function markText(run: Run, sites: LineSites): string {
   return isWholeFunction(sites) ? `${text} in this function` : text;
 }
 
+/** Its first figure only, for where there is no room. The hover has the rest. */
+export const briefMark = (text: string): string => text.replace(/(?<=\d [KMGT]?B)\b.+/, '…');
+
 /** For each site, the bytes of each type. One pass over a Run serves all of its hovers. */
 const typeBytes = new WeakMap<Run, Map<number, Map<string, number>>>();
 

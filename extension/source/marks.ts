@@ -1,4 +1,5 @@
 /** Shows the current run in the source: figures at the ends of lines, and findings and errors in Problems. */
+import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import { classOfPath, JVM_SOURCE } from '../../collector/measurement/jvm/sources';
 import type { Run } from '../../collector/run/run';
@@ -8,11 +9,13 @@ import type { Session } from '../runs/session';
 import type { Sessions } from '../runs/sessions';
 import { columnsShown, type EditorLayout } from './editor-width';
 import type { SourceLinks } from './links';
-import { hoverText, isNotable, largestSite, markText, REVEAL_COMMAND } from './mark-text';
+import { briefMark, hoverText, isNotable, largestSite, markText, REVEAL_COMMAND } from './mark-text';
 import { baseNameOf } from './paths';
 import { problemsOf } from './problems';
 
 const REFRESH_DELAY_MS = 100;
+/** No event tells of an editor's new width, so the layout is asked for this often while any mark shows. */
+const LAYOUT_POLL_MS = 500;
 /** The margin before a mark. */
 const GAP_COLUMNS = 3;
 
@@ -21,6 +24,8 @@ interface Mark {
   /** Shows above its line a mark that would be out of sight at its end. */
   readonly lens?: vscode.CodeLens;
 }
+
+const editorLayout = (): Thenable<EditorLayout> => vscode.commands.executeCommand('vscode.getEditorLayout');
 
 /** Whether a line, with a mark at its end, fits every editor that shows its document. */
 function fitsIn(document: vscode.TextDocument, layout: EditorLayout): (line: string) => boolean {
@@ -71,6 +76,7 @@ export class SourceMarks implements vscode.Disposable {
   private index: { run: Run; sites: SiteIndex } | undefined;
   private cleared = false;
   private timer: NodeJS.Timeout | undefined;
+  private layoutPoll: NodeJS.Timeout | undefined;
   private refreshes = 0;
 
   constructor(
@@ -98,8 +104,6 @@ export class SourceMarks implements vscode.Disposable {
       sessions.onDidCreate((session) => session.on('start', () => setCleared(false))),
       links.locator.onDidLocate(schedule),
       vscode.window.onDidChangeVisibleTextEditors(schedule),
-      // No event tells of an editor's new width, so it is looked at again when the user comes back to one.
-      vscode.window.onDidChangeActiveTextEditor(schedule),
       // An editor that loses the focus drops the request for lenses that it was about to make.
       vscode.window.onDidChangeActiveTextEditor(() => this.lenses.size > 0 && this.lensesChanged.fire()),
       vscode.workspace.onDidChangeTextDocument(({ document }) => document.uri.scheme === 'file' && schedule()),
@@ -111,6 +115,7 @@ export class SourceMarks implements vscode.Disposable {
 
   dispose(): void {
     clearTimeout(this.timer);
+    clearInterval(this.layoutPoll);
     this.subscriptions.dispose();
   }
 
@@ -119,7 +124,10 @@ export class SourceMarks implements vscode.Disposable {
     const refresh = ++this.refreshes;
     const session = this.cleared ? undefined : this.sessions.current;
     const editors = vscode.window.visibleTextEditors;
-    const marks = await Promise.all(editors.map(({ document }) => (session ? this.marksIn(document, session) : [])));
+    const layout = await editorLayout();
+    const marks = await Promise.all(
+      editors.map(({ document }) => (session ? this.marksIn(document, session, layout) : [])),
+    );
     const problems = session ? await problemsOf(session, this.links) : [];
     if (refresh !== this.refreshes) return;
     editors.forEach((editor, index) =>
@@ -137,14 +145,22 @@ export class SourceMarks implements vscode.Disposable {
     if (JSON.stringify([...this.lenses.values()]) !== before) this.lensesChanged.fire();
     this.problems.clear();
     this.problems.set(problems);
+    clearInterval(this.layoutPoll);
+    if (marks.flat().length > 0) {
+      this.layoutPoll = setInterval(() => void this.refreshIfResized(layout).catch(showFailure), LAYOUT_POLL_MS);
+    }
   }
 
-  private async marksIn(document: vscode.TextDocument, session: Session): Promise<Mark[]> {
+  private async refreshIfResized(since: EditorLayout): Promise<void> {
+    if (!isDeepStrictEqual(await editorLayout(), since)) await this.refresh();
+  }
+
+  private async marksIn(document: vscode.TextDocument, session: Session, layout: EditorLayout): Promise<Mark[]> {
     const { run } = session;
     if (!run || !vscode.workspace.getConfiguration('gclens', document).get('inlineMarks', true)) return [];
     if (this.index?.run !== run) this.index = { run, sites: indexSites(run) };
     const files = this.index.sites;
-    const fits = fitsIn(document, await vscode.commands.executeCommand<EditorLayout>('vscode.getEditorLayout'));
+    const fits = fitsIn(document, layout);
     const marks: Mark[] = [];
     for (const [file, lines] of files) {
       const source = mayBe(file, document) ? await this.links.sourceFile(session, file) : undefined;
@@ -157,8 +173,9 @@ export class SourceMarks implements vscode.Disposable {
         hoverMessage.isTrusted = { enabledCommands: [REVEAL_COMMAND] };
         const title = stale ? `stale: ${text}` : text;
         const { range, text: code } = document.lineAt(line);
-        if (fits(code + title) || !isNotable(run, sites)) {
-          const renderOptions = { after: { contentText: title } };
+        const hasRoom = fits(code + title);
+        if (hasRoom || !isNotable(run, sites)) {
+          const renderOptions = { after: { contentText: hasRoom ? title : briefMark(title) } };
           marks.push({ decoration: { range: range.with(range.end), hoverMessage, renderOptions } });
         } else {
           // A lens has no hover, so the whole line gets it.

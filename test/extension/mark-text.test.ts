@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { packageFile } from '../../collector/package-file';
 import type { Run } from '../../collector/run/run';
-import { hoverText, isNotable, markText } from '../../extension/source/mark-text';
+import { briefMark, hoverText, isNotable, markText } from '../../extension/source/mark-text';
 import { readRecording } from '../measurement/jvm/jfr/read';
 
 let run: Run;
@@ -25,6 +25,11 @@ test('a mark says when it stands for a whole function', () => {
   );
   expect(markText(run, sites)).toMatch(/in this function \(sampled\)$/);
   expect(hoverText('id', run, sites)).toContain('for the whole function');
+});
+
+test('a brief mark keeps its first figure whole, and shows that there is more', () => {
+  const marks = ['~506 KB, ~214 KB live (sampled)', 'stale: 32 B in 2 objects', '3 barrier slow paths'];
+  expect(marks.map(briefMark)).toEqual(['~506 KB…', 'stale: 32 B…', '3 barrier slow paths']);
 });
 
 test('only a line with a share of the bytes is notable', () => {
