@@ -1,6 +1,6 @@
 /** A sortable table that renders a page of rows at a time. Rows that can be chosen are one tab stop, with arrow keys. */
 import type { ComponentChildren, JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { formatCount, formatValue, type Unit } from '../../collector/run/format';
 import { Button, Icon } from './controls';
 import { followKey } from './keys';
@@ -63,6 +63,16 @@ function onRowKey(event: KeyboardEvent & { currentTarget: HTMLElement }): void {
   });
 }
 
+/** Only the table scrolls: the pane around it may be showing the card or the map of that row. */
+function scrollToRow(scroller: HTMLElement, index: number): void {
+  const row = scroller.querySelector('tbody')?.rows[index];
+  const headingPx = scroller.querySelector('thead')?.offsetHeight ?? 0;
+  if (!row) return;
+  const topPx = row.offsetTop - scroller.scrollTop;
+  if (topPx >= headingPx && topPx + row.offsetHeight <= scroller.clientHeight) return;
+  scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2;
+}
+
 export function Table<Row>(props: TableProps<Row>): JSX.Element {
   const { label, columns, rows, remote, isSelected, onSelect } = props;
   const [ownSort, setOwnSort] = useState(props.initialSort);
@@ -73,6 +83,22 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
       sorted(rows, remote ? undefined : columns.find((column) => column.label === sort?.by)?.value, !!sort?.ascending),
     [rows, sort],
   );
+  const chosen = isSelected && rows.find(isSelected);
+  // Who sorts wants the first rows, so the row that was chosen by then is not followed.
+  const [sortedPast, setSortedPast] = useState<Row>();
+  const followed = chosen === undefined || chosen === sortedPast ? -1 : ordered.indexOf(chosen);
+  if (sortedPast !== undefined && chosen !== sortedPast) setSortedPast(undefined);
+  if (followed >= limit) setLimit(followed + PAGE_ROWS);
+  const scroller = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    if (scroller.current) scrollToRow(scroller.current, followed);
+  }, [followed, followed < limit]);
+  const sortBy = (next: Sort): void => {
+    (remote?.onSort ?? setOwnSort)(next);
+    setSortedPast(chosen);
+    scroller.current?.scrollTo({ top: 0 });
+  };
+
   const shown = remote ? ordered : ordered.slice(0, limit);
   const hidden = (remote?.total ?? rows.length) - shown.length;
   const tabStop = Math.max(0, isSelected ? shown.findIndex(isSelected) : 0);
@@ -88,7 +114,7 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
         aria-sort={active ? (sort.ascending ? 'ascending' : 'descending') : undefined}
       >
         {column.value ? (
-          <button type="button" onClick={() => (remote ? remote.onSort(next) : setOwnSort(next))}>
+          <button type="button" onClick={() => sortBy(next)}>
             {column.label}
             {active && <Icon name={sort.ascending ? 'chevron-up' : 'chevron-down'} />}
           </button>
@@ -100,7 +126,7 @@ export function Table<Row>(props: TableProps<Row>): JSX.Element {
   };
 
   return (
-    <div class="table">
+    <div ref={scroller} class="table">
       <table aria-label={label}>
         <thead>
           <tr>{columns.map(heading)}</tr>
