@@ -9,23 +9,22 @@ import {
 import { bucketBins } from '../../../collector/run/columns/histogram';
 import { sum } from '../../../collector/run/columns/sum';
 import { formatAddress, formatCount, formatValue } from '../../../collector/run/format';
-import { isMeasured } from '../../../collector/run/run';
 import { Sparkline } from '../../kit/sparkline';
 import { type Column, rowNumbers, Table } from '../../kit/table';
-import { useArenaNoun, useRun } from '../run-context';
+import { useArenaNoun } from '../run-context';
 import { setView } from '../view';
 import type { ShownHeap } from './shown-heap';
 
 /** A real runtime's regions and spaces have no addresses. */
 export function useArenaNames({ snapshot, spaceNames }: ShownHeap): (row: number) => string {
-  const measured = isMeasured(useRun());
+  const { noun } = useArenaNoun();
   const mixed = snapshot.space.some((space) => space !== snapshot.space[0]);
   return (row) => {
     const space = spaceNames[snapshot.space[row]];
     // "Arena 0x800000 (arenas)" would say nothing more.
-    if (!measured) return formatAddress(snapshot.address[row]) + (mixed && space !== 'arenas' ? ` (${space})` : '');
-    const alone = snapshot.space.indexOf(snapshot.space[row]) === snapshot.space.lastIndexOf(snapshot.space[row]);
-    return alone ? space : `${formatCount(row)} (${space})`;
+    if (noun === 'arena')
+      return formatAddress(snapshot.address[row]) + (mixed && space !== 'arenas' ? ` (${space})` : '');
+    return noun === 'space' ? space : `${formatCount(row)} (${space})`;
   };
 }
 
