@@ -11,6 +11,7 @@ import { LEVEL_ICONS } from '../headline';
 import { panelState, send } from '../host';
 import { Linked, LogLink, SiteLink } from '../links';
 import { useAxis, useRun } from '../run-context';
+import { useHasTracks } from '../tracks/tracks';
 import { setView, useView } from '../view';
 import { zoomToTime } from '../zoom';
 import { RetentionPath } from './survivors-pane';
@@ -49,6 +50,7 @@ const AdviceNote = ({ text, flags }: Advice): JSX.Element => (
 function Body({ finding, index }: { readonly finding: Finding; readonly index: number }): JSX.Element {
   const run = useRun();
   const axis = useAxis();
+  const hasTracks = useHasTracks();
   const canRerun = useStore(panelState, (state) => state?.cannotRerun === undefined);
   const { message, evidence, span, advice, remedy, embeddedOnly } = finding;
   const logged = logPlace(run, finding.logLine, finding.logFile);
@@ -71,7 +73,7 @@ function Body({ finding, index }: { readonly finding: Finding; readonly index: n
             onClick={() => send({ type: 'tryRemedy', finding: index })}
           />
         )}
-        {span && (
+        {span && hasTracks && (
           <Link onClick={() => void zoomToTime(span, axis).then((range) => setView({ range, detailShare: undefined }))}>
             Show on the timeline
           </Link>
