@@ -11,6 +11,7 @@ import { useStore } from '../kit/store';
 import { panelState } from './host';
 import { Linked } from './links';
 import { hasMuchOffHeap, useRun } from './run-context';
+import { isSnapshot } from './snapshot';
 import { setView } from './view';
 
 export const LEVEL_ICONS: Record<Verdict['level'], string> = {
@@ -104,8 +105,7 @@ function factsOf(run: Overview): Fact[] {
       ? footprintFacts(footprint)
       : known(totals.live.bytes, (amount) => ({ label: 'Live', value: bytes(amount) }))),
     ...(hasMuchOffHeap(run) ? [{ label: 'Outside the heap', value: `up to ${bytes(run.peakOffHeapBytes)}` }] : []),
-    // A snapshot has only what is alive.
-    ...(isMeasured(run) && totals.allocations.bytes !== totals.live.bytes ? allocation : []),
+    ...(isMeasured(run) && !isSnapshot(run) ? allocation : []),
   ];
 }
 

@@ -33,7 +33,7 @@ export default suite(FILES, (code) => {
     await pane.locator('canvas[data-drawn]').waitFor();
     const flame = await pane.locator('canvas').boundingBox();
     await pane.locator('canvas').hover({ position: { x: 20, y: 9 } });
-    const tooltip = await pane.getByRole('tooltip').filter({ hasText: 'All stacks' }).boundingBox();
+    const tooltip = await pane.getByRole('tooltip').filter({ hasText: 'All bytes' }).boundingBox();
     // It lies just above the pointer, which is in the lower half of the page.
     expect(Math.abs(Number(tooltip?.y) + Number(tooltip?.height) - Number(flame?.y))).toBeLessThan(20);
 

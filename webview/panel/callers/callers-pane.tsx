@@ -9,6 +9,7 @@ import { SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
+import { isSnapshot } from '../snapshot';
 import { CallerTree } from './caller-tree';
 import './callers.css';
 import { useFlameCursor, WHOLE } from './flame-cursor';
@@ -73,12 +74,14 @@ function Status({ metric, totals: { totalBytes, foundBytes, covered }, amounts, 
 }
 
 export function CallersPane(): JSX.Element {
-  const { basis, totals: runTotals } = useRun();
+  const run = useRun();
+  const { basis, totals: runTotals } = run;
   const [{ look, metric: wanted, folded }, choose] = useChoices();
   const [search, setSearch] = useState('');
   const [hasLiveBytes, setHasLiveBytes] = useState(runTotals.live.bytes !== null);
   const searchField = useRef<HTMLInputElement>(null);
-  const metric = hasLiveBytes ? wanted : 'bytes';
+  const metrics = METRICS.filter(([each]) => (each === 'bytes' ? !isSnapshot(run) : hasLiveBytes));
+  const [metric] = metrics.find(([each]) => each === wanted) ?? metrics.at(0) ?? METRICS[0];
   const question: StackQuestion = { ...useSelection(), metric, folded, search };
   const { answer: totals, error } = useQuery({ kind: 'stackTotals', ...question });
   if (totals) setHasLiveBytes(totals.hasLiveBytes);
@@ -100,12 +103,7 @@ export function CallersPane(): JSX.Element {
     <div class="callers" onKeyDown={onKeyDown}>
       <div class="callers-bar">
         <Choice label="Show as" choices={LOOKS} value={look} onChange={(value) => choose({ look: value })} />
-        <Choice
-          label="Bytes"
-          choices={METRICS.slice(0, hasLiveBytes ? 2 : 1)}
-          value={metric}
-          onChange={(value) => choose({ metric: value })}
-        />
+        <Choice label="Bytes" choices={metrics} value={metric} onChange={(value) => choose({ metric: value })} />
         <Button
           look="icon"
           icon="fold"
@@ -117,8 +115,8 @@ export function CallersPane(): JSX.Element {
           <Button
             look="icon"
             icon="screen-full"
-            label="Show all stacks"
-            title="Show all stacks (Escape). Double-click a frame, or turn the wheel with Ctrl, to zoom."
+            label="Show all"
+            title="Show all (Escape). Double-click a frame, or turn the wheel with Ctrl, to zoom."
             disabled={cursor.zoom === WHOLE}
             onClick={() => cursor.navigation.zoomTo(WHOLE)}
           />

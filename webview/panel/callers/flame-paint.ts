@@ -30,7 +30,7 @@ export interface Shown {
   readonly heightPx: number;
 }
 
-export const titleOf = (box: FlameBox): string => (box.depth === 0 ? 'All stacks' : functionOf(box));
+export const titleOf = (box: FlameBox): string => (box.depth === 0 ? 'All bytes' : functionOf(box));
 
 function rectangleOf(box: Span & { depth: number }, { zoom, topPx, widthPx }: Shown): [number, number, number, number] {
   const [left, right] = [box.from, box.to].map((share) =>

@@ -5,6 +5,7 @@ import { formatValue, type Unit } from '../../../collector/run/format';
 import { type Basis, isMeasured } from '../../../collector/run/run';
 import { type Fact, Facts, Notice } from '../../kit/controls';
 import { useRun } from '../run-context';
+import { isSnapshot } from '../snapshot';
 
 const MAX_RESULT_LENGTH = 4000;
 
@@ -22,15 +23,16 @@ const BASIS_WORDS: Record<Basis, string> = {
 };
 
 function figuresOf(run: Overview): Fact[] {
-  const { elapsedMs, elapsedCycles, allocations, live, pauses, memory } = run.totals;
+  const { elapsedMs, elapsedCycles, live, pauses, memory } = run.totals;
+  const allocations = isSnapshot(run) ? undefined : run.totals.allocations;
   const simulated = !isMeasured(run);
   const figures: [label: string, value: number | null | undefined, unit: Unit, hint?: string][] = [
     [simulated ? 'Time on this machine' : 'Length', elapsedMs, 'ms'],
     ['Of that, in pauses', elapsedMs === null ? null : pauses.totalMs, 'ms'],
     ['Simulated cycles', elapsedCycles, 'cycles'],
     ['Of those, in pauses', pauses.totalCycles, 'cycles'],
-    ['Objects allocated', allocations.count, 'count'],
-    [simulated ? 'Asked for in all, before rounding to blocks' : 'Allocated in all', allocations.bytes, 'bytes'],
+    ['Objects allocated', allocations?.count, 'count'],
+    [simulated ? 'Asked for in all, before rounding to blocks' : 'Allocated in all', allocations?.bytes, 'bytes'],
     [
       simulated ? 'Most in blocks at once' : 'Most in use at once',
       memory.peakAllocatedBytes,

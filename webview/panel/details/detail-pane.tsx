@@ -9,6 +9,7 @@ import { DistributionPane } from '../pauses/distribution-pane';
 import { SelectionPane } from '../pauses/selection-pane';
 import { useArenaNoun, useCanInspect, useRun } from '../run-context';
 import { SitesPane } from '../sites/sites-pane';
+import { useHasPaths } from '../snapshot';
 import { setView, type TabName, useView } from '../view';
 import { WordsPane } from '../words/words-pane';
 import { AboutPane } from './about-pane';
@@ -38,13 +39,14 @@ function useTabs(): Tab<TabName>[] {
   const { findings, pauses, tracks, arenas, hasSites, hasStacks, retention, totals } = useRun();
   const { Noun } = useArenaNoun();
   const canInspect = useCanInspect();
+  const hasPaths = useHasPaths();
   const tab = (name: TabName, own?: Partial<Tab<TabName>>): Tab<TabName> => ({ name, ...PANES[name], ...own });
   return [
     findings.length > 0 && tab('findings', { badge: findings.length }),
     (!!pauses?.count || tracks.length > 0) && tab('selection'),
     !!arenas?.snapshotCount && tab('arenas', { label: `${Noun}s` }),
     hasSites && tab('sites'),
-    hasStacks && tab('callers'),
+    hasStacks && tab('callers', hasPaths ? { label: 'Holders' } : {}),
     !!retention?.length && tab('survivors'),
     !!pauses?.count && tab('distribution'),
     canInspect && !!totals.allocations.count && tab('words'),

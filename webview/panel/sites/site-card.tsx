@@ -4,11 +4,13 @@ import { useMemo } from 'preact/hooks';
 import type { SiteDetail } from '../../../collector/analysis/queries/sites';
 import { bucketBins } from '../../../collector/run/columns/histogram';
 import { formatValue } from '../../../collector/run/format';
+import type { SourceFrame } from '../../../collector/run/stacks';
 import { Button, type Fact, Facts } from '../../kit/controls';
 import { Histogram } from '../../kit/histogram';
 import { Sparkline } from '../../kit/sparkline';
 import { CallStack, SiteLink } from '../links';
 import { useQuery } from '../loading';
+import { useHasPaths } from '../snapshot';
 import { setView, useView } from '../view';
 
 const HEIGHT_PX = 120;
@@ -22,14 +24,24 @@ function listed(label: string, parts: SiteDetail['types']): Fact[] {
   return parts.length > 0 ? [{ label, value: <span class="list">{value}</span> }] : [];
 }
 
+/** From the holder on, as every path is shown. */
+const Path = ({ frames }: { readonly frames: readonly SourceFrame[] }): JSX.Element => (
+  <ol class="path mono" aria-label="Path from a root">
+    {frames.toReversed().map((frame) => (
+      <li>{frame.function}</li>
+    ))}
+  </ol>
+);
+
 export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Element | null {
   const { answer: found } = useQuery({ kind: 'site', site: wanted });
   const [sizes, lifetimes] = useMemo(() => [found?.sizes ?? [], found?.lifetimes ?? []].map(bucketBins), [found]);
   const range = useView('range');
+  const hasPaths = useHasPaths();
   if (!found) return null;
   const figures = [
     [range ? 'Objects in the whole run' : 'Objects', found.count, 'count'],
-    ['Mean size', found.bytes / found.count, 'bytes'],
+    ['Mean size', found.count && found.bytes / found.count, 'bytes'],
     ['Live objects', found.liveObjects, 'count'],
     ['Held at the peak', found.bytesAtPeak, 'bytes'],
     ['Temporaries', found.temporaries, 'count'],
@@ -87,8 +99,8 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
       )}
       {found.stack && found.stack.length > 1 && (
         <div>
-          <h3>One of its call stacks</h3>
-          <CallStack frames={found.stack} />
+          <h3>{hasPaths ? 'Its largest path, down to a type' : 'One of its call stacks'}</h3>
+          {hasPaths ? <Path frames={found.stack} /> : <CallStack frames={found.stack} />}
         </div>
       )}
     </div>

@@ -8,6 +8,7 @@ import { openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
+import { isSnapshot } from '../snapshot';
 import { setView, useView } from '../view';
 import { SiteCard } from './site-card';
 
@@ -36,6 +37,11 @@ const FIGURES: readonly { key: SiteFigure; label: string; unit: Unit; hint: stri
   },
 ];
 
+const SNAPSHOT_FIGURES: typeof FIGURES = [
+  { key: 'count', label: 'Count', unit: 'count', hint: 'Objects alive' },
+  { key: 'bytes', label: 'Bytes', unit: 'bytes', hint: 'Bytes alive' },
+];
+
 /** What the collector did, which in many runs is nothing for any site. */
 const OFTEN_ZERO: readonly SiteFigure[] = ['work', 'barrierSlowPaths', 'pinnedBytes'];
 
@@ -53,7 +59,8 @@ function Bytes({ bytes, totalBytes }: { readonly bytes: number | null; readonly 
 
 export function SitesPane(): JSX.Element {
   const { format } = useAxis();
-  const { basis, totals } = useRun();
+  const run = useRun();
+  const { basis, totals } = run;
   const [sort, onSort] = useState<Sort>({
     by: totals.allocations.bytes === null && totals.live.bytes ? 'Live' : 'Bytes',
     ascending: false,
@@ -79,13 +86,13 @@ export function SitesPane(): JSX.Element {
   const withShare = ({ bytes }: SiteRow): JSX.Element => <Bytes bytes={bytes} totalBytes={page?.totalBytes ?? 0} />;
   const columns: Column<SiteRow>[] = [
     { label: 'Site', render: (row) => <SiteLink source={row} /> },
-    ...FIGURES.filter(({ key }) => !page?.wholeRun.includes(key) && !page?.absent.includes(key) && !isIdle(key)).map(
-      ({ key, ...column }): Column<SiteRow> => ({
+    ...(isSnapshot(run) ? SNAPSHOT_FIGURES : FIGURES)
+      .filter(({ key }) => !page?.wholeRun.includes(key) && !page?.absent.includes(key) && !isIdle(key))
+      .map(({ key, ...column }): Column<SiteRow> => ({
         ...column,
         value: (row) => row[key],
         render: key === 'bytes' ? withShare : undefined,
-      }),
-    ),
+      })),
   ];
   const select = (row: SiteRow): void => {
     setView({ site: row.site });
