@@ -5,6 +5,7 @@ import { CancelledError } from '../../collector/engine/client';
 import { packageFile } from '../../collector/package-file';
 import { formatProblem, toProblem } from '../../collector/run/failures';
 import { escapeMarkup } from '../text';
+import { inOneBuffer } from './one-buffer';
 
 const DIST = vscode.Uri.file(packageFile('dist'));
 const PATIENCE_MS = 10_000;
@@ -76,7 +77,7 @@ function pageOf(webview: vscode.Webview, bundle: string, restore: string): strin
 export async function respond(webview: vscode.Webview, id: number, handler: () => unknown): Promise<void> {
   let outcome: { result: unknown } | { error: string };
   try {
-    outcome = { result: await handler() };
+    outcome = { result: inOneBuffer(await handler()) };
   } catch (error) {
     outcome = { error: error instanceof CancelledError ? error.message : formatProblem(toProblem(error)) };
   }
