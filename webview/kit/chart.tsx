@@ -135,8 +135,11 @@ export function ChartCanvas({ label, heightPx, drawing, hitAt }: ChartProps): JS
   }, [drawing, theme]);
   useLayoutEffect(() => () => chart.current?.destroy(), []);
 
-  const hitBy = ({ offsetX, offsetY }: MouseEvent): Hit | undefined => {
+  const hitBy = ({ clientX, clientY }: MouseEvent): Hit | undefined => {
     if (!chart.current) return undefined;
+    // A click comes in whole pixels and a move does not, yet a click must choose what the tooltip names.
+    const { left, top } = chart.current.canvas.getBoundingClientRect();
+    const [offsetX, offsetY] = [Math.floor(clientX) - left, Math.floor(clientY) - top];
     const { chartArea: area, scales } = chart.current;
     if (offsetX < area.left || offsetY > area.bottom) return undefined;
     const [x = NaN, nextX = NaN] = [offsetX, offsetX + 1].map((pixel) => scales.x.getValueForPixel(pixel));
