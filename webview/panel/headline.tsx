@@ -28,7 +28,10 @@ const bytes = (amount: number | null): string => formatValue(amount, 'bytes');
 const known = (value: number | null | undefined, fact: (value: number) => Fact): Fact[] =>
   value === null || value === undefined ? [] : [fact(value)];
 
-function levelFact(label: string, { reservedBytes, liveBytes, liveIsUpperBound }: Level): Fact {
+function levelFact(
+  label: string,
+  { reservedBytes, liveBytes, liveIsUpperBound }: Level,
+): Fact & { readonly value: string } {
   const live = liveBytes !== null && `${liveIsUpperBound ? '≤ ' : ''}${bytes(liveBytes)} live`;
   return {
     label,
@@ -41,7 +44,10 @@ function levelFact(label: string, { reservedBytes, liveBytes, liveIsUpperBound }
 
 function footprintFacts({ peak, end }: Footprint): Fact[] {
   const [atPeak, atEnd] = [levelFact('Peak', peak), levelFact('End', end)];
-  return atPeak.value === atEnd.value ? [{ ...atPeak, label: 'Peak and end' }] : [atPeak, atEnd];
+  if (atPeak.value === atEnd.value) return [{ ...atPeak, label: 'Peak and end' }];
+  // The peak is that of reserved memory: more may have been alive at another time.
+  const hasBoth = peak.reservedBytes !== null && peak.liveBytes !== null;
+  return [hasBoth ? { ...atPeak, value: `${atPeak.value} then` } : atPeak, atEnd];
 }
 
 function timeFacts({ totals: { pauses }, throughput, stalls }: Overview): Fact[] {

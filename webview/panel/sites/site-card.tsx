@@ -40,7 +40,7 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
   const hasPaths = useHasPaths();
   if (!found) return null;
   const figures = [
-    [range ? 'Objects in the whole run' : 'Objects', found.count, 'count'],
+    ['Objects', found.count, 'count'],
     ['Mean size', found.count && found.bytes / found.count, 'bytes'],
     ['Live objects', found.liveObjects, 'count'],
     ['Held at the peak', found.bytesAtPeak, 'bytes'],
@@ -59,6 +59,7 @@ export function SiteCard({ site: wanted }: { readonly site: number }): JSX.Eleme
           <Button look="icon" icon="close" label="Close site" onClick={() => setView({ site: undefined })} />
         </span>
       </div>
+      {range && <p class="muted">Over the whole run, not the selected range.</p>}
       {found.wholeFunction && <p class="muted">The figures are the whole function's: the runtime names no closer.</p>}
       <Facts
         look="row"
