@@ -8,6 +8,11 @@ import type { SourceFrame } from '../../collector/run/stacks';
 export const placeOf = ({ file, line }: Partial<Pick<SourceFrame, 'file' | 'line'>>): string =>
   file ? formatPlace(file, line || null) : '';
 
+/** Node's own modules are built into it, so there is no file to look for. */
+export const canOpen = <Place extends { readonly file?: string | null }>(
+  place?: Place,
+): place is Place & { file: string } => !!place?.file && !place.file.startsWith('node:');
+
 /** Inside something that takes the focus and follows the link itself, so that the link is no tab stop of its own. */
 export const InFocusable = createContext(false);
 

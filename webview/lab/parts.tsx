@@ -8,7 +8,7 @@ import type { Run } from '../../collector/run/run';
 import type { Plot } from '../kit/chart';
 import { Button, Icon, Notice } from '../kit/controls';
 import type { LegendEntry } from '../kit/figure';
-import { Link, placeOf } from '../kit/link';
+import { canOpen, Link, placeOf } from '../kit/link';
 import { type Paint, series, SERIES_COUNT } from '../kit/palette';
 import { useSend } from './host';
 
@@ -31,7 +31,7 @@ export function Place(place: Parameters<typeof placeOf>[0]): JSX.Element | null 
   const { file, line } = place;
   const send = useSend();
   if (!file) return null;
-  if (!send) return <span title={file}>{placeOf(place)}</span>;
+  if (!send || !canOpen(place)) return <span title={file}>{placeOf(place)}</span>;
   return (
     <Link title={file} onClick={() => send({ type: 'openSource', file, line: line ?? undefined })}>
       {placeOf(place)}

@@ -5,7 +5,7 @@ import type { LogPlace } from '../../collector/analysis/queries/details';
 import type { NamedSite } from '../../collector/analysis/queries/sites';
 import { formatCount } from '../../collector/run/format';
 import type { SourceFrame } from '../../collector/run/stacks';
-import { Link, type LinkProps, placeOf } from '../kit/link';
+import { canOpen, Link, type LinkProps, placeOf } from '../kit/link';
 import { panelState, send } from './host';
 import { useQuery } from './loading';
 
@@ -17,7 +17,7 @@ export const nameOf = (source: SourceFrame | undefined): string =>
 
 /** Opens a site or a frame, if it has a file. */
 export function openSource(frame: SourceFrame | undefined, preserveFocus = false): void {
-  if (!frame?.file) return;
+  if (!canOpen(frame)) return;
   const source = { file: frame.file, line: frame.line, function: frame.function };
   send({ type: 'openSource', source, preserveFocus });
 }
@@ -50,11 +50,16 @@ export function Linked({
   // A number stays on the line of its unit.
   if (!source) return <>{text.replace(/(?<=\d) (?=(?:[KMG]?B|[mµ]?s)\b)/g, '\u00a0')}</>;
   const at = text.indexOf(placeOf(source));
+  // A link is a button, and a line would break between it and its bracket.
+  const from = text[at - 1] === '(' ? at - 1 : at;
   const others = sources.filter((each) => each !== source);
   return (
     <>
-      <Linked text={text.slice(0, at)} sources={others} />
-      <SiteLink source={{ ...source, function: null }} />
+      <Linked text={text.slice(0, from)} sources={others} />
+      <span class="unbroken">
+        {text.slice(from, at)}
+        <SiteLink source={{ ...source, function: null }} />
+      </span>
       <Linked text={text.slice(at + placeOf(source).length)} sources={others} />
     </>
   );
@@ -74,7 +79,7 @@ export function CallStack({ frames }: { readonly frames: readonly SourceFrame[] 
 }
 
 export function SiteLink({ source }: { readonly source?: SourceFrame }): JSX.Element {
-  if (!source?.file) return <span class="site">{nameOf(source)}</span>;
+  if (!canOpen(source)) return <span class="site">{nameOf(source)}</span>;
   return (
     <span class="site" title={nameOf(source)}>
       <PlaceLink

@@ -6,7 +6,7 @@ import type { StackQuestion } from '../../../collector/analysis/queries/stack-we
 import { formatCount, formatValue } from '../../../collector/run/format';
 import { Icon } from '../../kit/controls';
 import { followKey } from '../../kit/keys';
-import { placeOf } from '../../kit/link';
+import { canOpen, placeOf } from '../../kit/link';
 import { openSource } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
@@ -51,7 +51,7 @@ export function CallerTree({ question, amounts }: { question: StackQuestion; amo
     setCurrentKey('path' in row ? row.path : undefined);
     lastIndex.current = rows.indexOf(row);
     if (!('path' in row)) show(row.under, 4 * row.shownCount);
-    else if (row.frame?.file) openSource(row.frame);
+    else if (canOpen(row.frame)) openSource(row.frame);
     else toggle(row);
   };
 

@@ -36,7 +36,7 @@ const PANES: Record<TabName, { readonly label: string; readonly icon: string; re
 
 /** Only those that have something to show. What the input lacks is listed under About. */
 function useTabs(): Tab<TabName>[] {
-  const { findings, pauses, tracks, arenas, hasSites, hasStacks, retention, totals } = useRun();
+  const { findings, pauses, tracks, arenas, hasSites, hasStacks, retention, totals, missing, basis } = useRun();
   const { Noun } = useArenaNoun();
   const canInspect = useCanInspect();
   const hasPaths = useHasPaths();
@@ -45,7 +45,8 @@ function useTabs(): Tab<TabName>[] {
     findings.length > 0 && tab('findings', { badge: findings.length }),
     (!!pauses?.count || tracks.length > 0) && tab('selection'),
     !!arenas?.snapshotCount && tab('arenas', { label: `${Noun}s` }),
-    hasSites && tab('sites'),
+    // Sites with neither allocated nor live bytes are only the places of triggers, and make no table.
+    hasSites && (!missing.sites || !!basis.live) && tab('sites'),
     hasStacks && tab('callers', hasPaths ? { label: 'Holders' } : {}),
     !!retention?.length && tab('survivors'),
     !!pauses?.count && tab('distribution'),

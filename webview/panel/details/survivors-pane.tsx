@@ -2,14 +2,14 @@
 import type { JSX } from 'preact';
 import { formatCount, formatValue, plural } from '../../../collector/run/format';
 import { NO_SITE, type Retention, type RetentionStep } from '../../../collector/run/sites';
-import { placeOf } from '../../kit/link';
+import { canOpen, placeOf } from '../../kit/link';
 import { openSource, PlaceLink, SiteLink, useSiteNames } from '../links';
 import { useRun } from '../run-context';
 
 function Step({ name, type, repeats, source }: RetentionStep): JSX.Element {
   return (
     <li title={type}>
-      {source?.file ? (
+      {canOpen(source) ? (
         <PlaceLink title={placeOf(source)} onClick={() => openSource(source)}>
           {name}
         </PlaceLink>
@@ -36,7 +36,7 @@ export function RetentionPath({ retention: { root, path } }: { readonly retentio
 }
 
 export function SurvivorsPane(): JSX.Element {
-  const { retention = [], missing } = useRun();
+  const { retention = [], missing, basis } = useRun();
   const sourceOf = useSiteNames(retention.map(({ site }) => site).filter((site) => site !== NO_SITE));
   return (
     <>
@@ -49,7 +49,7 @@ export function SurvivorsPane(): JSX.Element {
               <span class="mono">{each.type}</span>
               <span class="tools">
                 {each.retainedBytes === null
-                  ? plural(each.objects, 'sample')
+                  ? plural(each.objects, basis.live === 'exact' ? 'object' : 'sample')
                   : `${formatValue(each.retainedBytes, 'bytes')} retained by ${plural(each.objects, 'object')}`}
               </span>
             </div>
