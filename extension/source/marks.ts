@@ -173,14 +173,16 @@ export class SourceMarks implements vscode.Disposable {
         hoverMessage.isTrusted = { enabledCommands: [REVEAL_COMMAND] };
         const title = stale ? `stale: ${text}` : text;
         const { range, text: code } = document.lineAt(line);
-        const hasRoom = fits(code + title);
-        if (hasRoom || !isNotable(run, sites)) {
-          const renderOptions = { after: { contentText: hasRoom ? title : briefMark(title) } };
+        const mayGoAbove = isNotable(run, sites);
+        const contentText = (mayGoAbove ? [title] : [title, briefMark(title)]).find((each) => fits(code + each));
+        if (contentText) {
+          const renderOptions = { after: { contentText } };
           marks.push({ decoration: { range: range.with(range.end), hoverMessage, renderOptions } });
         } else {
           // A lens has no hover, so the whole line gets it.
           const reveal = { title, command: REVEAL_COMMAND, arguments: [session.id, largestSite(sites)] };
-          marks.push({ decoration: { range, hoverMessage }, lens: new vscode.CodeLens(range, reveal) });
+          const lens = mayGoAbove ? new vscode.CodeLens(range, reveal) : undefined;
+          marks.push({ decoration: { range, hoverMessage }, lens });
         }
       }
     }
