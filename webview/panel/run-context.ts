@@ -59,7 +59,7 @@ export interface SharedAxis {
 }
 
 /** Unlike a length, a moment must keep its milliseconds however late it is. */
-const formatMoment = (ms: number): string => (ms < 1000 ? formatValue(ms, 'ms') : `${(ms / 1000).toFixed(3)} s`);
+export const formatMoment = (ms: number): string => (ms < 1000 ? formatValue(ms, 'ms') : `${(ms / 1000).toFixed(3)} s`);
 
 export function useAxis(): SharedAxis {
   const run = useRun();

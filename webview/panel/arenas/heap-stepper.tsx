@@ -4,13 +4,15 @@ import { useEffect, useState } from 'preact/hooks';
 import { formatCount, plural } from '../../../collector/run/format';
 import type { ArenaSnapshot } from '../../../collector/run/memory';
 import { Button, Icon } from '../../kit/controls';
-import { useArenaNoun, useCanInspect, useRun } from '../run-context';
+import { formatMoment, useArenaNoun, useCanInspect, useRun } from '../run-context';
 import { setView, useView } from '../view';
 import type { ShownHeap } from './shown-heap';
 
 const PLAY_INTERVAL_MS = 400;
 
-function titleOf({ label, pause }: ArenaSnapshot): string {
+function titleOf({ label, pause, timeMs }: ArenaSnapshot): string {
+  // The runtime lists its heap by the clock, so that several such snapshots may follow one pause.
+  if (label === 'as listed') return `Heap at ${formatMoment(timeMs)}`;
   if (label === 'at pause') return `Exact heap after pause ${formatCount(pause + 1)}`;
   return label === 'end of run' || label === 'after final collection' || pause < 0
     ? `Heap ${label === 'end of run' ? 'at the end of the run' : label}`
