@@ -30,7 +30,7 @@ test('opens on a finished run with a finding beside its source, and offers the w
   const view = await code.drawn();
   await view.getByRole('listitem', { name: 'growing-live-set' }).waitFor();
   await code.activeTab('Search.java').waitFor();
-  await expect.poll(code.marks).not.toEqual([]);
+  await expect.poll(code.marks).toContain('RESULTS.add(hits); => ~506 KB…');
   await code.screenshot('first-minute');
 });
 
@@ -61,6 +61,9 @@ test.skipIf(!hasShared)("draws a flight recording's three panels, and leads to i
   for (const name of ['Pause timeline', 'Memory over time', 'Region heat map']) {
     await view.getByRole('img', { name, exact: true }).and(view.locator('[data-drawn]')).waitFor();
   }
+  // A region near the top lies past the list's first page.
+  await view.getByRole('img', { name: 'Region heat map', exact: true }).click({ position: { x: 400, y: 10 } });
+  await view.getByRole('table', { name: 'Regions' }).locator('[aria-current]').waitFor();
   await (await code.detail('Sites')).locator('tbody tr').first().click();
   await expect.poll(code.cursor).toBe('ReceiptPrinter.java:9');
   await (await code.detail('Survivors')).getByRole('button').first().click();
