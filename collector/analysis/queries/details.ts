@@ -63,8 +63,12 @@ function allocatedBefore(run: Run, { startMs }: PauseTable, pause: number): Paus
   if (!allocations || !isMeasured(run)) return [];
   const end = firstAbove(allocations.timeMs, startMs[pause]);
   const before = firstAtLeast(searchable(startMs), allocations.timeMs[end - 1]) - 1;
+  const start = before < 0 ? 0 : firstAbove(allocations.timeMs, startMs[before]);
+  // A heap profile gives at one moment all that was allocated since the last, over any number of pauses.
+  const { timeMs, stack } = allocations;
+  if (timeMs[start] === timeMs[end - 1] && stack[start] !== stack[end - 1]) return [];
   const bytesBySite = new Map<number, number>();
-  for (let row = before < 0 ? 0 : firstAbove(allocations.timeMs, startMs[before]); row < end; row++) {
+  for (let row = start; row < end; row++) {
     const site = allocations.site[row];
     bytesBySite.set(site, (bytesBySite.get(site) ?? 0) + allocations.bytes[row]);
   }

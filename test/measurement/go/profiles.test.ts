@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { Profile, StringTable } from 'pprof-format';
 import { describe, expect, it } from 'vitest';
+import { pauseDetail } from '../../../collector/analysis/queries/details';
 import { throughputOf } from '../../../collector/analysis/statistics/standstill';
 import { summarize } from '../../../collector/analysis/summary';
 import { sum } from '../../../collector/run/columns/sum';
@@ -148,6 +149,8 @@ describe('profiles with pauses', () => {
     expect([run.warnings, run.totals.pauses.count, totalsOf(run)]).toEqual([[], 26, profiles['heap-3.pb.gz']]);
     expect(run.totals.pauses.totalMs).toBe(alone.totals.pauses.totalMs);
     expect(leaksOf(run)).toEqual(['example.com/tiny/store/store.go:6']);
+    const blamed = Array.from(reversed.pauses.startMs, (_, pause) => pauseDetail(reversed, { pause }).allocatedSince);
+    expect(blamed.flat(), 'what a profile has is of no one pause').toEqual([]);
     expect(reversed.pauses?.logFile?.[0]).toBe(name === 'gctrace.log' ? 3 : undefined);
   });
 
