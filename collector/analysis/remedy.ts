@@ -24,7 +24,7 @@ interface Figure {
   read(run: Run): number | null;
 }
 
-const WORK: Figure = { label: "The collector's work", unit: 'work', read: collectorWork };
+const WORK: Figure = { label: 'Work in and between pauses', unit: 'work', read: collectorWork };
 const LONGEST: Figure = {
   label: 'Work in the longest pause',
   unit: 'work',

@@ -75,7 +75,7 @@ function leakAdvice({ input, missing, collector }: Run, release: number): Advice
   if (release < 11 || collector?.name === 'Shenandoah') return {};
   return {
     'growing-live-set': advise(
-      `${FIND_THE_LEAK} A flight recording made with this option, or by gclens profile, names the line and the field.`,
+      `${FIND_THE_LEAK} A flight recording made with this option, or by gclens profile, names the ${input.kind === 'profile' && !missing.survivors ? '' : 'line and the '}field.`,
       '-XX:StartFlightRecording=filename=leak.jfr,settings=profile,path-to-gc-roots=true',
     ),
   };

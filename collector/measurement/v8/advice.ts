@@ -8,7 +8,8 @@ const LARGER_NURSERY = ['--min-semi-space-size=64', '--max-semi-space-size=64'];
 export function v8Advice(run: Run): AdviceTable {
   // A heap that is full has shown its limit.
   const limitBytes = run.runtime?.heapLimitBytes ?? run.totals.memory.peakReservedBytes ?? undefined;
-  const profile = run.input.kind === 'log' ? ' `gclens profile -- node ...` names the line and the variable.' : '';
+  const profile =
+    run.input.kind === 'log' ? ' Running it under gclens profile names the function and the variable.' : '';
   return {
     'growing-live-set': advise(
       `Remove the objects from the map, array, listener or closure that holds them, or bound its size.${profile}`,
