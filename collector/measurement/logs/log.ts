@@ -35,6 +35,8 @@ export interface Stamp extends Clocks {
   readonly writer?: string;
   /** Lines of different heaps are never one stream. Those of different processes are, if one ends before the next. */
   readonly heap?: string;
+  /** The collector whose words the line has, where they tell. Seldom read, so it may be a getter. */
+  readonly collector?: string;
   /** The number of the collection, where every collection has one and they count up by one. */
   readonly id?: number;
   /** The line reports its collection, as one line of a run does for each id. */

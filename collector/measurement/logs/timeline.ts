@@ -41,6 +41,8 @@ class Progress {
   /** The highest id whose collection has been reported. */
   concludedId = -1;
   opened = false;
+  /** As its header names it. */
+  collector: string | undefined = undefined;
   leaptFromMs = NaN;
 
   readingOf(stamp: Stamp): number {
@@ -53,7 +55,7 @@ export class Timeline {
   startedAtMs: number | undefined;
   readonly gaps: Gaps;
   private run = new Progress();
-  private readonly leftOff: Pick<Progress, 'latestMs' | 'id'>[] = [];
+  private readonly leftOff: { readonly latestMs: number; readonly nextId: number }[] = [];
   private comparedAtMs = NaN;
   private readonly jumps: number[] = [];
   private firstJumpLine = 0;
@@ -69,7 +71,11 @@ export class Timeline {
 
   stepTo(stamp: Stamp): Step {
     const step = this.stepInRun(stamp);
-    return step !== 'on' && !stamp.opensRun && this.resumes(stamp) ? 'resumes' : step;
+    if (stamp.opensRun || this.leftOff.length === 0) return step;
+    // What follows a header is the first collection of the collector that it names.
+    if (stamp.id === this.log.ids?.first && this.isOfAnotherCollector(stamp)) return 'resumes';
+    const isOdd = step !== 'on' || (Number.isNaN(this.run.id) && (stamp.id ?? NaN) > this.nextId);
+    return isOdd && this.resumes(stamp) ? 'resumes' : step;
   }
 
   /** How far the stamp is from the latest, or infinity if it is not of the same run. */
@@ -78,9 +84,10 @@ export class Timeline {
     const skewMs = Math.abs(this.skewAt(stamp)) || 0;
     const step = this.stepInRun(stamp);
     if ((step !== 'on' && this.interrupts(stamp, step)) || skewMs > MAX_SKEW_MS) return Infinity;
+    if (this.isOfAnotherCollector(stamp)) return Infinity;
     const aheadMs = run.readingOf(stamp) - run.latestMs || 0;
     // Between processes that started together, time alone tells little.
-    const idsAhead = (stamp.id ?? NaN) - run.id || 0;
+    const idsAhead = (stamp.id ?? NaN) - this.nextId + 1 || 0;
     const misfits = Math.max(0, skewMs - ROUNDING_MS) + Math.max(-idsAhead, idsAhead - 1);
     return misfits * MS_PER_MISFIT + (aheadMs < 0 ? this.disorderMs - aheadMs : aheadMs);
   }
@@ -90,6 +97,17 @@ export class Timeline {
     const { run } = this;
     const aheadMs = run.readingOf(stamp) - run.latestMs;
     return aheadMs || (stamp.id ?? NaN) - run.id || aheadMs;
+  }
+
+  /** NaN where the run has shown neither an id nor its header. */
+  private get nextId(): number {
+    const { id, opened } = this.run;
+    return opened && Number.isNaN(id) ? (this.log.ids?.first ?? NaN) : id + 1;
+  }
+
+  private isOfAnotherCollector(stamp: Stamp): boolean {
+    const { collector } = this.run;
+    return collector !== undefined && (stamp.collector ?? collector) !== collector;
   }
 
   private stepInRun(stamp: Stamp): Step {
@@ -114,7 +132,11 @@ export class Timeline {
     const { run } = this;
     const { id } = stamp;
     const readingMs = run.readingOf(stamp);
-    if (id !== undefined) return this.leftOff.some((place) => id === place.id + 1 && !(readingMs < place.latestMs));
+    if (id !== undefined) {
+      // Another's header may have come in the middle of a collection.
+      const ids = Number.isNaN(run.id) ? [id, id + 1] : [id];
+      return this.leftOff.some(({ nextId, latestMs }) => ids.includes(nextId) && !(readingMs < latestMs));
+    }
     // With a clock alone it takes two turns: a leap to where another run left off, and a step back to where that was from.
     return stamp.process === undefined && goesOn(run.leaptFromMs, readingMs, run.latestMs);
   }
@@ -134,7 +156,8 @@ export class Timeline {
   private advance(stamp: Stamp, step: Step): void {
     const { readings } = this;
     if (step !== 'on') {
-      if (this.leftOff.push({ latestMs: this.run.latestMs, id: this.run.id }) > PLACES_REMEMBERED) this.leftOff.shift();
+      if (this.leftOff.push({ latestMs: this.run.latestMs, nextId: this.nextId }) > PLACES_REMEMBERED)
+        this.leftOff.shift();
       if (step !== 'gap') this.restart();
       else if (this.interrupts(stamp, step)) readings.forgetHeap();
     }
@@ -189,8 +212,9 @@ export class Timeline {
     if (isLate) this.beginLate();
   }
 
-  private settleStart({ id, opensRun }: Stamp): void {
+  private settleStart({ id, opensRun, collector }: Stamp): void {
     this.run.opened = opensRun ?? false;
+    if (opensRun) this.run.collector = collector;
     if (opensRun || id === this.log.ids?.first) this.readings.beginWhole();
     else this.beginLate();
   }

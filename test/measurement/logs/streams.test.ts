@@ -137,6 +137,34 @@ describe('interleaved processes', () => {
     expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
   });
 
+  describe('whose headers are in the log', () => {
+    const line = (seconds: number, message: string) => `[${seconds.toFixed(3)}s][info][gc] ${message}`;
+    const parallel = (id: number, seconds: number) =>
+      line(seconds, `GC(${id}) Pause Young (Allocation Failure) 8M->2M(16M) 1.000ms`);
+    const zgc = (id: number, seconds: number) => line(seconds, `GC(${id}) Y: Pause Mark Start (Major) 2.000ms`);
+    const [first, second] = ['Parallel', 'The Z Garbage Collector'].map((name) => line(0.005, `Using ${name}`));
+
+    it.each([
+      ['both come first', [first, second, parallel(0, 0.1), parallel(1, 0.2), zgc(0, 4), zgc(1, 5)]],
+      ['the later one collects first', [first, second, zgc(0, 1), parallel(0, 2), parallel(1, 3), zgc(1, 4)]],
+      ['one comes between collections', [first, parallel(0, 0.1), second, parallel(1, 0.2), zgc(0, 4), zgc(1, 5)]],
+    ])('keep their own collectors where %s', async (_, lines) => {
+      const run = await readLines(lines, { stream: 'all' });
+      expect(byStream(run)).toEqual({ 'process 1': [1, 1], 'process 2': [2, 2] });
+      expect(run.otherStreams?.map(({ collector }) => collector?.name)).toEqual(['Parallel', 'Generational ZGC']);
+    });
+
+    it('are told apart where they have one collector', async () => {
+      const run = await readLines([HEADER, HEADER, jvm(0, 4, 1), jvm(1, 5, 1), jvm(0, 2, 2)], { stream: 'all' });
+      expect(byStream(run)).toEqual({ 'process 1': [1, 1], 'process 2': [2] });
+    });
+
+    it('are not seen in a run that ended before it collected', async () => {
+      const run = await readLines([first, second, zgc(0, 1), zgc(1, 2)]);
+      expect([run.input.streams, durations(run)]).toEqual([undefined, [2, 2]]);
+    });
+  });
+
   it('are said to be mixed in a log of Java 8, where they started together', async () => {
     const parallel = (turn: number, oldKb: number) =>
       `${turn}.000: [GC [PSYoungGen: 500K->0K(600K)] ${oldKb + 10 * turn + 500}K->${oldKb + 10 * turn + 10}K(9000K), 0.0010000 secs]`;

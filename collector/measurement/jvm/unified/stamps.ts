@@ -34,6 +34,13 @@ const OWN_MESSAGE = new RegExp(
 const UNDECORATED = new RegExp(String.raw`GC\(\d{1,10}\) |(?<=^| )(?:${OWN_WORDS})`, 'g');
 /** A remark or a cleanup has the id of its cycle, and may come again. */
 const ONCE_A_COLLECTION = /(?:y: )?Pause (?:Young|Full|Init Mark|Mark Start)/y;
+/** The header's words, and those of the pauses. The collectors that have young pauses share most of theirs. */
+const COLLECTORS = Object.entries({
+  ZGC: /Using The Z|[yYO]: |(?:Garbage|Major|Minor) Collection|Pause (?:Mark|Relocate) /y,
+  Shenandoah: /Using Shenandoah|Pause (?:Init |Final |Degenerated)|Concurrent reset/y,
+  G1: /Using G1|Pause (?:Cleanup|Young \((?:Normal|Mixed|Prepare|Concurrent))|Pause \w+ \(G1 /y,
+  other: /Using (?:Serial|Parallel|Concurrent)|Pause Young \(Allocation Failure|Pause Full \(Ergonomics/y,
+});
 const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
 const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
 const TAGS = /(?:gc|safepoint)[, \]]/y;
@@ -93,6 +100,10 @@ export class UnifiedStamp implements Stamp {
     const initial = messageAt < line.length ? line[messageAt] : '';
     const mayBeReport = (initial === 'P' || initial === 'y') && line.charCodeAt(line.length - 1) === SMALL_S;
     return mayBeReport && !this.isDetail && matchesAt(ONCE_A_COLLECTION, line, messageAt);
+  }
+
+  get collector(): string | undefined {
+    return COLLECTORS.find(([, words]) => matchesAt(words, this.line, this.messageAt))?.[0];
   }
 
   get hasClock(): boolean {
