@@ -5,12 +5,14 @@ import { decimal, endOfMatch, standsAt } from '../logs/scan';
 
 /** `[pid:isolate]`, without `0x` on Windows. The oldest versions give the pid alone, and the newest add a field. */
 export const PREFIX = /\[(\d+:(?:0x)?[\da-fA-F]{6,16}|\d+(?=\] +\d+ ms: ))(?::\d+)?\] +(?:(\d{1,12}) ms: )?/;
+/** Up to Node 6, a report's lines have no prefix. Their reason in brackets tells them from a later one's that lost its own. */
+export const UNPREFIXED = /(?<!\S)(?=\d{1,12} ms: (?:Scavenge|Mark-\w+) [^[\n]{0,240}\[[A-Za-z])/;
 export const CRASH =
   /(?<=^FATAL ERROR: ).{0,200}?out of memory|^(?:# )?Fatal (?:JavaScript|javascript) (?:out of memory|OOM).{0,200}/;
 const REPORT = '<--- Last few GCs --->';
 const REPORT_LINE =
   /<--- (?:Last few GCs|JS stacktrace) --->|FATAL ERROR: |(?:# )?Fatal (?:JavaScript|javascript) (?:out of|OOM)/;
-const RECORD = new RegExp(`${PREFIX.source}|${REPORT_LINE.source}`);
+const RECORD = new RegExp(`${PREFIX.source}|${REPORT_LINE.source}|${UNPREFIXED.source}`);
 const READING = /\d{1,12} ms: /y;
 /** On Linux the main thread's isolate lies in the program's break, and a worker's is mapped far above. */
 const MAIN_ISOLATE = /^(\d+):0x(?:[\da-f]{6,8}|5[56][\da-f]{10})$/;
@@ -46,6 +48,7 @@ export function v8Stamper(): Stamper<V8Stamp> {
   function find(line: string): { at: number; end: number; isReport: boolean } | undefined {
     const match = RECORD.exec(line);
     if (!match) return undefined;
+    if (match[0] === '') return { at: match.index, end: match.index, isReport: false };
     const name = match.at(1);
     const end = name ? line.indexOf(']', match.index) + 1 : match.index + match[0].length;
     if (!name) reportLine(match[0]);
@@ -64,11 +67,12 @@ export function v8Stamper(): Stamper<V8Stamp> {
     const readingEnd = isReport || line.charCodeAt(end) > NINE ? -1 : endOfMatch(READING, line, end);
     const uptimeMs = readingEnd < 0 ? NaN : decimal(line, end, readingEnd - ' ms: '.length);
     if (!inReport && readingEnd >= 0) isolate.latestMs = uptimeMs;
-    const second = inReport || isReport || line.includes('[', end) ? line.slice(end).search(RECORD) : -1;
+    const restAt = Math.max(end, readingEnd);
+    const second = inReport || isReport || line.includes('[', end) ? line.slice(restAt).search(RECORD) : -1;
     return {
       at,
-      messageAt: isReport ? at : Math.max(end, readingEnd),
-      next: second < 0 ? undefined : end + second,
+      messageAt: isReport ? at : restAt,
+      next: second < 0 ? undefined : restAt + second,
       uptimeMs,
       wallMs: NaN,
       process: isReport ? undefined : isolate.name,

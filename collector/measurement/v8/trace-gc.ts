@@ -8,9 +8,10 @@ import { Phrases } from '../logs/phrases';
 import { decimal, standsAt } from '../logs/scan';
 import type { Readings } from '../readings';
 import type { LoggedArena } from '../snapshots';
-import { CRASH, PREFIX, type V8Stamp, v8Stamper } from './stamps';
+import { CRASH, PREFIX, UNPREFIXED, type V8Stamp, v8Stamper } from './stamps';
 
-const NUMBER = String.raw`\d{1,12}(?:\.\d+)?`;
+/** A program that sets its locale, as Electron does, may get decimal commas. */
+const NUMBER = String.raw`\d{1,12}(?:[.,]\d+)?`;
 const LEVEL = String.raw`(${NUMBER}) \((${NUMBER})\)`;
 const PLAIN = new RegExp(
   String.raw`^([A-Z][A-Za-z -]*(?:\([a-z -]+\) )*)${LEVEL} -> ${LEVEL} MB, (?:pooled: ${NUMBER} MB, )?` +
@@ -31,7 +32,7 @@ const REASON =
 /** The rest of a crash report, and of a message that V8 breaks in two. */
 const OTHER_OWN_LINE = /^(?: ?\d+: (?:0x|0000)|-+ Native stack trace|Aborted|, removed zone reservations)/;
 const DETECTED = new RegExp(
-  String.raw`${PREFIX.source}(?:Scavenge|Mark-|Minor |(?:GC: *)?\{?"?pause"?[=:]|Shrinking page|Memory allocator,)`,
+  String.raw`${PREFIX.source}(?:Scavenge|Mark-|Minor |(?:GC: *)?\{?"?pause"?[=:]|Shrinking page|Memory allocator,)|${UNPREFIXED.source}`,
 );
 const MAX_SPACES = 32;
 /** A program that is idle collects for the first time after about eight seconds. */

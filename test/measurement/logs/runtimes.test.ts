@@ -9,6 +9,8 @@ describe('V8', () => {
   it.each([
     ['[7]   90 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4 ms [Runtime::PerformGC].', 'Scavenge'],
     ['[7:0x29eb6570]  90 ms: Mark-sweep 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.5 ms  testing', 'Mark-sweep'],
+    ['      90 ms: Mark-sweep 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0 ms [last resort gc].', 'Mark-sweep'],
+    ['[7:0x29eb6570]  90 ms: Scavenge 8,0 (16,0) -> 2,0 (16,0) MB, 4,0 / 0,0 ms  allocation failure', 'Scavenge'],
     ['[7:000001F2A3B4C5D0]  90 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms', 'Scavenge'],
     [
       '[7:0x29eb6570]  90 ms: Mark-Compact (reduce) 8.0 (16.0) -> 2.0 (16.0) MB, pooled: 1 MB, 4.00 / 0.00 ms  (+ 9.0 ms in 2 steps',
@@ -88,6 +90,19 @@ describe('V8', () => {
     const report = ['<--- Last few GCs --->', first, last, 'FATAL ERROR: Reached heap limit'];
     expect(rounded((await readLines([first, last, ...report])).pauses?.startMs)).toEqual([76, 86]);
     expect(rounded((await readLines(report)).pauses?.startMs)).toEqual([0, 10]);
+  });
+
+  it("reads an old Node's crash report, whose lines name no isolate", async () => {
+    const lines = [800, 900].map(
+      (ms) => `  ${ms} ms: Mark-sweep 8.0 (9.0) -> 8.0 (9.0) MB, 90.0 / 0 ms [last resort gc].`,
+    );
+    const fatal = 'FATAL ERROR: CALL_AND_RETRY_LAST Allocation failed - process out of memory';
+    const report = ['<--- Last few GCs --->', ...lines, '<--- JS stacktrace --->', fatal];
+    const logged = lines.map((line) => `[7:0x29eb6570]${line}`);
+    for (const log of [report, [report.join(' ')], [...logged, ...report]]) {
+      const run = await readLines(log);
+      expect([run.totals.pauses.totalMs, Boolean(run.outOfMemory), run.warnings]).toEqual([180, true, []]);
+    }
   });
 
   const ISOLATES = [
