@@ -7,13 +7,14 @@ import { type Envelope, type SourceLine, unwrap } from './envelopes/envelope';
 import { bytesAsText } from './envelopes/journald';
 import { recognizeJson } from './envelopes/json';
 import { recognizeLogfmt } from './envelopes/logfmt';
+import { recognizeMarkdown } from './envelopes/markdown';
 import { unescaped } from './envelopes/messages';
 import { recognizePrefix } from './envelopes/prefix';
 import { possibleWrappings } from './envelopes/wrapping';
 import type { Stamp, Stamper, TextLog } from './log';
 
 /** A cell of a table may hold JSON, but no JSON is taken for a table: its quotes do not begin cells. */
-const RECOGNIZERS = [recognizeJson, recognizeCsv, recognizeLogfmt, recognizePrefix];
+const RECOGNIZERS = [recognizeJson, recognizeCsv, recognizeLogfmt, recognizeMarkdown, recognizePrefix];
 const MAX_ENVELOPES = 4;
 /** Only a paste is wrapped so that no line of it can be known. */
 const REJOINED_LENGTH = 8192;
@@ -123,11 +124,15 @@ export function survey(file: InputFile, log: TextLog): Survey {
 
   let best = envelopesOf(sample, stampOf);
   let bestScore: number | undefined;
-  for (const wrapping of possibleWrappings(sample, stampOf)) {
-    const { envelopes, lines } = envelopesOf(unwrap(wrapping, sample), stampOf);
-    const score = scoreOf(lines, log, file);
-    bestScore ??= scoreOf(best.lines, log, file);
-    if (score >= bestScore + 1) [best, bestScore] = [{ envelopes: [wrapping, ...envelopes], lines }, score];
+  // A terminal wraps the envelopes too, and a mail that quotes a log only what is within them.
+  for (const outer of [{ envelopes: [], lines: sample }, ...(best.envelopes.length > 0 ? [best] : [])]) {
+    for (const wrapping of possibleWrappings(outer.lines, stampOf)) {
+      const { envelopes, lines } = envelopesOf(unwrap(wrapping, outer.lines), stampOf);
+      const score = scoreOf(lines, log, file);
+      bestScore ??= scoreOf(best.lines, log, file);
+      if (score >= bestScore + 1)
+        [best, bestScore] = [{ envelopes: [...outer.envelopes, wrapping, ...envelopes], lines }, score];
+    }
   }
 
   const { envelopes, lines } = best;

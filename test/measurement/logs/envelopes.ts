@@ -102,6 +102,8 @@ const wrapped =
   (lines) =>
     lines.flatMap(({ text }) => wrap(text));
 
+const folded = (text: string) => text.match(/.{1,100}$|.{1,99} |.{100}/g) ?? [];
+
 export const ENVELOPES: Record<string, Envelope> = {
   ...NAMING_ENVELOPES,
   Docker: each(docker),
@@ -131,5 +133,8 @@ export const ENVELOPES: Record<string, Envelope> = {
   'tab-separated': each((text, index) => `EVENTS\t${msOf(index)}\t${text.replaceAll('\t', ' ')}\t${msOf(index)}`),
   'a terminal of 80 columns': wrapped((text) => text.match(/.{1,80}/g) ?? []),
   'a terminal of 120 columns': wrapped((text) => text.match(/.{1,120}/g) ?? []),
-  'fold -s': wrapped((text) => text.match(/.{1,100}$|.{1,99} |.{100}/g) ?? []),
+  'fold -s': wrapped(folded),
+  'a mail that is quoted': wrapped((text) => folded(text).map((piece) => `> ${piece}`)),
+  'a page that breaks at hyphens too': wrapped((text) => text.match(/.{1,72}$|.{1,71}(?: |(?<=[\w)])-)|.{72}/g) ?? []),
+  Markdown: each((text) => text.replaceAll(/[[\]<>_*]/g, String.raw`\$&`)),
 };

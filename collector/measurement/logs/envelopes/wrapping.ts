@@ -13,10 +13,13 @@ type Glue = (piece: string, next: string, width: number) => string | undefined;
 /** A copy from a terminal may drop a blank in the last column. */
 const ANYWHERE: Glue = ({ length }, _next, width) => (length === width ? '' : length === width - 1 ? ' ' : undefined);
 
+/** Browsers and word processors also break after a hyphen, and so within `8M->2M`. */
+const HYPHENATED = /[\w)]-$/;
+
 const AT_BLANKS: Glue = (piece, next, width) => {
   const wordLength = /\S*/.exec(next.trimStart())?.[0].length ?? 0;
   if (wordLength === 0 || piece.length > width || piece.length + 1 + wordLength < width) return undefined;
-  return piece.endsWith(' ') || next.startsWith(' ') ? '' : ' ';
+  return piece.endsWith(' ') || next.startsWith(' ') || HYPHENATED.test(piece) ? '' : ' ';
 };
 
 function joining(glueOf: Glue, width: number, stampOf: Stamper): Envelope {
@@ -32,7 +35,12 @@ function joining(glueOf: Glue, width: number, stampOf: Stamper): Envelope {
       push(text, source, line, follows) {
         const glue = glueOf(piece, text, width);
         piece = text;
-        if (held && glue !== undefined && held.text.length < MAX_JOINED_LENGTH && !begins(text, held.text)) {
+        if (
+          held?.source === source &&
+          glue !== undefined &&
+          held.text.length < MAX_JOINED_LENGTH &&
+          !begins(text, held.text)
+        ) {
           held = { ...held, text: held.text + glue + text };
         } else {
           flush();
