@@ -9,6 +9,7 @@ describe('JVM decorators', () => {
   it.each([
     ['[0.000s]', '[1.500s]', undefined],
     ['[0,000s][info ][gc     ]', '[1,500s][info ][gc     ]', undefined],
+    ['[0.000s] [info] [gc]', '[1.500s] [info] [gc]', undefined],
     ['[0ms]', '[1500ms]', undefined],
     ['[0ns]', '[1500000000ns]', undefined],
     ['[88000000000000ns]', '[88001500000000ns]', undefined],

@@ -43,6 +43,7 @@ const COLLECTORS = Object.entries({
 });
 const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
 const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
+const SPACED_FIELD = /\] \[(?:[\d.,]+[mn]?s\]|(?:info|debug|trace|warning|error) *\]|(?:gc|safepoint)[, \]])/y;
 const TAGS = /(?:gc|safepoint)[, \]]/y;
 /** A collection's or a safepoint's line with the default fields, perhaps after the time of day: nearly every line of most logs. */
 const USUAL =
@@ -142,7 +143,8 @@ export class UnifiedStamp implements Stamp {
       if (end < 0 || end - at > MAX_FIELD_LENGTH || fields === MAX_FIELDS) return false;
       if (this.readField(at + 1)) this.knownFields++;
       else if (fields === 0) return false;
-      at = end + 1;
+      // A paste may have blanks between the fields.
+      at = matchesAt(SPACED_FIELD, line, end) ? end + '] '.length : end + 1;
     }
     this.messageAt = at + 1;
     return at === line.length || line.charCodeAt(at) === SPACE;
