@@ -82,7 +82,7 @@ describe('a mutated log', () => {
       '<b>',
       '12K->3K',
     );
-    const whole = forms.filter((form) => !/,\n|\d\nsecs|\n +durationms/.test(form.lines.join('\n')));
+    const whole = forms.filter((form) => !/(?:,|K-)\n|\d\nsecs|\n +durationms/.test(form.lines.join('\n')));
     const property = fc.asyncProperty(
       fc.constantFrom(...whole),
       fc.nat(),

@@ -70,6 +70,10 @@ Desired survivor size 524288 bytes, new threshold 7 (max 15)
     `1.000: [GC 1.000: [DefNew (promotion failed) : ${YOUNG}, ${INNER}1.004: [Tenured: ${OLD}, ${INNER} ${HEAP}, [Perm : ${PERM}], ${END}`,
     ['Full (promotion failed)', 10, 10, 4],
   ),
+  'a young generation that has lost its end': form(
+    `1.000: [GC 1.000: [ParNew (promotion failed)1.004: [CMS: ${OLD}, ${INNER} ${HEAP}, ${END}`,
+    ['Full (promotion failed)', 10, 10, 4],
+  ),
   'a full collection that is a young one': form(
     `1.000: [Full GC 1.000: [ParNew: ${YOUNG}, ${INNER} ${HEAP}, ${END}`,
     young,
@@ -156,6 +160,15 @@ Total           110           2640
   ),
   'lines that a mail has broken': form(
     `1.000: [GC 1.000: [ParNew: ${YOUNG},\n${INNER} ${HEAP}, 0.0100000\nsecs]`,
+    young,
+  ),
+  'arrows that a web page has broken': form(
+    `
+1.000: [GC [PSYoungGen: 8192K-
+>1024K(9216K)] 10240K->
+4096K(20480K), ${END}
+2.000: [GC [PSYoungGen: 8192K- >1024K(9216K)] 10240K -> 4096K (20480K), ${END}`,
+    young,
     young,
   ),
   "the program's output within an event": form(

@@ -45,6 +45,15 @@ describe('clocks', () => {
   });
 });
 
+it.each([
+  ['in a phase', '1.000: [Rescan (parallel) ', '2.000'],
+  ['after a phase', '1.000: [Rescan (parallel) , 0.0300000 secs]', '2.000'],
+  ['long before', '', '20.000'],
+])('does not take a collection for a part of a remark that was cut short %s', async (_, rest, at) => {
+  const run = await readLines([`1.000: [GC[YG occupancy: 100 K (9216 K)]${rest}`, `${at}: [GC ${PAR_NEW}`]);
+  expect([kinds(run), run.warnings]).toEqual([['Young'], [expect.stringContaining('line 1 is cut short')]]);
+});
+
 describe('what findings need', () => {
   it('gives the JVM, causes, traits, CPU times, promotion, Metaspace and safepoints', async () => {
     const run = await readLines([

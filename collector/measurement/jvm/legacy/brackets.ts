@@ -5,7 +5,7 @@
  * Invariant: only a closing bracket with a duration ends an event, and only when every bracket known to be open within
  * it has closed. A bracket of unknown name may never close, like an address range, so it lasts to the end of its line.
  */
-import { NINE } from '../../logs/ascii';
+import { GREATER } from '../../logs/ascii';
 import { endOfMatch } from '../../logs/scan';
 import { Cursor } from '../cursor';
 import { CHANGE, changeOf, execAt, SIZE, sizeAt } from '../figures';
@@ -41,14 +41,19 @@ const REMARK =
   /\((young|mixed|partial|initial-mark|to-space (?:exhausted|overflow)|promotion failed|concurrent mode (?:failure|interrupted))\)/y;
 /** What is left of an event whose beginning is not in the log. */
 const TAIL = new RegExp(String.raw`^ ?(?:\((?:concurrent mode \w+|promotion failed)\) ?)?: ${CHANGE}, `);
-/** A mail or a web page breaks lines at spaces. */
-const BROKEN_DURATION = /,(?: \d+[.,]\d+)?$/;
+/** A mail or a web page breaks lines at spaces, and within arrows. */
+const BROKEN_FIGURE = /(?:,(?: \d+[.,]\d+)?|\d[\d.,]*[BKMG]->?)$/;
+/** A collection within another begins with it, but for the time that printing tables takes. */
+const MAX_INNER_DELAY_MS = 5000;
+const SCAVENGE = 'Scavenge-Before-Remark';
 const MAX_DEPTH = 16;
 /** Each matches one sign. */
 const SIGN = /[[\]>]|[(T-](?=[a-z-])/g;
 const SIGN_OUTSIDE = /\[|T(?=otal time)/g;
 /** Where they are no part of a table's rule, they tell of a failed promotion. */
 const DASHES = /(?<!-)--(?:$|[ [\dA-Z])/y;
+
+const isSpace = ({ role }: Bracket): boolean => role !== 'event' && role !== 'phase';
 
 export class Brackets {
   /** Whether the latest line had a token. */
@@ -73,7 +78,7 @@ export class Brackets {
     for (let at = 0; (at = endOfMatch(this.frames.length > 0 ? SIGN : SIGN_OUTSIDE, line, at)) >= 0;)
       at = this.token(line, at - 1);
     const broken =
-      this.frames.length > 0 && line.charCodeAt(line.length - 1) <= NINE && BROKEN_DURATION.exec(line.slice(-32));
+      this.frames.length > 0 && line.charCodeAt(line.length - 1) <= GREATER && BROKEN_FIGURE.exec(line.slice(-32));
     this.carried = broken ? `${broken[0]} ` : '';
   }
 
@@ -128,7 +133,10 @@ export class Brackets {
     const event = new LegacyEvent(bracket.name, bracket.cause, timeMs, this.lineNumber);
     const outer = this.open;
     const holdsOne =
-      outer?.isBlank && this.frames.every(({ bracket }, depth) => depth === 0 || bracket.role === 'phase');
+      outer?.isBlank &&
+      outer.phases.length === 0 &&
+      !(timeMs - outer.timeMs > MAX_INNER_DELAY_MS) &&
+      this.frames.every(({ bracket }, depth) => depth === 0 || bracket.name === SCAVENGE);
     const isRemark = outer?.kind === 'Remark' || outer?.cause === 'CMS Final Remark';
     const isInner = holdsOne && (isRemark || outer.line === event.line) && !outer.isShenandoah;
     if (!isInner) {
@@ -146,6 +154,8 @@ export class Brackets {
 
   private push(bracket: Bracket): void {
     const { frames } = this;
+    // No space lies within another, so one that is still open has lost its end.
+    if (isSpace(bracket) && isSpace(frames[frames.length - 1].bracket)) frames.pop();
     if (frames.length < MAX_DEPTH) frames.push({ event: frames[frames.length - 1].event, bracket, hasSizes: false });
     this.unknownDepth = 0;
   }
@@ -192,8 +202,7 @@ export class Brackets {
     if (!isEnd && !(role === 'event' ? event.isBlank && event.line === this.lineNumber : hasSizes)) return;
     frames.pop();
     const outer = frames.length > 0 ? frames[frames.length - 1] : undefined;
-    if (role === 'phase' && outer?.bracket.role === 'event' && name !== 'Scavenge-Before-Remark')
-      event.phase(name, durationMs);
+    if (role === 'phase' && outer?.bracket.role === 'event' && name !== SCAVENGE) event.phase(name, durationMs);
     if (role !== 'event' || !isEnd) return;
     this.sawToken = true;
     if (!event.heap && !event.isShenandoah) measure(event, cursor);
