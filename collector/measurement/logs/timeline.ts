@@ -48,6 +48,12 @@ class Progress {
   readingOf(stamp: Stamp): number {
     return this.byWall ? stamp.wallMs : stamp.uptimeMs;
   }
+
+  /** A few lines may come just before a run's header, if that has a clock as they do. */
+  isPastHeader(header: Stamp): boolean {
+    const spanMs = this.latestMs - this.firstMs;
+    return this.opened || this.id >= 0 || (Number.isNaN(this.readingOf(header)) ? spanMs >= 0 : spanMs > DISORDER_MS);
+  }
 }
 
 export class Timeline {
@@ -113,7 +119,7 @@ export class Timeline {
   private stepInRun(stamp: Stamp): Step {
     const { run } = this;
     const { id } = stamp;
-    if (stamp.opensRun && (run.opened || run.id >= 0 || run.latestMs - run.firstMs > DISORDER_MS)) return 'restart';
+    if (stamp.opensRun && run.isPastHeader(stamp)) return 'restart';
     const isBack = run.latestMs - run.readingOf(stamp) > this.disorderMs;
     if (id === undefined) return isBack && !(run.id >= 0) ? 'restart' : 'on';
     if (id <= run.concludedId && stamp.concludes && !this.isOuter(id)) return 'restart';
@@ -203,7 +209,7 @@ export class Timeline {
     if (Number.isNaN(run.firstMs)) return;
     const isUptime = !run.byWall && !stamp.zeroUnknown;
     const lateAfterMs = this.log.clock?.lateAfterMs ?? LATE_AFTER_MS;
-    const isLate = stamp.midRun ?? (!run.opened && isUptime && run.firstMs > lateAfterMs);
+    const isLate = stamp.midRun ?? (isUptime && run.firstMs > lateAfterMs);
     const isFirstRun = readings.restarts === 0;
     readings.offsetMs = (isFirstRun ? 0 : readings.endMs) - (isUptime && (isFirstRun || !isLate) ? 0 : run.firstMs);
     readings.wallOffsetMs = run.firstMs + readings.offsetMs - wallMs;

@@ -54,6 +54,28 @@ it.each([
   expect([kinds(run), run.warnings]).toEqual([['Young'], [expect.stringContaining('line 1 is cut short')]]);
 });
 
+describe('a second header', () => {
+  const HEADER = 'OpenJDK 64-Bit Server VM (25.292-b10) for linux-amd64 JRE (1.8.0_292-b10), built on Apr 21 2021';
+  const first = `[GC ${PAR_NEW.replace('10240K', '8192K')}`;
+  const dated = (day: number) => [10, 20].map((second) => `2016-05-0${day}T10:00:${second}.000+0000: ${first}`);
+
+  it.each([
+    ['collects later than the last ended', [`10.000: ${first}`], [`30.000: ${first}`], 40_020],
+    ['follows a very short one', [`0.500: ${first}`], [`0.400: ${first}`], 920],
+    ['has only dates', dated(1), dated(2), 20_020],
+    ['has other clocks than the last', [`10.000: ${first}`], dated(2), 20_020],
+  ])('begins a run that %s', async (_, before, after, elapsedMs) => {
+    const run = await readLines([HEADER, ...before, HEADER, ...after]);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([elapsedMs, [expect.stringContaining('2 runs')]]);
+  });
+
+  it('begins no run in the next file of a rotated set', async () => {
+    const created = '2016-05-01 10:00:04 GC log file created gc.log.1';
+    const run = await readLines([HEADER, `10.000: ${first}`, created, HEADER, `30.000: [GC ${PAR_NEW}`]);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([30_010, []]);
+  });
+});
+
 describe('what findings need', () => {
   it('gives the JVM, causes, traits, CPU times, promotion, Metaspace and safepoints', async () => {
     const run = await readLines([

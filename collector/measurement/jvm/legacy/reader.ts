@@ -164,7 +164,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.brackets.abandon();
     this.settle();
     this.latest = this.announcement = undefined;
-    this.awaitsTimes = false;
+    this.awaitsTimes = this.hasUptime = false;
     for (const part of [this.rotation, this.shenandoah, this.recorder]) part.interrupt();
   }
 

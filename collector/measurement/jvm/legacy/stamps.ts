@@ -28,6 +28,9 @@ const WHOLE_CLOCKS_AND_EVENT = new RegExp(String.raw`${WHOLE_CLOCKS}(?=\[GC \(|$
 /** Text before an event that is the JVM's own, and no envelope's. */
 const OWN_TEXT = /secs\]|->|\[(?:CMS|ParNew|Rescan|weak|YG)|CMS: |[.,]\d{3}: |[+-]\d{4}: |^[:,]|^ ?\(|seconds/;
 
+/** A run's header. Each file of a rotated set repeats it, after a line that says so. */
+const HEADER = /^(?:(?:Java HotSpot|OpenJDK).{0,99} JRE \(|[\d-]{10} [\d:]{8} (GC log) )/;
+
 const MAX_EVENT_LENGTH = 400;
 const YOUNG_AND_HEAP = /\[(?:ParNew|DefNew|PSYoungGen): (\d+)K->[^[\]]{0,60}\] (\d+)K->/;
 const OLD_IN_USE = /\[(?:CMS|Tenured|ParOldGen|PSOldGen): (\d+)K->/;
@@ -36,6 +39,7 @@ const OF_A_CYCLE = /concurrent|remark|cleanup|\(mixed\)|Final /;
 export class LegacyStamp implements Stamp {
   readonly uptimeMs: number;
   readonly at: number;
+  opensRun = false;
   private readonly dateAt: number;
 
   constructor(
@@ -79,13 +83,25 @@ export const isTorn = ({ uptimeMs }: Clocks, hasUptime: boolean): boolean => has
 
 export function legacyStamper(): Stamper<LegacyStamp> {
   let hasUptime = false;
+  /** Whether a header would now be that of another run. */
+  let isInRun = false;
+
+  function header(line: string): LegacyStamp | undefined {
+    const match = HEADER.exec(line);
+    if (match?.[1]) isInRun = false;
+    if (!match || !isInRun) return undefined;
+    hasUptime = false;
+    return Object.assign(new LegacyStamp(line, 0), { opensRun: true });
+  }
+
   return (line) => {
     const clocksEnd = line[0] === '[' || isDigit(line.charCodeAt(0)) ? endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) : -1;
     const eventAt = clocksEnd < 0 ? line.search(EVENT) : clocksEnd;
-    if (eventAt < 0) return undefined;
+    if (eventAt < 0) return header(line);
     const stamp = new LegacyStamp(line, eventAt, clocksEnd >= 0);
     if (isTorn(stamp, hasUptime) || (stamp.at > 0 && OWN_TEXT.test(line.slice(0, stamp.at)))) return undefined;
     hasUptime ||= stamp.uptimeMs >= 0;
+    isInRun = true;
     return stamp;
   };
 }
