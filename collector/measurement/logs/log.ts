@@ -117,6 +117,8 @@ export interface LogFormat<S extends Stamp = Stamp> extends Format {
     readonly disorderMs?: number;
     /** A log that has no ids lacks the start of its run if it begins later than this. */
     readonly lateAfterMs?: number;
+    /** Durations have so many digits that no two events at one time have the same line. */
+    readonly isFine?: boolean;
   };
 }
 

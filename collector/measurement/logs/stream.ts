@@ -52,10 +52,10 @@ export class Stream {
     return pauses.startMs.length + tracks.size + samples.timeMs.length > 0;
   }
 
-  /** A shipper may deliver a line twice. Only an id and a time show that it is not another collection's. */
+  /** A shipper may deliver a line twice. Only a time, with an id or with fine figures, shows that it is not another collection's. */
   repeats(text: string, stamp: Stamp): boolean {
     const { lastUsed } = this;
-    if (text.length !== lastUsed.length || stamp.id === undefined) return false;
+    if (text.length !== lastUsed.length || (stamp.id === undefined && !this.reading.log.clock?.isFine)) return false;
     return this.timeline.compare(stamp) === 0 && text === lastUsed;
   }
 

@@ -76,6 +76,14 @@ describe('a second header', () => {
   });
 });
 
+it('reads once a line that was delivered twice', async () => {
+  const stopped = '1.011: Total time for which application threads were stopped: 0.0110000 seconds';
+  const run = await readLines(
+    [`1.000: [GC ${PAR_NEW}`, stopped, `2.000: [GC ${PAR_NEW}`].flatMap((line) => [line, line]),
+  );
+  expect([rounded(run.pauses?.durationMs), tracks(run), run.warnings]).toEqual([[10, 10], { Safepoints: [11] }, []]);
+});
+
 describe('what findings need', () => {
   it('gives the JVM, causes, traits, CPU times, promotion, Metaspace and safepoints', async () => {
     const run = await readLines([

@@ -22,4 +22,5 @@ export const LEGACY_LOG: LogFormat<LegacyStamp> = {
   detect: ({ headText }) => LEGACY.test(headText),
   open: (readings) => new LegacyReader(readings),
   stamper: legacyStamper,
+  clock: { isFine: true },
 };
