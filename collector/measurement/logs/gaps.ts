@@ -1,10 +1,12 @@
-/** What a log lacks in its middle: collections whose ids are skipped, and messages that the runtime dropped. */
+/** What a log lacks in its middle: collections whose ids are skipped, messages that the runtime dropped, and lines that a person left out. */
 import { Mean } from '../../run/columns/mean';
 import { formatCount, plural } from '../../run/format';
 import type { Gap, Readings } from '../readings';
 import type { TextLog } from './log';
 
 const RANGES_NAMED = 3;
+const ELLIPSIS = /^ *[[(<]?(?:\.{3,6}|…{1,2}|snip)[\])>]?$/;
+const MAX_ELLIPSIS_LENGTH = 12;
 
 interface MissingIds extends Gap {
   readonly first: number;
@@ -21,6 +23,9 @@ export class Gaps {
   /** From the first line of one collection to that of the next. */
   private readonly intervalMs = new Mean();
   private collectionAtMs = NaN;
+  /** The first that has times on both its sides, once `isElided`. */
+  private ellipsisLine = 0;
+  private isElided = false;
 
   constructor(
     private readonly readings: Readings,
@@ -45,7 +50,15 @@ export class Gaps {
         missing.pop();
     }
     if (!(id <= highestId)) this.collectionAtMs = timeMs;
-    if (!Number.isNaN(timeMs)) this.latestMs = timeMs;
+    if (Number.isNaN(timeMs)) return;
+    this.latestMs = timeMs;
+    this.isElided = this.ellipsisLine > 0;
+  }
+
+  /** Without ids, only an ellipsis shows that collections may be missing. It may also stand for details, so it makes no gap. */
+  seeUnstamped(text: string, line: number): void {
+    if (text.length <= MAX_ELLIPSIS_LENGTH && !this.ids && this.latestMs > 0 && ELLIPSIS.test(text))
+      this.ellipsisLine ||= line;
   }
 
   drop(messages: number, timeMs: number): void {
@@ -77,6 +90,11 @@ export class Gaps {
     if (losses.length > 0) {
       const where = this.readings.where(losses[0].line);
       warnings.push(`The runtime dropped ${plural(this.dropped, 'message')} (${where}), so pauses may be missing.`);
+    }
+    if (this.isElided) {
+      warnings.push(
+        `Lines seem to be left out at ${this.readings.where(this.ellipsisLine)}. If they held collections, throughput is lower than shown.`,
+      );
     }
     return warnings;
   }

@@ -76,6 +76,7 @@ export class Stream {
 
   readUnstamped(text: string, line: number): void {
     const { held } = this;
+    this.timeline.gaps.seeUnstamped(text, line);
     if (!held) return this.hand(text, undefined, line);
     const { following } = held;
     following.push({ text, line });

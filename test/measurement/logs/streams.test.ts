@@ -220,6 +220,12 @@ describe('a gap', () => {
     expect(summarize(run).throughput).toBeCloseTo(0.9);
   });
 
+  it('is suspected at an ellipsis between collections that have no ids', async () => {
+    const [first, last] = [100, 9000].map((seconds) => `${seconds}.000: [GC 8K->2K(16K), 0.0010000 secs]`);
+    expect((await readLines([first, '...', last])).warnings).toEqual([expect.stringContaining('left out at line 2')]);
+    expect((await readLines(['...', first, last, '...'])).warnings).toEqual([]);
+  });
+
   it('is not seen where an id is only reported late', async () => {
     const run = await readLines([jvm(0, 1), jvm(2, 2), jvm(1, 3), jvm(3, 4)]);
     expect([gaps(run), run.warnings]).toEqual([[], []]);
