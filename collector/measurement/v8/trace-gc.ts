@@ -91,6 +91,8 @@ class V8Reader implements TextReader<V8Stamp> {
   private oldBytes = NaN;
   private heapLimitBytes: number | undefined;
   private outOfMemory: LogFacts['outOfMemory'];
+  /** Of the first collection, if that is in a crash report. */
+  private reportAtLine = 0;
 
   constructor(private readonly readings: Readings) {}
 
@@ -159,6 +161,7 @@ class V8Reader implements TextReader<V8Stamp> {
 
   private collection(stamp: V8Stamp, kind: string, ms: number, before: Level, after: Level): void {
     const { readings } = this;
+    if (stamp.midRun && readings.pauses.kind.length === 0) this.reportAtLine = readings.line;
     const startMs = readings.pause(kind, readings.timeAt(stamp) - ms, ms);
     this.isMinor = !kind.startsWith('Mark-');
     readings.traits(this.isMinor ? TRAIT.minor : TRAIT.full);
@@ -221,11 +224,13 @@ class V8Reader implements TextReader<V8Stamp> {
   }
 
   facts(): LogFacts {
-    const { heapLimitBytes, outOfMemory } = this;
+    const { heapLimitBytes, reportAtLine: logLine } = this;
+    // V8 prints its last collections for no other reason, and a paste often stops before the error.
+    const reported = logLine > 0 ? { timeMs: this.readings.endMs, message: 'Out of memory', logLine } : undefined;
     return {
       collector: 'V8',
       runtime: heapLimitBytes ? { heapLimitBytes } : undefined,
-      outOfMemory,
+      outOfMemory: this.outOfMemory ?? reported,
       logsPauses: true,
       growthIsAllocation: true,
       missing: {

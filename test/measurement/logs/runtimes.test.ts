@@ -105,6 +105,11 @@ describe('V8', () => {
     }
   });
 
+  it('knows that memory ran out from a report that stops before its error', async () => {
+    const last = '[7:0x29eb6570] 900 ms: Mark-Compact 8.0 (9.0) -> 8.0 (9.0) MB, 90.0 / 0.0 ms';
+    expect((await readLines(['<--- Last few GCs --->', last])).outOfMemory).toMatchObject({ timeMs: 90, logLine: 2 });
+  });
+
   const ISOLATES = [
     '[7:0xaaaaaa] 9000 ms: Scavenge 8.0 (16.0) -> 2.0 (16.0) MB, 4.0 / 0.0 ms',
     '[7:0xbbbbbb]   20 ms: Scavenge 3.0 (4.0) -> 1.0 (4.0) MB, 1.0 / 0.0 ms',
