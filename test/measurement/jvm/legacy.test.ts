@@ -84,6 +84,13 @@ it('reads once a line that was delivered twice', async () => {
   expect([rounded(run.pauses?.durationMs), tracks(run), run.warnings]).toEqual([[10, 10], { Safepoints: [11] }, []]);
 });
 
+it("names a native image's log, rather than read its full collections alone", async () => {
+  const lines = ['Incremental', 'Full'].map(
+    (kind) => `[${kind} GC (CollectOnAllocation) 2048K->1024K, 0.0100000 secs]`,
+  );
+  await expect(readLines(lines)).rejects.toThrow('GraalVM');
+});
+
 describe('what findings need', () => {
   it('gives the JVM, causes, traits, CPU times, promotion, Metaspace and safepoints', async () => {
     const run = await readLines([

@@ -15,11 +15,14 @@ const LEGACY = new RegExp(
   'm',
 );
 
+/** GraalVM's full collections look like HotSpot's. To read those alone would leave out most of its pauses. */
+const NATIVE_IMAGE = /\[(?:Incremental|Full) GC \(Collect[A-Z]/;
+
 export const LEGACY_LOG: LogFormat<LegacyStamp> = {
   name: 'jvm-legacy',
   title: 'HotSpot logs of Java 5 to 8 (-verbose:gc, -XX:+PrintGCDetails)',
   kind: 'log',
-  detect: ({ headText }) => LEGACY.test(headText),
+  detect: ({ headText }) => LEGACY.test(headText) && !NATIVE_IMAGE.test(headText),
   open: (readings) => new LegacyReader(readings),
   stamper: legacyStamper,
   clock: { isFine: true },
