@@ -50,9 +50,9 @@ class Progress {
   }
 
   /** A few lines may come just before a run's header, if that has a clock as they do. */
-  isPastHeader(header: Stamp): boolean {
+  isPastHeader({ uptimeMs, wallMs }: Stamp): boolean {
     const spanMs = this.latestMs - this.firstMs;
-    return this.opened || this.id >= 0 || (Number.isNaN(this.readingOf(header)) ? spanMs >= 0 : spanMs > DISORDER_MS);
+    return this.opened || this.id >= 0 || (uptimeMs >= 0 || wallMs >= 0 ? spanMs > DISORDER_MS : spanMs >= 0);
   }
 }
 
