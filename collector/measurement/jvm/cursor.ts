@@ -48,12 +48,10 @@ export class Cursor {
     return this.back(GREATER) ? this.changeTo(name, after, capacityAfter) : undefined;
   }
 
-  /** The same, from the head of its arrow. A paste has blanks where its lines were once broken. */
+  /** The same, from the head of its arrow. */
   changeAround(name: string): Change | undefined {
     const headAt = this.at++;
-    this.skip(SPACE);
     const after = this.size();
-    this.skip(SPACE);
     const capacityAfter = this.capacity();
     this.at = headAt;
     return this.changeTo(name, after, capacityAfter);
@@ -111,8 +109,7 @@ export class Cursor {
 
   /** From the head of the arrow. */
   private changeTo(name: string, after: number, capacityAfter: number): Change | undefined {
-    if (!this.back(DASH) && !(this.back(SPACE) && this.back(DASH))) return undefined;
-    this.back(SPACE);
+    if (!this.back(DASH)) return undefined;
     const capacityBefore = this.capacityBack();
     const before = this.sizeBack();
     return before + after + capacityAfter >= 0 ? { name, before, capacityBefore, after, capacityAfter } : undefined;

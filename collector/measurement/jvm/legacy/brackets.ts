@@ -8,7 +8,7 @@
 import { GREATER } from '../../logs/ascii';
 import { endOfMatch } from '../../logs/scan';
 import { Cursor } from '../cursor';
-import { CHANGE, changeOf, execAt, SIZE, sizeAt } from '../figures';
+import { CHANGE, type Change, changeOf, execAt, SIZE, sizeAt } from '../figures';
 import { type Bracket, bracketAt, bracketOf } from './bracket-names';
 import { LegacyEvent, OLD } from './event';
 
@@ -42,11 +42,12 @@ const REMARK =
 /** What is left of an event whose beginning is not in the log. */
 const TAIL = new RegExp(String.raw`^ ?(?:\((?:concurrent mode \w+|promotion failed)\) ?)?: ${CHANGE}, `);
 /** A mail or a web page breaks lines at spaces, and within arrows. */
-const BROKEN_FIGURE = /(?:,(?: \d+[.,]\d+)?|\d[\d.,]*[BKMG]->?)$/;
+const BROKEN_FIGURE = /(?:,(?: \d+[.,]\d+)?|(?<= )[\d.,]+[BKMG]->?)$/;
 /** A collection within another begins with it, but for the time that printing tables takes. */
 const MAX_INNER_DELAY_MS = 5000;
 const SCAVENGE = 'Scavenge-Before-Remark';
 const MAX_DEPTH = 16;
+const MAX_SIZES_LENGTH = 48;
 /** Each matches one sign. */
 const SIGN = /[[\]>]|[(T-](?=[a-z-])/g;
 const SIGN_OUTSIDE = /\[|T(?=otal time)/g;
@@ -183,7 +184,7 @@ export class Brackets {
     let top = frames[depth - 1];
     while (top.bracket.role === 'phase' || (top.bracket.role !== 'event' && top.hasSizes)) top = frames[--depth - 1];
     const { role, name, series } = top.bracket;
-    const change = new Cursor(line, at).changeAround(series);
+    const change = new Cursor(line, at).changeAround(series) ?? spacedChange(line, at, series);
     if (!change) return;
     while (frames.length > depth) frames.pop();
     this.unknownDepth = 0;
@@ -210,6 +211,13 @@ export class Brackets {
     else if (Number.isNaN(durationMs)) listener.announced(event);
     else listener.closed(event, durationMs);
   }
+}
+
+/** A paste has blanks where its lines were once broken: `12K- >3K (20K)`. `at` is the head of the arrow. */
+function spacedChange(line: string, at: number, series: string): Change | undefined {
+  const before = line.slice(Math.max(0, at - MAX_SIZES_LENGTH), at).replace(/ ?- ?$/, '-');
+  const after = line.slice(at, at + MAX_SIZES_LENGTH).replace(/(?<=>) | (?=\()/g, '');
+  return new Cursor(before + after, before.length).changeAround(series);
 }
 
 /** Reads the heap of `12K(20K), 0.0120000 secs]`, from the comma. */

@@ -97,7 +97,7 @@ export function legacyStamper(): Stamper<LegacyStamp> {
   return (line) => {
     const clocksEnd = line[0] === '[' || isDigit(line.charCodeAt(0)) ? endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) : -1;
     const eventAt = clocksEnd < 0 ? line.search(EVENT) : clocksEnd;
-    if (eventAt < 0) return header(line);
+    if (eventAt < 0) return line[0] === 'J' || line[0] === 'O' || line[0] === '2' ? header(line) : undefined;
     const stamp = new LegacyStamp(line, eventAt, clocksEnd >= 0);
     if (isTorn(stamp, hasUptime) || (stamp.at > 0 && OWN_TEXT.test(line.slice(0, stamp.at)))) return undefined;
     hasUptime ||= stamp.uptimeMs >= 0;

@@ -144,7 +144,8 @@ export class UnifiedStamp implements Stamp {
       if (this.readField(at + 1)) this.knownFields++;
       else if (fields === 0) return false;
       // A paste may have blanks between the fields.
-      at = matchesAt(SPACED_FIELD, line, end) ? end + '] '.length : end + 1;
+      const isSpaced = line.charCodeAt(end + '] '.length) === OPEN_SQUARE && matchesAt(SPACED_FIELD, line, end);
+      at = end + (isSpaced ? '] '.length : 1);
     }
     this.messageAt = at + 1;
     return at === line.length || line.charCodeAt(at) === SPACE;
