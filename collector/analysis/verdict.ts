@@ -63,8 +63,14 @@ function measuredHealth(run: Run): Verdict {
       `Safepoints leave a throughput of ${formatShare(throughput)}; which of them are collections is not recorded.`,
     );
   }
-  if (count === null)
-    return unknown(`${tooFewProfiles(run) ?? 'No problem shows'}; this input does not record pauses.`);
+  if (count === null) {
+    // They may be among the lines that a warning tells of.
+    const why =
+      run.input.kind === 'log' && run.warnings.length > 0
+        ? 'no pause could be read'
+        : 'this input does not record pauses';
+    return unknown(`${tooFewProfiles(run) ?? 'No problem shows'}; ${why}.`);
+  }
   if (count === 0) return { level: 'healthy', text: 'The run is healthy: it never paused for a collection.' };
   const longest = `${count === 1 ? 'its one pause' : `the longest of ${plural(count, 'pause')}`} took ${formatMs(maxMs ?? 0)}`;
   if (throughput === null)
@@ -79,7 +85,9 @@ function measuredHealth(run: Run): Verdict {
   if (count < LEAST_PAUSES && throughput < HEALTHY_THROUGHPUT && (maxMs ?? 0) < UNBEARABLE_PAUSE_MS)
     return unknown(`There is too little to judge by: ${longest}.`);
   if ((maxMs ?? 0) >= UNBEARABLE_PAUSE_MS)
-    return unknown(`Throughput is ${formatShare(throughput)}, but ${longestPauseWords(run)}.`);
+    return unknown(
+      `Throughput is ${formatShare(throughput)}, ${throughput < HEALTHY_THROUGHPUT ? 'and' : 'but'} ${longestPauseWords(run)}.`,
+    );
   if (throughput < HEALTHY_THROUGHPUT) return unknown(`No one cause stands out, but ${figures}.`);
   if (doubt) return unknown(`The run looks healthy, with a throughput of ${formatShare(throughput)}, but ${doubt}.`);
   const caveat = count < LEAST_PAUSES ? ', as far as so few collections can show' : '';

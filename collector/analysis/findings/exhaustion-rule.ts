@@ -135,6 +135,12 @@ function hasRecovered(run: Run, { span, leftBytes = NaN }: Partial<FullHeap> = {
   });
 }
 
+/** The very last collection may come after the error has unwound the stack that held it all. */
+function lastHeldBytes(run: Run): number | undefined {
+  const last = liveReadings(run).traced.slice(-STREAK);
+  return last.length > 0 ? Math.max(...last.map(({ bytes }) => bytes)) : undefined;
+}
+
 function exhaustedBesideHeap({ outOfMemory, memory }: Run): Symptom[] {
   if (!outOfMemory?.space) return [];
   const { space, site, timeMs, message } = outOfMemory;
@@ -157,7 +163,7 @@ export const heapExhausted: Rule = (run, earlier) => {
   const died = deathOf(run);
   const full = isMeasured(run) ? fullHeapOf(run) : thrashing(run);
   if (!died && !full) return exhaustedBesideHeap(run);
-  const { sign, leftBytes = liveReadings(run).traced.at(-1)?.bytes, evidence, ...place } = full ?? {};
+  const { sign, leftBytes = lastHeldBytes(run), evidence, ...place } = full ?? {};
   const limitBytes = heapLimitOf(run);
   const leak = earlier.get('growing-live-set')?.find(({ title, severity }) => !title && severity !== 'info');
   const isOver = !died && hasRecovered(run, full);

@@ -144,6 +144,19 @@ describe('the rules', () => {
     expect((await summaryOf(input)).verdict).toMatch(/^The run looks healthy.* the 114 MB that has built up/);
   });
 
+  it('give what filled the heap, though the error let go of it', async () => {
+    const full = [900, 0].flatMap((leftMb, id) =>
+      pause(id, { seconds: 1 + id, name: 'Full (Ergonomics)', sizes: [990, leftMb] }),
+    );
+    const input = scratch({ 'gc.log': `${full.join('\n')}\njava.lang.OutOfMemoryError: Java heap space\n` })('gc.log');
+    expect((await summaryOf(input)).verdict).toBe('The program ran out of memory: 900 MB stays in use.');
+  });
+
+  it('do not say that a log lacks the pauses which could not be read', async () => {
+    const input = scratch({ 'gc.log': '1.000: [GC [PSYoungGen: 8192K->1024K(9216K)] 8192K->\n' })('gc.log');
+    expect((await summaryOf(input)).verdict).toBe('No problem shows; no pause could be read.');
+  });
+
   it('name a long pause that has no other cause', async () => {
     const full = { name: 'Full (Ergonomics)', ms: 1500 };
     const input = log(40, (seconds) =>
