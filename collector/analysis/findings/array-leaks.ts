@@ -28,19 +28,21 @@ const BUILDING_TIMES = 4;
 /** A survivor is a sample's object if it was born within this share of the run. */
 const SAME_BIRTH = 0.01;
 
-/** For each stack whose large allocations are mostly such, the rows that were each a step above the largest until then. */
-function chainsIn({ bytes, stack }: AllocationTable): number[][] {
-  const chains = new Map<number, { readonly rows: number[]; otherBytes: number }>();
+/** For each site, the rows that were each a step above its largest until then. */
+function chainsIn({ bytes, site, stack }: AllocationTable): number[][] {
+  const chains = new Map<number, number[]>();
+  const largeBytesByStack = new Map<number, number>();
   for (let row = 0; row < bytes.length; row++) {
     if (bytes[row] < LARGE_BYTES) continue;
-    const chain = chains.get(stack[row]);
-    if (!chain) chains.set(stack[row], { rows: [row], otherBytes: 0 });
-    else if (bytes[row] >= STEP.least * bytes[chain.rows[chain.rows.length - 1]]) chain.rows.push(row);
-    else chain.otherBytes += bytes[row];
+    largeBytesByStack.set(stack[row], (largeBytesByStack.get(stack[row]) ?? 0) + bytes[row]);
+    const rows = chains.get(site[row]);
+    if (!rows) chains.set(site[row], [row]);
+    else if (bytes[row] >= STEP.least * bytes[rows[rows.length - 1]]) rows.push(row);
   }
-  return Array.from(chains.values()).flatMap(({ rows, otherBytes }) =>
-    rows.length >= CHAIN.arrays && otherBytes <= sumAt(bytes, rows) ? [rows] : [],
-  );
+  // The heaviest samples of a line that churns rise too, but are few among its others.
+  const standsOut = (rows: number[]): boolean =>
+    2 * sumAt(bytes, rows) >= (largeBytesByStack.get(stack[rows[rows.length - 1]]) ?? 0);
+  return [...chains.values()].filter((rows) => rows.length >= CHAIN.arrays && standsOut(rows));
 }
 
 /** The clock is what else was allocated, so that idling is no levelling off; or time, if that is too little. */
