@@ -12,6 +12,7 @@ import { openInput } from '../../../collector/files/input/open';
 import { exportRun, RUN_FORMATS } from '../../../collector/lab/export/export';
 import { packageFile } from '../../../collector/package-file';
 import type { Run } from '../../../collector/run/run';
+import { SAMPLED } from '../../support/sampled';
 import { scratch } from '../../support/scratch';
 import { readRecording } from './jfr/read';
 
@@ -36,7 +37,7 @@ public class App {
 /** Few threads and no optimising compiler, which keeps these tests cheap. */
 const FLAGS = ['-XX:+UseG1GC', '-Xmx48m', '-XX:TieredStopAtLevel=1'];
 
-describe.skipIf(!hasJdk)('profiling Java', () => {
+describe.skipIf(!hasJdk)('profiling Java', SAMPLED, () => {
   let java: string[];
   beforeAll(() => {
     const classes = fs.mkdtempSync(path.join(os.tmpdir(), 'gclens-'));

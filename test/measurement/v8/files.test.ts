@@ -9,6 +9,7 @@ import { SnapshotScanner } from '../../../collector/measurement/v8/snapshot/scan
 import { execute as executeSources } from '../../../collector/engine/execute';
 import { InputError } from '../../../collector/run/errors';
 import { gclens } from '../../support/run';
+import { SAMPLED } from '../../support/sampled';
 import { scratch } from '../../support/scratch';
 import { execute, NODE, pathOf, SECRET, startRun } from './support';
 
@@ -137,7 +138,7 @@ describe('a heap snapshot', () => {
   });
 });
 
-describe('a heap profile', () => {
+describe('a heap profile', SAMPLED, () => {
   it("charges built-ins and Node's own functions to the program's", async () => {
     const { sites, totals } = await read(PROFILE);
     expect(totals.allocations.bytes).toBe(858);

@@ -4,6 +4,7 @@ import { buildSync } from 'esbuild';
 import { describe, expect, it } from 'vitest';
 import type { Run } from '../../../collector/run/run';
 import { MB } from '../../../collector/run/units';
+import { SAMPLED } from '../../support/sampled';
 import { scratch } from '../../support/scratch';
 import { hasShared, sharedFile } from '../../support/shared';
 import { fixture, leaksOf, NODE, pathOf, profile, profileEach, SECRET } from './support';
@@ -15,7 +16,7 @@ function grownIn({ liveHistory: { site, bytes, firstEntry }, retention, sites }:
   return Object.fromEntries(grown.map((holder) => [sites[holder.site].function, pathOf(holder)]));
 }
 
-describe.skipIf(!hasShared)('programs modelled on bug reports', () => {
+describe.skipIf(!hasShared)('programs modelled on bug reports', SAMPLED, () => {
   // The least that each can retain follows from its source: 20,000 arrays of 100 words, 1,000 packets of 64 KB.
   const LEAKS = [
     ['listener', 'handle', /^settings → _events\.change → onChange → session$/, 20_000 * 800],
@@ -47,7 +48,7 @@ describe.skipIf(!hasShared)('programs modelled on bug reports', () => {
   });
 });
 
-describe('leaks of other kinds', () => {
+describe('leaks of other kinds', SAMPLED, () => {
   it('are told apart, from a large table and a full cache too, and no value of a string or a key is kept', async () => {
     const source = fixture('kinds.cjs');
     const files = { 'kinds.cjs': source, 'cured.cjs': source, 'node_modules/memo/index.js': fixture('memo.cjs') };

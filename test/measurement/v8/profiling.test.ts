@@ -6,6 +6,7 @@ import { packageFile } from '../../../collector/package-file';
 import { sum } from '../../../collector/run/columns/sum';
 import { TRAIT } from '../../../collector/run/pauses';
 import { MB } from '../../../collector/run/units';
+import { SAMPLED } from '../../support/sampled';
 import { scratch } from '../../support/scratch';
 import { CLI, execute, leaksOf, NODE, profile } from './support';
 
@@ -17,7 +18,7 @@ const growBy = (count) => { for (let n = 0; n < count; n++) grow(n); };
 `;
 const FOUND = { grow: 'kept → {rows}' };
 
-describe('the figures', () => {
+describe('the figures', SAMPLED, () => {
   it("are those of V8's own log, but for the collections that readings force", async () => {
     const source = `let last;
       for (let n = 0; n < 100_000; n++) last = new Array(100).fill(n);
@@ -45,7 +46,7 @@ describe('the figures', () => {
   });
 });
 
-describe('an ending', () => {
+describe('an ending', SAMPLED, () => {
   it('by an exception has the output and status of a plain run', async () => {
     const source = 'console.log(process.execArgv, require("inspector").url());\nrequire("fs").readFileSync("none");';
     const { status, stdout, stderr, at } = await profile({ 'a.js': source }, NODE, 'a.js');
@@ -88,7 +89,7 @@ describe('an ending', () => {
   });
 });
 
-describe('a launch', () => {
+describe('a launch', SAMPLED, () => {
   it('through npm and the test runner shows the test first, and a terminated worker as a stream', async () => {
     const files = {
       'package.json': JSON.stringify({ scripts: { test: `"${NODE}" --test a.test.js` } }),
