@@ -32,7 +32,8 @@ function zoom(page: Page, { share, checkSpike }: { share: number; checkSpike: bo
       const canvas = document.querySelector('canvas[aria-label="Pause timeline"]') as HTMLCanvasElement;
       const plot = (canvas.closest('.time-chart')?.querySelector('.overlay') as HTMLElement).getBoundingClientRect();
       const clientX = Math.round(plot.left + share * plot.width);
-      const nextFrame = () => new Promise(requestAnimationFrame);
+      // Input comes between frames. A wheel turned within one would be too late for it, and so be drawn every other frame.
+      const nextFrame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
       const [drawnBefore, startMs] = [Number(canvas.dataset.drawn), performance.now()];
       let spikeLost = 0;
       for (let frame = 0; frame < frames; frame++) {
