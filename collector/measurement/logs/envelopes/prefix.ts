@@ -4,6 +4,7 @@
  */
 import { MAX_LINE_BYTES } from '../../../files/input/limits';
 import type { Stamper } from '../log';
+import { remembering } from '../remembering';
 import { endOfMatch } from '../scan';
 import type { LineSink, Recognizer } from './envelope';
 import { joinSources, likenessOf, sourceInPrefix } from './sources';
@@ -115,9 +116,10 @@ export const recognizePrefix: Recognizer = (sample, stampOf) => {
     return stamp ? [text.slice(0, stamp.at)] : [];
   });
   const counts = new Map<string, number>();
+  const shapeFor = remembering((prefix) => (prefix.trim() === '' ? ` {1,${prefix.length}}` : shapeOf(prefix)));
   for (const prefix of prefixes) {
     if (prefix === '' || prefix.length > MAX_PREFIX_LENGTH) continue;
-    const shape = prefix.trim() === '' ? ` {1,${prefix.length}}` : shapeOf(prefix);
+    const shape = shapeFor(prefix.replaceAll(/\d+/g, '0'));
     counts.set(shape, (counts.get(shape) ?? 0) + 1);
   }
   const common = [...counts].filter(([, count]) => count >= LEAST_SHARE * prefixes.length).sort((a, b) => b[1] - a[1]);
