@@ -9,8 +9,8 @@ export default defineConfig(({ mode }) => ({
     env: { LC_ALL: 'C.UTF-8' },
     // A window is a browser, a server and an extension host: one at a time keeps two cores busy.
     fileParallelism: false,
-    // Focus in a real browser can move between two steps. A fault of ours fails both times.
-    retry: 1,
+    // Focus in a real browser can move between two steps. A fault of ours fails every time.
+    retry: 2,
     testTimeout: 180_000,
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 100 } },

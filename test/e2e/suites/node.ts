@@ -20,8 +20,8 @@ for (let n = 0; n < 10_000; n++) handle(n);
 
 export default suite(FILES, (code) => {
   async function expectLeakIn(name: string) {
-    // A second try finds the first one's file there, and writes `NAME-2.gcrun`.
-    await code.activeTab(new RegExp(`${name}(-2)?\\.gcrun · V8`)).waitFor({ timeout: 90_000 });
+    // A later try finds the first one's file there, and numbers its own.
+    await code.activeTab(new RegExp(`${name}(-\\d)?\\.gcrun · V8`)).waitFor({ timeout: 90_000 });
     const view = await code.drawn();
     await view.getByRole('status', { name: 'Verdict' }).getByText('leak.js:2').first().waitFor();
     await (await code.detail('Findings')).getByText('settings → _events.change → onChange → session').first().waitFor();
