@@ -38,6 +38,7 @@ function writeCache(script: vm.Script): void {
   }
 }
 
+// The build has escaped all that is not ASCII.
 const source = fs.readFileSync(bundle, 'latin1').replace(/^#!/, '//');
 const cachedData = readCache();
 const script = new vm.Script(`(function (module, exports, require, __filename, __dirname) {${source}\n})`, {

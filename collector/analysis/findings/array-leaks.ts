@@ -82,9 +82,11 @@ function goesOn(points: readonly Point[], end: number): boolean {
 export function leaksIntoArrays(run: Run): Symptom[] {
   const { allocations, retention, memory } = run;
   if (!isMeasured(run) || !allocations || !retention || !memory) return [];
+  const chains = chainsIn(allocations);
+  if (chains.length === 0) return [];
   const leftBytes = memory.allocatedBytes[afterCollections(memory).at(-1) ?? -1] as number | undefined;
   const endMs = Math.max(memory.timeMs.at(-1) ?? 0, allocations.timeMs.at(-1) ?? 0);
-  return chainsIn(allocations).flatMap((rows) => {
+  return chains.flatMap((rows) => {
     const site = allocations.site[rows[0]];
     if (!run.sites?.[site].file) return [];
     const { points, end } = pointsOf(allocations, rows, endMs);

@@ -95,7 +95,8 @@ export class Naming {
   private labelOf(from: number, edge: number): Omit<Link, 'type'> {
     const { graph } = this;
     const type = graph.edgeTypeOf(edge);
-    const name = graph.edgeNameOf(edge).slice(0, MAX_NAME_LENGTH);
+    const wholeName = graph.edgeNameOf(edge);
+    const name = wholeName.slice(0, MAX_NAME_LENGTH);
     if (type === 'context') return { kind: 'variable', name };
     if (type === 'property') {
       const isCode = this.inCode.has(graph.edgeName[edge]) || /^(?:#[\w$]+|__proto__|prototype)$/.test(name);
@@ -111,7 +112,7 @@ export class Naming {
     const exported = graph.nameOf(from) === 'system / Cell' && graph.names.get(graph.exportNames.get(from) ?? -1);
     const variable = exported || (type === 'hidden' && graph.isScope(from) && this.blockVariable(from, edge));
     if (variable) return { kind: 'variable', name: variable };
-    if (graph.edgeNameOf(edge).includes(WEAK_PAIR)) return { kind: 'inner', name: 'WeakMap value' };
+    if (wholeName.includes(WEAK_PAIR)) return { kind: 'inner', name: 'WeakMap value' };
     if (name === 'reactions_or_result') return { kind: 'inner', name: 'result' };
     if (graph.typeOf(from) === 'concatenated string') return AN_ENTRY;
     return type === 'internal' && /^[a-z_]+$/.test(name) ? { kind: 'inner', name } : AN_ENTRY;
