@@ -107,7 +107,7 @@ export class Heap {
     words[header + SERIAL_WORD] = this.lastSerial = serial;
     this.allocationClock[0] += sizeBytes;
     sites.bytes[site] += sizeBytes;
-    if (--sites.countdown[site] === 0) this.sample(ref, site);
+    if ((sites.countdown[site] = (sites.countdown[site] - 1) | 0) === 0) this.sample(ref, site);
     return ref;
   }
 

@@ -13,17 +13,20 @@ export class ShadowStack {
   length = 0;
   /** For a collector that scans the stack in slices: the entries below this one are scanned. Popping lowers it. */
   watermark = 0;
+  /** V8 folds this into the code, which it does not do with the length of `items`. */
+  private capacity = INITIAL_ENTRIES;
 
   /** Gives the entry's index. */
   push(ref: Ref): number {
-    const index = this.length++;
-    if (index === this.items.length) this.grow();
+    const index = this.length;
+    if (index === this.capacity) this.grow();
+    this.length = (index + 1) | 0;
     this.items[index] = ref | 0;
     return index;
   }
 
   pop(): Ref {
-    const index = --this.length;
+    const index = (this.length = (this.length - 1) | 0);
     if (index < this.watermark) this.watermark = index;
     return this.items[index];
   }
@@ -34,6 +37,7 @@ export class ShadowStack {
   }
 
   private grow(): void {
-    this.items = grown(this.items, this.length);
+    this.items = grown(this.items, this.length + 1);
+    this.capacity = this.items.length;
   }
 }

@@ -1,7 +1,7 @@
 /** The quad-colour collector: its parts put together, the two fast paths, and the allocator's slow path. */
 import type { SideTable } from '../../../run/inspection';
 import type { Collector, CollectorContext, Counter, Space } from '../../heap/collector';
-import { HEAP_START, NULL, type Ref, type SiteId } from '../../heap/layout';
+import { COLLECTOR_BYTE_MASK, HEAP_START, NULL, type Ref, type SiteId, WORD_SHIFT } from '../../heap/layout';
 import { outOfLine } from '../../heap/out-of-line';
 import { ArenaSpace } from '../../spaces/arenas/arena-space';
 import type { Pool } from '../../spaces/arenas/pool';
@@ -40,14 +40,12 @@ export class QuadCollector implements Collector {
   private readonly arenas: ArenaSpace;
   private readonly colors: Colors;
   private readonly words: Int32Array;
-  private readonly bytes: Uint8Array;
 
   constructor(context: CollectorContext, options: QuadOptions) {
     const parts = (this.parts = assemble(context, options));
     this.arenas = parts.arenas;
     this.colors = parts.colors;
     this.words = context.memory.words;
-    this.bytes = context.memory.bytes;
     this.spaces = [parts.arenas, parts.huge];
     this.counters = countersOf(parts);
     this.cycle = new Cycle(parts);
@@ -60,12 +58,13 @@ export class QuadCollector implements Collector {
   }
 
   allocate(blockBytes: number, slotCount: number): Ref {
-    return this.arenas.bump(blockBytes, slotCount) || this.allocateSlowly(blockBytes, slotCount);
+    return this.arenas.bump(blockBytes, slotCount) || this.allocateSlowly(blockBytes, slotCount) | 0;
   }
 
   store(object: Ref, slotWord: number, value: Ref, site: SiteId): void {
     this.words[slotWord] = value | 0;
-    if (this.bytes[object] !== this.colors.grayByte) this.parts.barrier.slowPath(object, slotWord, site);
+    if ((this.words[object >> WORD_SHIFT] & COLLECTOR_BYTE_MASK) === this.colors.grayByte) return;
+    this.parts.barrier.slowPath(object, slotWord, site);
   }
 
   collect(): void {

@@ -8,7 +8,10 @@ export function countersOf({ options, arenas, barrier, marker, generations }: Qu
     counters.push({ key, label, unit: 'count', read });
   };
   const { cards } = marker;
-  count('bumpAllocations', 'Bump allocations', () => arenas.totals.bumpAllocations);
+  count('bumpAllocations', 'Bump allocations', () => {
+    arenas.recordBlocks();
+    return arenas.totals.bumpAllocations;
+  });
   count('fitAllocations', 'Fit allocations', () => arenas.totals.fitAllocations);
   count('barrierSlowPaths', 'Barrier slow paths', () => barrier.slowPaths);
   count('majorCollections', 'Major collections', () => generations.majorCount);

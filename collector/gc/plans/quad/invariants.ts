@@ -39,6 +39,7 @@ class InvariantCheck {
 
   run(): void {
     const { arenas, huge, marker, barrier, context } = this.parts;
+    arenas.recordBlocks();
     for (const ref of [...marker.gray.entries(), ...marker.grayHuge.view(), ...barrier.buffer.view()]) {
       if (this.waiting.has(ref)) fail(`The object at ${ref} is on the gray stack twice.`);
       this.waiting.add(ref);

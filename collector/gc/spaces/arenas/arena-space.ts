@@ -50,11 +50,17 @@ export class ArenaSpace implements Space, ArenaParts {
     const { windows } = this;
     const lane = this.laneOf(blockBytes, slotCount);
     const ref = windows[lane];
-    if (blockBytes > windows[lane + 1] - ref) return NULL;
+    if (blockBytes > ((windows[lane + 1] - ref) | 0)) return NULL;
     windows[lane] = ref + blockBytes;
+    if (blockBytes <= this.classLimitBytes) return ref;
     this.bitmaps.startObject(ref);
     this.totals.bumpAllocations++;
     return ref;
+  }
+
+  /** Call it before reading the bitmaps, or the count of bump allocations, from outside. */
+  recordBlocks(): void {
+    for (const pool of this.pools) pool.region.record();
   }
 
   poolFor(blockBytes: number, slotCount: number): Pool {
@@ -119,6 +125,7 @@ export class ArenaSpace implements Space, ArenaParts {
   holds(ref: Ref): boolean {
     const arena = this.supply.find(ref);
     if (!arena || ref % CELL_BYTES !== 0) return false;
+    this.poolsByLane[arena.lane]?.region.record();
     return this.bitmaps.startsObject(ref) && (arena.isSwept || this.bitmaps.isMarked(ref));
   }
 
@@ -136,6 +143,7 @@ export class ArenaSpace implements Space, ArenaParts {
 
   forEachArena(visit: (arena: ArenaUsage) => void): void {
     const { bitmaps } = this;
+    this.recordBlocks();
     this.supply.forEach((arena) => {
       const { cursor, end } = this.openPartOf(arena);
       let freeBytes = end - cursor;
@@ -156,6 +164,7 @@ export class ArenaSpace implements Space, ArenaParts {
     const { bitmaps } = this;
     const arena = this.supply.find(address);
     if (!arena) return;
+    this.recordBlocks();
     const open = this.openPartOf(arena);
     for (let start = address + bitmaps.metadataBytes; start < arena.end;) {
       const end = bitmaps.blockEnd(start);

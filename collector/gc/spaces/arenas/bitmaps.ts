@@ -85,6 +85,21 @@ export class ArenaBitmaps {
     this.words[this.blockWord(address)] |= cellBit(address);
   }
 
+  /** Does that for a run of blocks of one size, a word at a time. There is at least one, of at most 32 cells. */
+  startObjects(start: Address, end: Address, blockBytes: number): void {
+    const { words } = this;
+    const stride = blockBytes >> CELL_SHIFT;
+    let pattern = 0;
+    for (let bit = 0; bit < CELLS_PER_WORD; bit += stride) pattern |= 1 << bit;
+    const lastWord = this.blockWord(end - blockBytes);
+    let starts = pattern << (start >> CELL_SHIFT);
+    for (let word = this.blockWord(start); word < lastWord; word++) {
+      words[word] |= starts;
+      starts = pattern << (stride - 1 - Math.clz32(starts));
+    }
+    words[lastWord] |= starts & ~(-2 << ((end - blockBytes) >> CELL_SHIFT));
+  }
+
   /** The cell's pair must be 00. */
   startHole(address: Address): void {
     this.mark(address);

@@ -22,7 +22,7 @@ export class HoleFinder {
   /** Densest first. */
   private readonly buckets = Array.from({ length: DENSITY_BUCKETS }, (): Arena[] => []);
   /** The waiting arena that is being searched. */
-  private current: Arena | undefined;
+  private current: Arena | undefined = undefined;
 
   constructor(
     private readonly parts: ArenaParts,

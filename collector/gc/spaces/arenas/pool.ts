@@ -37,7 +37,7 @@ export class Pool {
     classBytes: number,
   ) {
     this.bins = new Bins(parts.memory.meter);
-    this.region = new BumpRegion(parts, lane);
+    this.region = new BumpRegion(parts, lane, classBytes);
     this.bumpsEveryHole = classBytes > 0 && parts.policy.allocator !== 'fit';
     this.holes = new HoleFinder(parts, this.bins, this.bumpsEveryHole);
     this.bumpHoleBytes = classBytes || parts.policy.bumpHoleCells << CELL_SHIFT;

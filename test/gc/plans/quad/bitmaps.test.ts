@@ -45,6 +45,22 @@ describe('arena bitmaps', () => {
     expect(new ArenaBitmaps(new Int32Array(0), arenaBytes).metadataBytes).toBe(firstCell * 16);
   });
 
+  it('start a run of equal blocks as they would start each, and touch no other cell', () => {
+    const run = [
+      fc.integer({ min: 1, max: 70 }),
+      fc.integer({ min: 1, max: 32 }),
+      fc.integer({ min: 1, max: 100 }),
+    ] as const;
+    fc.assert(
+      fc.property(...run, (before, cells, count) => {
+        const { bitmaps, pairs } = arenaOf([['free', before]]);
+        const start = (FIRST_CELL + before) * 16;
+        bitmaps.startObjects(start, start + count * cells * 16, cells * 16);
+        expect(pairs()).toBe(arenaOf([['free', before], ...Array<Block>(count).fill(['white', cells])]).pairs());
+      }),
+    );
+  });
+
   it('sweep a word at a time to what a block-by-block sweep with coalescing gives', () => {
     const block = fc.tuple(
       fc.constantFrom('white', 'black', 'free'),
