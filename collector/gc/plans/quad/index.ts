@@ -74,6 +74,7 @@ export const quadPlans: readonly Plan[] = [
       generational: true,
       autoGenerational: true,
       majorEvery: 32,
+      markInOrder: true,
       leafArenas: true,
       lazyBins: true,
       lazySweep: true,

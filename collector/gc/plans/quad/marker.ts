@@ -32,6 +32,7 @@ export class Marker {
   private readonly bitmaps: ArenaBitmaps;
   private readonly arenaKinds: Uint8Array;
   private readonly slicesObjects: boolean;
+  private readonly followsMemory: boolean;
 
   constructor(
     { memory, sites }: CollectorContext,
@@ -46,6 +47,7 @@ export class Marker {
     this.bitmaps = bitmaps;
     this.arenaKinds = supply.kinds;
     this.slicesObjects = options.sliceObjects;
+    this.followsMemory = options.markInOrder;
     this.gray = options.grayQueue ? new GrayQueue(bitmaps.arenaShift) : new GrayStack();
     this.cards = options.cardMarking ? new DirtyCards(memory.buffer.byteLength, options.cardSize) : undefined;
   }
@@ -129,7 +131,13 @@ export class Marker {
       }
       bytes[ref] = cleanByte;
       const first = firstSlotWord(ref);
-      work += scanWork(this.scanWords(first, first + slotCount));
+      // The last child shaded is scanned next. Children that lie above their parent were mostly made first to last.
+      const step = this.followsMemory && slotCount > 1 && words[first] > ref ? -1 : 1;
+      for (let word = step > 0 ? first : first + slotCount - 1, left = slotCount; left > 0; left--, word += step) {
+        const target = words[word];
+        if (target >= HEAP_START) this.shade(target);
+      }
+      work += scanWork(slotCount);
     }
     if (work > runStart) sites.charge(runSite, work - runStart);
     return work;

@@ -97,6 +97,7 @@ export const QUAD_OPTIONS = {
     description: 'Size of the sequential store buffer.',
   },
   grayQueue: off('A gray stack for each arena, and a queue that gives the marker the arena with the largest.'),
+  markInOrder: off('The marker takes children in the order in which they lie in memory, which the caches can foresee.'),
   leafArenas: off('Objects without references get arenas of their own, and are marked without being read.'),
   lazyBins: off('Fill the free lists by short scans of the bitmaps when they run dry, not during the sweep.'),
   binScanWords: {

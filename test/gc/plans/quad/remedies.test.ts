@@ -51,6 +51,22 @@ describe('each remedy, alone', () => {
     expect(pauses.at(-1)?.kind).toBe('store buffer');
   });
 
+  it.each([
+    ['after', ['second', 'first']],
+    ['before', ['second', 'second']],
+  ])('markInOrder goes on with the nearer of two children made %s their parent', (when, expected) => {
+    const next = offAndOn({}, { markInOrder: true }, ({ heap, node, parts }) => {
+      const made = [node(), node(), node()];
+      const [parent, first, second] = when === 'after' ? made : [made[2], made[0], made[1]];
+      heap.store(parent, 0, first, 0);
+      heap.store(parent, 1, second, 0);
+      parts.marker.shade(parent);
+      parts.marker.drain(1);
+      return { [first]: 'first', [second]: 'second' }[parts.marker.gray.pop()];
+    });
+    expect(next).toEqual(expected);
+  });
+
   it('leafArenas marks leaves without scanning them', () => {
     const markWork = offAndOn({}, { leafArenas: true }, ({ heap, work }) => {
       for (let i = 0; i < 100; i++) heap.push(heap.allocate(24, 0, 0));
