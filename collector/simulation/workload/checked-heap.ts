@@ -2,9 +2,9 @@
 import { inspect } from 'node:util';
 import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
 import type { Heap } from '../../gc/heap/heap';
-import { dataOffsetFor, MAX_OBJECT_BYTES, MAX_SLOTS, NULL, type SiteId, slotCountOf } from '../../gc/heap/layout';
-import { UNKNOWN_SITE } from '../../gc/heap/sites';
+import { dataOffsetFor, MAX_OBJECT_BYTES, MAX_SLOTS, NULL, slotCountOf } from '../../gc/heap/layout';
 import { InputError } from '../../run/errors';
+import { Caller } from './caller';
 import { DirectHeap } from './direct-heap';
 import { Handles } from './handles';
 
@@ -63,21 +63,25 @@ class OpenEntries {
 
 /** As in `DirectHeap`, the frequent operations are closures. */
 export class CheckedHeap implements WorkloadHeap {
-  /** The site of the call about to be made, which instrumented code sets. */
-  site: SiteId = UNKNOWN_SITE;
+  private readonly relay = new Caller();
   private readonly direct: DirectHeap;
   private readonly handles: Handles;
   private readonly roots = new OpenEntries('root');
   private readonly weaks = new OpenEntries('weak reference');
 
-  constructor(private readonly heap: Heap) {
-    this.direct = new DirectHeap(heap);
+  constructor(
+    private readonly heap: Heap,
+    private readonly caller = new Caller(),
+  ) {
+    this.direct = new DirectHeap(heap, this.relay);
     this.handles = new Handles(heap);
   }
 
   readonly allocate = (slots: number, dataBytes = 0): Ref => {
     if ((slots & SMALL_MASK) !== slots || (dataBytes & SMALL_MASK) !== dataBytes) checkShape(slots, dataBytes);
-    return this.handles.born(this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots | 0, this.takeSite())) as Ref;
+    return this.handles.born(
+      this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots | 0, this.caller.takeSite()),
+    ) as Ref;
   };
 
   allocatePrebuilt(slots: number, dataBytes = 0): Ref {
@@ -107,7 +111,12 @@ export class CheckedHeap implements WorkloadHeap {
   readonly store = (object: Ref, slot: number, value: Ref): void => {
     const { heap, handles } = this;
     const ref = handles.object(object);
-    heap.store(ref, checkIndex('Slot', slot, slotCountOf(heap.words, ref)), handles.value(value), this.takeSite());
+    heap.store(
+      ref,
+      checkIndex('Slot', slot, slotCountOf(heap.words, ref)),
+      handles.value(value),
+      this.caller.takeSite(),
+    );
   };
 
   readonly slotCount = (object: Ref): number => this.direct.slotCount(this.object(object));
@@ -198,15 +207,8 @@ export class CheckedHeap implements WorkloadHeap {
     this.direct.phase(name === null ? null : checkType(name, 'string'));
   }
 
-  /** Uses up the site, so that a call that was not instrumented is not blamed on the one before. */
-  private takeSite(): SiteId {
-    const { site } = this;
-    this.site = UNKNOWN_SITE;
-    return site;
-  }
-
   private atSite(): DirectHeap {
-    this.direct.site = this.takeSite();
+    this.relay.site = this.caller.takeSite();
     return this.direct;
   }
 

@@ -1,17 +1,9 @@
 /** The workload API straight onto the heap, with no checks: a reference is an address. For the built-in workloads. */
 import type { Heap as WorkloadHeap, Ref } from 'gclens/workload';
 import type { Heap } from '../../gc/heap/heap';
-import {
-  dataOffsetFor,
-  HEADER_BYTES,
-  MAX_OBJECT_BYTES,
-  MAX_SLOTS,
-  type SiteId,
-  sizeOf,
-  slotCountOf,
-} from '../../gc/heap/layout';
-import { UNKNOWN_SITE } from '../../gc/heap/sites';
+import { dataOffsetFor, HEADER_BYTES, MAX_OBJECT_BYTES, MAX_SLOTS, sizeOf, slotCountOf } from '../../gc/heap/layout';
 import { InputError } from '../../run/errors';
+import type { Caller } from './caller';
 
 const NUMBER_BOX_BYTES = HEADER_BYTES + Float64Array.BYTES_PER_ELEMENT;
 const LAST_ASCII = 0x7f;
@@ -27,23 +19,23 @@ function tooLarge(): InputError {
  * constant, and so with the heap, the collector and their typed arrays: no chain of loads is left on a fast path.
  */
 export class DirectHeap implements WorkloadHeap {
-  /** The site of the call about to be made, which instrumented code sets. */
-  site: SiteId = UNKNOWN_SITE;
-
-  constructor(private readonly heap: Heap) {}
+  constructor(
+    private readonly heap: Heap,
+    private readonly caller: Caller,
+  ) {}
 
   readonly allocate = (slots: number, dataBytes = 0): Ref => {
     // The one check: an argument such as gcbench's `array` must not overflow the address arithmetic.
     if (slots > MAX_SLOTS || dataBytes > MAX_OBJECT_BYTES) throw tooLarge();
-    return this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
+    return this.heap.allocate(dataOffsetFor(slots) + dataBytes, slots, this.caller.site) as Ref;
   };
 
   allocatePrebuilt(slots: number, dataBytes = 0): Ref {
-    return this.heap.allocatePrebuilt(dataOffsetFor(slots) + dataBytes, slots, this.site) as Ref;
+    return this.heap.allocatePrebuilt(dataOffsetFor(slots) + dataBytes, slots, this.caller.site) as Ref;
   }
 
   readonly boxNumber = (value: number): Ref => {
-    const box = this.heap.allocate(NUMBER_BOX_BYTES, 0, this.site);
+    const box = this.heap.allocate(NUMBER_BOX_BYTES, 0, this.caller.site);
     this.heap.writeFloat(box, 0, value);
     return box as Ref;
   };
@@ -54,7 +46,7 @@ export class DirectHeap implements WorkloadHeap {
     const { heap } = this;
     const length = Buffer.byteLength(text);
     const encoded = length === text.length ? undefined : Buffer.from(text);
-    const box = heap.allocate(HEADER_BYTES + length, 0, this.site);
+    const box = heap.allocate(HEADER_BYTES + length, 0, this.caller.site);
     for (let i = 0; i < length; i++) heap.writeByte(box, i, encoded ? encoded[i] : text.charCodeAt(i));
     return box as Ref;
   };
@@ -74,7 +66,8 @@ export class DirectHeap implements WorkloadHeap {
 
   readonly load = (object: Ref, slot: number): Ref => this.heap.load(object, slot) as Ref;
 
-  readonly store = (object: Ref, slot: number, value: Ref): void => this.heap.store(object, slot, value, this.site);
+  readonly store = (object: Ref, slot: number, value: Ref): void =>
+    this.heap.store(object, slot, value, this.caller.site);
 
   readonly slotCount = (object: Ref): number => slotCountOf(this.heap.words, object);
 
@@ -125,7 +118,7 @@ export class DirectHeap implements WorkloadHeap {
   }
 
   collect(): void {
-    this.heap.collect(this.site);
+    this.heap.collect(this.caller.site);
   }
 
   phase(name: string | null): void {

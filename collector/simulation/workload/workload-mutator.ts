@@ -1,10 +1,11 @@
 /** A `*.workload.ts` or `.js` file as a mutator. */
 import { inspect } from 'node:util';
-import type { Args, Workload } from 'gclens/workload';
+import type { Args, Heap as WorkloadHeap, Workload } from 'gclens/workload';
 import type { Heap } from '../../gc/heap/heap';
 import { InputError, UsageError } from '../../run/errors';
 import type { OptionValue, OptionValues } from '../../run/options';
 import type { Mutator, MutatorHost } from '../mutator';
+import { Caller } from './caller';
 import { CheckedHeap } from './checked-heap';
 import { DirectHeap } from './direct-heap';
 import { widenInlining } from './inlining';
@@ -85,9 +86,11 @@ export class WorkloadMutator implements Mutator {
   ) {}
 
   async run(heap: Heap, host: MutatorHost): Promise<unknown> {
-    const api = this.builtIn ? new DirectHeap(heap) : new CheckedHeap(heap);
+    const caller = new Caller();
+    // V8 takes what a prototype holds for a constant, where it would load and check an object's own closure at each call.
+    const api = Object.create(new (this.builtIn ? DirectHeap : CheckedHeap)(heap, caller)) as WorkloadHeap;
     const at = (site: number, value: unknown): unknown => {
-      api.site = site;
+      caller.site = site;
       return value;
     };
     const modules = new WorkloadModules(heap.sites, at, host.print);
