@@ -15,7 +15,7 @@ import { RunListener } from './listening/run-listener';
 import type { MutatorSource } from './mutator';
 import type { MutatorHost } from './mutator';
 import { TraceRecorder } from './replay/trace-recorder';
-import { warmUp } from './warm-up';
+import { warmedUp } from './warm-up';
 
 const MAX_MESSAGES = 200;
 
@@ -53,10 +53,10 @@ class Simulation {
       afterPause: () => this.verifier?.afterPause(),
       tick: () => hooks.tick?.(this.heap.lastSerial, soFar),
     });
-    const heap = (this.heap = new HeapClass(plan, options, this.listener));
-    // Only now: making the real heap changes the shapes of objects, which would undo the compiling.
+    const makeHeap = (): Heap => new HeapClass(plan, options, this.listener);
     // A user's file is evaluated anew for each heap, so a scratch heap would warm none of its code.
-    if (!options.cacheClock && !plan.file) warmUp(HeapClass, plan, options);
+    const heap = (this.heap =
+      options.cacheClock || plan.file ? makeHeap() : warmedUp(HeapClass, plan, options, makeHeap));
     if (!(heap instanceof ObservedHeap)) return;
     if (request.verify) heap.observers.push((this.verifier = new Verifier(heap)));
     if (request.recordTo !== undefined)

@@ -1,48 +1,126 @@
-/** Runs a collector on a small scratch heap, so that the first measured pauses are not those of the interpreter. */
+/**
+ * Runs a collector on small scratch heaps, so that the pauses measured afterwards are not those of the interpreter.
+ * V8 throws compiled code away at the first case that it has not seen, so the rehearsal has some of everything.
+ */
+import { SILENT } from '../gc/heap/events';
 import type { Heap } from '../gc/heap/heap';
-import { NULL } from '../gc/heap/layout';
+import { NULL, type Ref, type SiteId, slotCountOf } from '../gc/heap/layout';
 import type { Plan } from '../gc/heap/plan';
+import type { WeakTable } from '../gc/heap/weak-table';
 import type { OptionValues } from '../run/options';
 import { KB, MB } from '../run/units';
-import { RunListener } from './listening/run-listener';
 
 const HEAP_BYTES = 256 * KB;
-const ALLOCATIONS = 25_000;
-/** Sampling is off the clocks, and needs only to have been seen. */
-const SAMPLED_ALLOCATIONS = 100;
-const OBJECT_BYTES = 32;
-/** Enough lists, each dropped often enough, that some objects grow old and die there. */
-const LISTS = 61;
-const LIST_LENGTH = 37;
-const RARE_EVERY = 50;
-const LARGE_SLOTS = 5000;
+/** Reserving more would set off a collection of the host's. */
+const LIMIT_BYTES = 8 * MB;
+const FIRST_ROUNDS = 24;
+const SECOND_ROUNDS = 200;
+const LISTS = 31;
+const LIST_LENGTH = 64;
+const NODE_BYTES = 32;
+/** What each round adds beside its list, in turn: slots, and bytes. */
+const SHAPES = [
+  [0, 24],
+  [400, 0],
+  [3, 200],
+  [0, 600],
+  [5000, 0],
+  [1, 48],
+  [0, 20 * KB],
+] as const;
+const KEPT_SHAPES = 5;
+
+class Rehearsal {
+  private readonly sites: SiteId[];
+  private readonly lists: number;
+  private readonly others: number;
+  private readonly roots: number[] = [];
+  private readonly weaks: number[] = [];
+  private readonly tracker: WeakTable;
+
+  constructor(private readonly heap: Heap) {
+    this.sites = [0, heap.sites.declare({ file: null, line: null, function: null })];
+    this.tracker = heap.createTracker((entry, survived) => void (survived || this.tracker.remove(entry)));
+    this.lists = heap.push(heap.allocate(0, LISTS, 0));
+    this.others = heap.push(heap.allocate(0, KEPT_SHAPES, 0));
+  }
+
+  play(rounds: number): void {
+    for (let round = 0; round < rounds; round++) {
+      this.replaceList(round % LISTS);
+      this.replaceOther(round);
+      this.replaceEntries(round % LISTS);
+      if (round !== FIRST_ROUNDS >> 1) continue;
+      this.heap.collect();
+      // Sampling is off the clocks, and needs only to have been seen.
+      this.heap.sites.countdown.fill(rounds * LIST_LENGTH);
+    }
+  }
+
+  /** Its nodes wait on the stack, and point both ways, so that some of the garbage is cyclic. */
+  private replaceList(list: number): void {
+    const { heap, sites } = this;
+    for (let node = 0; node < LIST_LENGTH; node++) heap.push(heap.allocate(NODE_BYTES, 2, sites[(node >> 1) & 1]));
+    let head = NULL;
+    for (let node = 0; node < LIST_LENGTH; node++) {
+      const next = heap.pop();
+      heap.store(next, 0, head, 0);
+      if (node === 1) heap.store(head, 1, next, 0);
+      head = next;
+    }
+    heap.store(heap.getStack(this.lists), list, head, 0);
+  }
+
+  private replaceOther(round: number): void {
+    const { heap } = this;
+    const [slots, bytes] = SHAPES[round % SHAPES.length];
+    const other = heap.allocate(bytes, slots, this.sites[round & 1]);
+    this.tracker.add(other);
+    const others = heap.getStack(this.others);
+    heap.store(others, round % KEPT_SHAPES, other, 0);
+    for (let kept = 0; kept < KEPT_SHAPES; kept++) this.storeInto(heap.load(others, kept), round);
+  }
+
+  private storeInto(object: Ref, round: number): void {
+    const { heap } = this;
+    const slots = object === NULL ? 0 : slotCountOf(heap.words, object);
+    if (slots > 0) heap.store(object, round % slots, heap.load(heap.getStack(this.lists), round % LISTS), 0);
+  }
+
+  private replaceEntries(list: number): void {
+    const { heap, roots, weaks } = this;
+    const head = heap.load(heap.getStack(this.lists), list);
+    if (roots.push(heap.addRoot(head)) > KEPT_SHAPES) heap.removeRoot(roots.shift() as number);
+    for (let node = head; node !== NULL; node = heap.load(node, 0)) weaks.push(heap.addWeak(node));
+    for (const weak of weaks.splice(0, weaks.length - 2 * LISTS * LIST_LENGTH)) heap.removeWeak(weak);
+  }
+}
 
 /** The scratch heaps stay alive, because V8 throws compiled code away when an object that it has built in dies. */
-const warm = new Map<Plan, Heap>();
+const scratchHeaps = new Map<Plan, Heap[]>();
 
-export function warmUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues): void {
-  if (warm.has(plan)) return;
-  const listener = new RunListener({ withoutCells: true });
-  const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: 64 * MB };
-  const heap = new HeapClass(plan, small, listener);
-  warm.set(plan, heap);
+function rehearse(HeapClass: typeof Heap, plan: Plan, options: OptionValues, rounds: number): Heap {
+  const dropCharges = ({ charged, pauseWork } = heap.sites): void => {
+    while (charged.length > 0) pauseWork[charged.pop()] = 0;
+  };
+  const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: LIMIT_BYTES };
+  const heap: Heap = new HeapClass(plan, small, { ...SILENT, pauseEnded: dropCharges });
   try {
-    listener.start(heap);
-    const lists = heap.push(heap.allocate(0, LISTS, 0));
-    const large = heap.push(NULL);
-    for (let i = 0; i < ALLOCATIONS; i++) {
-      if (i === SAMPLED_ALLOCATIONS) heap.sites.countdown[0] = 2 * ALLOCATIONS;
-      const list = Math.floor(i / LIST_LENGTH) % LISTS;
-      const node = heap.allocate(OBJECT_BYTES, 2, 0);
-      heap.store(node, 0, i % LIST_LENGTH === 0 ? NULL : heap.load(heap.getStack(lists), list), 0);
-      heap.store(heap.getStack(lists), list, node, 0);
-      // V8 throws compiled code away at the first case that it has not seen.
-      if (i % RARE_EVERY === 0) heap.addWeak(node);
-      if (i % (RARE_EVERY * RARE_EVERY) === 0) heap.setStack(large, heap.allocate(0, LARGE_SLOTS, 0));
-      if (i % RARE_EVERY === 1) heap.store(heap.getStack(large), i % LARGE_SLOTS, heap.allocate(OBJECT_BYTES, 0, 0), 0);
-    }
-    heap.collect();
+    new Rehearsal(heap).play(rounds);
   } finally {
     heap.dispose();
   }
+  return heap;
+}
+
+/**
+ * The real heap is made between two rehearsals. The first settles the shapes of the collector's objects, and the second,
+ * which compiles the code, meets other closures than the first, as the real heap's will be.
+ */
+export function warmedUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues, makeReal: () => Heap): Heap {
+  if (scratchHeaps.has(plan)) return makeReal();
+  const first = rehearse(HeapClass, plan, options, FIRST_ROUNDS);
+  const real = makeReal();
+  scratchHeaps.set(plan, [first, rehearse(HeapClass, plan, options, SECOND_ROUNDS)]);
+  return real;
 }

@@ -28,7 +28,7 @@ export class WeakTable extends RefTable implements WeakUpdate {
   private readonly addedAfter = new IntStack();
   private updateCount = 0;
   /** Of the update under way. */
-  private relocate: Relocate | undefined;
+  private relocate: Relocate | undefined = undefined;
   private scope: WeakScope = 'all';
   private next = 0;
   private end = 0;

@@ -3,6 +3,7 @@
  * the time between pauses. Invariant: each unit on the meter is booked once.
  */
 import type { CollectorEvents } from './events';
+import { outOfLine } from './out-of-line';
 import { PRICE, type WorkMeter } from './work';
 
 export class WorkLedger implements CollectorEvents {
@@ -23,35 +24,41 @@ export class WorkLedger implements CollectorEvents {
   pauseStarted(kind: string): void {
     this.reading = this.meter.total;
     this.fixedWork += PRICE.pause;
-    this.listener.pauseStarted(kind);
+    this.tell('pauseStarted', kind);
   }
 
   phaseEnded(phase: string, work: number): void {
     const metered = this.meter.total - this.reading;
     this.reading += metered;
     this.bookedToPhases += metered;
-    this.listener.phaseEnded(phase, work + metered);
+    this.tell('phaseEnded', phase, work + metered);
   }
 
   pauseEnded(): void {
-    this.listener.pauseEnded();
+    this.tell('pauseEnded');
   }
 
   concurrentStarted(): void {
     this.reading = this.meter.total;
-    this.listener.concurrentStarted();
+    this.tell('concurrentStarted');
   }
 
   concurrentEnded(): void {
-    this.listener.concurrentEnded();
+    this.tell('concurrentEnded');
   }
 
   sweepStarting(): void {
     this.fixedWork += PRICE.collection;
-    this.listener.sweepStarting();
+    this.tell('sweepStarting');
   }
 
   sweepFinished(): void {
-    this.listener.sweepFinished();
+    this.tell('sweepFinished');
   }
+
+  /** A listener compiled into the collector would take the collector's code with it whenever its own was thrown away. */
+  private readonly tell = outOfLine(
+    <Event extends keyof CollectorEvents>(event: Event, ...details: Parameters<CollectorEvents[Event]>): void =>
+      Reflect.apply(this.listener[event], this.listener, details),
+  );
 }

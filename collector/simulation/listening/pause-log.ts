@@ -54,7 +54,7 @@ export class PauseLog {
   readonly siteWork = new Column();
   private readonly pauses = new Intervals();
   private readonly concurrent = new Intervals();
-  private current: Intervals | undefined;
+  private current: Intervals | undefined = undefined;
   private readonly kindNames: string[] = [];
   private readonly kind = new Column();
   private readonly triggerSite = new Column();

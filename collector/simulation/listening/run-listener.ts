@@ -50,10 +50,10 @@ export class RunListener implements HeapListener {
   private siteLog!: SiteLog;
   private readonly utilization = new Mean();
   private readonly phases: NamedPhase[] = [];
-  private openPhase: Omit<NamedPhase, 'end'> | undefined;
+  private openPhase: Omit<NamedPhase, 'end'> | undefined = undefined;
   /** The measurements as the mutator left them. Once they are set, the collector's events count for nothing. */
-  private ended: Measurements | undefined;
-  private census: Census | undefined;
+  private ended: Measurements | undefined = undefined;
+  private census: Census | undefined = undefined;
   private retention: readonly Retention[] = [];
   /** The clocks are waiting for the first allocation or pause. */
   private waiting = false;

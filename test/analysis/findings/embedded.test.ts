@@ -9,7 +9,9 @@ import { workloadFile } from '../../support/run';
 import { scratch } from '../../support/scratch';
 
 // These findings rest on work and bytes, which no warm-up changes.
-vi.mock('../../../collector/simulation/warm-up');
+vi.mock('../../../collector/simulation/warm-up', () => ({
+  warmedUp: (_class, _plan, _options, makeReal) => makeReal(),
+}));
 
 const fixture = (name: string) => packageFile(`test/fixtures/workloads/${name}.workload.ts`);
 

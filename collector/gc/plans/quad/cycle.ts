@@ -41,7 +41,7 @@ export class Cycle {
   /** Of the marking under way or last ended, and of the last major one. */
   markWork = 0;
   lastMajorWork = 0;
-  private weaks: WeakUpdate | undefined;
+  private weaks: WeakUpdate | undefined = undefined;
   private readonly events: CollectorEvents;
   private readonly survivorOrNull: Relocate;
 
