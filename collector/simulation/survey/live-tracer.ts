@@ -11,9 +11,11 @@ import {
   sizeOf,
   slotCountOf,
 } from '../../gc/heap/layout';
+import { outOfLine } from '../../gc/heap/out-of-line';
 
 /** A word of marks covers 32 cells. */
 const MARK_WORD_SHIFT = CELL_SHIFT + 5;
+const OBJECTS_A_CALL = 256;
 
 export class LiveTracer {
   /** A bit a cell, all clear between traces. The host backs only the pages that are touched. */
@@ -32,28 +34,42 @@ export class LiveTracer {
       return ref;
     });
     let highest = NULL;
-    while (gray.length > 0) highest = Math.max(highest, this.follow(gray.pop(), bySite));
+    while (gray.length > 0) highest = Math.max(highest, this.followSome(bySite));
     marks.fill(0, 0, (highest >> MARK_WORD_SHIFT) + 1);
     return bySite;
   }
 
-  /** Goes from each object to its last unmarked child, and leaves the others gray. Gives the highest address passed. */
-  private follow(start: Ref, bySite: Float64Array): Ref {
+  /**
+   * Goes from each object to its nearest unmarked child, and leaves the others gray: the caches can foresee a walk through
+   * memory. Gives the highest address passed. It is a closure that returns often, so that V8 soon compiles it whole,
+   * with the arrays as constants.
+   */
+  private readonly followSome = outOfLine((bySite: Float64Array): Ref => {
+    const { gray } = this;
     const { words } = this.heap;
     let highest = NULL;
-    for (let object = start, child = NULL; object !== NULL; object = child, child = NULL) {
+    let object = NULL;
+    for (let left = OBJECTS_A_CALL; left > 0 && (object !== NULL || gray.length > 0); left--) {
+      if (object === NULL) object = gray.pop();
       if (object > highest) highest = object;
       bySite[siteOf(words, object)] += sizeOf(words, object);
       const first = firstSlotWord(object);
-      for (let word = first, end = first + slotCountOf(words, object); word < end; word++) {
+      let child = NULL;
+      for (let word = first, end = (first + slotCountOf(words, object)) | 0; word < end; word++) {
         const target = words[word];
         if (target < HEAP_START || !this.mark(target)) continue;
-        if (child !== NULL) this.gray.push(child);
-        child = target;
+        if (child === NULL) child = target;
+        else if (Math.abs(target - object) > Math.abs(child - object)) gray.push(target);
+        else {
+          gray.push(child);
+          child = target;
+        }
       }
+      object = child;
     }
+    if (object !== NULL) gray.push(object);
     return highest;
-  }
+  });
 
   /** Returns whether the object was unmarked until now. */
   private mark(ref: Ref): boolean {
