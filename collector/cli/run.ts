@@ -9,7 +9,6 @@ import { formatShare } from '../run/format';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
 import { builtinWorkloads } from '../simulation/workload/builtins';
-import { allowWideInlining } from '../simulation/workload/inlining';
 import { formatRun } from './format-run';
 import { addInputFlags, filesOf, type InputFlags, inputRequest } from './input-flags';
 import { interruptibly } from './interruption';
@@ -47,7 +46,6 @@ async function runAndReport(request: RunRequest, flags: Flags): Promise<void> {
   const inputs = [...filesOf(request), request.collector];
   const recordTo = flags.record === undefined ? undefined : outputPath(flags.record, inputs);
   const out = flags.out === undefined ? undefined : outputPath(flags.out, [...inputs, recordTo]);
-  allowWideInlining();
   const withoutCells = out === undefined || undefined;
   const run = await runInTerminal({ ...request, recordTo, withoutCells }, flags.json ? process.stderr : process.stdout);
   if (flags.json) printJson(summarize(run));

@@ -13,19 +13,37 @@ export interface WorkerListener {
   ended(cause: Error): void;
 }
 
-export function spawnWorker(job: Job, listener: WorkerListener): Worker {
-  const worker = new Worker(packageFile('dist/worker.js'), {
-    workerData: job,
-    transferList: job.type === 'step' ? [job.port] : [],
+let spare: Worker | undefined;
+
+function newWorker(): Worker {
+  return new Worker(packageFile('dist/worker.js'), {
     resourceLimits: { stackSizeMb: STACK_MB },
     // A program that writes straight to standard output must not spoil the caller's JSON.
     stdout: true,
   });
+}
+
+/** Lets the next job's worker load while this thread is busy. Until it has a job, it keeps no process alive. */
+export function startSpareWorker(): void {
+  spare ??= newWorker();
+  spare.unref();
+}
+
+export function spawnWorker(job: Job, listener: WorkerListener): Worker {
+  const worker = spare ?? newWorker();
+  spare = undefined;
+  worker.ref();
   let cause =
     'The program ended before its run was over: it called process.exit, or waits for something that never comes.';
   worker.stdout.setEncoding('utf8').on('data', (text: string) => listener.message({ type: 'output', text }));
   worker.on('message', listener.message);
   worker.on('error', (error) => (cause = `The run's thread failed: ${error.message}`));
   worker.on('exit', () => listener.ended(new InputError(cause, { file: job.request.input })));
+  try {
+    worker.postMessage(job, job.type === 'step' ? [job.port] : []);
+  } catch (error) {
+    void worker.removeAllListeners().terminate();
+    throw error;
+  }
   return worker;
 }

@@ -1,5 +1,5 @@
 /** The engine's worker. It does one job, so that its call sites see one collector and stay monomorphic. */
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { InputError } from '../run/errors';
 import { toFailure } from '../run/failures';
 import { locateInStack } from '../simulation/workload/modules';
@@ -62,11 +62,13 @@ async function perform(job: Job): Promise<void> {
   post({ type: 'conform', conformance: conform(job.request, (progress) => post({ type: 'progress', progress })) });
 }
 
-const job = workerData as Job;
 const fail = (error: unknown): void => report({ type: 'failed', failure: toFailure(error) });
-// Only a workload's own timers and promises can end up here.
-process.on('uncaughtException', (error) => {
-  const file = job.request.input;
-  fail(new InputError(describeThrown(error), locateInStack(error, [file]) ?? { file }));
+
+parentPort?.once('message', (job: Job) => {
+  // Only a workload's own timers and promises can end up here.
+  process.on('uncaughtException', (error) => {
+    const file = job.request.input;
+    fail(new InputError(describeThrown(error), locateInStack(error, [file]) ?? { file }));
+  });
+  perform(job).catch(fail);
 });
-perform(job).catch(fail);
