@@ -10,11 +10,13 @@ import type { WeakTable } from '../gc/heap/weak-table';
 import type { OptionValues } from '../run/options';
 import { KB, MB } from '../run/units';
 
-const HEAP_BYTES = 256 * KB;
+const HEAP_BYTES = 128 * KB;
 /** Reserving more would set off a collection of the host's. */
 const LIMIT_BYTES = 8 * MB;
-const FIRST_ROUNDS = 24;
-const SECOND_ROUNDS = 200;
+const FIRST_ROUNDS = 16;
+const SECOND_ROUNDS = 96;
+/** Explicit collections are the cheapest way to make the collector's loops hot. */
+const ROUNDS_A_COLLECTION = 12;
 const LISTS = 31;
 const LIST_LENGTH = 64;
 const NODE_BYTES = 32;
@@ -29,6 +31,7 @@ const SHAPES = [
   [0, 20 * KB],
 ] as const;
 const KEPT_SHAPES = 5;
+const WEAKS_A_ROUND = 12;
 
 class Rehearsal {
   private readonly sites: SiteId[];
@@ -50,7 +53,7 @@ class Rehearsal {
       this.replaceList(round % LISTS);
       this.replaceOther(round);
       this.replaceEntries(round % LISTS);
-      if (round !== FIRST_ROUNDS >> 1) continue;
+      if ((round + 1) % ROUNDS_A_COLLECTION !== 0) continue;
       this.heap.collect();
       // Sampling is off the clocks, and needs only to have been seen.
       this.heap.sites.countdown.fill(rounds * LIST_LENGTH);
@@ -91,8 +94,8 @@ class Rehearsal {
     const { heap, roots, weaks } = this;
     const head = heap.load(heap.getStack(this.lists), list);
     if (roots.push(heap.addRoot(head)) > KEPT_SHAPES) heap.removeRoot(roots.shift() as number);
-    for (let node = head; node !== NULL; node = heap.load(node, 0)) weaks.push(heap.addWeak(node));
-    for (const weak of weaks.splice(0, weaks.length - 2 * LISTS * LIST_LENGTH)) heap.removeWeak(weak);
+    for (let i = 0; i < WEAKS_A_ROUND; i++) weaks.push(heap.addWeak(head));
+    heap.removeWeak(weaks.shift() as number);
   }
 }
 
