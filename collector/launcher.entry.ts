@@ -7,8 +7,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import vm from 'node:vm';
-import { threadId } from 'node:worker_threads';
+import { isMainThread, threadId } from 'node:worker_threads';
+import { startSpareWorker } from './engine/spawn';
 import { packageFile } from './package-file';
+import { allowWideInlining } from './simulation/workload/inlining';
+
+// These commands need one worker, which takes longer to load than the command line does.
+if (isMainThread && ['run', 'analyze'].includes(process.argv[2])) {
+  allowWideInlining();
+  startSpareWorker();
+}
 
 const bundle = __filename.replace(/js$/, 'bundle.js');
 const cacheFile = packageFile(`.cache/${path.basename(bundle)}-${process.versions.v8}-${process.arch}`);

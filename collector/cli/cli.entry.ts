@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 /** The `gclens` command. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage. */
-import './head-start';
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json';
 import { UsageError } from '../run/errors';

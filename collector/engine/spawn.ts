@@ -13,7 +13,8 @@ export interface WorkerListener {
   ended(cause: Error): void;
 }
 
-let spare: Worker | undefined;
+/** The launcher leaves the spare worker for another bundle, which has its own copy of this module. */
+const shelf = globalThis as { gclensSpareWorker?: Worker };
 
 function newWorker(): Worker {
   return new Worker(packageFile('dist/worker.js'), {
@@ -25,13 +26,12 @@ function newWorker(): Worker {
 
 /** Lets the next job's worker load while this thread is busy. Until it has a job, it keeps no process alive. */
 export function startSpareWorker(): void {
-  spare ??= newWorker();
-  spare.unref();
+  (shelf.gclensSpareWorker = newWorker()).unref();
 }
 
 export function spawnWorker(job: Job, listener: WorkerListener): Worker {
-  const worker = spare ?? newWorker();
-  spare = undefined;
+  const worker = shelf.gclensSpareWorker ?? newWorker();
+  delete shelf.gclensSpareWorker;
   worker.ref();
   let cause =
     'The program ended before its run was over: it called process.exit, or waits for something that never comes.';

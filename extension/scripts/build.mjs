@@ -40,8 +40,8 @@ const results = await Promise.all([
     platform: 'node',
     target: 'node20',
     external: ['vscode'],
-    // Its main file hides its requires from bundlers.
-    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
+    // The main file of the first hides its requires from bundlers, and that of the second is slow to load.
+    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js', sucrase: 'sucrase/dist/esm/index.js' },
     // Folds the layout's constants into the hot paths, which keeps those within V8's inlining budget.
     minifySyntax: true,
   }),

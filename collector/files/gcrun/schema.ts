@@ -1,5 +1,6 @@
 /** What a saved Run must look like. Files are not trusted: whatever passes here is safe for every view to walk. */
 import * as v from 'valibot';
+import { array, looseObject as object, nullable, optional } from 'valibot';
 import { COST_UNITS, FINDING_KINDS, SEVERITIES } from '../../run/finding';
 import { TRACK_ROLES } from '../../run/pauses';
 import { BASES, type Run } from '../../run/run';
@@ -14,7 +15,6 @@ const i32 = v.instance(Int32Array);
 const texts = v.array(text);
 const numbers = v.array(number);
 const values = v.record(text, v.union([v.number(), v.boolean(), text]));
-const { array, looseObject: object, nullable, optional } = v;
 
 /** The same schema under each of these keys. */
 function each<Key extends string, Schema extends v.GenericSchema>(schema: Schema, ...keys: Key[]): Record<Key, Schema> {

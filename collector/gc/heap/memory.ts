@@ -14,6 +14,8 @@ const ADDRESS_SPACE_BYTES = 2 * GB - MB;
 export const MAX_HEAP_LIMIT_BYTES = 2000 * MB;
 /** Room for alignment gaps, on top of a second helping of the limit for fragmentation. */
 const SLACK_BYTES = 4 * MB;
+/** A buffer of nearly 2 GB makes V8 stop for a full collection of its own, which the default limit need not cost. */
+const MAX_SECOND_HELPING_BYTES = 960 * MB;
 /** Below this, a loop beats the call to `fill`. */
 const FILL_THRESHOLD_WORDS = 32;
 
@@ -37,7 +39,9 @@ export class Memory {
     readonly limitBytes: number,
     { shared = false, clock }: { shared?: boolean; clock?: CacheClock } = {},
   ) {
-    const sizeBytes = Math.min(ADDRESS_SPACE_BYTES, HEAP_START + Math.ceil(limitBytes / MB) * 2 * MB + SLACK_BYTES);
+    const helpingBytes = Math.ceil(limitBytes / MB) * MB;
+    const wantedBytes = HEAP_START + helpingBytes + Math.min(helpingBytes, MAX_SECOND_HELPING_BYTES) + SLACK_BYTES;
+    const sizeBytes = Math.min(ADDRESS_SPACE_BYTES, wantedBytes);
     this.buffer = shared ? new SharedArrayBuffer(sizeBytes) : new ArrayBuffer(sizeBytes);
     const bytes = new Uint8Array(this.buffer);
     const words = new Int32Array(this.buffer);
