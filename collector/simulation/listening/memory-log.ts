@@ -48,7 +48,7 @@ export class MemoryLog {
   }
 
   /** `inPause` says that the program has not run since the last sample. */
-  sample(timeMs: number, { inPause = false } = {}): void {
+  sample(timeMs: number, inPause = false): void {
     const { spaces, counters } = this.heap.collector;
     let allocatedBytes = 0;
     let reservedBytes = 0;

@@ -2,6 +2,7 @@
 import type { HeapListener } from '../../gc/heap/events';
 import type { Heap } from '../../gc/heap/heap';
 import type { Ref, SiteId } from '../../gc/heap/layout';
+import { outOfLine } from '../../gc/heap/out-of-line';
 import { Mean } from '../../run/columns/mean';
 import { sum } from '../../run/columns/sum';
 import type { Moment } from '../../run/memory';
@@ -94,7 +95,7 @@ export class RunListener implements HeapListener {
     this.watch.stop();
     if (!this.ended) {
       this.pauses.ended();
-      this.memory.sample(this.watch.nowMs(), { inPause: true });
+      this.memory.sample(this.watch.nowMs(), true);
     }
     this.hooks.afterPause?.();
     if (!this.ended) this.hooks.tick?.();
@@ -125,12 +126,7 @@ export class RunListener implements HeapListener {
   objectSampled(ref: Ref, site: SiteId, weight: number): void {
     this.stopForEvent();
     this.samples.follow(ref, site, weight);
-    if (this.live.isDue()) this.live.read(this.now());
-    if (this.siteLog.isDue(this.heap.requestedBytes)) {
-      this.siteLog.endInterval(this.now());
-      this.memory.sample(this.watch.nowMs());
-    }
-    this.hooks.tick?.();
+    if (this.live.isDue() || this.siteLog.isDue(this.heap.requestedBytes)) this.takeReadings();
     this.watch.resume();
   }
 
@@ -211,6 +207,15 @@ export class RunListener implements HeapListener {
       ...(this.retention.length > 0 && { retention: this.retention }),
     };
   }
+
+  private readonly takeReadings = outOfLine((): void => {
+    if (this.live.isDue()) this.live.read(this.now());
+    if (this.siteLog.isDue(this.heap.requestedBytes)) {
+      this.siteLog.endInterval(this.now());
+      this.memory.sample(this.watch.nowMs());
+    }
+    this.hooks.tick?.();
+  });
 
   private measureRunning(): Measurements {
     const { heap, memory, arenas } = this;

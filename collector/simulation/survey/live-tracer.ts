@@ -54,18 +54,16 @@ export class LiveTracer {
       if (object > highest) highest = object;
       bySite[siteOf(words, object)] += sizeOf(words, object);
       const first = firstSlotWord(object);
-      let child = NULL;
+      let nearest = NULL;
       for (let word = first, end = (first + slotCountOf(words, object)) | 0; word < end; word++) {
         const target = words[word];
         if (target < HEAP_START || !this.mark(target)) continue;
-        if (child === NULL) child = target;
-        else if (Math.abs(target - object) > Math.abs(child - object)) gray.push(target);
-        else {
-          gray.push(child);
-          child = target;
-        }
+        // Children that lie above their parent were mostly made first to last, and those below it before it.
+        const isNearer = nearest === NULL || target < object;
+        if (nearest !== NULL) gray.push(isNearer ? nearest : target);
+        if (isNearer) nearest = target;
       }
-      object = child;
+      object = nearest;
     }
     if (object !== NULL) gray.push(object);
     return highest;
