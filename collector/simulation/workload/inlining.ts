@@ -15,7 +15,8 @@ export function allowWideInlining(): void {
 /** Call it once all is loaded: changing a flag makes V8 refuse every cache of compiled code. */
 export function widenInlining(): void {
   if (!getEnvironmentData(ALLOWED)) return;
-  v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=4000');
+  v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=8000');
+  v8.setFlagsFromString('--max-inlined-bytecode-size-absolute=9000');
   // The fast paths are all shorter than this. Inlining longer functions too would only keep the compiler busy.
   v8.setFlagsFromString('--max-inlined-bytecode-size=210');
 }
