@@ -1,7 +1,7 @@
 /** The one sentence that a run opens with: its worst problem, or that it has none as far as the input can tell. */
 import type { Finding, Severity } from '../run/finding';
 import { formatMs, formatPlace, formatShare, plural } from '../run/format';
-import { isMeasured, type Run } from '../run/run';
+import { isMeasured, isSnapshot, type Run } from '../run/run';
 import type { Retention } from '../run/sites';
 import { formatBytes, MB } from '../run/units';
 import { doubtAbout } from './doubts';
@@ -44,9 +44,6 @@ function tooFewProfiles(run: Run): string | undefined {
   if (run.basis.live !== 'sampled' || run.totals.pauses.count !== null || moments >= MIN_POINTS) return undefined;
   return `${moments === 1 ? 'One profile' : 'Two profiles'} cannot show a leak`;
 }
-
-/** The heap at one moment, and nothing over time. */
-const isSnapshot = ({ totals, liveHistory }: Run): boolean => totals.pauses.count === null && !liveHistory;
 
 function measuredHealth(run: Run): Verdict {
   const { count, maxMs } = run.totals.pauses;

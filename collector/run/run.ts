@@ -126,6 +126,10 @@ export const SIMULATED_BASIS: Run['basis'] = {
 /** Whether its pauses are a real runtime's own, and not an embedded collector's. */
 export const isMeasured = ({ input }: Pick<Run, 'input'>): boolean => input.kind === 'log' || input.kind === 'profile';
 
+/** Whether the input has only what is alive, so that its figures of allocation repeat the live ones. */
+export const isSnapshot = (run: Pick<Run, 'input' | 'totals'>): boolean =>
+  isMeasured(run) && run.totals.live.bytes !== null && run.totals.live.bytes === run.totals.allocations.bytes;
+
 /** What a program that frees its own blocks did with them. Exact, and the same whatever heap replays it. */
 export interface ProgramFigures {
   /** The most that it held at once, and the first moment at which it did. */

@@ -4,14 +4,13 @@ import type { Overview } from '../../collector/analysis/queries/overview';
 import type { Footprint, Level } from '../../collector/analysis/statistics/footprint';
 import type { Verdict } from '../../collector/analysis/verdict';
 import { formatShort, formatValue, plural } from '../../collector/run/format';
-import { isMeasured } from '../../collector/run/run';
+import { isMeasured, isSnapshot } from '../../collector/run/run';
 import { type Fact, Facts, Icon, Notice } from '../kit/controls';
 import { Link, placeOf } from '../kit/link';
 import { useStore } from '../kit/store';
 import { panelState } from './host';
 import { Linked } from './links';
 import { hasMuchOffHeap, useRun } from './run-context';
-import { isSnapshot } from './snapshot';
 import { setView } from './view';
 
 export const LEVEL_ICONS: Record<Verdict['level'], string> = {

@@ -1,13 +1,8 @@
 /** A heap snapshot has the tables of a profile, which mean something else there: what is alive, and what holds it. */
-import type { Overview } from '../../collector/analysis/queries/overview';
-import { isMeasured } from '../../collector/run/run';
+import { isSnapshot } from '../../collector/run/run';
 import { PAGE_ROWS } from '../kit/table';
 import { useQuery } from './loading';
 import { useRun } from './run-context';
-
-/** Whether the input has only what is alive, so that its figures of allocation repeat the live ones. */
-export const isSnapshot = (run: Overview): boolean =>
-  isMeasured(run) && run.totals.live.bytes !== null && run.totals.live.bytes === run.totals.allocations.bytes;
 
 /** Whether its stacks are the paths that hold objects. They are calls only if allocations were tracked, to their lines. */
 export function useHasPaths(): boolean {

@@ -2,10 +2,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Overview } from '../../../collector/analysis/queries/overview';
 import { formatValue, type Unit } from '../../../collector/run/format';
-import { type Basis, isMeasured } from '../../../collector/run/run';
+import { type Basis, isMeasured, isSnapshot } from '../../../collector/run/run';
 import { type Fact, Facts, Notice } from '../../kit/controls';
 import { useRun } from '../run-context';
-import { isSnapshot } from '../snapshot';
 
 const MAX_RESULT_LENGTH = 4000;
 

@@ -3,12 +3,12 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { SiteFigure, SiteRow } from '../../../collector/analysis/queries/sites';
 import { formatValue, plural, type Unit } from '../../../collector/run/format';
+import { isSnapshot } from '../../../collector/run/run';
 import { type Column, PAGE_ROWS, type Sort, Table } from '../../kit/table';
 import { openSource, SiteLink } from '../links';
 import { useQuery } from '../loading';
 import { Failure } from '../missing';
 import { useAxis, useRun, useSelection } from '../run-context';
-import { isSnapshot } from '../snapshot';
 import { setView, useView } from '../view';
 import { SiteCard } from './site-card';
 
