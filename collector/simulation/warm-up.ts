@@ -20,6 +20,7 @@ const ROUNDS_A_COLLECTION = 12;
 const LISTS = 31;
 const LIST_LENGTH = 64;
 const NODE_BYTES = 32;
+const HOLE_EVERY = 4;
 /** What each round adds beside its list, in turn: slots, and bytes. */
 const SHAPES = [
   [0, 24],
@@ -56,14 +57,17 @@ class Rehearsal {
       if ((round + 1) % ROUNDS_A_COLLECTION !== 0) continue;
       this.heap.collect();
       // Sampling is off the clocks, and needs only to have been seen.
-      this.heap.sites.countdown.fill(rounds * LIST_LENGTH);
+      this.heap.sites.countdown.fill(2 * rounds * LIST_LENGTH);
     }
   }
 
-  /** Its nodes wait on the stack, and point both ways, so that some of the garbage is cyclic. */
+  /** Its nodes wait on the stack, and point both ways, so that some garbage is cyclic. The dead leave holes among them. */
   private replaceList(list: number): void {
     const { heap, sites } = this;
-    for (let node = 0; node < LIST_LENGTH; node++) heap.push(heap.allocate(NODE_BYTES, 2, sites[(node >> 1) & 1]));
+    for (let node = 0; node < LIST_LENGTH; node++) {
+      heap.push(heap.allocate(NODE_BYTES, 2, sites[(node >> 1) & 1]));
+      if (node % HOLE_EVERY === 0) heap.allocate(NODE_BYTES, 2, 0);
+    }
     let head = NULL;
     for (let node = 0; node < LIST_LENGTH; node++) {
       const next = heap.pop();

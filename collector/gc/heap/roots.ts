@@ -97,6 +97,13 @@ export class Roots {
     return work;
   }
 
+  /** Every root, `NULL` and prebuilt ones too. A tool that visited them would make the collector's visits polymorphic. */
+  views(): Int32Array[] {
+    const slotsOf = (ref: Ref): Int32Array =>
+      this.words.subarray(firstSlotWord(ref), firstSlotWord(ref) + slotCountOf(this.words, ref));
+    return [this.stack.view(), this.table.entries.view(), ...Array.from(this.prebuilt.registered.view(), slotsOf)];
+  }
+
   visitAll(visit: RootVisitor): number {
     return this.visitStack(visit) + this.visitTable(visit) + this.visitPrebuilt(visit);
   }

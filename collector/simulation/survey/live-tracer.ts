@@ -29,10 +29,10 @@ export class LiveTracer {
   bytesBySite(): Float64Array {
     const { heap, marks, gray } = this;
     const bySite = new Float64Array(heap.sites.sources.length);
-    heap.roots.visitAll((ref) => {
-      if (this.mark(ref)) gray.push(ref);
-      return ref;
-    });
+    for (const roots of heap.roots.views()) {
+      for (let at = 0; at < roots.length; at++)
+        if (roots[at] >= HEAP_START && this.mark(roots[at])) gray.push(roots[at]);
+    }
     let highest = NULL;
     while (gray.length > 0) highest = Math.max(highest, this.followSome(bySite));
     marks.fill(0, 0, (highest >> MARK_WORD_SHIFT) + 1);
