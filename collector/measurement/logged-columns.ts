@@ -23,7 +23,7 @@ export class Names {
   }
 
   idOf(name: string): number {
-    if (name !== this.lastName) [this.lastName, this.lastId] = [name, this.lookUp(name)];
+    if (name !== this.lastName) this.lastId = this.lookUp((this.lastName = name));
     return this.lastId;
   }
 

@@ -51,11 +51,18 @@ export class LoggedSamples {
   thin(): void {
     if (this.timeMs.length <= MAX_UNTHINNED) return;
     const rows = this.extremeRows();
-    for (const column of [this.timeMs, this.clockBytes, this.liveBytes]) column.keep(rows);
-    for (const { allocatedBytes, reservedBytes } of [this, ...this.everySpace]) {
-      allocatedBytes.keep(rows);
-      reservedBytes.keep(rows);
-    }
+    for (const column of this.columns) column.keep(rows);
+  }
+
+  /** Makes room for this many times the rows so far, or for as many as there can be between two thinnings. */
+  reserve(factor: number): void {
+    const mostFactor = (MAX_UNTHINNED + MAX_SAMPLES) / this.timeMs.length;
+    for (const column of this.columns) column.reserve(Math.min(factor, mostFactor));
+  }
+
+  private get columns(): Column[] {
+    const levels = [this, ...this.everySpace].flatMap((each) => [each.allocatedBytes, each.reservedBytes]);
+    return [this.timeMs, this.clockBytes, this.liveBytes, ...levels];
   }
 
   private get everySpace(): Levels[] {

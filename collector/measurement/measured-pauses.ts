@@ -67,10 +67,9 @@ export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean):
 }
 
 export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
-  return Array.from(tracks, ([name, { role, startMs, durationMs, lines, label, labels }]) => {
+  return Array.from(tracks, ([name, { role, startMs, durationMs, lines, label, labels, isInOrder }]) => {
     const { line, file } = lines;
     const starts = startMs.view();
-    const isInOrder = starts.every((start, row) => row === 0 || starts[row - 1] <= start);
     const rows = new Rows(
       starts.length,
       isInOrder ? undefined : [...starts.keys()].sort((a, b) => starts[a] - starts[b]),

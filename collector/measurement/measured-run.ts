@@ -36,8 +36,8 @@ export const thinSamples = ({ samples }: Readings): void => samples.thin();
 function memorySeries(readings: Readings, axes: Axes): MemorySeries | undefined {
   const { samples, spaces, offHeap } = readings;
   if (samples.timeMs.length === 0) return undefined;
-  const rows = Float64Array.from(samples.extremeRows());
-  const pick = (column: Column): Float64Array => rows.map((row) => column.at(row));
+  const rows = samples.extremeRows();
+  const pick = (column: Column): Float64Array => column.pick(rows);
   const levelsOf = (named: Readings['spaces']): MemorySeries['spaces'] =>
     Array.from(named, ([name, space]) => ({
       name,
@@ -76,13 +76,9 @@ function arenaHistory(readings: Readings, axes: Axes): ArenaHistory | undefined 
 }
 
 /** A line is written when its event ends, so the first event may have begun before the first line. */
-function originOf(readings: Readings): number {
-  const firsts = [readings.pauses.startMs, readings.samples.timeMs].map((column) => column.view().subarray(0, 1));
-  let originMs = readings.originMs;
-  for (const timesMs of [...firsts, ...Array.from(readings.tracks.values(), ({ startMs }) => startMs.view())]) {
-    for (let row = 0; row < timesMs.length; row++) originMs = Math.min(originMs, timesMs[row]);
-  }
-  return originMs;
+function originOf({ originMs, pauses, samples, tracks }: Readings): number {
+  const firstsMs = [pauses.startMs, samples.timeMs].flatMap((column) => (column.length > 0 ? column.at(0) : []));
+  return Math.min(originMs, ...firstsMs, ...Array.from(tracks.values(), ({ earliestMs }) => earliestMs));
 }
 
 /** The Run has no place for the file of this line, so only one of the input itself is kept. */

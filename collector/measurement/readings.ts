@@ -16,8 +16,9 @@ import { type ArenasAround, type LoggedArena, Snapshots } from './snapshots';
 /** How far the rounding of times can put a sample before the one that it follows. */
 const ROUNDING_MS = 2;
 
-/** How many pauses show how many more to expect, and how far that may be out. */
-const PAUSES_TO_JUDGE_BY = 2 ** 14;
+/** How many pauses first show how many more to expect, by what factor they grow until the next estimate, and how far one may be out. */
+const PAUSES_TO_JUDGE_BY = 512;
+const GROWTH_TO_JUDGE_AGAIN = 32;
 const SPARE_ROOM = 1.25;
 
 /** A stretch of which the log says nothing, and the line that follows it. */
@@ -41,7 +42,7 @@ export class Readings {
   /** The time of a last line that may turn out to be of the next run. */
   tailMs = 0;
   /** The heap's growth between collections, summed. */
-  clockBytes = 0;
+  clockBytes = NaN;
   peakAllocatedBytes = 0;
   /** The most that any collection left. */
   peakLeftBytes = 0;
@@ -68,14 +69,17 @@ export class Readings {
   readonly offHeap = this.samples.offHeap;
   readonly snapshots = new Snapshots();
 
-  private hasReserved = false;
+  private pausesToJudgeBy = PAUSES_TO_JUDGE_BY;
   private pauseEndMs = -Infinity;
   private sampleMs = -Infinity;
   private allocatedBytes = 0;
   private liveBytes = NaN;
 
   /** `where` puts a value of `line` into words. */
-  constructor(readonly where = (line: number): string => `line ${line}`) {}
+  constructor(readonly where = (line: number): string => `line ${line}`) {
+    // Declared as a double. A small integer that outgrew 2 GB would have V8 compile the readers again, well into the log.
+    this.clockBytes = 0;
+  }
 
   /** The log lacks the start of the run, so what the heap holds at first was not allocated within it. */
   beginAt(timeMs: number): void {
@@ -102,13 +106,15 @@ export class Readings {
     this.liveBytes = NaN;
   }
 
-  /** Makes room for the pauses of a long log at once. Columns that doubled late would be held twice. */
+  /** Makes room for a long log at once. Columns that kept doubling would be held twice, and their garbage costs full collections. */
   reserve(shareRead: number): void {
+    if (this.pauses.kind.length < this.pausesToJudgeBy) return;
     const { lines, ...columns } = this.pauses;
-    if (this.hasReserved || columns.kind.length < PAUSES_TO_JUDGE_BY) return;
-    this.hasReserved = true;
+    this.pausesToJudgeBy *= GROWTH_TO_JUDGE_AGAIN;
+    const factor = SPARE_ROOM / shareRead;
     for (const column of [...Object.values(columns), lines.line, ...this.counters.values(), ...this.phases.values()])
-      column.reserve(SPARE_ROOM / shareRead);
+      column.reserve(factor);
+    for (const table of [this.samples, ...this.tracks.values()]) table.reserve(factor);
   }
 
   /** The file was replaced, so the lines that were read from it are no longer there. */
