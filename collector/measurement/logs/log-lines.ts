@@ -42,11 +42,11 @@ export async function* newChunks<Chunk extends Uint8Array>(
   }
 }
 
-/** Pauses after each chunk, and gives its length. The sink is not told of the end: another file may follow. */
+/** Pauses after each chunk, and gives its length. */
 async function* inFileOrder(part: Part, sink: LineSink, hooks: LineHooks): AsyncGenerator<number> {
   const { file, envelope, place, source = '' } = part;
   const { follow } = hooks;
-  const outer = envelope?.({ push: sink.push.bind(sink), end: () => undefined }) ?? sink;
+  const outer = envelope?.(sink) ?? sink;
   let line = lineOfFile(place, 0);
   const onRestart = (): void => {
     line = lineOfFile(place, 0);
@@ -67,7 +67,7 @@ async function* inFileOrder(part: Part, sink: LineSink, hooks: LineHooks): Async
     for (const text of plainPieces(chunk)) pushLines(text);
     yield chunk.length;
   }
-  if (outer !== sink) outer.end();
+  outer.end();
 }
 
 /** The lines of one record keep their order. */

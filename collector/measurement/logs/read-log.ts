@@ -103,7 +103,7 @@ async function readText(format: LogFormat, input: InputFile, named: Named, hooks
           }
         },
       });
-      router.end();
+      router.close();
       // The process that is asked for may have been taken for another's restart.
       const isHidden = !findStream(router.named(), request.stream) && router.streams.some((s) => s.processes.size > 1);
       if (isHidden) throw new ReadAgain('process');

@@ -62,7 +62,11 @@ export class Router implements LineSink {
     }
   }
 
-  end(): void {
+  /** Another file may follow, and go on with a record. */
+  end(): void {}
+
+  /** No more lines will come. */
+  close(): void {
     for (const stream of this.streams) stream.end();
   }
 

@@ -117,8 +117,14 @@ function isNewestFirst(lines: readonly SourceLine[], stampOf: Stamper): boolean 
   return steps.back > BACK_PER_FORWARD * steps.forward;
 }
 
+/** Each kind of envelope asks for the stamps of the same lines. */
+function stampingOnce(stampOf: Stamper): Stamper {
+  const stamps = new Map<string, Stamp | undefined>();
+  return (line) => (stamps.has(line) ? stamps : stamps.set(line, stampOf(line))).get(line);
+}
+
 export function survey(file: InputFile, log: TextLog): Survey {
-  const stampOf = log.stamper();
+  const stampOf = stampingOnce(log.stamper());
   const head = linesOf(file.headText);
   const first = head.findIndex(({ text }) => stampOf(text.trimEnd()));
   const sample = first < 0 ? head : head.slice(0, first + SAMPLE_LINES);

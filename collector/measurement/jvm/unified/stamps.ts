@@ -45,13 +45,11 @@ const DROPPED = / *(\d{1,12}) messages dropped due to async logging/y;
 const LEVEL = /(?:info|debug|trace|warning|error) *\]/y;
 const SPACED_FIELD = /\] \[(?:[\d.,]+[mn]?s\]|(?:info|debug|trace|warning|error) *\]|(?:gc|safepoint)[, \]])/y;
 const TAGS = /(?:gc|safepoint)[, \]]/y;
-/** A collection's or a safepoint's line with the default fields, perhaps after the time of day: nearly every line of most logs. */
-const USUAL =
-  /(?:\[\d\d\d\d-[\d:.T+-]*\]|)\[\d+\.\d\d\ds\]\[[idt][a-z ]*\]\[[gs][a-z, ]*\] (?:GC\(\d+\) |(?=Safepoint "))/y;
+/** The default fields, perhaps after the time of day: those of most logs. */
+const USUAL = /^(\[\d{4}-[\d:.T+-]*\])?\[\d+\.\d{3}s(\]\[[idt][a-z ]*\]\[[gs][a-z, ]*\])/;
 
 const MAX_FIELDS = 12;
 const MAX_FIELD_LENGTH = 256;
-const MAX_USUAL_LENGTH = 128;
 const MAX_ID_DIGITS = 10;
 /** `timemillis` is told from `uptimemillis` by its length. */
 const WALL_DIGITS = 12;
@@ -81,7 +79,7 @@ export class UnifiedStamp implements Stamp {
   knownFields = 0;
   /** The fields that are bare numbers: the process's id, the thread's, or both. */
   numberFields = 0;
-  private dateAt = -1;
+  dateAt = -1;
   private epochMs = NaN;
   private nanoClocks = 0;
 
@@ -111,29 +109,6 @@ export class UnifiedStamp implements Stamp {
     return this.uptimeMs >= 0 || this.dateAt >= 0 || this.epochMs >= 0;
   }
 
-  /** For a line that is `USUAL` up to `end`. */
-  readUsual(end: number): this {
-    const { line } = this;
-    let at = '['.length;
-    if (line.charCodeAt('[yyyy'.length) === DASH) {
-      this.dateAt = at;
-      at = line.indexOf(']') + ']['.length;
-    }
-    let uptimeMs = 0;
-    for (let code; (code = line.charCodeAt(at)) !== SMALL_S; at++)
-      if (code !== POINT) uptimeMs = 10 * uptimeMs + code - ZERO;
-    const level = line.charCodeAt(at + 's]['.length);
-    this.isDetail = level === SMALL_D || level === SMALL_T;
-    this.uptimeMs = uptimeMs;
-    this.messageAt = end;
-    at = end - ') '.length;
-    if (line.charCodeAt(at) !== CLOSE_ROUND) return this;
-    let id = 0;
-    for (let scale = 1, code; isDigit((code = line.charCodeAt(--at))); scale *= 10) id += scale * (code - ZERO);
-    this.id = id;
-    return this;
-  }
-
   /** Whether there are fields here, with a message or nothing after them. */
   readFields(): boolean {
     const { line } = this;
@@ -156,9 +131,12 @@ export class UnifiedStamp implements Stamp {
     const { line, messageAt } = this;
     if (!line.startsWith('GC(', messageAt)) return;
     const start = messageAt + 'GC('.length;
-    const end = digitsEnd(line, start);
-    if (end === start || end - start > MAX_ID_DIGITS || line.charCodeAt(end) !== CLOSE_ROUND) return;
-    this.id = decimal(line, start, end);
+    let end = start;
+    let id = 0;
+    let code = 0;
+    for (; end < line.length && isDigit((code = line.charCodeAt(end))); end++) id = 10 * id + code - ZERO;
+    if (end === start || end - start > MAX_ID_DIGITS || code !== CLOSE_ROUND) return;
+    this.id = id;
     this.messageAt = end + ') '.length;
   }
 
@@ -212,23 +190,66 @@ function undecorated(line: string): UnifiedStamp | undefined {
   return stamp;
 }
 
+/**
+ * How long the `USUAL` fields are. The JVM pads them to one width, so in nearly every line it is enough to read the figures
+ * and to find the brackets where they were. That costs less than trying any pattern.
+ */
+class Layout {
+  private dateLength = 0;
+  /** From the uptime's unit to the blank before the message. */
+  private restLength = 0;
+
+  learn(line: string): void {
+    const match = USUAL.exec(line);
+    if (!match) return;
+    this.dateLength = match[1]?.length ?? 0;
+    this.restLength = 's'.length + match[2].length;
+  }
+
+  /** Of a collection's or a safepoint's line that is laid out as the last was, and holds no other record. */
+  stampOf(line: string): UnifiedStamp | undefined {
+    const { dateLength, restLength } = this;
+    if (restLength === 0 || line.length <= dateLength) return undefined;
+    if (line.charCodeAt(dateLength) !== OPEN_SQUARE) return undefined;
+    if (dateLength > 0 && (line.charCodeAt(0) !== OPEN_SQUARE || line['[yyyy-mm-dd'.length] !== 'T')) return undefined;
+    let at = dateLength + '['.length;
+    let uptimeMs = 0;
+    let pointAt = -1;
+    for (let code; at < line.length && (code = line.charCodeAt(at)) !== SMALL_S; at++) {
+      if (isDigit(code)) uptimeMs = 10 * uptimeMs + code - ZERO;
+      else if (code === POINT && pointAt < 0) pointAt = at;
+      else return undefined;
+    }
+    const blankAt = at + restLength;
+    if (pointAt !== at - '.000'.length || !line.startsWith('] ', blankAt - 1)) return undefined;
+    if (line.includes('[', blankAt)) return undefined;
+    const stamp = new UnifiedStamp(line, 0);
+    const level = line.charCodeAt(at + 's]['.length);
+    stamp.isDetail = level === SMALL_D || level === SMALL_T;
+    stamp.uptimeMs = uptimeMs;
+    stamp.dateAt = dateLength > 0 ? '['.length : -1;
+    stamp.messageAt = blankAt + 1;
+    stamp.readId();
+    return stamp.id !== undefined || line.startsWith('Safepoint "', stamp.messageAt) ? stamp : undefined;
+  }
+}
+
 export function unifiedStamper(): Stamper<UnifiedStamp> {
+  const layout = new Layout();
   let hasClock = false;
   const openers = new Set<string | undefined>();
   return (line) => {
-    const usualEnd = endOfMatch(USUAL, line, 0);
-    if (usualEnd > 0 && usualEnd < MAX_USUAL_LENGTH && !line.includes('[', usualEnd)) {
-      const usual = new UnifiedStamp(line, 0).readUsual(usualEnd);
-      hasClock ||= usual.id !== undefined;
-      return usual;
-    }
+    const usual = layout.stampOf(line);
+    if (usual) return usual;
     // In a log that has a clock, a line without it only looks like the JVM's.
     const stamp = decoratedFrom(line, 0) ?? (hasClock ? undefined : undecorated(line));
     if (!stamp) return undefined;
     const second = decoratedFrom(line, stamp.messageAt);
     if (second) stamp.next = second.at;
-    if (stamp.id !== undefined) hasClock ||= stamp.hasClock;
-    else if (matchesAt(HEADER_AT, second ? line.slice(0, second.at) : line, stamp.messageAt)) {
+    if (stamp.id !== undefined) {
+      hasClock ||= stamp.hasClock;
+      layout.learn(line);
+    } else if (matchesAt(HEADER_AT, second ? line.slice(0, second.at) : line, stamp.messageAt)) {
       stamp.opensRun = true;
       hasClock ||= stamp.hasClock;
       openers.add(stamp.process);

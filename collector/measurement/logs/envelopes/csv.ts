@@ -78,7 +78,18 @@ function tableOf(delimiter: string, column: number, header: Row | undefined): En
   };
 }
 
+/** Whether there is a header, a quote or a tab at all. Most logs have none, and need not be cut into cells. */
+function mayBeTable(delimiter: string, sample: readonly SourceLine[]): boolean {
+  const sign = delimiter === '\t' ? delimiter : `${delimiter}"`;
+  const isHeader = ({ text }: SourceLine): boolean => text.split(delimiter).every((name) => NAME.test(name));
+  return (
+    sample.slice(0, HEADER_WITHIN_ROWS).some(isHeader) ||
+    sample.some(({ text }) => text.startsWith('"') || text.includes(sign))
+  );
+}
+
 function recognizeWith(delimiter: string, sample: readonly SourceLine[], stampOf: Stamper): Envelope | undefined {
+  if (!mayBeTable(delimiter, sample)) return undefined;
   const rows: Row[] = [];
   const splitter = rowSplitter(delimiter, (row) => rows.push(row));
   feed(splitter, sample);

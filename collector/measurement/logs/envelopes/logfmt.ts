@@ -7,6 +7,7 @@ const PAIR = /(?<![^\s,])([\w.@-]{1,64})=(?:"([^"\\]*(?:\\.[^"\\]*)*)"?|([^\s,]*
 const MAX_LENGTH = 2 ** 20;
 
 export const recognizeLogfmt: Recognizer = (sample, stampOf) => {
+  if (!sample.some(({ text }) => text.includes('="'))) return undefined;
   const keys = new MessageKeys(stampOf);
   const envelope = (inner: LineSink): LineSink => {
     const lines = new MessageLines(inner);

@@ -38,7 +38,8 @@ interface Prefix {
 }
 
 /** One that has been seen before a record, and a pattern for those that say the same. */
-interface KnownPrefix extends Prefix {
+interface KnownPrefix {
+  readonly prefix: Prefix;
   readonly alike: RegExp;
 }
 
@@ -65,14 +66,14 @@ class Unprefixed implements LineSink {
   ) {}
 
   push(text: string, outerSource: string, line: number, follows: boolean): void {
-    for (const prefix of this.recent) {
-      const length = endOfMatch(prefix.alike, text, 0);
+    for (const { prefix, alike } of this.recent) {
+      const length = endOfMatch(alike, text, 0);
       if (length > 0 && (this.hasOneShape || length === endOfMatch(this.shape, text, 0)))
         return this.handOn(text.slice(length), prefix, outerSource, line, follows);
     }
     let length = Math.max(0, endOfMatch(this.shape, text, 0));
     const likeness = likenessOf(text.slice(0, length));
-    let prefix: Prefix | undefined = this.recall(likeness);
+    let prefix = this.recall(likeness);
     if (!prefix) {
       // The shape may also fit the first words of a line that has no prefix.
       const at = this.stampOf(text.trimEnd())?.at;
@@ -80,7 +81,7 @@ class Unprefixed implements LineSink {
       if (at !== undefined && (length === 0 || at < length)) length = at;
       prefix = meaningOf(text.slice(0, length));
       if (isSure && this.known.size < MAX_KNOWN_PREFIXES)
-        this.known.set(likeness, { ...prefix, alike: new RegExp(likeness, 'y') });
+        this.known.set(likeness, { prefix, alike: new RegExp(likeness, 'y') });
     }
     this.handOn(text.slice(length), prefix, outerSource, line, follows);
   }
@@ -90,9 +91,9 @@ class Unprefixed implements LineSink {
   }
 
   private recall(likeness: string): Prefix | undefined {
-    const prefix = this.known.get(likeness);
-    if (prefix) this.recent = [prefix, ...this.recent.slice(0, RECENT_PREFIXES - 1)];
-    return prefix;
+    const known = this.known.get(likeness);
+    if (known) this.recent = [known, ...this.recent.slice(0, RECENT_PREFIXES - 1)];
+    return known?.prefix;
   }
 
   private handOn(
