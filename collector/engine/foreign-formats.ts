@@ -112,9 +112,14 @@ const FOREIGN_FORMATS: readonly ForeignFormat[] = [
     instead: 'Record with -XX:+PrintGCDetails -Xloggc:gc.log.',
   },
   {
-    text: /^\[(?:Incremental|Full) GC \(Collect\w+\)|GC\(\d+\) (?:Incremental|Full) GC \(/m,
+    text: /^\[(?:Incremental|Full) GC \(Collect\w+\)|GC\(\d+\) (?:Pause )?(?:Incremental|Full) GC \(/m,
     what: 'a GC log of a GraalVM native image',
     instead: `On a JVM: ${JAVA}`,
+  },
+  {
+    text: /\bgc\d+\(\d+\): \d+(?:\+\d+){2,3} [mu]s, /,
+    what: 'a GC log of Go 1.4 or earlier',
+    instead: 'Build with Go 1.5 or later, and record with GODEBUG=gctrace=1.',
   },
   {
     text: /^gc: collecting generation \d/m,

@@ -16,11 +16,14 @@ const UNIFIED = new RegExp(
   'm',
 );
 
+/** GraalVM's lines begin as HotSpot's do, which has no pause of these names. */
+const NATIVE_IMAGE = /GC\(\d+\) Pause (?:Incremental|Full) GC \(/;
+
 export const UNIFIED_LOG: LogFormat<UnifiedStamp> = {
   name: 'jvm',
   title: 'JVM unified logging (-Xlog:gc, Java 9 onward)',
   kind: 'log',
-  detect: ({ headText }) => UNIFIED.test(headText),
+  detect: ({ headText }) => UNIFIED.test(headText) && !NATIVE_IMAGE.test(headText),
   open: (readings) => new UnifiedReader(readings),
   stamper: unifiedStamper,
   ids: { first: 0, mayNest: true, name: (id) => `GC(${id})` },
