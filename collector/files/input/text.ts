@@ -10,7 +10,11 @@ const ESCAPE = 0x1b;
 const AMPERSAND = 0x26;
 const COLOR_CODE = new RegExp(String.raw`${String.fromCharCode(ESCAPE)}\[[\d;]{0,32}[mK]`, 'g');
 const NO_BREAK_SPACE = '\u00a0';
+/** What a word processor or a wiki makes of the hyphen of an arrow, or of the whole arrow. */
+const [EN_DASH, EM_DASH, ARROW] = ['\u2013', '\u2014', '\u2192'];
+const DASH_OF_ARROW = /[\u2013\u2014](?=>|&gt;)|(?<=<|&lt;)[\u2013\u2014]/g;
 const ENTITIES: Readonly<Record<string, string>> = { '&lt;': '<', '&gt;': '>', '&quot;': '"' };
+const SIGNS_OF_A_PASTE = ['\x1b', '&', NO_BREAK_SPACE, EN_DASH, EM_DASH, ARROW];
 const ENTITY = /&(?:lt|gt|quot);/g;
 /** XML that has its brackets may have entities of its own. */
 const ESCAPED_LINE = /^[^<\n]*&(?:lt|gt);.*/gm;
@@ -51,12 +55,14 @@ export function withoutColors(text: Buffer): Buffer {
   return text.includes(ESCAPE) ? Buffer.from(text.toString('latin1').replaceAll(COLOR_CODE, ''), 'latin1') : text;
 }
 
-/** Text copied from a terminal or a web page has colour codes, no-break spaces and entities that no runtime wrote. */
+/** Text copied from a terminal or a web page has colour codes, no-break spaces, dashes and entities that no runtime wrote. */
 export function plainText(text: string): string {
-  if (!text.includes('\x1b') && !text.includes('&') && !text.includes(NO_BREAK_SPACE)) return text;
+  if (!SIGNS_OF_A_PASTE.some((sign) => text.includes(sign))) return text;
   return text
     .replaceAll(COLOR_CODE, '')
     .replaceAll(NO_BREAK_SPACE, ' ')
+    .replaceAll(DASH_OF_ARROW, '-')
+    .replaceAll(ARROW, '->')
     .replaceAll('-&gt;', '->')
     .replaceAll(ESCAPED_LINE, (line) => line.replaceAll(ENTITY, (entity) => ENTITIES[entity]));
 }
