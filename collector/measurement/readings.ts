@@ -41,6 +41,8 @@ export class Readings {
   wallOffsetMs = NaN;
   /** The time of a last line that may turn out to be of the next run. */
   tailMs = 0;
+  /** Where a run that lacks its start is joined on, until its first pause. That may have begun before the run's first line. */
+  seamMs = NaN;
   /** The heap's growth between collections, summed. */
   clockBytes = NaN;
   peakAllocatedBytes = 0;
@@ -83,7 +85,7 @@ export class Readings {
 
   /** The log lacks the start of the run, so what the heap holds at first was not allocated within it. */
   beginAt(timeMs: number): void {
-    this.originMs = timeMs;
+    this.originMs = this.reach(timeMs);
     this.forgetHeap();
   }
 
@@ -146,7 +148,7 @@ export class Readings {
   pause(kind: string, startMs: number, durationMs: number, line = this.line): number {
     const { pauses } = this;
     const row = pauses.kind.length;
-    const placedMs = Math.max(startMs, this.pauseEndMs);
+    const placedMs = Math.max(Number.isNaN(this.seamMs) ? startMs : this.pastSeam(startMs), this.pauseEndMs);
     this.pauseEndMs = this.reach(placedMs + durationMs);
     pauses.startMs.push(placedMs);
     pauses.durationMs.push(durationMs);
@@ -217,6 +219,15 @@ export class Readings {
     const { pauses, pauseEndMs: endMs, clockBytes } = this;
     const pause = pauses.kind.length - 1;
     if (pause >= 0) this.snapshots.add({ pause, startMs: pauses.startMs.at(pause), endMs, clockBytes, arenas });
+  }
+
+  /** Moves the run's clocks on, so that its first pause starts no earlier than the seam. */
+  private pastSeam(startMs: number): number {
+    const earlyMs = Math.max(0, this.seamMs - startMs);
+    this.seamMs = NaN;
+    this.offsetMs += earlyMs;
+    this.wallOffsetMs += earlyMs;
+    return startMs + earlyMs;
   }
 
   private sample(timeMs: number, allocatedBytes: number, reservedBytes: number): void {

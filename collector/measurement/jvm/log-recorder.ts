@@ -9,7 +9,7 @@ import {
   PROMOTED,
 } from '../../run/counters';
 import { TRAIT } from '../../run/pauses';
-import type { Clocks, LogFacts } from '../logs/log';
+import type { LogFacts } from '../logs/log';
 import { remembering } from '../logs/remembering';
 import type { Readings } from '../readings';
 import type { LoggedArena } from '../snapshots';
@@ -32,8 +32,6 @@ const EVACUATION_FAILURE = /Evacuation Failure|to-space/i;
 /** Native threads and direct buffers run out under the same name, and are no matter of the collector's. */
 const OUT_OF_MEMORY =
   /java\.lang\.OutOfMemoryError(?:: (?:Java heap space|GC overhead limit exceeded|Metaspace|PermGen space|Compressed class space)|(?= thrown|$))/;
-
-export const NO_CLOCKS: Clocks = { uptimeMs: NaN, wallMs: NaN };
 
 export class LogRecorder {
   readonly runtime: { version?: string; heapLimitBytes?: number; cpus?: number } = {};

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { plainLines } from '../../files/input/text';
 import { unwrap } from './envelopes/envelope';
-import type { Stamp, TextLog } from './log';
+import { hasClock, NO_CLOCKS, type Stamp, type TextLog } from './log';
 import type { Part } from './log-lines';
 import { rotationRank } from './rotation';
 import { compareStamps, linesOf } from './survey';
@@ -26,9 +26,6 @@ export interface FileOrder {
   readonly side: readonly Part[];
 }
 
-const hasClock = (stamp: Stamp | undefined): boolean =>
-  stamp !== undefined && (stamp.uptimeMs >= 0 || stamp.wallMs >= 0);
-
 /** The first clocks and id among these lines. */
 function edgeOf(texts: readonly string[], log: TextLog): Stamp {
   const stampOf = log.stamper();
@@ -49,7 +46,7 @@ async function spanOf(part: Part, log: TextLog): Promise<Span> {
   const fromEnd = [...head, ...tail.map(({ text }) => text)].reverse();
   const [oldest, newest] = part.newestFirst ? [fromEnd, head] : [head, fromEnd];
   const stampOf = log.stamper();
-  const lastText = newest.find((text) => hasClock(stampOf(text)));
+  const lastText = newest.find((text) => hasClock(stampOf(text) ?? NO_CLOCKS));
   return { part, first: edgeOf(oldest, log), last: edgeOf(newest, log), lastText };
 }
 

@@ -24,10 +24,17 @@ export interface Clocks {
   readonly wallMs: number;
 }
 
+export const NO_CLOCKS: Clocks = { uptimeMs: NaN, wallMs: NaN };
+export const hasClock = ({ uptimeMs, wallMs }: Clocks): boolean => uptimeMs >= 0 || wallMs >= 0;
+
 /** Whose record a line begins, and when. A format may add fields, so that its reader need not parse them again. */
 export interface Stamp extends Clocks {
   /** Where the runtime's own text begins. What comes before is an envelope's, or the program's own output. */
   readonly at: number;
+  /** Past the fields, where the runtime lets the user choose those. */
+  readonly messageAt?: number;
+  /** How long the fields are, where the runtime pads each to the longest so far. Seldom read, so it may be a getter. */
+  readonly fieldsLength?: number;
   /** Where a second record begins on the line. Only for a runtime that never writes one record into another. */
   readonly next?: number;
   readonly process?: string;
@@ -41,8 +48,16 @@ export interface Stamp extends Clocks {
   readonly id?: number;
   /** The line reports its collection, as one line of a run does for each id. */
   readonly concludes?: boolean;
+  /** In a log without ids, the line begins a pause and has its start. The pauses of one run begin in order. */
+  readonly opensPause?: boolean;
   /** The line is written once, as the process starts. */
   readonly opensRun?: boolean;
+  /** The process writes no collection after this line. */
+  readonly endsRun?: boolean;
+  /** Rises with each record of a run, though not by one. It shows a wall clock that goes back to have been set. */
+  readonly serial?: number;
+  /** The time since the last line that gave one, by a clock that never jumps. */
+  readonly intervalMs?: number;
   /** Whether collections came before this line, where it shows that. Read only at a run's first clock. */
   readonly midRun?: boolean;
   /** The line says again what an earlier one did, and is passed over. */
@@ -74,6 +89,8 @@ export interface LogFacts {
   readonly missing: Run['missing'];
   readonly notes: readonly string[];
   readonly warnings?: readonly string[];
+  /** The lines cannot all be of one process. */
+  readonly isMixed?: boolean;
   /** What the log stops in the middle of: `a pause`. */
   readonly unfinished?: string;
   readonly startedAtMs?: number;
@@ -82,6 +99,9 @@ export interface LogFacts {
   readonly counters?: readonly CounterTotal[];
 }
 
+/** The doubt of what one process cannot do. All that is only unlikely adds up to less. */
+export const IMPOSSIBLE = 24;
+
 interface Reader {
   /** About all that has been read so far. Reading may go on afterwards. */
   facts(): LogFacts;
@@ -89,6 +109,8 @@ interface Reader {
 
 export interface TextReader<S extends Stamp = Stamp> extends Reader {
   line(text: string, stamp: S | undefined): Verdict;
+  /** Where processes are interleaved: how unlikely a record is to follow those read so far, by what it says. In bits. */
+  doubtOf?(lines: readonly string[], stamp: S): number;
   /** Takes what it can from a garbled line that could not be mended. Gives whether there was anything. */
   salvage?(text: string, stamp: S): boolean;
   /** The run or the log has ended, or a gap follows: whatever is under way will not end. */
@@ -117,8 +139,8 @@ export interface LogFormat<S extends Stamp = Stamp> extends Format {
     readonly disorderMs?: number;
     /** A log that has no ids lacks the start of its run if it begins later than this. */
     readonly lateAfterMs?: number;
-    /** Durations have so many digits that no two events at one time have the same line. */
-    readonly isFine?: boolean;
+    /** Figures have so few digits that two events at one time may have the same line. */
+    readonly isCoarse?: boolean;
   };
 }
 

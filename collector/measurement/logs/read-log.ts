@@ -79,14 +79,14 @@ async function readText(format: LogFormat, input: InputFile, named: Named, hooks
     if (file) found.push({ ...survey(file, log), place });
   }
   const order = await orderFiles(found, log);
-  const notes = await notesOnFiles(input, order);
+  const remarks = { notes: await notesOnFiles(input, order), warnings: found.flatMap(({ warning }) => warning ?? []) };
   const { file } = order.parts[0];
 
   const apart = new Set<Distinction>(order.parts.some(({ source }) => source) ? ['source'] : []);
   for (;;) {
     const tally = new Tally(paths);
     const router = new Router({ log, file, tally, stampOf: log.stamper(), mender: new Mender(log, file) }, apart);
-    const runSoFar = (status: Run['status']): Run => streamsRun(router, tally, notes, { ...named, status });
+    const runSoFar = (status: Run['status']): Run => streamsRun(router, tally, remarks, { ...named, status });
     const follow = {
       onCaughtUp: () => router.streams.length > 0 && hooks.onPartial?.(runSoFar('running')),
       onRestart: () => router.streams.forEach(({ readings }) => readings.forgetLines(order.parts.at(-1)?.place ?? 0)),
@@ -107,9 +107,13 @@ async function readText(format: LogFormat, input: InputFile, named: Named, hooks
       // The process that is asked for may have been taken for another's restart.
       const isHidden = !findStream(router.named(), request.stream) && router.streams.some((s) => s.processes.size > 1);
       if (isHidden) throw new ReadAgain('process');
+      if (!router.guesses && router.streams.some(({ reader }) => reader.facts().isMixed))
+        throw new ReadAgain('continuity');
     } catch (error) {
       if (!(error instanceof ReadAgain) || apart.has(error.distinction)) throw error;
       apart.add(error.distinction);
+      // What looked like a second process may have been a copy of the first.
+      if (error.distinction === 'repeats') apart.delete('continuity');
       continue;
     }
     if (tally.understood) return runSoFar('complete');

@@ -5,16 +5,21 @@
 import { SPACE } from './ascii';
 import type { LineSink } from './envelopes/envelope';
 import { joinSources } from './envelopes/sources';
+import { Interleaving } from './interleaving';
 import { MAX_STAMPED_LENGTH, type Stamp } from './log';
+import { Echoes, Repeats } from './repeats';
 import { type Reading, Stream } from './stream';
 import type { Step } from './timeline';
 
 export const MAX_STREAMS = 4096;
-const MAX_GUESSED_STREAMS = 64;
+const MAX_RECORD_LINES = 128;
 const MAX_NAMES_KEPT = 1024;
 
-/** What tells streams apart, beside their heaps. `continuity`: nothing but how their ids and clocks go on. */
-export type Distinction = 'source' | 'process' | 'continuity';
+/**
+ * What tells streams apart, beside their heaps. `continuity`: nothing but how their ids and clocks go on.
+ * `repeats` tells lines from their copies.
+ */
+export type Distinction = 'source' | 'process' | 'continuity' | 'repeats';
 
 export class ReadAgain extends Error {
   constructor(readonly distinction: Distinction) {
@@ -37,12 +42,18 @@ export class Router implements LineSink {
   private latest: Stream | undefined = undefined;
   private renamed: Renamed | undefined = undefined;
   readonly guesses: boolean;
+  private readonly record: { text: string; stamp: Stamp | undefined; source: string; line: number }[] = [];
+  private readonly interleaving = new Interleaving();
+  readonly repeats: Repeats | undefined;
+  private readonly echoes: Echoes | undefined;
 
   constructor(
     private readonly reading: Reading,
     private readonly apart: ReadonlySet<Distinction>,
   ) {
     this.guesses = apart.has('continuity');
+    if (apart.has('repeats')) this.repeats = new Repeats(reading.log, (...line) => this.gather(...line));
+    else this.echoes = new Echoes(reading.log);
   }
 
   push(line: string, source: string, number: number): void {
@@ -55,9 +66,9 @@ export class Router implements LineSink {
         const end = text.slice(-MAX_STAMPED_LENGTH);
         if ((stamp = stampOf(end))) text = end;
       }
-      if (stamp?.next === undefined) return this.route(text, stamp, source, number);
+      if (stamp?.next === undefined) return this.take(text, stamp, source, number);
       const record = text.slice(0, stamp.next).trimEnd();
-      this.route(record, stampOf(record), source, number);
+      this.take(record, stampOf(record), source, number);
       text = text.slice(stamp.next);
     }
   }
@@ -67,7 +78,28 @@ export class Router implements LineSink {
 
   /** No more lines will come. */
   close(): void {
+    this.repeats?.flush();
+    this.release();
     for (const stream of this.streams) stream.end();
+  }
+
+  private take(text: string, stamp: Stamp | undefined, source: string, line: number): void {
+    if (this.repeats) this.repeats.push(text, stamp, source, line);
+    else this.gather(text, stamp, source, line);
+  }
+
+  /** Whose a pause is may show only in its further lines, so a guess waits for those. */
+  private gather(text: string, stamp: Stamp | undefined, source: string, line: number): void {
+    if (!this.guesses) return this.route(text, stamp, source, line);
+    const { record } = this;
+    if (stamp || record.length === MAX_RECORD_LINES || source !== record.at(0)?.source) this.release();
+    if (stamp?.opensPause || record.length > 0) record.push({ text, stamp, source, line });
+    else this.route(text, stamp, source, line);
+  }
+
+  private release(): void {
+    for (const { text, stamp, source, line } of this.record) this.route(text, stamp, source, line);
+    this.record.length = 0;
   }
 
   private route(text: string, stamp: Stamp | undefined, source: string, line: number): void {
@@ -81,6 +113,7 @@ export class Router implements LineSink {
     if (!stream || stamp.repeated) return;
     if (!this.renamed && stream.repeats(text, stamp)) return;
     let step = stream.timeline.stepTo(stamp);
+    if (this.echoes?.suspects(text, stamp, step)) throw new ReadAgain('repeats');
     if (this.renamed?.stream === stream) this.checkRenamed(this.renamed, stamp, step);
     if (step === 'resumes') {
       if (!this.guesses) throw new ReadAgain('continuity');
@@ -117,13 +150,20 @@ export class Router implements LineSink {
     const heap = stamp.heap ?? before?.heap;
     const key = [apart.has('source') && source, apart.has('process') && process, heap].join('\n');
     const known = byKey.get(key) ?? [];
-    let stream = this.guesses ? nearest(known, stamp) : known.at(0);
+    let stream = this.guesses
+      ? this.interleaving.nearest(
+          known,
+          this.record.map(({ text }) => text),
+          stamp,
+        )
+      : known.at(0);
     if (stream) this.checkAlike(stream, stamp, source, process);
     else {
       stream = before?.hasStamps === false && before.sources.size === 0 ? before : this.open(source);
       if (!stream) return undefined;
       byKey.set(key, [...known, stream]);
     }
+    if (this.guesses) this.interleaving.enter(stream, stamp);
     if (stream.sources.size < MAX_NAMES_KEPT) stream.sources.add(source);
     if (process !== undefined && stream.processes.size < MAX_NAMES_KEPT) stream.processes.add(process);
     if (latestOf.size < MAX_STREAMS + MAX_NAMES_KEPT || latestOf.has(source)) latestOf.set(source, stream);
@@ -162,17 +202,4 @@ export class Router implements LineSink {
     const names = choices.find((names) => !names.includes('') && new Set(names).size === names.length) ?? numbered;
     return new Map(streams.map((stream, index) => [names[index], stream]));
   }
-}
-
-/** The stream that the stamp goes on from, if there is one or no room for another. */
-function nearest(streams: readonly Stream[], stamp: Stamp): Stream | undefined {
-  const distances = streams.map(({ timeline }) => timeline.distanceTo(stamp));
-  const sameWriter = streams.find(
-    ({ writer }, index) => writer && writer === stamp.writer && distances[index] < Infinity,
-  );
-  const least = Math.min(...distances);
-  return (
-    sameWriter ??
-    (least < Infinity || streams.length === MAX_GUESSED_STREAMS ? streams[distances.indexOf(least)] : undefined)
-  );
 }

@@ -1,6 +1,6 @@
 /** From the streams of a log to the Run that was asked for: that of one, or the pauses of all together. */
 import { UsageError } from '../../run/errors';
-import { formatCount } from '../../run/format';
+import { formatCount, plural } from '../../run/format';
 import type { Run } from '../../run/run';
 import { logRun, type Source } from '../measured-run';
 import { together } from '../together';
@@ -44,7 +44,13 @@ function factsOf({ reader, timeline, readings }: Stream, tally: Tally, status: R
   };
 }
 
-export function streamsRun(router: Router, tally: Tally, notes: readonly string[], source: Source): Run {
+/** `remarks` are on the files. */
+export function streamsRun(
+  router: Router,
+  tally: Tally,
+  remarks: Pick<Run, 'notes' | 'warnings'>,
+  source: Source,
+): Run {
   const { stream: wanted, follow } = source.request;
   const streams = router.named();
   const names = [...streams.keys()];
@@ -61,7 +67,7 @@ export function streamsRun(router: Router, tally: Tally, notes: readonly string[
   const run = isAll ? { ...showing(ALL_STREAMS, together(runs)), otherStreams: runs } : runs[0];
 
   const count = formatCount(names.length);
-  const warnings = [...run.warnings, ...tally.warnings];
+  const warnings = [...remarks.warnings, ...run.warnings, ...tally.warnings];
   if (names.length > 1 && wanted === undefined) {
     warnings.push(
       `The log holds ${count} ${streams.get(found)?.heap ? 'isolates' : 'processes'}, and only ${found} is shown. Choose another stream, or "all".`,
@@ -73,5 +79,7 @@ export function streamsRun(router: Router, tally: Tally, notes: readonly string[
     );
   }
   if (router.overflowed) warnings.push(`Only the first ${formatCount(MAX_STREAMS)} streams are read.`);
-  return { ...run, warnings, notes: [...notes, ...run.notes] };
+  const { count: repeated = 0, first = 0 } = router.repeats?.dropped ?? {};
+  const once = `Passed over ${plural(repeated, 'line')} that the log holds a second time, from ${tally.where(first)} on.`;
+  return { ...run, warnings, notes: [...remarks.notes, ...(repeated > 0 ? [once] : []), ...run.notes] };
 }

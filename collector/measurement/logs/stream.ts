@@ -1,7 +1,7 @@
 /** The lines of one heap, on their way to its reader. A garbled line is held until it is mended or given up. */
 import type { InputFile } from '../../files/format';
 import { Readings } from '../readings';
-import type { Stamp, Stamper, TextLog, TextReader } from './log';
+import { hasClock, type Stamp, type Stamper, type TextLog, type TextReader } from './log';
 import type { Mender } from './mending';
 import type { Tally } from './tally';
 import { type Step, Timeline } from './timeline';
@@ -37,8 +37,10 @@ export class Stream {
   heap: string | undefined = undefined;
   writer: string | undefined = undefined;
   hasStamps = false;
-  /** The latest line, if it was read to its end. */
-  private lastUsed = '';
+  /** The latest line, unless it was another program's. */
+  private last = '';
+  private lastMessageAt = 0;
+  private lastUptimeMs = NaN;
   private held: Held | undefined = undefined;
 
   constructor(private readonly reading: Reading) {
@@ -52,11 +54,16 @@ export class Stream {
     return pauses.startMs.length + tracks.size + samples.timeMs.length > 0;
   }
 
-  /** A shipper may deliver a line twice. Only a time, with an id or with fine figures, shows that it is not another collection's. */
+  /**
+   * A shipper may deliver a line twice running, and a JVM with two outputs writes it after the fields of each.
+   * Only a time or an id shows that it is not another event's.
+   */
   repeats(text: string, stamp: Stamp): boolean {
-    const { lastUsed } = this;
-    if (text.length !== lastUsed.length || (stamp.id === undefined && !this.reading.log.clock?.isFine)) return false;
-    return this.timeline.compare(stamp) === 0 && text === lastUsed;
+    const { last, lastMessageAt } = this;
+    const { messageAt = 0 } = stamp;
+    if (text.length - messageAt !== last.length - lastMessageAt || this.reading.log.clock?.isCoarse) return false;
+    if (messageAt === lastMessageAt) return text === last && (stamp.id !== undefined || hasClock(stamp));
+    return last.endsWith(text.slice(messageAt)) && !(Math.abs(stamp.uptimeMs - this.lastUptimeMs) > 0);
   }
 
   readStamped(text: string, stamp: Stamp, step: Step, line: number): void {
@@ -68,7 +75,9 @@ export class Stream {
     if (stamp.writer) this.writer ??= stamp.writer;
     timeline.enter(stamp, step);
     const verdict = this.reader.line(text, stamp);
-    this.lastUsed = verdict === 'used' ? text : '';
+    this.last = text;
+    this.lastMessageAt = stamp.messageAt ?? 0;
+    this.lastUptimeMs = stamp.uptimeMs;
     if (verdict !== 'foreign') timeline.reach(stamp);
     if (verdict === 'garbled') this.held = { text, stamp, line, following: [] };
     else this.reading.tally.note(verdict, line);
@@ -76,6 +85,7 @@ export class Stream {
 
   readUnstamped(text: string, line: number): void {
     const { held } = this;
+    if (text === this.last) return;
     this.timeline.gaps.seeUnstamped(text, line);
     if (!held) return this.hand(text, undefined, line);
     const { following } = held;
@@ -95,7 +105,9 @@ export class Stream {
 
   private hand(text: string, stamp: Stamp | undefined, line: number): void {
     this.readings.line = line;
-    this.reading.tally.note(this.reader.line(text, stamp), line);
+    const verdict = this.reader.line(text, stamp);
+    this.last = verdict === 'foreign' ? '' : text;
+    this.reading.tally.note(verdict, line);
   }
 
   private giveUp({ text, stamp, line, following }: Held): void {

@@ -2,6 +2,7 @@
 import type { Format, InputFile } from '../../files/format';
 import { plainText } from '../../files/input/text';
 import { Readings } from '../readings';
+import { recognizeCopies } from './envelopes/copies';
 import { recognizeCsv } from './envelopes/csv';
 import { type Envelope, type SourceLine, unwrap } from './envelopes/envelope';
 import { bytesAsText } from './envelopes/journald';
@@ -11,6 +12,7 @@ import { recognizeMarkdown } from './envelopes/markdown';
 import { unescaped } from './envelopes/messages';
 import { recognizePrefix } from './envelopes/prefix';
 import { possibleWrappings } from './envelopes/wrapping';
+import { cutFirstLine } from './first-line';
 import type { Stamp, Stamper, TextLog } from './log';
 
 /** A cell of a table may hold JSON, but no JSON is taken for a table: its quotes do not begin cells. */
@@ -31,6 +33,7 @@ export interface Survey {
   readonly file: InputFile;
   readonly envelope?: Envelope;
   readonly newestFirst: boolean;
+  readonly warning?: string;
   /** The first lines, out of their envelopes. */
   readonly sample: readonly SourceLine[];
 }
@@ -80,7 +83,13 @@ function scoreOf(lines: readonly SourceLine[], log: TextLog, file: InputFile): n
   return columns.reduce((sum, column) => sum + column.view().filter(Boolean).length, score);
 }
 
-function envelopesOf(sample: readonly SourceLine[], stampOf: Stamper): { envelopes: Envelope[]; lines: SourceLine[] } {
+interface Unwrapped {
+  readonly envelopes: readonly Envelope[];
+  readonly lines: readonly SourceLine[];
+  readonly hasCopies?: boolean;
+}
+
+function envelopesOf(sample: readonly SourceLine[], stampOf: Stamper): Unwrapped {
   const envelopes: Envelope[] = [];
   let lines = [...sample];
   while (envelopes.length < MAX_ENVELOPES) {
@@ -92,7 +101,9 @@ function envelopesOf(sample: readonly SourceLine[], stampOf: Stamper): { envelop
     envelopes.push(envelope);
     lines = unwrap(envelope, lines);
   }
-  return { envelopes, lines };
+  const copies = recognizeCopies(lines, stampOf);
+  if (!copies) return { envelopes, lines };
+  return { envelopes: [...envelopes, copies], lines: unwrap(copies, lines), hasCopies: true };
 }
 
 /** Positive if the second is later, zero if that cannot be told. */
@@ -132,7 +143,9 @@ export function survey(file: InputFile, log: TextLog): Survey {
   let best = envelopesOf(sample, stampOf);
   let bestScore: number | undefined;
   // A terminal wraps the envelopes too, and a mail that quotes a log only what is within them.
-  for (const outer of [{ envelopes: [], lines: sample }, ...(best.envelopes.length > 0 ? [best] : [])]) {
+  // Joined to their copies, lines would be read twice, and so seem to be read better.
+  const outers = best.hasCopies ? [] : [{ envelopes: [], lines: sample }];
+  for (const outer of [...outers, ...(best.envelopes.length > 0 ? [best] : [])]) {
     for (const wrapping of possibleWrappings(outer.lines, stampOf)) {
       const { envelopes, lines } = envelopesOf(unwrap(wrapping, outer.lines), stampOf);
       const score = scoreOf(lines, log, file);
@@ -142,13 +155,16 @@ export function survey(file: InputFile, log: TextLog): Survey {
     }
   }
 
-  const { envelopes, lines } = best;
-  const newestFirst = isNewestFirst(lines, log.stamper());
+  const newestFirst = isNewestFirst(best.lines, log.stamper());
+  const cut = cutFirstLine(best.lines, log.stamper());
+  const envelopes = cut ? [...best.envelopes, cut.envelope] : best.envelopes;
+  const lines = cut ? unwrap(cut.envelope, best.lines) : best.lines;
   if (envelopes.length === 0) return { file, newestFirst, sample: lines };
   return {
     file: { ...file, headText: lines.map(({ text }) => text).join('\n') },
     envelope: (sink) => envelopes.reduceRight((inner, envelope) => envelope(inner), sink),
     newestFirst,
     sample: lines,
+    warning: cut?.warning,
   };
 }

@@ -17,9 +17,9 @@ const MAX_DRIFT = 0.001;
 const MAX_SKEW_MS = 2000;
 /** A nested collection is reported before the one around it, so a few ids may yet turn up. */
 const MAX_LATE_IDS = 2;
+/** A few records without a stamp may lie between two collections, and a whole collection has more. */
+const MAX_SERIAL_STEP = 4;
 const ROUNDING_MS = 2;
-/** For each id that a stamp is behind or skips, and each millisecond by which its clocks disagree. So large that time decides last. */
-const MS_PER_MISFIT = 1e9;
 const PLACES_REMEMBERED = 16;
 /** Without ids, a stamp belongs where it is this much nearer. */
 const NEARER = 10;
@@ -40,13 +40,36 @@ class Progress {
   id = NaN;
   /** The highest id whose collection has been reported. */
   concludedId = -1;
+  /** The latest that a higher one followed before it was reported: a concurrent cycle, whose lines go on. */
+  cycleId = NaN;
   opened = false;
+  /** Whether its first id shows that the log lacks its start. */
+  isLate = false;
+  ended = false;
+  serial = NaN;
+  /** The uptimes at which its first and its latest pause began. */
+  firstPauseMs = NaN;
+  pauseMs = NaN;
+  /** The time in the Readings of the last stamp that gave an interval. */
+  intervalFromMs = NaN;
   /** As its header names it. */
   collector: string | undefined = undefined;
   leaptFromMs = NaN;
 
   readingOf(stamp: Stamp): number {
     return this.byWall ? stamp.wallMs : stamp.uptimeMs;
+  }
+
+  goOnTo(id: number): void {
+    if (this.id > this.concludedId) this.cycleId = this.id;
+    this.id = id;
+  }
+
+  /** Whether a pause is back where the run's first was. Other lines may be that far out of order. */
+  startsOver(stamp: Stamp): boolean {
+    const { uptimeMs } = stamp;
+    const isBack = uptimeMs < this.pauseMs && uptimeMs < this.firstPauseMs + DISORDER_MS;
+    return isBack && Boolean(stamp.opensPause) && !stamp.midRun;
   }
 
   /** A few lines may come just before a run's header, if that has a clock as they do. */
@@ -80,22 +103,25 @@ export class Timeline {
     if (stamp.opensRun || this.leftOff.length === 0) return step;
     // What follows a header is the first collection of the collector that it names.
     if (stamp.id === this.log.ids?.first && this.isOfAnotherCollector(stamp)) return 'resumes';
-    const isOdd = step !== 'on' || (Number.isNaN(this.run.id) && (stamp.id ?? NaN) > this.nextId);
-    return isOdd && this.resumes(stamp) ? 'resumes' : step;
+    return (step !== 'on' || this.isOdd(stamp)) && this.resumes(stamp) ? 'resumes' : step;
   }
 
-  /** How far the stamp is from the latest, or infinity if it is not of the same run. */
-  distanceTo(stamp: Stamp): number {
+  /** Whether a collection comes before the run's header or its turn, or its first long after that has ended. */
+  private isOdd(stamp: Stamp): boolean {
     const { run } = this;
+    const { id = NaN } = stamp;
+    if (Number.isNaN(run.id)) return id > this.nextId || (id >= 0 && run.readingOf(stamp) < run.latestMs);
+    return id === this.log.ids?.first && id !== run.cycleId && run.id - id > MAX_LATE_IDS;
+  }
+
+  /** The ids that the stamp is behind or skips, and the milliseconds by which its clocks disagree. Infinity if it is of another run. */
+  misfitOf(stamp: Stamp): number {
     const skewMs = Math.abs(this.skewAt(stamp)) || 0;
     const step = this.stepInRun(stamp);
     if ((step !== 'on' && this.interrupts(stamp, step)) || skewMs > MAX_SKEW_MS) return Infinity;
     if (this.isOfAnotherCollector(stamp)) return Infinity;
-    const aheadMs = run.readingOf(stamp) - run.latestMs || 0;
-    // Between processes that started together, time alone tells little.
-    const idsAhead = (stamp.id ?? NaN) - this.nextId + 1 || 0;
-    const misfits = Math.max(0, skewMs - ROUNDING_MS) + Math.max(-idsAhead, idsAhead - 1);
-    return misfits * MS_PER_MISFIT + (aheadMs < 0 ? this.disorderMs - aheadMs : aheadMs);
+    const idsAhead = stamp.id === this.run.cycleId ? 0 : (stamp.id ?? NaN) - this.nextId + 1 || 0;
+    return Math.max(0, skewMs - ROUNDING_MS) + Math.max(-idsAhead, idsAhead - 1, 0);
   }
 
   /** Positive if the stamp is later than the latest. NaN where neither clocks nor ids tell. */
@@ -120,8 +146,9 @@ export class Timeline {
     const { run } = this;
     const { id } = stamp;
     if (stamp.opensRun && run.isPastHeader(stamp)) return 'restart';
+    if ((run.ended && stamp.uptimeMs >= 0) || run.startsOver(stamp)) return 'restart';
     const isBack = run.latestMs - run.readingOf(stamp) > this.disorderMs;
-    if (id === undefined) return isBack && !(run.id >= 0) ? 'restart' : 'on';
+    if (id === undefined) return isBack && !(run.id >= 0) && !((stamp.serial ?? NaN) > run.serial) ? 'restart' : 'on';
     if (id <= run.concludedId && stamp.concludes && !this.isOuter(id)) return 'restart';
     // A wall clock may be set back.
     if (isBack && !(run.byWall && id === run.id + 1)) return 'restart';
@@ -172,7 +199,8 @@ export class Timeline {
     if (Number.isNaN(run.firstMs)) this.begin(stamp);
     if (!(run.id >= 0) && !run.opened && (id !== undefined || stamp.opensRun)) this.settleStart(stamp);
     const readingMs = run.readingOf(stamp);
-    if (run.latestMs - readingMs > this.disorderMs && id !== undefined) this.setBack(run.latestMs - readingMs);
+    if (stamp.serial !== undefined) this.followSerial(stamp, stamp.serial);
+    else if (run.latestMs - readingMs > this.disorderMs && id !== undefined) this.leaveOut(readingMs - run.latestMs);
     if (readingMs - this.comparedAtMs >= CLOCKS_COMPARED_EVERY_MS) this.compareClocks(stamp);
     const timeMs = readingMs + readings.offsetMs;
     if (stamp.dropped !== undefined) this.gaps.drop(stamp.dropped, timeMs);
@@ -181,13 +209,16 @@ export class Timeline {
       run.leaptFromMs = run.latestMs;
     }
     this.gaps.see(id ?? NaN, run.id, timeMs);
-    if (id !== undefined && !(id <= run.id)) run.id = id;
+    if (id !== undefined && !(id <= run.id)) run.goOnTo(id);
     if (!Number.isNaN(readingMs)) run.latestMs = readingMs;
   }
 
   /** The line was the runtime's, so the log lasts until then. */
   reach(stamp: Stamp): void {
     const { readings, run } = this;
+    if (stamp.endsRun) run.ended = run.latestMs >= 0;
+    if (stamp.opensPause) run.pauseMs = stamp.uptimeMs;
+    if (Number.isNaN(run.firstPauseMs)) run.firstPauseMs = run.pauseMs;
     if (stamp.concludes) run.concludedId = Math.max(run.concludedId, stamp.id ?? -1);
     // The lines before a header are not known to be of a new run, and the wall clock would join the two.
     if (run.byWall && stamp.id === undefined && run.id >= 0) readings.tailMs = stamp.wallMs + readings.offsetMs;
@@ -209,9 +240,12 @@ export class Timeline {
     if (Number.isNaN(run.firstMs)) return;
     const isUptime = !run.byWall && !stamp.zeroUnknown;
     const lateAfterMs = this.log.clock?.lateAfterMs ?? LATE_AFTER_MS;
-    const isLate = stamp.midRun ?? (isUptime && run.firstMs > lateAfterMs);
+    const isLate = run.isLate || (stamp.midRun ?? (isUptime && run.firstMs > lateAfterMs));
     const isFirstRun = readings.restarts === 0;
-    readings.offsetMs = (isFirstRun ? 0 : readings.endMs) - (isUptime && (isFirstRun || !isLate) ? 0 : run.firstMs);
+    // A first line that was cut may have a pause and no time. What follows goes on from it, as from an earlier run.
+    const follows = !isFirstRun || (isLate && readings.endMs > 0 && readings.pauses.startMs.at(0) === 0);
+    readings.offsetMs = (follows ? readings.endMs : 0) - (isUptime && !(follows && isLate) ? 0 : run.firstMs);
+    readings.seamMs = follows && isLate ? readings.endMs : NaN;
     readings.wallOffsetMs = run.firstMs + readings.offsetMs - wallMs;
     if (isFirstRun && !Number.isNaN(wallMs)) this.startedAtMs = -readings.wallOffsetMs;
     if (!run.byWall && !Number.isNaN(wallMs)) this.comparedAtMs = uptimeMs;
@@ -221,8 +255,9 @@ export class Timeline {
   private settleStart({ id, opensRun, collector }: Stamp): void {
     this.run.opened = opensRun ?? false;
     if (opensRun) this.run.collector = collector;
-    if (opensRun || id === this.log.ids?.first) this.readings.beginWhole();
-    else this.beginLate();
+    this.run.isLate = !opensRun && id !== this.log.ids?.first;
+    if (this.run.isLate) this.beginLate();
+    else this.readings.beginWhole();
   }
 
   private beginLate(): void {
@@ -244,10 +279,22 @@ export class Timeline {
     this.comparedAtMs = stamp.uptimeMs;
   }
 
-  private setBack(byMs: number): void {
-    this.readings.offsetMs += byMs;
-    this.readings.wallOffsetMs += byMs;
-    this.jumped(-byMs);
+  /** Where no collection is missing, an interval shows how far the wall clock has jumped, in either direction. */
+  private followSerial({ wallMs, intervalMs = NaN }: Stamp, serial: number): void {
+    const { run, readings } = this;
+    const isNext = serial > run.serial && serial - run.serial <= MAX_SERIAL_STEP;
+    const skewMs = isNext ? wallMs + readings.offsetMs - run.intervalFromMs - intervalMs : NaN;
+    if (Math.abs(skewMs) > MAX_SKEW_MS + MAX_DRIFT * intervalMs) this.leaveOut(skewMs);
+    else if (run.latestMs - wallMs > this.disorderMs) this.leaveOut(wallMs - run.latestMs);
+    if (intervalMs >= 0) run.intervalFromMs = wallMs + readings.offsetMs;
+    run.serial = serial;
+  }
+
+  /** In a run that has only the wall clock. */
+  private leaveOut(jumpMs: number): void {
+    this.readings.offsetMs -= jumpMs;
+    this.readings.wallOffsetMs -= jumpMs;
+    this.jumped(jumpMs);
   }
 
   private jumped(byMs: number): void {

@@ -9,9 +9,9 @@ export const PREFIX = /\[(\d+:(?:0x)?[\da-fA-F]{6,16}|\d+(?=\] +\d+ ms: ))(?::\d
 export const UNPREFIXED = /(?<!\S)(?=\d{1,12} ms: (?:Scavenge|Mark-\w+) [^[\n]{0,240}\[[A-Za-z])/;
 export const CRASH =
   /(?<=^FATAL ERROR: ).{0,200}?out of memory|^(?:# )?Fatal (?:JavaScript|javascript) (?:out of memory|OOM).{0,200}/;
-const REPORT = '<--- Last few GCs --->';
+/** A web page may have made a dash of the hyphens. */
 const REPORT_LINE =
-  /<--- (?:Last few GCs|JS stacktrace) --->|FATAL ERROR: |(?:# )?Fatal (?:JavaScript|javascript) (?:out of|OOM)/;
+  /<-{1,3} (?:Last few GCs|JS stacktrace) -{1,3}>|FATAL ERROR: |(?:# )?Fatal (?:JavaScript|javascript) (?:out of|OOM)/;
 const RECORD = new RegExp(`${PREFIX.source}|${REPORT_LINE.source}|${UNPREFIXED.source}`);
 const READING = /\d{1,12} ms: /y;
 /** On Linux the main thread's isolate lies in the program's break, and a worker's is mapped far above. */
@@ -24,6 +24,8 @@ export interface V8Stamp extends Stamp {
 /** A line without a `process` is the report's own. */
 export function v8Stamper(): Stamper<V8Stamp> {
   let inReport = false;
+  /** Whether a report has given a collection. Another report is then another process's, whatever its pid. */
+  let hasReported = false;
   /** The time of each isolate's latest line outside a report. */
   const latestMs = new Map<string, number>();
   let isolate = { name: '', heap: '', latestMs: NaN };
@@ -38,8 +40,9 @@ export function v8Stamper(): Stamper<V8Stamp> {
   }
 
   function reportLine(words: string): void {
-    inReport = words === REPORT;
+    inReport = words.includes('Last few GCs');
     if (inReport) return;
+    hasReported = false;
     latestMs.clear();
     isolate.latestMs = NaN;
   }
@@ -67,6 +70,8 @@ export function v8Stamper(): Stamper<V8Stamp> {
     const readingEnd = isReport || line.charCodeAt(end) > NINE ? -1 : endOfMatch(READING, line, end);
     const uptimeMs = readingEnd < 0 ? NaN : decimal(line, end, readingEnd - ' ms: '.length);
     if (!inReport && readingEnd >= 0) isolate.latestMs = uptimeMs;
+    const endsRun = isReport && (hasReported || !inReport);
+    if (readingEnd >= 0) hasReported = inReport;
     const restAt = Math.max(end, readingEnd);
     const second = inReport || isReport || line.includes('[', end) ? line.slice(restAt).search(RECORD) : -1;
     return {
@@ -77,6 +82,7 @@ export function v8Stamper(): Stamper<V8Stamp> {
       wallMs: NaN,
       process: isReport ? undefined : isolate.name,
       heap: isReport ? undefined : isolate.heap,
+      endsRun,
       midRun: inReport || undefined,
       repeated: inReport && uptimeMs <= isolate.latestMs,
     };

@@ -93,6 +93,7 @@ class V8Reader implements TextReader<V8Stamp> {
   private outOfMemory: LogFacts['outOfMemory'];
   /** Of the first collection, if that is in a crash report. */
   private reportAtLine = 0;
+  private latest = { uptimeMs: NaN, message: '' };
 
   constructor(private readonly readings: Readings) {}
 
@@ -102,9 +103,17 @@ class V8Reader implements TextReader<V8Stamp> {
     if (stamp.process === undefined) return this.reportLine(message);
     if (Number.isNaN(stamp.uptimeMs)) return this.verboseLine(message);
     const plain = PLAIN.exec(message);
+    if (this.isCopy(stamp, message, plain)) return 'used';
     if (plain) return this.plainLine(stamp, message, plain);
     if (PAIRS.test(message)) return this.pairsLine(stamp, message);
     return COLLECTION.test(message) ? 'garbled' : 'unused';
+  }
+
+  /** Short scavenges within one millisecond can have the same line. Longer pauses cannot, nor a hundred pairs. */
+  private isCopy({ uptimeMs }: V8Stamp, message: string, plain: RegExpExecArray | null): boolean {
+    const { latest } = this;
+    this.latest = { uptimeMs, message };
+    return uptimeMs === latest.uptimeMs && message === latest.message && (!plain || decimal(plain[6]) >= 1);
   }
 
   private reportLine(text: string): Verdict {
@@ -250,5 +259,5 @@ export const V8_LOG: LogFormat<V8Stamp> = {
   detect: ({ headText }) => DETECTED.test(headText),
   open: (readings) => new V8Reader(readings),
   stamper: v8Stamper,
-  clock: { disorderMs: 0, lateAfterMs: FIRST_COLLECTION_WITHIN_MS },
+  clock: { disorderMs: 0, lateAfterMs: FIRST_COLLECTION_WITHIN_MS, isCoarse: true },
 };

@@ -57,7 +57,10 @@ it.each([
 describe('a second header', () => {
   const HEADER = 'OpenJDK 64-Bit Server VM (25.292-b10) for linux-amd64 JRE (1.8.0_292-b10), built on Apr 21 2021';
   const first = `[GC ${PAR_NEW.replace('10240K', '8192K')}`;
-  const dated = (day: number) => [10, 20].map((second) => `2016-05-0${day}T10:00:${second}.000+0000: ${first}`);
+  const dated = (day: number) => [
+    `2016-05-0${day}T10:00:10.000+0000: ${first}`,
+    `2016-05-0${day}T10:00:20.000+0000: [GC ${PAR_NEW}`,
+  ];
 
   it.each([
     ['collects later than the last ended', [`10.000: ${first}`], [`30.000: ${first}`], 40_020],

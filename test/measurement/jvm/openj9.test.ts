@@ -47,6 +47,20 @@ it('does not count what the heap held at the start of a fragment as allocated', 
   expect([run.totals.allocations.bytes, run.warnings]).toEqual([6 * MB, []]);
 });
 
+it.each([
+  ['back', '02:59:50', '02:00:00', '02:00:10'],
+  ['forward', '01:59:50', '03:00:00', '03:00:10'],
+])('leaves out the hour by which daylight saving sets the clock %s', async (direction, ...times) => {
+  const run = await readLines(
+    times.flatMap((time, index) => [
+      `<exclusive-start id="${2 + 12 * index}" timestamp="2020-10-25T${time}.000" intervalms="10000.000" />`,
+      `<exclusive-end id="${13 + 12 * index}" timestamp="2020-10-25T${time}.010" durationms="10.000" />`,
+    ]),
+  );
+  expect([rounded(run.pauses?.startMs), run.totals.elapsedMs]).toEqual([[0, 10_000, 20_000], 20_010]);
+  expect(run.warnings).toEqual([expect.stringContaining(`jumps ${direction} by 60 min at line 3`)]);
+});
+
 it('knows from the interval before a pause that others are missing', async () => {
   const run = await readLines([...SCAVENGE, ...later('01', 2000)]);
   expect(run.warnings).toEqual([expect.stringContaining('missing from the log')]);

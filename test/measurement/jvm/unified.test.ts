@@ -26,7 +26,7 @@ describe('JVM decorators', () => {
   });
 
   it('says that a log without a clock has no time', async () => {
-    const run = await readLines([YOUNG, YOUNG]);
+    const run = await readLines([YOUNG, YOUNG.replace('GC(0)', 'GC(1)')]);
     expect(rounded(run.pauses?.startMs)).toEqual([0, 10]);
     expect(run.totals.elapsedMs).toBeNull();
     expect(run.missing.time).toContain('uptime');

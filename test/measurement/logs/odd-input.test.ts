@@ -6,7 +6,7 @@ import { rotatedSiblings } from '../../../collector/measurement/logs/rotation';
 import { InputError } from '../../../collector/run/errors';
 import type { Run } from '../../../collector/run/run';
 import { scratch } from '../../support/scratch';
-import { PYPY_LOG, QCGC_LOG, read, readContent, rounded, sample } from './read';
+import { PYPY_LOG, QCGC_LOG, read, readContent, readLines, rounded, sample } from './read';
 
 /** The first three collections of a sample, each of which ends in such a line. */
 function startOf(name: string, lastLine: RegExp) {
@@ -197,4 +197,24 @@ describe('a followed log', () => {
     expect(seen.map(durations)).toEqual(['2', '28', '282']);
     expect(seen.map((run) => run.warnings)).toEqual([[], [], [expect.stringContaining('2 runs')]]);
   });
+});
+
+it.each([
+  ['[0.500s] GC(0) Pause Incremental GC (Collect on allocation) 25.00M->3.50M 5.123ms', 'GraalVM'],
+  ['gc1(1): 1+0+200+5 us, 0 -> 1 MB, 21 (21-0) objects, 2 goroutines, 15/0/0 sweeps', 'Go 1.4'],
+])('names what it does not read: %s', async (line, name) => {
+  await expect(readLines([line])).rejects.toThrow(name);
+});
+
+it.each(['\u2013>', '\u2014&gt;', '\u2192'])('reads an arrow that a word processor made %s of', async (arrow) => {
+  const run = await readLines([`1.000: [GC 8192K${arrow}2048K(20480K), 0.0100000 secs]`]);
+  expect([run.totals.pauses.totalMs, run.totals.memory.peakLiveBytes, run.warnings]).toEqual([10, 2048 * 1024, []]);
+});
+
+it('reads a crash report whose headings a blog has set with dashes', async () => {
+  const run = await readLines([
+    '<\u2014 Last few GCs \u2014>',
+    '[7:0x5a3b4c0] 4000 ms: Mark-sweep 250.0 (258.0) \u2013> 249.0 (258.0) MB, 500.0 / 0.0 ms  allocation failure',
+  ]);
+  expect([run.totals.elapsedMs, run.outOfMemory?.logLine, run.warnings]).toEqual([500, 2, []]);
 });

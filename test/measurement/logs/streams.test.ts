@@ -46,6 +46,36 @@ describe('a log that begins late', () => {
   });
 });
 
+describe('a first line that is cut', () => {
+  const java8 = (at: string, inner = '') => `${at}: [GC ${inner}8K->2K(16K), 0.1000000 secs]`;
+  const rest = [java8('98124.400'), java8('98125.400')];
+
+  it.each([
+    ['the lines that follow', [java8('3.400'), ...rest], 2100],
+    ['a date that only they have', [java8('3.400'), `${iso(0)}: ${java8('124.400')}`], 1100],
+    [
+      "its generation's own stamp",
+      [java8('4.400', '98104.400: [DefNew: 7K->1K(9K), 0.0900000 secs] '), ...rest],
+      21_100,
+    ],
+  ])('gets the digits of its uptime back from %s', async (_, lines, elapsedMs) => {
+    const run = await readLines(lines);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([elapsedMs, [expect.stringContaining('cut inside its time')]]);
+  });
+
+  it.each([
+    ['Java 8', [java8('400'), ...rest], 100 + 1100],
+    ['a unified log', [jvm(70, 30, 100).slice(1), jvm(71, 31, 0), jvm(72, 32, 0)], 100 + 1000],
+  ])('and has lost its time comes just before the next, in %s', async (_, lines, elapsedMs) => {
+    expect((await readLines(lines)).totals.elapsedMs).toBe(elapsedMs);
+  });
+
+  it('is not seen in a program that collects seldom', async () => {
+    const run = await readLines([java8('3.400'), java8('3603.400'), java8('7203.400')]);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([7_203_500, []]);
+  });
+});
+
 describe('restarts', () => {
   it.each([
     ['a header', [HEADER, jvm(0, 1, 1), HEADER, jvm(0, 5, 2)], 6000],
@@ -66,6 +96,29 @@ describe('restarts', () => {
     const run = await readLines(lines, { stream: 'all' });
     expect([durations(run), run.totals.elapsedMs]).toEqual([[1, 2], expect.closeTo(elapsedMs)]);
     expect(run.warnings).toEqual([expect.stringContaining('2 runs')]);
+  });
+
+  it('are found in a log of Java 8 whose clock goes back by under a second', async () => {
+    const run = await readLines(
+      ['0.500', '1.200', '0.480', '1.100'].map((at) => `${at}: [GC 8K->2K(16K), 0.0100000 secs]`),
+    );
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([1210 + 1110, [expect.stringContaining('2 runs')]]);
+  });
+
+  it.each([
+    [
+      'with their errors',
+      ['<--- JS stacktrace --->', 'FATAL ERROR: Reached heap limit - JavaScript heap out of memory'],
+    ],
+    ['without', []],
+  ])('are found between two crash reports of one pid and isolate, %s', async (_, ending) => {
+    const report = (atMs: number) => [
+      '<--- Last few GCs --->',
+      ...[atMs, atMs + 600].map((endMs) => v8('1:0x5a3b4c0', endMs, 500)),
+      ...ending,
+    ];
+    const run = await readLines([...report(44_000), ...report(94_000)]);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([2 * 1100, [expect.stringContaining('2 runs')]]);
   });
 
   it('leave out the time between two runs that have only a wall clock', async () => {
@@ -155,8 +208,10 @@ describe('interleaved processes', () => {
     });
 
     it('are told apart where they have one collector', async () => {
-      const run = await readLines([HEADER, HEADER, jvm(0, 4, 1), jvm(1, 5, 1), jvm(0, 2, 2)], { stream: 'all' });
-      expect(byStream(run)).toEqual({ 'process 1': [1, 1], 'process 2': [2] });
+      const run = await readLines([HEADER, line(0.006, 'Using G1'), jvm(0, 4, 1), jvm(1, 5, 1), jvm(0, 2, 2)], {
+        stream: 'all',
+      });
+      expect(Object.values(byStream(run)).sort()).toEqual([[1, 1], [2]]);
     });
 
     it('are not seen in a run that ended before it collected', async () => {
@@ -165,13 +220,58 @@ describe('interleaved processes', () => {
     });
   });
 
-  it('are said to be mixed in a log of Java 8, where they started together', async () => {
-    const parallel = (turn: number, oldKb: number) =>
-      `${turn}.000: [GC [PSYoungGen: 500K->0K(600K)] ${oldKb + 10 * turn + 500}K->${oldKb + 10 * turn + 10}K(9000K), 0.0010000 secs]`;
-    const [larger, smaller] = [4000, 100].map((oldKb) => (turn: number) => parallel(turn, oldKb));
-    const mixed = await readLines([smaller(0), ...turns(larger, smaller)]);
-    expect(mixed.warnings).toEqual([expect.stringMatching(/^From line 3 on.*several JVMs/)]);
-    expect((await readLines(turns(larger))).warnings).toEqual([]);
+  describe('of Java 8, which started together', () => {
+    /** Each collection promotes 10 KB. */
+    const parallel = (seconds: number, oldKb: number, ms: number, between = '') =>
+      `${seconds.toFixed(3)}: [GC ${between}[PSYoungGen: 500K->0K(600K)] ${oldKb + 500}K->${oldKb + 10}K(9000K), 0.00${ms}0000 secs]`;
+    const plain = (seconds: number, ms: number) => `${seconds.toFixed(3)}: [GC 900K->200K(9000K), 0.00${ms}0000 secs]`;
+    /** The second collects twice running, so that taking turns does not tell. */
+    const both = (line: (seconds: number, ms: number, turn: number) => string) =>
+      [1, 2, 1, 2, 2, 1, 2, 1].map((ms, index, all) =>
+        line(70 + index, ms, all.slice(0, index).filter((other) => other === ms).length),
+      );
+    const oldKb = (ms: number, turn: number) => 2000 * ms + 10 * turn;
+
+    it.each([
+      ['their old generations', both((seconds, ms, turn) => parallel(seconds, oldKb(3 - ms, turn), ms))],
+      [
+        'sizes on a later line',
+        both((seconds, ms, turn) => parallel(seconds, oldKb(3 - ms, turn), ms, '\nDesired survivor size 1 bytes\n')),
+      ],
+      [
+        'their collectors',
+        both((seconds, ms, turn) =>
+          parallel(seconds, oldKb(1, turn), ms).replace('PSYoungGen', ms > 1 ? 'DefNew' : 'ParNew'),
+        ),
+      ],
+      ['the starts that their clocks give', both((seconds, ms) => `${iso(seconds + ms / 4)}: ${plain(seconds, ms)}`)],
+    ])('are told apart by %s', async (_, lines) => {
+      const run = await readLines(lines, { stream: 'all' });
+      expect(byStream(run)).toEqual({ 'process 1': [1, 1, 1, 1], 'process 2': [2, 2, 2, 2] });
+      expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
+    });
+
+    it('are not seen in a log whose full collections were filtered out', async () => {
+      const lines = Array.from({ length: 40 }, (_, turn) =>
+        parallel(70 + turn, 1000 + 10 * turn - 83 * Math.floor(turn / 10), 1),
+      );
+      const run = await readLines(lines);
+      expect([run.totals.pauses.count, run.warnings]).toEqual([40, []]);
+    });
+  });
+
+  it("keep a concurrent cycle's pauses, though another JVM's next collection has that id", async () => {
+    const lines = [
+      '[1.000s][info][gc] GC(7) Concurrent Mark Cycle',
+      '[1.010s][info][gc] GC(8) Pause Young (Normal) 8M->2M(16M) 1.000ms',
+      '[1.020s][info][gc      ] GC(5) Pause Young (Normal) 8M->2M(16M) 2.000ms',
+      '[1.030s][info][gc] GC(9) Pause Young (Normal) 8M->2M(16M) 1.000ms',
+      '[1.040s][info][gc      ] GC(6) Pause Young (Normal) 8M->2M(16M) 2.000ms',
+      '[1.050s][info][gc] GC(7) Pause Remark 8M->8M(16M) 1.000ms',
+      '[1.060s][info][gc      ] GC(7) Pause Young (Normal) 8M->2M(16M) 2.000ms',
+    ];
+    const run = await readLines(lines, { stream: 'all' });
+    expect(byStream(run)).toEqual({ 'process 1': [1, 1, 1], 'process 2': [2, 2, 2] });
   });
 
   it("are told apart by a process manager's numbers", async () => {

@@ -25,5 +25,4 @@ export const LEGACY_LOG: LogFormat<LegacyStamp> = {
   detect: ({ headText }) => LEGACY.test(headText) && !NATIVE_IMAGE.test(headText),
   open: (readings) => new LegacyReader(readings),
   stamper: legacyStamper,
-  clock: { isFine: true },
 };

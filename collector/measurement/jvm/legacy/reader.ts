@@ -1,6 +1,6 @@
 /** Turns the events of a log of Java 8 or earlier into Readings, with what stands between them or is written into them. */
 import { WORKERS } from '../../../run/counters';
-import type { LogFacts, TextReader, Verdict } from '../../logs/log';
+import { type LogFacts, NO_CLOCKS, type TextReader, type Verdict } from '../../logs/log';
 import { NAMES } from '../../logs/phrases';
 import { decimal, endOfMatch } from '../../logs/scan';
 import type { Readings } from '../../readings';
@@ -17,7 +17,7 @@ import {
   sizeAt,
   STOPPED,
 } from '../figures';
-import { LogRecorder, NO_CLOCKS } from '../log-recorder';
+import { LogRecorder } from '../log-recorder';
 import { Losses } from '../losses';
 import { Shenandoah } from '../shenandoah';
 import { Brackets, type EventListener } from './brackets';
@@ -68,6 +68,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private workers = NaN;
   /** Of the line's first event. */
   private stamp: LegacyStamp | undefined = undefined;
+  /** Of the line on which the latest pause began. */
+  private pauseClocks = NO_CLOCKS;
   private hasUptime = false;
   private hasClock = false;
 
@@ -90,6 +92,10 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     if (this.recorder.readError(text) || (!AGES.test(text) && this.aside(text))) return 'used';
     if (wasOpen) return 'unused';
     return !isOwnLine(text) ? 'foreign' : WHOLE_LINE.test(text) ? 'used' : 'unused';
+  }
+
+  doubtOf(lines: readonly string[], stamp: LegacyStamp): number {
+    return stamp.opensPause ? this.mixing.doubtOf(lines, stamp) : 0;
   }
 
   timeAt(line: string, at: number): number {
@@ -122,8 +128,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   }
 
   opened(): void {
-    this.settle();
-    this.awaitsTimes = false;
+    this.pauseClocks = this.stamp ?? NO_CLOCKS;
+    this.closeDetails();
   }
 
   announced(event: LegacyEvent): void {
@@ -140,7 +146,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.header.learn(event);
     if (event.isConcurrent)
       return recorder.concurrent(event.opening, startMs, durationMs, event.heap, shenandoah.liveBytesOf(event.heap));
-    this.mixing.see(event);
+    this.mixing.see(event, this.pauseClocks, wasAnnounced ? 0 : durationMs);
     const name = shenandoah.named(event.name);
     shenandoah.pauseEnded(name, recorder.pause(name, startMs, durationMs, event.line));
     for (const phase of event.phases) readings.phase(phase.name, phase.durationMs);
@@ -165,7 +171,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.settle();
     this.latest = this.announcement = undefined;
     this.awaitsTimes = this.hasUptime = false;
-    for (const part of [this.rotation, this.shenandoah, this.recorder]) part.interrupt();
+    for (const part of [this.rotation, this.mixing, this.shenandoah, this.recorder]) part.interrupt();
   }
 
   facts(): LogFacts {
@@ -188,6 +194,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
             : `The log has no collection that gives its generations. ${RECORD_WITH}`,
         ...(!this.hasClock && { time: `Time is not logged, so pauses are laid end to end. ${RECORD_WITH}` }),
       },
+      isMixed: this.mixing.isMixed,
       warnings: [...this.losses.warnings, ...this.mixing.warnings],
     };
   }
@@ -213,7 +220,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     if ((seconds ?? otherSeconds) === undefined) return;
     const durationMs = secondsToMs(seconds ?? otherSeconds);
     // CMS follows a phase with times of its own, and the size that its sweep leaves is not the last pause's.
-    if (isCms) this.opened();
+    if (isCms) this.closeDetails();
     this.recorder.concurrent(name, this.recorder.orLatest(endMs) - durationMs, durationMs);
   }
 
@@ -233,6 +240,12 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
       event.changed('metadata', match[1], changeAt(seriesOf('metadata', match[1]), match, 2));
     }
     return match;
+  }
+
+  /** Nothing more will be said of the latest pause. */
+  private closeDetails(): void {
+    this.settle();
+    this.awaitsTimes = false;
   }
 
   private settle(): void {

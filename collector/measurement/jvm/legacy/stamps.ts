@@ -65,6 +65,11 @@ export class LegacyStamp implements Stamp {
     return this.dateAt < 0 ? NaN : dateMsIn(this.line, this.dateAt, end - '+0000'.length, end);
   }
 
+  get opensPause(): boolean {
+    const { line, eventAt } = this;
+    return line.startsWith('[GC', eventAt) ? !line.startsWith('[GC conc', eventAt) : line.startsWith('[Full', eventAt);
+  }
+
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
   get midRun(): boolean | undefined {
     const line = this.line.slice(this.at, this.at + MAX_EVENT_LENGTH);

@@ -93,8 +93,12 @@ export function stampOf(line: string): Stamp | undefined {
   const match = line.includes('timestamp="') ? TIMED.exec(line) : null;
   const wallMs = match ? wallMsOf(match[2]) : NaN;
   if (!match || Number.isNaN(wallMs)) return undefined;
+  const tag = new Tag(match[1], line.slice(match.index));
+  const serial = tag.number('id');
   // Each file of a rotated set repeats the header, under a later id.
-  const opensRun = match[1] === 'initialized' && line.includes(' id="1"');
+  const opensRun = tag.name === 'initialized' && serial === 1;
+  const intervalMs = tag.name === 'exclusive-start' ? tag.number('intervalms') : NaN;
   const at = match.index === 0 ? 0 : line.search(/<[a-z?/]/);
-  return { at: line.slice(0, at).trim() === '' ? 0 : at, uptimeMs: NaN, wallMs, opensRun, midRun: !opensRun };
+  const isIndented = line.slice(0, at).trim() === '';
+  return { at: isIndented ? 0 : at, uptimeMs: NaN, wallMs, serial, intervalMs, opensRun, midRun: !opensRun };
 }

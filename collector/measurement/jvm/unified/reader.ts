@@ -1,12 +1,12 @@
 /** Lines are known by their messages, since every decorator is optional. */
-import type { Clocks, LogFacts, TextReader, Verdict } from '../../logs/log';
+import { type Clocks, type LogFacts, NO_CLOCKS, type TextReader, type Verdict } from '../../logs/log';
 import { COLON } from '../../logs/ascii';
 import { NAMES } from '../../logs/phrases';
 import { decimal, standsAt } from '../../logs/scan';
 import type { Readings } from '../../readings';
 import { Cursor } from '../cursor';
 import { type Change, FRACTION, metaspaceOf, secondsToMs, STOPPED } from '../figures';
-import { LogRecorder, NO_CLOCKS } from '../log-recorder';
+import { LogRecorder } from '../log-recorder';
 import { Shenandoah } from '../shenandoah';
 import { Pauses } from './pauses';
 import { GENERATION_NAMES, type PhaseLine, phaseLineOf } from './phase-lines';

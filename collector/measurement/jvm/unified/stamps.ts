@@ -105,6 +105,10 @@ export class UnifiedStamp implements Stamp {
     return COLLECTORS.find(([, words]) => matchesAt(words, this.line, this.messageAt))?.[0];
   }
 
+  get fieldsLength(): number {
+    return this.line.lastIndexOf(']', this.messageAt - 1) - this.at;
+  }
+
   get hasClock(): boolean {
     return this.uptimeMs >= 0 || this.dateAt >= 0 || this.epochMs >= 0;
   }
