@@ -2,10 +2,11 @@
  * Whose a line is, where processes share a log and nothing names them. Ids, the two clocks and what the line says rule some
  * out. Among the rest, lines are in the order of their writing, so the process whose clock should read so now is likeliest.
  */
-import { IMPOSSIBLE, type Stamp } from './log';
+import { IMPOSSIBLE, type Stamp, type StampedLine } from './log';
 import type { Stream } from './stream';
 
 const MAX_GUESSED_STREAMS = 64;
+const MAX_GATHERED_LINES = 128;
 /** So large that ids and clocks that disagree decide before all else. */
 const MS_PER_MISFIT = 1e15;
 /** Lines this near in time are in no order. */
@@ -13,6 +14,26 @@ const SAME_MOMENT_MS = 100;
 
 /** Doubts. Threads log slightly out of order, and a paste may have lost its padding. */
 const [FIELDS_GREW, WENT_BACK, FIELDS_SHRANK] = [2, 4, 6];
+
+/** Holds a pause's lines back until all have come: whose it is may show only in the later ones. */
+export class Gathering {
+  /** While they are passed on, those of the pause. */
+  readonly lines: StampedLine[] = [];
+
+  constructor(private readonly pass: (line: StampedLine) => void) {}
+
+  push(line: StampedLine): void {
+    const { lines } = this;
+    if (line.stamp || lines.length === MAX_GATHERED_LINES || line.source !== lines.at(0)?.source) this.flush();
+    if (line.stamp?.opensPause || lines.length > 0) lines.push(line);
+    else this.pass(line);
+  }
+
+  flush(): void {
+    for (const line of this.lines) this.pass(line);
+    this.lines.length = 0;
+  }
+}
 
 export class Interleaving {
   /** On the first process's uptime: when the latest line was written, and when each process started, at the earliest. */
@@ -22,7 +43,8 @@ export class Interleaving {
   private readonly fieldsLengths = new Map<Stream, number>();
 
   /** The stream that the line goes on from, if there is one or no room for another. */
-  nearest(streams: readonly Stream[], record: readonly string[], stamp: Stamp): Stream | undefined {
+  nearest(streams: readonly Stream[], gathered: readonly StampedLine[], stamp: Stamp): Stream | undefined {
+    const record = gathered.map(({ text }) => text);
     const doubts = streams.map(
       (stream) => (stream.reader.doubtOf?.(record, stamp) ?? 0) + this.doubtOfFields(stream, stamp),
     );

@@ -66,6 +66,14 @@ export interface Stamp extends Clocks {
   readonly dropped?: number;
 }
 
+/** A line out of its envelopes, for a stage that holds it back. */
+export interface StampedLine {
+  readonly text: string;
+  readonly stamp: Stamp | undefined;
+  readonly source: string;
+  readonly line: number;
+}
+
 /** A stamper sees no more of a line. Only a runtime that runs its records together writes a longer one. */
 export const MAX_STAMPED_LENGTH = 8192;
 

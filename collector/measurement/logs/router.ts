@@ -5,14 +5,13 @@
 import { SPACE } from './ascii';
 import type { LineSink } from './envelopes/envelope';
 import { joinSources } from './envelopes/sources';
-import { Interleaving } from './interleaving';
+import { Gathering, Interleaving } from './interleaving';
 import { MAX_STAMPED_LENGTH, type Stamp } from './log';
-import { Echoes, Repeats } from './repeats';
+import { Repeats } from './repeats';
 import { type Reading, Stream } from './stream';
 import type { Step } from './timeline';
 
 export const MAX_STREAMS = 4096;
-const MAX_RECORD_LINES = 128;
 const MAX_NAMES_KEPT = 1024;
 
 /**
@@ -42,18 +41,19 @@ export class Router implements LineSink {
   private latest: Stream | undefined = undefined;
   private renamed: Renamed | undefined = undefined;
   readonly guesses: boolean;
-  private readonly record: { text: string; stamp: Stamp | undefined; source: string; line: number }[] = [];
   private readonly interleaving = new Interleaving();
   readonly repeats: Repeats | undefined;
-  private readonly echoes: Echoes | undefined;
+  private readonly gathering = new Gathering(({ text, stamp, source, line }) => this.route(text, stamp, source, line));
+  /** The first of the stages that hold lines back. Most logs need neither. */
+  private readonly holding: Repeats | Gathering | undefined;
 
   constructor(
     private readonly reading: Reading,
     private readonly apart: ReadonlySet<Distinction>,
   ) {
     this.guesses = apart.has('continuity');
-    if (apart.has('repeats')) this.repeats = new Repeats(reading.log, (...line) => this.gather(...line));
-    else this.echoes = new Echoes(reading.log);
+    if (apart.has('repeats')) this.repeats = new Repeats(reading.log, (line) => this.gathering.push(line));
+    this.holding = this.repeats ?? (this.guesses ? this.gathering : undefined);
   }
 
   push(line: string, source: string, number: number): void {
@@ -79,27 +79,13 @@ export class Router implements LineSink {
   /** No more lines will come. */
   close(): void {
     this.repeats?.flush();
-    this.release();
+    this.gathering.flush();
     for (const stream of this.streams) stream.end();
   }
 
   private take(text: string, stamp: Stamp | undefined, source: string, line: number): void {
-    if (this.repeats) this.repeats.push(text, stamp, source, line);
-    else this.gather(text, stamp, source, line);
-  }
-
-  /** Whose a pause is may show only in its further lines, so a guess waits for those. */
-  private gather(text: string, stamp: Stamp | undefined, source: string, line: number): void {
-    if (!this.guesses) return this.route(text, stamp, source, line);
-    const { record } = this;
-    if (stamp || record.length === MAX_RECORD_LINES || source !== record.at(0)?.source) this.release();
-    if (stamp?.opensPause || record.length > 0) record.push({ text, stamp, source, line });
+    if (this.holding) this.holding.push({ text, stamp, source, line });
     else this.route(text, stamp, source, line);
-  }
-
-  private release(): void {
-    for (const { text, stamp, source, line } of this.record) this.route(text, stamp, source, line);
-    this.record.length = 0;
   }
 
   private route(text: string, stamp: Stamp | undefined, source: string, line: number): void {
@@ -113,7 +99,7 @@ export class Router implements LineSink {
     if (!stream || stamp.repeated) return;
     if (!this.renamed && stream.repeats(text, stamp)) return;
     let step = stream.timeline.stepTo(stamp);
-    if (this.echoes?.suspects(text, stamp, step)) throw new ReadAgain('repeats');
+    if (!this.repeats && stream.echoes.suspects(text, stamp, step)) throw new ReadAgain('repeats');
     if (this.renamed?.stream === stream) this.checkRenamed(this.renamed, stamp, step);
     if (step === 'resumes') {
       if (!this.guesses) throw new ReadAgain('continuity');
@@ -150,13 +136,7 @@ export class Router implements LineSink {
     const heap = stamp.heap ?? before?.heap;
     const key = [apart.has('source') && source, apart.has('process') && process, heap].join('\n');
     const known = byKey.get(key) ?? [];
-    let stream = this.guesses
-      ? this.interleaving.nearest(
-          known,
-          this.record.map(({ text }) => text),
-          stamp,
-        )
-      : known.at(0);
+    let stream = this.guesses ? this.interleaving.nearest(known, this.gathering.lines, stamp) : known.at(0);
     if (stream) this.checkAlike(stream, stamp, source, process);
     else {
       stream = before?.hasStamps === false && before.sources.size === 0 ? before : this.open(source);

@@ -3,6 +3,7 @@ import type { InputFile } from '../../files/format';
 import { Readings } from '../readings';
 import { hasClock, type Stamp, type Stamper, type TextLog, type TextReader } from './log';
 import type { Mender } from './mending';
+import { Echoes } from './repeats';
 import type { Tally } from './tally';
 import { type Step, Timeline } from './timeline';
 
@@ -29,6 +30,7 @@ export class Stream {
   readonly readings: Readings;
   readonly reader: TextReader;
   readonly timeline: Timeline;
+  readonly echoes: Echoes;
   /** The sources and processes that its stamps have had, the first first, and those of the latest. */
   readonly sources = new Set<string>();
   readonly processes = new Set<string>();
@@ -46,6 +48,7 @@ export class Stream {
   constructor(private readonly reading: Reading) {
     this.readings = new Readings(reading.tally.where);
     this.reader = reading.log.open(this.readings, reading.file);
+    this.echoes = new Echoes(reading.log);
     this.timeline = new Timeline(this.readings, reading.log);
   }
 
@@ -61,9 +64,10 @@ export class Stream {
   repeats(text: string, stamp: Stamp): boolean {
     const { last, lastMessageAt } = this;
     const { messageAt = 0 } = stamp;
+    if (Math.abs(stamp.uptimeMs - this.lastUptimeMs) > 0) return false;
     if (text.length - messageAt !== last.length - lastMessageAt || this.reading.log.clock?.isCoarse) return false;
     if (messageAt === lastMessageAt) return text === last && (stamp.id !== undefined || hasClock(stamp));
-    return last.endsWith(text.slice(messageAt)) && !(Math.abs(stamp.uptimeMs - this.lastUptimeMs) > 0);
+    return last.endsWith(text.slice(messageAt));
   }
 
   readStamped(text: string, stamp: Stamp, step: Step, line: number): void {

@@ -6,9 +6,8 @@ import { formatMs, plural } from '../../run/format';
 import type { Readings } from '../readings';
 import { Gaps } from './gaps';
 import type { Stamp, TextLog } from './log';
+import { DISORDER_MS, Progress } from './progress';
 
-/** Threads log slightly out of order. */
-const DISORDER_MS = 1000;
 /** A runtime collects within this long of its start, as a rule. */
 const LATE_AFTER_MS = 60_000;
 const CLOCKS_COMPARED_EVERY_MS = 1000;
@@ -29,55 +28,6 @@ export type Step = 'on' | 'gap' | 'restart' | 'resumes';
 
 const goesOn = (fromMs: number, readingMs: number, ratherThanMs: number): boolean =>
   readingMs > fromMs && NEARER * (readingMs - fromMs) < Math.abs(readingMs - ratherThanMs);
-
-/** How far a run has come. NaN for what it has not shown yet. */
-class Progress {
-  /** Whether its clock is the wall clock, for lack of uptime. */
-  byWall = false;
-  firstMs = NaN;
-  /** In a log with ids, only lines that have one count: any other may be the program's own. */
-  latestMs = NaN;
-  id = NaN;
-  /** The highest id whose collection has been reported. */
-  concludedId = -1;
-  /** The latest that a higher one followed before it was reported: a concurrent cycle, whose lines go on. */
-  cycleId = NaN;
-  opened = false;
-  /** Whether its first id shows that the log lacks its start. */
-  isLate = false;
-  ended = false;
-  serial = NaN;
-  /** The uptimes at which its first and its latest pause began. */
-  firstPauseMs = NaN;
-  pauseMs = NaN;
-  /** The time in the Readings of the last stamp that gave an interval. */
-  intervalFromMs = NaN;
-  /** As its header names it. */
-  collector: string | undefined = undefined;
-  leaptFromMs = NaN;
-
-  readingOf(stamp: Stamp): number {
-    return this.byWall ? stamp.wallMs : stamp.uptimeMs;
-  }
-
-  goOnTo(id: number): void {
-    if (this.id > this.concludedId) this.cycleId = this.id;
-    this.id = id;
-  }
-
-  /** Whether a pause is back where the run's first was. Other lines may be that far out of order. */
-  startsOver(stamp: Stamp): boolean {
-    const { uptimeMs } = stamp;
-    const isBack = uptimeMs < this.pauseMs && uptimeMs < this.firstPauseMs + DISORDER_MS;
-    return isBack && Boolean(stamp.opensPause) && !stamp.midRun;
-  }
-
-  /** A few lines may come just before a run's header, if that has a clock as they do. */
-  isPastHeader({ uptimeMs, wallMs }: Stamp): boolean {
-    const spanMs = this.latestMs - this.firstMs;
-    return this.opened || this.id >= 0 || (uptimeMs >= 0 || wallMs >= 0 ? spanMs > DISORDER_MS : spanMs >= 0);
-  }
-}
 
 export class Timeline {
   /** The wall-clock time at zero in the Readings. */

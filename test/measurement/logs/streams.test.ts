@@ -251,6 +251,11 @@ describe('interleaved processes', () => {
       expect(run.warnings).toEqual([expect.stringContaining('2 processes seem to be interleaved')]);
     });
 
+    it('are not seen in a log that was pasted onto one line', async () => {
+      const run = await readLines([[0, 1, 2, 3, 4].map((turn) => parallel(70 + turn, oldKb(1, turn), 9)).join(' ')]);
+      expect([run.totals.pauses.count, run.warnings]).toEqual([5, []]);
+    });
+
     it('are not seen in a log whose full collections were filtered out', async () => {
       const lines = Array.from({ length: 40 }, (_, turn) =>
         parallel(70 + turn, 1000 + 10 * turn - 83 * Math.floor(turn / 10), 1),

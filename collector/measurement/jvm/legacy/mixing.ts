@@ -20,8 +20,6 @@ const [MAX_OVERLAP_MS, MAX_SKEW_MS] = [5, 20];
 const MAX_DRIFT = 0.001;
 const LEAST_OLD_BYTES = 16 * ROUNDING_BYTES;
 const LEVELS_REMEMBERED = 4;
-/** With these, the heap never shrinks between pauses. */
-const STOPS_TO_FREE = new Set([undefined, 'PSYoungGen', 'DefNew']);
 /** Doubts. A large array may go straight to the old generation, but most collections find that as the last left it. */
 const OLD_HAS_CHANGED = 6;
 const WHOLLY_UNLIKE = 4;
@@ -75,6 +73,10 @@ function previewOf(lines: readonly string[]): LegacyEvent | undefined {
   return found ?? brackets.open;
 }
 
+/** Whether the heap never shrinks between pauses, as far as this name shows. */
+const stopsToFree = (collector: string | undefined): boolean =>
+  collector === undefined || collector === 'PSYoungGen' || collector === 'DefNew';
+
 const differ = (aBytes: number, bBytes: number): boolean => Math.abs(aBytes - bBytes) > ROUNDING_BYTES;
 
 /** From 0 for equal sizes to 1. */
@@ -82,7 +84,9 @@ const unlikeness = (a: number, b: number): number => Math.min(1, Math.abs(a - b)
 
 export class Mixing {
   private signs = 0;
+  /** Those that did not follow another: between two JVMs, the heap goes up as often as down. */
   private shrinkings = 0;
+  private hadShrunk = false;
   private firstLine = 0;
   private latest: Sighting | undefined = undefined;
   private durationMs = 0;
@@ -107,17 +111,19 @@ export class Mixing {
   see(event: LegacyEvent, clocks: Clocks, durationMs: number): void {
     const sighting = sightingOf(event, clocks);
     const { oldBefore, oldAfter } = sighting;
+    const hasShrunk = this.hasShrunk(sighting);
     const leavesOff = differ(oldBefore, this.oldBytes);
     const resumes = leavesOff && oldBefore > 0 && this.leftOffBytes.some((bytes) => !differ(bytes, oldBefore));
     if (this.isAnotherJvms(sighting)) this.signs = Infinity;
     else if (resumes || this.isOutOfTime(sighting)) this.signs++;
-    else if (this.hasShrunk(sighting)) this.shrinkings++;
+    else if (hasShrunk && !this.hadShrunk) this.shrinkings++;
+    this.hadShrunk = hasShrunk;
     if (this.signs + this.shrinkings > 0) this.firstLine ||= event.line;
     if (leavesOff) this.leftOffBytes = [this.oldBytes, ...this.leftOffBytes.slice(0, LEVELS_REMEMBERED - 1)];
     if (oldAfter >= 0 || event.old) this.oldBytes = event.old?.after ?? oldAfter;
     this.filledBytes = sighting.before - (this.latest?.after ?? 0);
     this.collector = sighting.collector ?? this.collector;
-    this.maySweep ||= event.onlyMeasured || !STOPS_TO_FREE.has(sighting.collector);
+    this.maySweep ||= event.onlyMeasured || !stopsToFree(sighting.collector);
     this.latest = sighting;
     this.durationMs = durationMs;
   }

@@ -68,7 +68,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private workers = NaN;
   /** Of the line's first event. */
   private stamp: LegacyStamp | undefined = undefined;
-  /** Of the line on which the latest pause began. */
+  /** Those that were read last, and those before the latest pause. */
+  private clocks = NO_CLOCKS;
   private pauseClocks = NO_CLOCKS;
   private hasUptime = false;
   private hasClock = false;
@@ -100,7 +101,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
 
   timeAt(line: string, at: number): number {
     const stamp = this.stamp?.eventAt === at ? this.stamp : new LegacyStamp(line, at);
-    if (isTorn(stamp, this.hasUptime)) return NaN;
+    this.clocks = isTorn(stamp, this.hasUptime) ? NO_CLOCKS : stamp;
+    if (this.clocks !== stamp) return NaN;
     this.hasUptime ||= stamp.uptimeMs >= 0;
     this.hasClock ||= stamp.hasClock;
     const timeMs = this.readings.timeAt(stamp);
@@ -128,7 +130,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   }
 
   opened(): void {
-    this.pauseClocks = this.stamp ?? NO_CLOCKS;
+    this.pauseClocks = this.clocks;
     this.closeDetails();
   }
 

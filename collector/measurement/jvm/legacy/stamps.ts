@@ -39,6 +39,7 @@ const OF_A_CYCLE = /concurrent|remark|cleanup|\(mixed\)|Final /;
 export class LegacyStamp implements Stamp {
   readonly uptimeMs: number;
   readonly at: number;
+  readonly opensPause: boolean;
   opensRun = false;
   private readonly dateAt: number;
 
@@ -47,6 +48,9 @@ export class LegacyStamp implements Stamp {
     readonly eventAt: number,
     areClocksWhole = endOfMatch(WHOLE_CLOCKS_AND_EVENT, line, 0) === eventAt,
   ) {
+    // Of the events, `[GC concurrent` alone begins so and is no pause.
+    const initial = line[eventAt + 1];
+    this.opensPause = initial === 'F' || (initial === 'G' && !line.startsWith(' co', eventAt + '[GC'.length));
     const start = eventAt > DATE_LENGTH ? DATE_LENGTH + ': '.length : 0;
     if (areClocksWhole && eventAt - start <= MAX_UPTIME_LENGTH) {
       this.at = 0;
@@ -63,11 +67,6 @@ export class LegacyStamp implements Stamp {
   get wallMs(): number {
     const end = this.dateAt + DATE_LENGTH;
     return this.dateAt < 0 ? NaN : dateMsIn(this.line, this.dateAt, end - '+0000'.length, end);
-  }
-
-  get opensPause(): boolean {
-    const { line, eventAt } = this;
-    return line.startsWith('[GC', eventAt) ? !line.startsWith('[GC conc', eventAt) : line.startsWith('[Full', eventAt);
   }
 
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
