@@ -116,6 +116,7 @@ function isNewestFirst(lines: readonly SourceLine[], stampOf: Stamper): boolean 
   const steps = { back: 0, forward: 0 };
   for (const { text, source, follows } of lines) {
     const stamp = follows ? undefined : stampOf(text.trimEnd());
+    if (stamp?.endsRun) latest.clear();
     if (!stamp || (!stamp.opensRun && !stamp.wallMs && Number.isNaN(stamp.uptimeMs) && stamp.id === undefined))
       continue;
     const key = `${source} ${stamp.process}`;

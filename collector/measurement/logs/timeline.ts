@@ -190,7 +190,8 @@ export class Timeline {
     if (Number.isNaN(run.firstMs)) return;
     const isUptime = !run.byWall && !stamp.zeroUnknown;
     const lateAfterMs = this.log.clock?.lateAfterMs ?? LATE_AFTER_MS;
-    const isLate = run.isLate || (stamp.midRun ?? (isUptime && run.firstMs > lateAfterMs));
+    const hasLateId = run.isLate || (stamp.id !== undefined && stamp.id !== this.log.ids?.first);
+    const isLate = hasLateId || (stamp.midRun ?? (isUptime && run.firstMs > lateAfterMs));
     const isFirstRun = readings.restarts === 0;
     // A first line that was cut may have a pause and no time. What follows goes on from it, as from an earlier run.
     const follows = !isFirstRun || (isLate && readings.endMs > 0 && readings.pauses.startMs.at(0) === 0);

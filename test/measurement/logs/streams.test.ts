@@ -41,6 +41,11 @@ describe('a log that begins late', () => {
     expect((await readLines(lines)).totals.elapsedMs).toBeCloseTo(elapsedMs);
   });
 
+  it('is measured so after another part of its run, as where files were joined in the wrong order', async () => {
+    const run = await readLines([jvm(50, 50, 10), jvm(51, 51, 10), jvm(20, 20, 10), jvm(21, 21, 10)]);
+    expect([run.totals.elapsedMs, run.warnings]).toEqual([2 * 1010, [expect.stringContaining('2 runs')]]);
+  });
+
   it('is told by its ids from one whose first collection is late', async () => {
     expect((await readLines([jvm(0, 900), jvm(1, 901)])).totals.elapsedMs).toBe(901_000);
   });
@@ -119,6 +124,12 @@ describe('restarts', () => {
     ];
     const run = await readLines([...report(44_000), ...report(94_000)]);
     expect([run.totals.elapsedMs, run.warnings]).toEqual([2 * 1100, [expect.stringContaining('2 runs')]]);
+  });
+
+  it('are not taken for a log that runs backwards, where the second crash came sooner', async () => {
+    const report = (atMs: number, ms: number) => ['<--- Last few GCs --->', v8('1:0x5a3b4c0', atMs, ms)];
+    const run = await readLines([...report(9000, 100), ...report(8000, 200)]);
+    expect([durations(run), run.totals.elapsedMs]).toEqual([[100, 200], 300]);
   });
 
   it('leave out the time between two runs that have only a wall clock', async () => {

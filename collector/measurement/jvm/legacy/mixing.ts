@@ -2,10 +2,11 @@
  * Old logs have no ids, but one JVM's collections follow from each other. Those that do not show the lines of several JVMs
  * to be mixed, and how well one would follow tells whose it is.
  */
-import { type Clocks, IMPOSSIBLE } from '../../logs/log';
+import { IMPOSSIBLE } from '../../logs/log';
 import type { Readings } from '../../readings';
 import { Brackets } from './brackets';
 import type { LegacyEvent } from './event';
+import type { LegacyStamp } from './stamps';
 
 /** A lost collection, a torn stamp or a clock that was set leaves the same sign, but seldom. */
 const LEAST_SIGNS = 3;
@@ -18,6 +19,7 @@ const ROUNDING_BYTES = 4096;
 const [MAX_OVERLAP_MS, MAX_SKEW_MS] = [5, 20];
 /** NTP slews a clock by less than this. */
 const MAX_DRIFT = 0.001;
+const MINUTE_MS = 60_000;
 const LEAST_OLD_BYTES = 16 * ROUNDING_BYTES;
 const LEVELS_REMEMBERED = 4;
 /** Doubts. A large array may go straight to the old generation, but most collections find that as the last left it. */
@@ -29,7 +31,7 @@ interface Sighting {
   /** The young generation's, G1 or Shenandoah. */
   readonly collector: string | undefined;
   readonly uptimeMs: number;
-  readonly wallMs: number;
+  readonly startedMs: number;
   readonly oldBefore: number;
   readonly oldAfter: number;
   readonly before: number;
@@ -42,12 +44,12 @@ function collectorOf({ youngCollector, opening, isShenandoah }: LegacyEvent): st
   return opening === 'GC pause' ? 'G1' : youngCollector;
 }
 
-function sightingOf(event: LegacyEvent, { uptimeMs, wallMs }: Clocks): Sighting {
+function sightingOf(event: LegacyEvent, stamp: LegacyStamp | undefined): Sighting {
   const { heap, young } = event;
   return {
     collector: collectorOf(event),
-    uptimeMs,
-    wallMs,
+    uptimeMs: stamp?.uptimeMs ?? NaN,
+    startedMs: stamp?.startedMs ?? NaN,
     oldBefore: heap && young ? heap.before - young.before : NaN,
     oldAfter: heap && young ? heap.after - young.after : NaN,
     before: heap?.before ?? NaN,
@@ -107,9 +109,9 @@ export class Mixing {
     return isMany(this.signs, LEAST_SHARE) || isMany(this.shrinkings, LEAST_SHRUNK_SHARE);
   }
 
-  /** `clocks` are those of the pause's start. */
-  see(event: LegacyEvent, clocks: Clocks, durationMs: number): void {
-    const sighting = sightingOf(event, clocks);
+  /** `stamp` is that of the pause's start, unless it was torn. */
+  see(event: LegacyEvent, stamp: LegacyStamp | undefined, durationMs: number): void {
+    const sighting = sightingOf(event, stamp);
     const { oldBefore, oldAfter } = sighting;
     const hasShrunk = this.hasShrunk(sighting);
     const leavesOff = differ(oldBefore, this.oldBytes);
@@ -129,11 +131,11 @@ export class Mixing {
   }
 
   /** How unlikely the pause that this record opens is to follow the latest. */
-  doubtOf(lines: readonly string[], clocks: Clocks): number {
+  doubtOf(lines: readonly string[], stamp: LegacyStamp): number {
     const event = previewOf(lines);
     const { latest, oldBytes } = this;
     if (!event || !latest) return 0;
-    const sighting = sightingOf(event, clocks);
+    const sighting = sightingOf(event, stamp);
     if (this.isAnotherJvms(sighting) || this.isOutOfTime(sighting) || this.hasShrunk(sighting)) return IMPOSSIBLE;
     const { oldBefore, before, capacity } = sighting;
     const unlike =
@@ -163,12 +165,13 @@ export class Mixing {
   }
 
   /** It begins within the latest pause, or its clocks give another start. */
-  private isOutOfTime({ uptimeMs, wallMs }: Sighting): boolean {
+  private isOutOfTime({ uptimeMs, startedMs }: Sighting): boolean {
     const { latest } = this;
     if (!latest) return false;
     const sinceMs = uptimeMs - latest.uptimeMs;
     if (sinceMs < this.durationMs - MAX_OVERLAP_MS) return true;
-    return Math.abs(wallMs - latest.wallMs - sinceMs) > MAX_SKEW_MS + MAX_DRIFT * sinceMs;
+    const skewMs = startedMs - latest.startedMs;
+    return Math.abs(skewMs - MINUTE_MS * Math.round(skewMs / MINUTE_MS)) > MAX_SKEW_MS + MAX_DRIFT * sinceMs;
   }
 
   private hasShrunk({ oldBefore, before }: Sighting): boolean {

@@ -68,9 +68,9 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   private workers = NaN;
   /** Of the line's first event. */
   private stamp: LegacyStamp | undefined = undefined;
-  /** Those that were read last, and those before the latest pause. */
-  private clocks = NO_CLOCKS;
-  private pauseClocks = NO_CLOCKS;
+  /** The one whose time was asked for last, and the one before the latest pause. Nothing where it was torn. */
+  private timedStamp: LegacyStamp | undefined = undefined;
+  private pauseStamp: LegacyStamp | undefined = undefined;
   private hasUptime = false;
   private hasClock = false;
 
@@ -101,8 +101,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
 
   timeAt(line: string, at: number): number {
     const stamp = this.stamp?.eventAt === at ? this.stamp : new LegacyStamp(line, at);
-    this.clocks = isTorn(stamp, this.hasUptime) ? NO_CLOCKS : stamp;
-    if (this.clocks !== stamp) return NaN;
+    this.timedStamp = isTorn(stamp, this.hasUptime) ? undefined : stamp;
+    if (!this.timedStamp) return NaN;
     this.hasUptime ||= stamp.uptimeMs >= 0;
     this.hasClock ||= stamp.hasClock;
     const timeMs = this.readings.timeAt(stamp);
@@ -130,7 +130,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
   }
 
   opened(): void {
-    this.pauseClocks = this.clocks;
+    this.pauseStamp = this.timedStamp;
     this.closeDetails();
   }
 
@@ -148,7 +148,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.header.learn(event);
     if (event.isConcurrent)
       return recorder.concurrent(event.opening, startMs, durationMs, event.heap, shenandoah.liveBytesOf(event.heap));
-    this.mixing.see(event, this.pauseClocks, wasAnnounced ? 0 : durationMs);
+    this.mixing.see(event, this.pauseStamp, wasAnnounced ? 0 : durationMs);
     const name = shenandoah.named(event.name);
     shenandoah.pauseEnded(name, recorder.pause(name, startMs, durationMs, event.line));
     for (const phase of event.phases) readings.phase(phase.name, phase.durationMs);

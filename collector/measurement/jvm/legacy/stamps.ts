@@ -5,7 +5,7 @@
 import { isDigit } from '../../logs/ascii';
 import { dateMsIn } from '../../logs/dates';
 import type { Clocks, Stamp, Stamper } from '../../logs/log';
-import { endOfMatch } from '../../logs/scan';
+import { decimal, endOfMatch } from '../../logs/scan';
 import { execAt, secondsToMs } from '../figures';
 
 /** What opens a collection. G1's tables and concurrent phases also begin with `GC`, as may a program's own label. */
@@ -67,6 +67,12 @@ export class LegacyStamp implements Stamp {
   get wallMs(): number {
     const end = this.dateAt + DATE_LENGTH;
     return this.dateAt < 0 ? NaN : dateMsIn(this.line, this.dateAt, end - '+0000'.length, end);
+  }
+
+  /** When the JVM started by the line's two clocks, give or take whole minutes. That spares reading the date. */
+  get startedMs(): number {
+    const at = this.dateAt + 'yyyy-mm-ddThh:mm:'.length;
+    return this.dateAt < 0 ? NaN : 1000 * decimal(this.line, at, at + 'ss.sss'.length) - this.uptimeMs;
   }
 
   /** A run's first collection finds the old generation empty. Nothing where the line does not show it. */
