@@ -7,7 +7,7 @@ import { fileOfLine, lineInFile } from './logs/line-numbers';
 import type { Gap, Readings } from './readings';
 
 /** From this many pauses on, a finished Run takes the columns themselves: copies would double the memory. */
-const HANDED_OVER_ROWS = 2 ** 16;
+const HANDED_OVER_ROWS = 2 ** 13;
 
 /** How the Run's axes relate to the log's own. */
 export interface Axes {

@@ -98,6 +98,7 @@ export class Router implements LineSink {
     const stream = isSame && !this.guesses && latest.hasStamps ? latest : this.choose(stamp, source);
     if (!stream || stamp.repeated) return;
     if (!this.renamed && stream.repeats(text, stamp)) return;
+    if (!this.renamed && stream.timeline.standsAt(stamp)) return void stream.read(text, stamp, line);
     let step = stream.timeline.stepTo(stamp);
     if (!this.repeats && stream.echoes.suspects(text, stamp, step)) throw new ReadAgain('repeats');
     if (this.renamed?.stream === stream) this.checkRenamed(this.renamed, stamp, step);
@@ -105,7 +106,7 @@ export class Router implements LineSink {
       if (!this.guesses) throw new ReadAgain('continuity');
       step = 'on';
     }
-    stream.readStamped(text, stamp, step, line);
+    stream.advance(text, stamp, step, line);
   }
 
   private routeUnstamped(text: string, source: string, line: number): void {

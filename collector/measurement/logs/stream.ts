@@ -1,7 +1,7 @@
 /** The lines of one heap, on their way to its reader. A garbled line is held until it is mended or given up. */
 import type { InputFile } from '../../files/format';
 import { Readings } from '../readings';
-import { hasClock, type Stamp, type Stamper, type TextLog, type TextReader } from './log';
+import { hasClock, type Stamp, type Stamper, type TextLog, type TextReader, type Verdict } from './log';
 import type { Mender } from './mending';
 import { Echoes } from './repeats';
 import type { Tally } from './tally';
@@ -70,7 +70,8 @@ export class Stream {
     return last.endsWith(text.slice(messageAt));
   }
 
-  readStamped(text: string, stamp: Stamp, step: Step, line: number): void {
+  /** Reads a line whose stamp takes this step from the last. */
+  advance(text: string, stamp: Stamp, step: Step, line: number): void {
     const { timeline } = this;
     if (this.held) this.giveUp(this.held);
     if (timeline.interrupts(stamp, step)) this.reader.interrupt?.();
@@ -78,13 +79,20 @@ export class Stream {
     this.hasStamps = true;
     if (stamp.writer) this.writer ??= stamp.writer;
     timeline.enter(stamp, step);
+    if (this.read(text, stamp, line) !== 'foreign') timeline.reach(stamp);
+  }
+
+  /** Reads a line whose stamp has been entered. */
+  read(text: string, stamp: Stamp, line: number): Verdict {
+    if (this.held) this.giveUp(this.held);
+    this.readings.line = line;
     const verdict = this.reader.line(text, stamp);
     this.last = text;
     this.lastMessageAt = stamp.messageAt ?? 0;
     this.lastUptimeMs = stamp.uptimeMs;
-    if (verdict !== 'foreign') timeline.reach(stamp);
     if (verdict === 'garbled') this.held = { text, stamp, line, following: [] };
     else this.reading.tally.note(verdict, line);
+    return verdict;
   }
 
   readUnstamped(text: string, line: number): void {

@@ -99,16 +99,18 @@ export class Timeline {
     if ((run.ended && stamp.uptimeMs >= 0) || run.startsOver(stamp)) return 'restart';
     const isBack = run.latestMs - run.readingOf(stamp) > this.disorderMs;
     if (id === undefined) return isBack && !(run.id >= 0) && !((stamp.serial ?? NaN) > run.serial) ? 'restart' : 'on';
-    if (id <= run.concludedId && stamp.concludes && !this.isOuter(id)) return 'restart';
+    if (id <= run.concludedId && stamp.concludes && !this.isOuter(stamp, id)) return 'restart';
     // A wall clock may be set back.
     if (isBack && !(run.byWall && id === run.id + 1)) return 'restart';
     return id > run.id + 1 ? 'gap' : 'on';
   }
 
-  /** Whether this may be the collection around the one that was reported last. */
-  private isOuter(id: number): boolean {
-    const behind = this.run.concludedId - id;
-    return Boolean(this.log.ids?.mayNest) && behind > 0 && behind <= MAX_LATE_IDS;
+  /** Whether this may be the collection around the one that was reported last, and so ends no earlier. */
+  private isOuter(stamp: Stamp, id: number): boolean {
+    const { run } = this;
+    const behind = run.concludedId - id;
+    const isEarlier = run.latestMs - run.readingOf(stamp) > ROUNDING_MS;
+    return Boolean(this.log.ids?.mayNest) && behind > 0 && behind <= MAX_LATE_IDS && !isEarlier;
   }
 
   private resumes(stamp: Stamp): boolean {
@@ -130,13 +132,13 @@ export class Timeline {
     return step !== 'on' || stamp.dropped !== undefined;
   }
 
-  enter(stamp: Stamp, step: Step): void {
-    // Most lines of a detailed log have the id and the time of the last.
-    const isSame = stamp.id === this.run.id && stamp.uptimeMs === this.run.latestMs;
-    if (step !== 'on' || !isSame) this.advance(stamp, step);
+  /** Whether the stamp says nothing new, and need not be entered. Most lines of a detailed log have the id and the time of the last. */
+  standsAt(stamp: Stamp): boolean {
+    const { run } = this;
+    return stamp.id === run.id && stamp.uptimeMs === run.latestMs && !stamp.concludes;
   }
 
-  private advance(stamp: Stamp, step: Step): void {
+  enter(stamp: Stamp, step: Step): void {
     const { readings } = this;
     if (step !== 'on') {
       if (this.leftOff.push({ latestMs: this.run.latestMs, nextId: this.nextId }) > PLACES_REMEMBERED)

@@ -91,6 +91,11 @@ describe('restarts', () => {
       ),
       6000,
     ],
+    [
+      'an id that is reported again, too early to be of a pause around the last',
+      [jvm(0, 1, 0), `[1.500s]${young(1, 1)}`, jvm(0, 1, 2)],
+      2500,
+    ],
     ["Go's first cycle", [go(1, 1, 1), go(1, 5, 2)], 6007],
     [
       'an isolate that is used again',

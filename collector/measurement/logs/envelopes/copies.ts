@@ -17,7 +17,9 @@ function countsOf(lines: readonly SourceLine[]): { text: string; count: number }
 }
 
 export const recognizeCopies: Recognizer = (sample, stampOf) => {
-  const records = countsOf(sample).filter(({ text }) => stampOf(text.trimEnd()));
+  const counts = countsOf(sample);
+  if (!counts.some(({ count }) => count > 1)) return undefined;
+  const records = counts.filter(({ text }) => stampOf(text.trimEnd()));
   const isUsual = (copies: number): boolean =>
     records.filter(({ count }) => count % copies === 0).length >= Math.max(2, LEAST_SHARE * records.length);
   let copies = MAX_COPIES;

@@ -1,5 +1,5 @@
 /** What a log is wrapped in on its way from the runtime to a file. Envelopes nest, and each is a stage that takes one off. */
-import type { Stamper } from '../log';
+import type { Stamp, Stamper } from '../log';
 
 export interface LineSink {
   /**
@@ -27,6 +27,13 @@ export const collector = (lines: SourceLine[]): LineSink => ({
   push: (text, source, line, follows) => void lines.push({ text, source, line, follows }),
   end: () => undefined,
 });
+
+/** A function of its own, so that V8 compiles the stamper into it once, and not into each log's closures. */
+export function stampsOf(lines: readonly Pick<SourceLine, 'text'>[], stampOf: Stamper): (Stamp | undefined)[] {
+  const stamps = [];
+  for (const { text } of lines) stamps.push(stampOf(text.trimEnd()));
+  return stamps;
+}
 
 export function feed(sink: LineSink, lines: readonly SourceLine[]): void {
   for (const { text, source, line, follows } of lines) sink.push(text, source, line, follows);

@@ -5,9 +5,9 @@
 import { MAX_LINE_BYTES } from '../../../files/input/limits';
 import type { Stamper } from '../log';
 import { remembering } from '../remembering';
-import { endOfMatch } from '../scan';
-import type { LineSink, Recognizer } from './envelope';
-import { joinSources, likenessOf, sourceInPrefix } from './sources';
+import { endOfMatch, standsAt } from '../scan';
+import { type LineSink, type Recognizer, stampsOf } from './envelope';
+import { joinSources, likenessOf, sourceInPrefix, wordsAfterTime } from './sources';
 
 /** A shape that fewer records have is the program's own output, which a record was written after. */
 const LEAST_SHARE = 0.2;
@@ -16,6 +16,7 @@ const MAX_PREFIX_LENGTH = 512;
 const MAX_KNOWN_PREFIXES = 1024;
 const MAX_BEGUN_LINES = 16;
 const RECENT_PREFIXES = 8;
+const TELLING_LENGTH = 8;
 const PART = /([\w.+-]+)|(\s+)|./g;
 /** Kubernetes writes a long line in parts, and marks all but the last. */
 const CHANNEL = / (stdout|stderr) ([PF]) ?$/;
@@ -37,10 +38,28 @@ interface Prefix {
   readonly writer: string;
 }
 
-/** One that has been seen before a record, and a pattern for those that say the same. */
-interface KnownPrefix {
-  readonly prefix: Prefix;
-  readonly alike: RegExp;
+/** One that has been seen before a record. Those that say the same differ from it only in digits, and so are as long. */
+class KnownPrefix {
+  readonly length: number;
+  private readonly alike: RegExp;
+  private readonly words: string;
+
+  constructor(
+    readonly prefix: Prefix,
+    text: string,
+  ) {
+    this.length = text.length;
+    this.alike = new RegExp(likenessOf(text), 'y');
+    // A copy, since a part of a string is slow to compare and keeps the whole alive.
+    this.words = Array.from(wordsAfterTime(text)).join('');
+  }
+
+  /** Enough words in their place, as ` stdout F `, tell as much as the pattern, at a third of its cost. */
+  begins(line: string): boolean {
+    const { words, length } = this;
+    if (words.length < TELLING_LENGTH) return endOfMatch(this.alike, line, 0) > 0;
+    return standsAt(words, line, length - words.length);
+  }
 }
 
 function meaningOf(prefix: string): Prefix {
@@ -66,9 +85,9 @@ class Unprefixed implements LineSink {
   ) {}
 
   push(text: string, outerSource: string, line: number, follows: boolean): void {
-    for (const { prefix, alike } of this.recent) {
-      const length = endOfMatch(alike, text, 0);
-      if (length > 0 && (this.hasOneShape || length === endOfMatch(this.shape, text, 0)))
+    for (const known of this.recent) {
+      const { prefix, length } = known;
+      if (known.begins(text) && (this.hasOneShape || length === endOfMatch(this.shape, text, 0)))
         return this.handOn(text.slice(length), prefix, outerSource, line, follows);
     }
     let length = Math.max(0, endOfMatch(this.shape, text, 0));
@@ -81,7 +100,7 @@ class Unprefixed implements LineSink {
       if (at !== undefined && (length === 0 || at < length)) length = at;
       prefix = meaningOf(text.slice(0, length));
       if (isSure && this.known.size < MAX_KNOWN_PREFIXES)
-        this.known.set(likeness, { prefix, alike: new RegExp(likeness, 'y') });
+        this.known.set(likeness, new KnownPrefix(prefix, text.slice(0, length)));
     }
     this.handOn(text.slice(length), prefix, outerSource, line, follows);
   }
@@ -112,10 +131,9 @@ class Unprefixed implements LineSink {
 }
 
 export const recognizePrefix: Recognizer = (sample, stampOf) => {
-  const prefixes = sample.flatMap(({ text }) => {
-    const stamp = stampOf(text.trimEnd());
-    return stamp ? [text.slice(0, stamp.at)] : [];
-  });
+  const prefixes = stampsOf(sample, stampOf).flatMap((stamp, row) =>
+    stamp ? sample[row].text.slice(0, stamp.at) : [],
+  );
   const counts = new Map<string, number>();
   const shapeFor = remembering((prefix) => (prefix.trim() === '' ? ` {1,${prefix.length}}` : shapeOf(prefix)));
   for (const prefix of prefixes) {

@@ -46,6 +46,12 @@ export function likenessOf(prefix: string): string {
     .join('');
 }
 
+/** What follows a prefix's time, if that comes first and is all that varies. Else empty. */
+export function wordsAfterTime(prefix: string): string {
+  const [before, ...after] = prefix.split(VARYING);
+  return before === '' && after.length === 1 ? after[0] : '';
+}
+
 /** `web-1` from `web-1  | 2031-03-04T05:06:07Z `. */
 export function sourceInPrefix(prefix: string): string {
   const words = prefix.replaceAll(TIME, ' ').match(WORD) ?? [];

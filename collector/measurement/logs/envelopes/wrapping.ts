@@ -1,6 +1,6 @@
 /** Lines that a terminal or a mail program broke at its width. */
 import type { Stamper } from '../log';
-import type { Envelope, SourceLine } from './envelope';
+import { type Envelope, type SourceLine, stampsOf } from './envelope';
 
 const MIN_WIDTH = 40;
 const MAX_WIDTH = 320;
@@ -57,7 +57,7 @@ function joining(glueOf: Glue, width: number, stampOf: Stamper): Envelope {
 
 /** The ways in which these lines could have been wrapped. Only reading them tells whether they were. */
 export function possibleWrappings(sample: readonly SourceLine[], stampOf: Stamper): Envelope[] {
-  const isStamped = sample.map(({ text }) => stampOf(text) !== undefined);
+  const isStamped = stampsOf(sample, stampOf).map(Boolean);
   const widest = (lines: readonly SourceLine[]): number =>
     lines.reduce((most, { text }) => Math.max(most, text.length), 0);
   // What was written around a paste may be wider than it.
