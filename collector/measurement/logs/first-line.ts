@@ -4,6 +4,7 @@
  */
 import type { Envelope, SourceLine } from './envelopes/envelope';
 import type { Stamp, Stamper } from './log';
+import { decimal } from './scan';
 
 const UPTIME = /^(\d+)[.,]\d+(?=: )/;
 /** A generation's bracket may have a stamp of its own. */
@@ -19,7 +20,7 @@ export interface FirstLine {
 }
 
 /** Whether the first stamp is too far before the others to be whole. */
-function leaps({ uptimeMs, midRun }: Stamp, later: readonly Stamp[]): boolean {
+function leaps({ uptimeMs, midRun }: Pick<Stamp, 'uptimeMs' | 'midRun'>, later: readonly Stamp[]): boolean {
   // A date comes before the uptime, and so would be there too.
   if (later[0].wallMs >= 0) return true;
   const intervalsMs = later.slice(1).map(({ uptimeMs }, index) => Math.abs(uptimeMs - later[index].uptimeMs));
@@ -27,13 +28,18 @@ function leaps({ uptimeMs, midRun }: Stamp, later: readonly Stamp[]): boolean {
   return midRun !== false && later[0].uptimeMs - uptimeMs > (midRun ? LEAP_IN_MID_RUN : LEAP) * longestMs;
 }
 
-/** The figure that stood before the first line's `digits`, or 0. */
-function lostBefore(digits: string, [first, ...rest]: readonly SourceLine[], stampOf: Stamper): number {
-  const stamp = stampOf(first.text.trimEnd());
+/** The figure that stood before the digits of the first line's uptime, or 0. */
+function lostBefore(
+  [uptime, digits]: RegExpExecArray,
+  [first, ...rest]: readonly SourceLine[],
+  stampOf: Stamper,
+): number {
+  // Without a stamp, the cut is in a generation's own.
+  const stamp = stampOf(first.text.trimEnd()) ?? { uptimeMs: 1000 * decimal(uptime), midRun: true };
   const later = rest.flatMap(({ text }) => stampOf(text.trimEnd()) ?? []).filter(({ uptimeMs }) => uptimeMs >= 0);
   const inner = INNER_UPTIME.exec(first.text)?.[1];
   if (inner?.endsWith(digits)) return Number(inner.slice(0, -digits.length));
-  if (!stamp || later.length === 0 || !leaps(stamp, later)) return 0;
+  if (later.length === 0 || !leaps(stamp, later)) return 0;
   return Math.floor((later[0].uptimeMs - stamp.uptimeMs) / (1000 * 10 ** digits.length));
 }
 
@@ -41,7 +47,7 @@ function lostBefore(digits: string, [first, ...rest]: readonly SourceLine[], sta
 export function cutFirstLine(sample: readonly SourceLine[], stampOf: Stamper): FirstLine | undefined {
   const first = sample.at(0)?.text ?? '';
   const match = UPTIME.exec(first);
-  const lost = match ? lostBefore(match[1], sample, stampOf) : 0;
+  const lost = match ? lostBefore(match, sample, stampOf) : 0;
   if (!match || lost <= 0) return undefined;
   return {
     envelope: (inner) => ({

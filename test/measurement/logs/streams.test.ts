@@ -57,6 +57,11 @@ describe('a first line that is cut', () => {
 
   it.each([
     ['the lines that follow', [java8('3.400'), ...rest], 2100],
+    [
+      'them, inside a collection',
+      ['3.400: [DefNew: 7K->1K(9K), 0.0900000 secs] 8K->2K(16K), 0.1000000 secs]', ...rest],
+      2100,
+    ],
     ['a date that only they have', [java8('3.400'), `${iso(0)}: ${java8('124.400')}`], 1100],
     [
       "its generation's own stamp",
