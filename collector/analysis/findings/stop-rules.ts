@@ -1,4 +1,5 @@
 /** Findings about time that the program lost to something other than the collector's own work. */
+import { sumAndMax } from '../../run/columns/percentiles';
 import { sumAt } from '../../run/columns/sum';
 import { CPU_REAL, CPU_SYSTEM, CPU_USER, WORKERS } from '../../run/counters';
 import type { Cost } from '../../run/finding';
@@ -25,26 +26,34 @@ const SAFEPOINTS = { totalMs: 100, share: 0.05 };
 /** The span of a finding takes in the intervals that are at least this share of its longest. */
 const TELLING_SHARE = 0.05;
 
-function telling(track: Track, msOf: (row: number) => number): Episode {
-  const all = episodeOf(
+/** `countedMs` has the part of each row's time that counts. */
+function telling(track: Track, countedMs: Float64Array): Episode {
+  const msOf = (row: number): number => countedMs[row];
+  const { rows, totalMs, longestMs, place } = episodeOf(
     track,
     rowsWhere(track, (row) => msOf(row) > 0),
     msOf,
   );
-  const tells = (row: number): boolean => msOf(row) >= TELLING_SHARE * all.longestMs;
-  const ends = [all.rows.find(tells), all.rows.findLast(tells)].filter((row) => row !== undefined);
-  const { span } = episodeOf(track, ends, msOf).place;
-  const { span: _, ...line } = all.place;
-  return { ...all, place: { ...(span && { span }), ...line } };
+  const { span: _, ...line } = place;
+  const { span } = episodeOf(
+    track,
+    rows.filter((row) => msOf(row) >= TELLING_SHARE * longestMs),
+  ).place;
+  return { rows, totalMs, longestMs, place: { ...(span && { span }), ...line } };
 }
 
 const labelOf = ({ label, labelNames, durationMs }: Track, rows: readonly number[]): string | undefined =>
   labelNames?.[commonest(label, rows, durationMs)?.id ?? -1];
 
-function atSafepoints(run: Run, track: Track, msOf: (row: number) => number): Omit<Symptom, 'message'>[] {
-  const { rows, totalMs, longestMs, place } = telling(track, msOf);
+function isSlow(run: Run, countedMs: Float64Array): boolean {
+  const { sum, max } = sumAndMax(countedMs);
+  return max >= LONG_STOP_MS || (sum >= SAFEPOINTS.totalMs && timeCost(run, sum).share >= SAFEPOINTS.share);
+}
+
+function atSafepoints(run: Run, track: Track, countedMs: Float64Array): Omit<Symptom, 'message'>[] {
+  if (!isSlow(run, countedMs)) return [];
+  const { rows, totalMs, longestMs, place } = telling(track, countedMs);
   const cost = timeCost(run, totalMs);
-  if (longestMs < LONG_STOP_MS && (totalMs < SAFEPOINTS.totalMs || cost.share < SAFEPOINTS.share)) return [];
   const evidence = {
     Safepoints: formatCount(rows.length),
     Longest: formatMs(longestMs),
@@ -55,15 +64,20 @@ function atSafepoints(run: Run, track: Track, msOf: (row: number) => number): Om
   return [{ severity: timeSeverity(cost, longestMs), cost, evidence, ...place }];
 }
 
-/** For each safepoint, the time that it took to reach. */
-function reachingMs(run: Run, safepoints: Track): Float64Array {
-  const [reaching] = tracksOf(run, 'time-to-safepoint');
-  return pausesIn(safepoints, reaching).heldMs;
+/** For each safepoint that holds no pause, its time once it was reached. */
+function besidePausesMs(run: Run, safepoints: Track): Float64Array {
+  const { heldMs } = pausesIn(safepoints, run.pauses);
+  const countedMs = safepoints.durationMs.slice();
+  for (let row = 0; row < countedMs.length; row++) if (heldMs[row] > 0) countedMs[row] = 0;
+  // Most logs have too little of it either way, and matching takes time.
+  if (!isSlow(run, countedMs)) return countedMs;
+  const reachingMs = pausesIn(safepoints, tracksOf(run, 'time-to-safepoint').at(0)).heldMs;
+  return countedMs.map((ms, row) => Math.max(0, ms - reachingMs[row]));
 }
 
 export const slowSafepoints: Rule = (run) => {
   const slowToReach = tracksOf(run, 'time-to-safepoint').flatMap((track) =>
-    atSafepoints(run, track, (row) => track.durationMs[row]).map((symptom): Symptom => ({
+    atSafepoints(run, track, track.durationMs).map((symptom): Symptom => ({
       ...symptom,
       title: 'Slow time to safepoint',
       topic: 'time-to-safepoint',
@@ -73,11 +87,8 @@ export const slowSafepoints: Rule = (run) => {
     })),
   );
   // Without the pauses, a collection's safepoint cannot be told from any other.
-  const others = (run.pauses ? tracksOf(run, 'safepoint') : []).flatMap((track) => {
-    const { heldMs } = pausesIn(track, run.pauses);
-    const waitedMs = reachingMs(run, track);
-    const msOf = (row: number): number => (heldMs[row] > 0 ? 0 : track.durationMs[row] - waitedMs[row]);
-    return atSafepoints(run, track, msOf).map((symptom): Symptom => {
+  const others = (run.pauses ? tracksOf(run, 'safepoint') : []).flatMap((track) =>
+    atSafepoints(run, track, besidePausesMs(run, track)).map((symptom): Symptom => {
       const { Operation: operation } = symptom.evidence;
       return {
         ...symptom,
@@ -86,8 +97,8 @@ export const slowSafepoints: Rule = (run) => {
           `The program stood still for ${timeWords(symptom.cost)}, at safepoints that are not collections` +
           `${operation ? `, most of all ${operation}` : ''}. No setting of the collector will shorten them.`,
       };
-    });
-  });
+    }),
+  );
   return [...slowToReach, ...others];
 };
 
@@ -96,7 +107,7 @@ const LEAST_STALL_MS = 10;
 const ASSIST_SHARE = 0.1;
 
 function waits(run: Run, role: 'stall' | 'assist', verb: string): Symptom[] {
-  const episodes = tracksOf(run, role).map((track) => ({ track, ...telling(track, (row) => track.durationMs[row]) }));
+  const episodes = tracksOf(run, role).map((track) => ({ track, ...telling(track, track.durationMs) }));
   const worst = episodes.toSorted((a, b) => b.totalMs - a.totalMs).at(0);
   const { count, totalMs, maxMs, share } = stallsOf(run, undefined, role) ?? {};
   if (!worst || !count || !totalMs || totalMs < LEAST_STALL_MS) return [];
