@@ -87,7 +87,7 @@ function write(file: string, { round, pauses }: Pick<Shape, 'round' | 'pauses'>,
 const libraryOf = (checkout: string) => path.resolve(checkout, 'dist/index.js');
 
 /** For each version, in turns, so that the machine's other work weighs on all alike. */
-async function cpuSeconds(checkouts: readonly string[], input: string, pauses: number): Promise<number[]> {
+async function cpuSeconds(checkouts: readonly string[], input: string, pauses: number): Promise<number[][]> {
   const times = checkouts.map((): number[] => []);
   for (let repeat = 0; repeat < REPEATS; repeat++) {
     for (const [index, checkout] of checkouts.entries()) {
@@ -99,20 +99,23 @@ async function cpuSeconds(checkouts: readonly string[], input: string, pauses: n
       times[index].push((user + system) / 1e6);
     }
   }
-  return times.map(median);
+  return times;
 }
 
 async function speedRows(shape: Shape, file: string, baseline?: string): Promise<BenchRow[]> {
   const { name, atLeast } = shape;
-  const [small] = await cpuSeconds(['.'], file, write(file, shape, SMALL_BYTES));
+  const [small] = (await cpuSeconds(['.'], file, write(file, shape, SMALL_BYTES))).map(median);
   const pauses = write(file, shape, 10 * SMALL_BYTES);
-  const [large, before] = await cpuSeconds(baseline ? ['.', baseline] : ['.'], file, pauses);
+  const [turns, baselineTurns = []] = await cpuSeconds(baseline ? ['.', baseline] : ['.'], file, pauses);
+  const large = median(turns);
+  // The machine's speed drifts, so each turn is held against the one next to it.
+  const ratios = baselineTurns.map((seconds, turn) => seconds / turns[turn]);
   const megabytes = fs.statSync(file).size / MB;
   const detail = `${Math.round(megabytes)} MB, ${pauses} pauses, CPU time`;
   return [
     { name, value: megabytes / large, unit: 'MB/s', atLeast, detail },
     { name: `${name}: time for ten times the log`, value: large / small, unit: 'x', atMost: 12 },
-    ...(baseline ? [{ name: `${name}: speed / the baseline's`, value: before / large, unit: 'x', atLeast: 0.9 }] : []),
+    ...(baseline ? [{ name: `${name}: speed / the baseline's`, value: median(ratios), unit: 'x', atLeast: 0.9 }] : []),
   ];
 }
 
