@@ -12,11 +12,12 @@ export function allowWideInlining(): void {
   setEnvironmentData(ALLOWED, true);
 }
 
-/** Call it once all is loaded: changing a flag makes V8 refuse every cache of compiled code. */
+/**
+ * Call it once all is loaded: changing a flag makes V8 refuse every cache of compiled code. Limits may only be raised,
+ * since V8 aborts if a function that it has begun to inline on another thread stops qualifying.
+ */
 export function widenInlining(): void {
   if (!getEnvironmentData(ALLOWED)) return;
   v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=8000');
   v8.setFlagsFromString('--max-inlined-bytecode-size-absolute=9000');
-  // The fast paths are all shorter than this. Inlining longer functions too would only keep the compiler busy.
-  v8.setFlagsFromString('--max-inlined-bytecode-size=210');
 }
