@@ -12,11 +12,10 @@ import { startSpareWorker } from './engine/spawn';
 import { packageFile } from './package-file';
 import { allowWideInlining } from './simulation/workload/inlining';
 
-// These commands need one worker, which takes longer to load than the command line does.
-if (isMainThread && ['run', 'analyze'].includes(process.argv[2])) {
-  allowWideInlining();
-  startSpareWorker();
-}
+const command = isMainThread ? process.argv[2] : undefined;
+if (command === 'run') allowWideInlining();
+// These need one worker, which takes longer to load than the command line does.
+if (command === 'run' || command === 'analyze') startSpareWorker();
 
 const bundle = __filename.replace(/js$/, 'bundle.js');
 const cacheFile = packageFile(`.cache/${path.basename(bundle)}-${process.versions.v8}-${process.arch}`);

@@ -40,7 +40,9 @@ process.stdout.once('error', ({ code, message }: NodeJS.ErrnoException) => {
   process.exitCode = EXIT_BAD_INPUT;
 });
 
-program.parseAsync().catch((error: unknown) => {
+// Not before the launcher has saved the compiled code, which a run's change of V8's flags would make useless.
+const done = Promise.resolve().then(() => program.parseAsync());
+done.catch((error: unknown) => {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_USAGE;
     return;

@@ -2,6 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { InputError } from '../run/errors';
 import { toFailure } from '../run/failures';
+import { inlineOnlyShortFunctions } from '../simulation/workload/inlining';
 import { locateInStack } from '../simulation/workload/modules';
 import { describeThrown } from '../simulation/workload/workload-mutator';
 import { conform, descriptionOf } from './collector-answers';
@@ -47,6 +48,7 @@ function report(message: WorkerMessage): void {
 }
 
 async function runJob({ request, wantsPartials }: RunJob): Promise<void> {
+  inlineOnlyShortFunctions();
   const run = await execute(request, {
     onOutput: (text) => output.write(text),
     onProgress: (progress) => report({ type: 'progress', progress }),

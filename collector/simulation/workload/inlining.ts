@@ -13,9 +13,15 @@ export function allowWideInlining(): void {
 }
 
 /**
- * Call it once all is loaded: changing a flag makes V8 refuse every cache of compiled code. Limits may only be raised,
- * since V8 aborts if a function that it has begun to inline on another thread stops qualifying.
+ * The fast paths are all shorter than this limit, and inlining longer functions too would only keep the compiler busy.
+ * Call it once all is loaded, since changing a flag makes V8 refuse every cache of compiled code, and before anything has
+ * run: V8 aborts if a function that it has begun to inline on another thread stops qualifying.
  */
+export function inlineOnlyShortFunctions(): void {
+  if (getEnvironmentData(ALLOWED)) v8.setFlagsFromString('--max-inlined-bytecode-size=210');
+}
+
+/** Call it just before the workload runs. To raise a limit is safe at any time. */
 export function widenInlining(): void {
   if (!getEnvironmentData(ALLOWED)) return;
   v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=8000');
