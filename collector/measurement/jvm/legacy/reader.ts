@@ -119,7 +119,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
       const durationMs = secondsToMs(match[1]);
       recorder.safepoint(this.timeAt(line, at) - durationMs, durationMs, match[2] ? secondsToMs(match[2]) : NaN);
     } else if (initial === 'T' && (match = execAt(TIMES, line, at))) {
-      this.timed(match[1], match[2], match[3]);
+      this.timed(secondsToMs(match[1]), secondsToMs(match[2]), secondsToMs(match[3]));
     } else if ((initial === 'C' || initial === 'G' || initial === 'A') && (match = execAt(CONCURRENT, line, at))) {
       this.concurrent(match, this.timeAt(line, at));
     } else if (this.latest) match = this.detail(this.latest, line, at);
@@ -158,8 +158,8 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     this.awaitsTimes = true;
   }
 
-  timed(user: string, system: string, real: string): void {
-    if (this.awaitsTimes) this.recorder.cpu(secondsToMs(user), secondsToMs(system), secondsToMs(real));
+  timed(userMs: number, systemMs: number, realMs: number): void {
+    if (this.awaitsTimes) this.recorder.cpu(userMs, systemMs, realMs);
     this.awaitsTimes = false;
   }
 

@@ -2,55 +2,67 @@
  * A young collection that is whole on its line, as nearly all of Serial's, Parallel's and CMS's are. One pattern reads it
  * in half the time that following its brackets takes. Invariant: both give the same event.
  */
-import { NAMES } from '../../logs/phrases';
-import { decimal } from '../../logs/scan';
 import { KB } from '../../../run/units';
-import { type Change, changeOf, execAt, HEAP, secondsToMs } from '../figures';
+import { endOfMatch } from '../../logs/scan';
+import { Cursor } from '../cursor';
+import { type Change, changeOf, HEAP, toMs } from '../figures';
 import type { EventListener } from './brackets';
 import { LegacyEvent, YOUNG } from './event';
 
 const [ALLOCATION, LOCKER] = ['Allocation Failure', 'GCLocker Initiated GC'];
-const CHANGE = String.raw`(\d+)K->(\d+)K\((\d+)K\)`;
-const FRACTION = String.raw`\d+[.,]\d+`;
+const CHANGE = String.raw`\d{1,12}K->\d{1,12}K\(\d{1,12}K\)`;
+const FRACTION = String.raw`\d{1,8}[.,]\d{1,9}`;
+const TIMES = String.raw` \[Times: user=${FRACTION} sys=${FRACTION}, real=${FRACTION} secs\]`;
+const WHOLE_HEAP = String.raw`${CHANGE}, ${FRACTION} secs\](?:$|${TIMES}$)`;
 /** The generation's bracket may have stamps and a duration of its own. */
-const GENERATION = String.raw`(?:\d[\d.,:+T -]*: )??\[(DefNew|ParNew|PSYoungGen): ${CHANGE}(?:, ${FRACTION} secs)??\] `;
-const TIMES = String.raw`\[Times: user=(${FRACTION}) sys=(${FRACTION}), real=(${FRACTION}) secs\]`;
+const GENERATION = String.raw`(?:\d[\d.,:+T -]*: )??\[(?:DefNew|ParNew|PSYoungGen): (?=${CHANGE}(?:, ${FRACTION} secs)??\] ${WHOLE_HEAP})`;
+/** It ends before the first size. Groups would cost more than reading on from there does. */
 const YOUNG_LINE = new RegExp(
-  String.raw`\[GC(?: \((?:${ALLOCATION}|${LOCKER})\))? *(?:${GENERATION})??${CHANGE}, (${FRACTION}) secs\](?:$| ${TIMES}$)`,
+  String.raw`\[GC(?: \((?:${ALLOCATION}|${LOCKER})\))? *(?:(?=${WHOLE_HEAP})|${GENERATION})`,
   'y',
 );
-const [COLLECTOR, YOUNG_SIZES, HEAP_SIZES, SECONDS, USER, SYSTEM, REAL] = [1, 2, 5, 8, 9, 10, 11];
 
-/** Of a line that matches. */
+interface YoungListener extends EventListener {
+  /** The CPU times of the event that has just closed. */
+  timed(userMs: number, systemMs: number, realMs: number): void;
+}
+
+// What the pattern allows is told apart by one letter.
 function causeAt(line: string, at: number): string | undefined {
   if (line[at + '[GC '.length] !== '(') return undefined;
   return line[at + '[GC ('.length] === ALLOCATION[0] ? ALLOCATION : LOCKER;
 }
 
-const changeIn = (name: string, match: RegExpExecArray, group: number): Change =>
-  changeOf(name, decimal(match[group]) * KB, decimal(match[group + 1]) * KB, decimal(match[group + 2]) * KB);
-
-const isExact = ({ before, after, capacityAfter }: Change): boolean =>
-  before + after + capacityAfter <= Number.MAX_SAFE_INTEGER;
-
-interface YoungListener extends EventListener {
-  /** The CPU times of the event that has just closed. */
-  timed(user: string, system: string, real: string): void;
+function collectorBefore(line: string, at: number): string | undefined {
+  if (line[at - ': '.length] !== ':') return undefined;
+  const letter = line[at - 'rNew: '.length];
+  return letter === 'r' ? 'ParNew' : letter === 'f' ? 'DefNew' : 'PSYoungGen';
 }
+
+function figureAfter(words: string, cursor: Cursor): number {
+  cursor.at += words.length;
+  return cursor.figure();
+}
+
+const changeAt = (name: string, cursor: Cursor): Change =>
+  changeOf(name, cursor.figure() * KB, figureAfter('K->', cursor) * KB, figureAfter('K(', cursor) * KB);
 
 /** Whether the rest of the line is one. */
 export function readYoungLine(line: string, at: number, lineNumber: number, listener: YoungListener): boolean {
-  const match = execAt(YOUNG_LINE, line, at);
-  if (!match) return false;
-  const young = match[COLLECTOR] ? changeIn(YOUNG, match, YOUNG_SIZES) : undefined;
-  const heap = changeIn(HEAP, match, HEAP_SIZES);
-  const durationMs = secondsToMs(match[SECONDS]);
-  if (!isExact(heap) || (young && !isExact(young)) || durationMs > Number.MAX_SAFE_INTEGER) return false;
+  const sizesAt = endOfMatch(YOUNG_LINE, line, at);
+  if (sizesAt < 0) return false;
   const event = new LegacyEvent('GC', causeAt(line, at), listener.timeAt(line, at), lineNumber);
-  if (young) event.changed('young', NAMES.at(match[COLLECTOR]), young);
-  event.heap = heap;
+  const cursor = new Cursor(line, sizesAt);
+  const collector = collectorBefore(line, sizesAt);
+  if (collector) {
+    event.changed('young', collector, changeAt(YOUNG, cursor));
+    cursor.at = line.indexOf(']', cursor.at) + '] '.length;
+  }
+  event.heap = changeAt(HEAP, cursor);
   listener.opened();
-  listener.closed(event, durationMs);
-  if (match[USER]) listener.timed(match[USER], match[SYSTEM], match[REAL]);
+  listener.closed(event, toMs(figureAfter('K), ', cursor)));
+  if (cursor.at + ' secs]'.length === line.length) return true;
+  const userMs = toMs(figureAfter(' secs] [Times: user=', cursor));
+  listener.timed(userMs, toMs(figureAfter(' sys=', cursor)), toMs(figureAfter(', real=', cursor)));
   return true;
 }
