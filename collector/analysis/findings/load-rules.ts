@@ -91,7 +91,7 @@ export const gcOverhead: Rule = (run, earlier) => {
     return symptom(timeCost(run, cost.amount - explainedMs), message);
   }
   if (runMs < STORM.windowMs) return [];
-  const { startMs: from, utilization } = paused.worstWindow(STORM.windowMs, time);
+  const { startMs: from, utilization } = paused.worstWindow(STORM.windowMs, time, STORM.share * STORM.windowMs);
   if (1 - utilization < STORM.share) return [];
   const message =
     `Garbage collection paused the program for ${formatShare(1 - utilization)} of the minute that begins at ` +

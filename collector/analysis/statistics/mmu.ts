@@ -63,8 +63,8 @@ export class PausedTime {
     return this.until(to) - this.until(from);
   }
 
-  /** `windowMs` must be positive, and no longer than the span. */
-  worstWindow(windowMs: number, span: Span): WorstWindow {
+  /** `windowMs` must be positive, and no longer than the span. Where none is paused for `leastMs`, any may be given. */
+  worstWindow(windowMs: number, span: Span, leastMs = 0): WorstWindow {
     const { startMs, pausedBefore } = this;
     const lastFrom = Math.max(span.from, span.to - windowMs);
     const [first, last] = [span.from, lastFrom].map((from) => ({
@@ -92,7 +92,7 @@ export class PausedTime {
       // The most promising block goes first, so that it may rule out the others.
       tryBlock(firstBlock + bounds.indexOf(sumAndMax(bounds).max));
       for (let block = 0; block < bounds.length; block++)
-        if (bounds[block] > worst.pausedMs) tryBlock(firstBlock + block);
+        if (bounds[block] > worst.pausedMs && bounds[block] >= leastMs) tryBlock(firstBlock + block);
     }
     return { windowMs, startMs: worst.from, utilization: Math.max(0, 1 - worst.pausedMs / windowMs) };
   }
