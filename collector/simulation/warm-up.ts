@@ -61,7 +61,7 @@ class Rehearsal {
     }
   }
 
-  /** Its nodes wait on the stack, and point both ways, so that some garbage is cyclic. The dead leave holes among them. */
+  /** Its nodes wait on the stack, and two point at each other, so that some garbage is cyclic. The dead leave holes among them. */
   private replaceList(list: number): void {
     const { heap, sites } = this;
     for (let node = 0; node < LIST_LENGTH; node++) {
@@ -107,7 +107,8 @@ class Rehearsal {
 const scratchHeaps = new Map<Plan, Heap[]>();
 
 function rehearse(HeapClass: typeof Heap, plan: Plan, options: OptionValues, rounds: number): Heap {
-  const dropCharges = ({ charged, pauseWork } = heap.sites): void => {
+  const dropCharges = (): void => {
+    const { charged, pauseWork } = heap.sites;
     while (charged.length > 0) pauseWork[charged.pop()] = 0;
   };
   const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: LIMIT_BYTES };

@@ -35,10 +35,9 @@ function telling(track: Track, countedMs: Float64Array): Episode {
     msOf,
   );
   const { span: _, ...line } = place;
-  const { span } = episodeOf(
-    track,
-    rows.filter((row) => msOf(row) >= TELLING_SHARE * longestMs),
-  ).place;
+  const tells = (row: number): boolean => msOf(row) >= TELLING_SHARE * longestMs;
+  const ends = [rows.find(tells), rows.findLast(tells)].filter((row) => row !== undefined);
+  const { span } = episodeOf(track, ends).place;
   return { rows, totalMs, longestMs, place: { ...(span && { span }), ...line } };
 }
 

@@ -1,5 +1,5 @@
 /** How far a run has come, by its stamps. NaN for what it has not shown yet. */
-import type { Stamp } from './log';
+import { hasClock, type Stamp } from './log';
 
 /** Threads log slightly out of order. */
 export const DISORDER_MS = 1000;
@@ -46,8 +46,8 @@ export class Progress {
   }
 
   /** A few lines may come just before a run's header, if that has a clock as they do. */
-  isPastHeader({ uptimeMs, wallMs }: Stamp): boolean {
+  isPastHeader(stamp: Stamp): boolean {
     const spanMs = this.latestMs - this.firstMs;
-    return this.opened || this.id >= 0 || (uptimeMs >= 0 || wallMs >= 0 ? spanMs > DISORDER_MS : spanMs >= 0);
+    return this.opened || this.id >= 0 || (hasClock(stamp) ? spanMs > DISORDER_MS : spanMs >= 0);
   }
 }

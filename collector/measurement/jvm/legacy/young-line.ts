@@ -44,7 +44,7 @@ function figureAfter(words: string, cursor: Cursor): number {
   return cursor.figure();
 }
 
-const changeAt = (name: string, cursor: Cursor): Change =>
+const readChange = (name: string, cursor: Cursor): Change =>
   changeOf(name, cursor.figure() * KB, figureAfter('K->', cursor) * KB, figureAfter('K(', cursor) * KB);
 
 /** Whether the rest of the line is one. */
@@ -55,10 +55,10 @@ export function readYoungLine(line: string, at: number, lineNumber: number, list
   const cursor = new Cursor(line, sizesAt);
   const collector = collectorBefore(line, sizesAt);
   if (collector) {
-    event.changed('young', collector, changeAt(YOUNG, cursor));
+    event.changed('young', collector, readChange(YOUNG, cursor));
     cursor.at = line.indexOf(']', cursor.at) + '] '.length;
   }
-  event.heap = changeAt(HEAP, cursor);
+  event.heap = readChange(HEAP, cursor);
   listener.opened();
   listener.closed(event, toMs(figureAfter('K), ', cursor)));
   if (cursor.at + ' secs]'.length === line.length) return true;
