@@ -33,7 +33,7 @@ export class Memory {
   readonly meter = new WorkMeter();
   private readonly free: FreeExtents;
   /** Nothing from here up has been handed out, so it is still zero and costs the host no page. */
-  private untouched: Address = HEAP_START;
+  untouched: Address = HEAP_START;
 
   constructor(
     readonly limitBytes: number,

@@ -3,24 +3,34 @@ import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
 import {
   CELL_SHIFT,
-  firstSlotWord,
   HEAP_START,
-  NULL,
+  MAX_SITES,
   type Ref,
   siteOf,
   sizeOf,
   slotCountOf,
 } from '../../gc/heap/layout';
 import { outOfLine } from '../../gc/heap/out-of-line';
+import { startOfSlots, stepThroughSlots } from '../../gc/heap/slot-order';
 
 /** A word of marks covers 32 cells. */
 const MARK_WORD_SHIFT = CELL_SHIFT + 5;
 const OBJECTS_A_CALL = 256;
+const TOP_ENTRIES = 256;
+
+/** Returns whether the object was unmarked until now. */
+function mark(marks: Int32Array, ref: Ref): boolean {
+  const bits = marks[ref >> MARK_WORD_SHIFT];
+  return bits !== (marks[ref >> MARK_WORD_SHIFT] = bits | (1 << (ref >> CELL_SHIFT)));
+}
 
 export class LiveTracer {
-  /** A bit a cell, all clear between traces. The host backs only the pages that are touched. */
+  /** A bit a cell. The host backs only the pages that are touched, here and in `bySite`. Both are zero between traces. */
   private readonly marks: Int32Array;
+  private readonly bySite = new Float64Array(MAX_SITES);
   private readonly gray = new IntStack(16);
+  /** The top of that stack during a call of `followSome`. */
+  private readonly top = new Int32Array(TOP_ENTRIES);
 
   constructor(private readonly heap: Heap) {
     this.marks = new Int32Array((heap.memory.bytes.length >> MARK_WORD_SHIFT) + 1);
@@ -28,50 +38,35 @@ export class LiveTracer {
 
   bytesBySite(): Float64Array {
     const { heap, marks, gray } = this;
-    const bySite = new Float64Array(heap.sites.sources.length);
     for (const roots of heap.roots.views()) {
       for (let at = 0; at < roots.length; at++)
-        if (roots[at] >= HEAP_START && this.mark(roots[at])) gray.push(roots[at]);
+        if (roots[at] >= HEAP_START && mark(marks, roots[at])) gray.push(roots[at]);
     }
-    let highest = NULL;
-    while (gray.length > 0) highest = Math.max(highest, this.followSome(bySite));
-    marks.fill(0, 0, (highest >> MARK_WORD_SHIFT) + 1);
+    while (gray.length > 0) this.followSome();
+    marks.fill(0, 0, (heap.memory.untouched >> MARK_WORD_SHIFT) + 1);
+    const bySite = this.bySite.slice(0, heap.sites.sources.length);
+    this.bySite.fill(0, 0, bySite.length);
     return bySite;
   }
 
-  /**
-   * Goes from each object to its nearest unmarked child, and leaves the others gray: the caches can foresee a walk through
-   * memory. Gives the highest address passed. It is a closure that returns often, so that V8 soon compiles it whole,
-   * with the arrays as constants.
-   */
-  private readonly followSome = outOfLine((bySite: Float64Array): Ref => {
-    const { gray } = this;
+  /** It is a closure that returns often, so that V8 soon compiles it whole, with the arrays as constants. */
+  private readonly followSome = outOfLine((): void => {
+    const { top, gray, marks, bySite } = this;
     const { words } = this.heap;
-    let highest = NULL;
-    let object = NULL;
-    for (let left = OBJECTS_A_CALL; left > 0 && (object !== NULL || gray.length > 0); left--) {
-      if (object === NULL) object = gray.pop();
-      if (object > highest) highest = object;
+    top[0] = gray.pop();
+    let length = 1;
+    for (let objects = 0; objects < OBJECTS_A_CALL && length > 0; objects++) {
+      const object = top[(length = (length - 1) | 0)];
+      const slotCount = slotCountOf(words, object);
       bySite[siteOf(words, object)] += sizeOf(words, object);
-      const first = firstSlotWord(object);
-      let nearest = NULL;
-      for (let word = first, end = (first + slotCountOf(words, object)) | 0; word < end; word++) {
+      const step = stepThroughSlots(words, object, slotCount);
+      for (let word = startOfSlots(object, slotCount, step), left = slotCount; left > 0; left = (left - 1) | 0, word = (word + step) | 0) {
         const target = words[word];
-        if (target < HEAP_START || !this.mark(target)) continue;
-        // Children that lie above their parent were mostly made first to last, and those below it before it.
-        const isNearer = nearest === NULL || target < object;
-        if (nearest !== NULL) gray.push(isNearer ? nearest : target);
-        if (isNearer) nearest = target;
+        if (target < HEAP_START || !mark(marks, target)) continue;
+        if (length < TOP_ENTRIES) top[length++] = target;
+        else gray.push(target);
       }
-      object = nearest;
     }
-    if (object !== NULL) gray.push(object);
-    return highest;
+    for (let at = 0; at < length; at++) gray.push(top[at]);
   });
-
-  /** Returns whether the object was unmarked until now. */
-  private mark(ref: Ref): boolean {
-    const bits = this.marks[ref >> MARK_WORD_SHIFT];
-    return bits !== (this.marks[ref >> MARK_WORD_SHIFT] = bits | (1 << (ref >> CELL_SHIFT)));
-  }
 }

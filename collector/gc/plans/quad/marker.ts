@@ -5,7 +5,8 @@
 import type { CollectorContext } from '../../heap/collector';
 import { IntStack } from '../../heap/int-stack';
 import { firstSlotWord, HEAP_START, NULL, type Ref, siteOf, slotCountOf } from '../../heap/layout';
-import { type SiteTable, UNKNOWN_SITE } from '../../heap/sites';
+import type { SiteTable } from '../../heap/sites';
+import { startOfSlots, stepThroughSlots } from '../../heap/slot-order';
 import { PRICE, scanWork } from '../../heap/work';
 import type { ArenaSpace } from '../../spaces/arenas/arena-space';
 import type { ArenaBitmaps } from '../../spaces/arenas/bitmaps';
@@ -14,10 +15,11 @@ import type { HugeBlocks } from '../../spaces/huge-blocks';
 import type { Colors } from './colors';
 import { DirtyCards } from './dirty-cards';
 import { GrayQueue, type GraySet, GrayStack } from './gray-set';
+import { MarkLoop, UNSLICED_SLOTS } from './mark-loop';
 import type { QuadOptions } from './options';
 
-/** An object with no more slots than this is scanned whole, whatever is left of the budget. */
-const UNSLICED_SLOTS = 256;
+/** More than the warm-up does, and enough to make compiling a loop for this heap worth its while. */
+export const WORK_BEFORE_LOOP = 500_000;
 
 export class Marker {
   readonly gray: GraySet;
@@ -26,6 +28,8 @@ export class Marker {
   readonly cards: DirtyCards | undefined;
   /** The large object being scanned, which is black already, and the words of it that are still to do. */
   readonly slice = { owner: NULL, nextWord: 0, endWord: 0 };
+  private loop: MarkLoop | undefined = undefined;
+  private workSoFar = 0;
   private readonly words: Int32Array;
   private readonly bytes: Uint8Array;
   private readonly sites: SiteTable;
@@ -35,12 +39,14 @@ export class Marker {
   private readonly followsMemory: boolean;
 
   constructor(
-    { memory, sites }: CollectorContext,
-    { bitmaps, supply }: ArenaSpace,
+    private readonly context: CollectorContext,
+    private readonly arenas: ArenaSpace,
     private readonly huge: HugeBlocks,
     private readonly colors: Colors,
     options: QuadOptions,
   ) {
+    const { memory, sites } = context;
+    const { bitmaps, supply } = arenas;
     this.words = memory.words;
     this.bytes = memory.bytes;
     this.sites = sites;
@@ -95,6 +101,7 @@ export class Marker {
       else if (this.cards?.owners.length) work += this.scanCard(this.cards);
       else break;
     }
+    if (this.workSoFar < WORK_BEFORE_LOOP && (this.workSoFar += work) >= WORK_BEFORE_LOOP) this.startLoop();
     return work;
   }
 
@@ -109,38 +116,38 @@ export class Marker {
   }
 
   private scanObjects(budget: number): number {
-    const { words, bytes, gray, sites } = this;
-    const { cleanByte } = this.colors;
+    const { gray, slice, loop } = this;
     let work = 0;
-    // Neighbours mostly come from one site, so work is charged a run at a time.
-    let runSite = UNKNOWN_SITE;
-    let runStart = 0;
-    while (work < budget) {
-      const ref = gray.pop();
-      if (ref === NULL) break;
-      const slotCount = slotCountOf(words, ref);
-      if (slotCount > UNSLICED_SLOTS && slotCount > budget - work && this.slicesObjects) {
-        this.startSlice(ref);
-        break;
-      }
-      const site = siteOf(words, ref);
-      if (site !== runSite) {
-        if (work > runStart) sites.charge(runSite, work - runStart);
-        runSite = site;
-        runStart = work;
-      }
-      bytes[ref] = cleanByte;
-      const first = firstSlotWord(ref);
-      // The last child shaded is scanned next. Children that lie above their parent were mostly made first to last.
-      const step = this.followsMemory && slotCount > 1 && words[first] > ref ? -1 : 1;
-      for (let word = step > 0 ? first : first + slotCount - 1, left = slotCount; left > 0; left--, word += step) {
-        const target = words[word];
-        if (target >= HEAP_START) this.shade(target);
-      }
-      work += scanWork(slotCount);
+    while (work < budget && !gray.isEmpty() && slice.owner === NULL) {
+      work += loop?.scan(budget - work) || this.scanObject(gray.pop(), budget - work);
     }
-    if (work > runStart) sites.charge(runSite, work - runStart);
     return work;
+  }
+
+  /** Scans it whole, or leaves it to be scanned in slices. */
+  private scanObject(ref: Ref, budget: number): number {
+    const { words } = this;
+    const slotCount = slotCountOf(words, ref);
+    if (slotCount > UNSLICED_SLOTS && slotCount > budget && this.slicesObjects) {
+      this.startSlice(ref);
+      return 0;
+    }
+    const work = scanWork(slotCount);
+    this.sites.charge(siteOf(words, ref), work);
+    this.bytes[ref] = this.colors.cleanByte;
+    const step = this.followsMemory ? stepThroughSlots(words, ref, slotCount) : 1;
+    for (let word = startOfSlots(ref, slotCount, step), left = slotCount; left > 0; left--, word += step) {
+      const target = words[word];
+      if (target >= HEAP_START) this.shade(target);
+    }
+    return work;
+  }
+
+  private startLoop(): void {
+    const { context, arenas, colors, gray, followsMemory } = this;
+    // Behind a cache clock the words are no plain array, and every access counts.
+    if (!(gray instanceof GrayStack) || !ArrayBuffer.isView(this.words)) return;
+    this.loop = new MarkLoop(context, arenas, colors, gray, followsMemory, (ref) => this.shadeHuge(ref));
   }
 
   private startSlice(owner: Ref): void {
