@@ -10,9 +10,9 @@ import { type Plan, resolvePlanOptions } from '../../gc/heap/plan';
 import { KIT } from '../../gc/kit/api';
 import { planOf } from '../../gc/kit/plan';
 import { InputError, OutOfMemoryError, UsageError } from '../../run/errors';
-import { UserModules } from '../workload/modules';
+import { compileCollector } from '../compiler/compile';
+import { readSource, UserModules } from '../workload/modules';
 import { describeThrown } from '../workload/workload-mutator';
-import { compileCollector } from './compile';
 import { type Blame, guardCollector, guarded } from './guard';
 import { checkShape } from './shape';
 
@@ -59,7 +59,7 @@ class CollectorFile {
   }
 
   private compile(file: string): string {
-    const code = this.compiled.get(file) ?? compileCollector(file);
+    const code = this.compiled.get(file) ?? compileCollector(readSource(file), file);
     this.compiled.set(file, code);
     return code;
   }

@@ -10,7 +10,8 @@ import { NULL, type SiteId } from '../../gc/heap/layout';
 import type { SiteTable } from '../../gc/heap/sites';
 import { InputError, type SourceLocation } from '../../run/errors';
 import { formatBytes, MB } from '../../run/units';
-import { AT, instrument, THROWING } from './instrument';
+import { compileWorkload } from '../compiler/compile';
+import { AT, THROWING } from '../compiler/compiled';
 
 const WORKLOAD_API = { NULL, workload: (definition: unknown): unknown => definition };
 const MAX_SOURCE_BYTES = 16 * MB;
@@ -117,7 +118,7 @@ export class UserModules {
 
 export class WorkloadModules extends UserModules {
   constructor(sites: SiteTable, at: (site: SiteId, value: unknown) => unknown, print: (text: string) => void) {
-    const compile = (file: string): string => instrument(readSource(file), file, (site) => sites.declare(site));
+    const compile = (file: string): string => compileWorkload(readSource(file), file, sites);
     super({ kind: 'workload', api: WORKLOAD_API, scope: { [AT]: at }, compile }, print);
   }
 }

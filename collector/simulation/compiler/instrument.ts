@@ -8,13 +8,7 @@ import { ancestor } from 'acorn-walk';
 import MagicString from 'magic-string';
 import { transform } from 'sucrase';
 import type { SiteId } from '../../gc/heap/layout';
-import { InputError } from '../../run/errors';
-import type { SiteSource } from '../../run/stacks';
-
-/** `AT(site, value)` notes the site and gives the value. It wraps the last argument, which is evaluated last. */
-export const AT = '__gclensAt';
-/** `THROWING(line, value)` notes the line and gives the value, since a thrown string carries no stack. */
-export const THROWING = '__gclensThrowing';
+import { AT, type Compiled, THROWING } from './compiled';
 
 const SITE_METHODS = new Set(['allocate', 'allocatePrebuilt', 'boxNumber', 'boxString', 'store', 'collect']);
 
@@ -35,22 +29,11 @@ function enclosingFunction(ancestors: readonly AnyNode[]): string | null {
   return null;
 }
 
-function syntaxError(error: unknown, file: string): InputError {
-  const { message, loc } = error as Error & { loc?: { line: number } };
-  return new InputError(`Syntax error: ${message.replace(/ \(\d+:\d+\)$/, '')}`, { file, line: loc?.line });
-}
-
-/** Without `declare`, calls stay as they are and only throws are noted. */
-export function instrument(source: string, file: string, declare?: (site: SiteSource) => SiteId): string {
-  let code: string;
-  let program: AnyNode;
-  try {
-    code = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
-    program = parse(code, { ecmaVersion: 'latest', locations: true, preserveParens: true });
-  } catch (error) {
-    throw syntaxError(error, file);
-  }
-
+/** Sites are numbered from `firstSite`. Without one, calls stay as they are and only throws are noted. */
+export function instrument(source: string, firstSite?: SiteId): Compiled {
+  const { code } = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true });
+  const program = parse(code, { ecmaVersion: 'latest', locations: true, preserveParens: true });
+  const sites: Compiled['sites'][number][] = [];
   const edited = new MagicString(code);
   const wrap = (node: AnyNode, helper: string, first: number): void => {
     edited.prependRight(node.start, ` ${helper}(${first}, (`).appendLeft(node.end, '))');
@@ -59,10 +42,10 @@ export function instrument(source: string, file: string, declare?: (site: SiteSo
   const sitesByLine = new Map<number, SiteId>();
   ancestor(program, {
     CallExpression({ callee, arguments: args, end }, _state, ancestors) {
-      if (!declare || callee.type !== 'MemberExpression' || callee.computed) return;
+      if (firstSite === undefined || callee.type !== 'MemberExpression' || callee.computed) return;
       if (!SITE_METHODS.has(nameOf(callee.property) ?? '')) return;
       const line = callee.property.loc?.start.line ?? 1;
-      const site = sitesByLine.get(line) ?? declare({ file, line, function: enclosingFunction(ancestors) });
+      const site = sitesByLine.get(line) ?? firstSite + sites.push({ line, function: enclosingFunction(ancestors) }) - 1;
       sitesByLine.set(line, site);
       const last = args.at(-1);
       if (last) wrap(last.type === 'SpreadElement' ? last.argument : last, AT, site);
@@ -72,5 +55,5 @@ export function instrument(source: string, file: string, declare?: (site: SiteSo
       wrap(argument, THROWING, loc?.start.line ?? 1);
     },
   });
-  return edited.toString();
+  return { code: edited.toString(), sites };
 }

@@ -1,19 +1,16 @@
 /**
- * Compiles one file of a user's collector so that V8 can optimise it as it does the bundle.
+ * Rewrites the compiled code of a user's collector so that V8 can optimise it as it does the bundle.
  * Invariant: every line keeps its number.
  */
 import { type AnyNode, parse } from 'acorn';
 import { simple } from 'acorn-walk';
 import MagicString from 'magic-string';
-import { instrument } from '../workload/instrument';
-import { readSource } from '../workload/modules';
 
 /** What the TypeScript compiler writes for an import, and for a call of an imported function. */
 const IMPORT = /^var _\w+ = require\(/;
 const IMPORTED_CALL = /^\.call\(void 0, ?/;
 
-export function compileCollector(file: string): string {
-  const code = instrument(readSource(file), file);
+export function tighten(code: string): string {
   const edited = new MagicString(code);
   const imports = new Set<string>();
   const textOf = ({ start, end }: AnyNode): string => code.slice(start, end);
