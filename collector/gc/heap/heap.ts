@@ -98,13 +98,13 @@ export class Heap {
   allocate(sizeBytes: number, slotCount: number, site: SiteId): Ref {
     const { collector, words, sites } = this;
     this.allocatingSite = site;
-    const serial = (this.pendingSerial = this.lastSerial + 1);
+    this.pendingSerial = this.lastSerial + 1;
     const ref = collector.allocate(blockBytesFor(sizeBytes, slotCount), slotCount);
     const header = ref >> WORD_SHIFT;
     words[header] = (site << SITE_SHIFT) | collector.birthByte;
     words[header + SIZE_WORD] = sizeBytes;
     words[header + SLOT_COUNT_WORD] = slotCount;
-    words[header + SERIAL_WORD] = this.lastSerial = serial;
+    words[header + SERIAL_WORD] = this.lastSerial = this.pendingSerial;
     this.allocationClock[0] += sizeBytes;
     sites.bytes[site] += sizeBytes;
     if ((sites.countdown[site] = (sites.countdown[site] - 1) | 0) === 0) this.sample(ref, site);

@@ -58,7 +58,8 @@ export class QuadCollector implements Collector {
   }
 
   allocate(blockBytes: number, slotCount: number): Ref {
-    return this.arenas.bump(blockBytes, slotCount) || this.allocateSlowly(blockBytes, slotCount) | 0;
+    const { arenas } = this;
+    return arenas.windowHolds(blockBytes, slotCount) ? arenas.bump(blockBytes, slotCount) : this.allocateSlowly(blockBytes, slotCount) | 0;
   }
 
   store(object: Ref, slotWord: number, value: Ref, site: SiteId): void {

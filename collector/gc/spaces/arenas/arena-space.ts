@@ -45,12 +45,16 @@ export class ArenaSpace implements Space, ArenaParts {
     this.windowBytes = policy.windowBytes;
   }
 
-  /** The fast path: a block from the open window, or `NULL`. */
+  windowHolds(blockBytes: number, slotCount: number): boolean {
+    const lane = this.laneOf(blockBytes, slotCount);
+    return blockBytes <= ((this.windows[lane + 1] - this.windows[lane]) | 0);
+  }
+
+  /** The fast path: a block from the open window, which must hold it. */
   bump(blockBytes: number, slotCount: number): Ref {
     const { windows } = this;
     const lane = this.laneOf(blockBytes, slotCount);
     const ref = windows[lane];
-    if (blockBytes > ((windows[lane + 1] - ref) | 0)) return NULL;
     windows[lane] = ref + blockBytes;
     if (blockBytes <= this.classLimitBytes) return ref;
     this.bitmaps.startObject(ref);
