@@ -10,10 +10,13 @@ import vm from 'node:vm';
 import { threadId } from 'node:worker_threads';
 import { packageFile } from './package-file';
 
+/** What a launched bundle exports. It calls `saveCache` once it has done a job, so that the cache has that job's code. */
+export type Main = (saveCache: () => void) => void;
+
 export interface LoadedBundle {
   readonly exports: unknown;
-  /** Saves what has been compiled by now, unless the bundle came from a cache or has been saved. */
-  saveCache(): void;
+  /** Saves what has been compiled by now, unless the bundle came from a cache or V8's flags have changed since. */
+  readonly saveCache: () => void;
 }
 
 function readCache(file: string, stamp: Buffer): Buffer | undefined {
@@ -43,7 +46,8 @@ function writeCache(file: string, stamp: Buffer, script: vm.Script): void {
 export function loadBundle(name: string): LoadedBundle {
   const bundle = packageFile(`dist/${name}.bundle.js`);
   // The tag stands for V8's version, its flags and the processor's features.
-  const cacheFile = packageFile(`.cache/${name}-${v8.cachedDataVersionTag()}`);
+  const tag = v8.cachedDataVersionTag();
+  const cacheFile = packageFile(`.cache/${name}-${tag}`);
   const { size, mtimeMs, ctimeMs } = fs.statSync(bundle);
   const stamp = Buffer.from(`${size} ${mtimeMs} ${ctimeMs}\n`);
   // The build has escaped all that is not ASCII.
@@ -60,7 +64,7 @@ export function loadBundle(name: string): LoadedBundle {
   return {
     exports: loaded.exports,
     saveCache() {
-      if (!isSaved) writeCache(cacheFile, stamp, script);
+      if (!isSaved && v8.cachedDataVersionTag() === tag) writeCache(cacheFile, stamp, script);
       isSaved = true;
     },
   };

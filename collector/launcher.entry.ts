@@ -1,15 +1,18 @@
 #!/usr/bin/env node
-/** Stands in for a large bundle, under its name: `dist/cli.js` runs `dist/cli.bundle.js`. */
+/** Stands in for a large bundle, under its name: `dist/worker.js` runs `dist/worker.bundle.js`. */
 import path from 'node:path';
-import { isMainThread } from 'node:worker_threads';
-import { loadBundle } from './cached-bundle';
+import { loadBundle, type Main } from './cached-bundle';
+import { MUTATOR_FILE } from './engine/inputs';
 import { startSpareWorker } from './engine/spawn';
 import { allowWideInlining } from './simulation/workload/inlining';
 
-const command = isMainThread ? process.argv[2] : undefined;
-if (command === 'run') allowWideInlining();
-// These need one worker, which takes longer to load than the command line does.
-if (command === 'run' || command === 'analyze') startSpareWorker();
+const name = path.basename(__filename, '.js');
+const [command, ...words] = name === 'cli' ? process.argv.slice(2) : [];
+const isRun = command === 'run';
+if (isRun) allowWideInlining();
+// These have a small bundle of their own, and need one worker, which takes longer to load than that does.
+const isOneJob = isRun || command === 'analyze';
+if (isOneJob) startSpareWorker(isRun && !words.some((word) => MUTATOR_FILE.test(word)) ? 'workload-worker' : 'worker');
 
-// By now the modules have run, so their code is in the cache too.
-loadBundle(path.basename(__filename, '.js')).saveCache();
+const { exports, saveCache } = loadBundle(isOneJob ? 'cli-run' : name);
+(exports as { main: Main }).main(saveCache);

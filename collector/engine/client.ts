@@ -5,7 +5,7 @@ import { UsageError } from '../run/errors';
 import { CancelledError, fromFailure, toProblem } from '../run/failures';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
-import type { RunCallbacks } from './execute';
+import type { RunCallbacks } from './reporter';
 import { spawnWorker } from './spawn';
 
 export type { RunCallbacks };

@@ -1,5 +1,7 @@
 /** What an input's name alone says of it. Programs are told by their endings, and everything else by its content. */
+import fs from 'node:fs';
 import path from 'node:path';
+import type { RunRequest } from '../run/request';
 import { builtinWorkloads } from '../simulation/workload/builtins';
 
 export const JAVASCRIPT_FILE = /\.[cm]?[jt]s$/i;
@@ -10,7 +12,15 @@ export function isScript(file: string): boolean {
   return JAVASCRIPT_FILE.test(file) || MUTATOR_FILE.test(file);
 }
 
+const isBuiltinName = (text: string): boolean => builtinWorkloads().some(({ name }) => name === text);
+
+/** Whether the request is for one workload, and so needs no reader of any format. */
+export function isLoneWorkload({ input, companions = [] }: RunRequest): boolean {
+  if (companions.length > 0) return false;
+  return JAVASCRIPT_FILE.test(input) ? fs.existsSync(input) && fs.statSync(input).isFile() : isBuiltinName(input);
+}
+
 /** The name of a built-in workload as it is, and anything else as an absolute path. */
 export function resolveInput(text: string, folder: string = process.cwd()): string {
-  return builtinWorkloads().some(({ name }) => name === text) ? text : path.resolve(folder, text);
+  return isBuiltinName(text) ? text : path.resolve(folder, text);
 }

@@ -2,6 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import { packageFile } from '../package-file';
 import { InputError } from '../run/errors';
+import { isLoneWorkload } from './inputs';
 import type { Job, WorkerMessage } from './messages';
 
 /** Workloads recurse as deeply as the structures that they build. */
@@ -13,11 +14,13 @@ export interface WorkerListener {
   ended(cause: Error): void;
 }
 
-/** The launcher leaves the spare worker for another bundle, which has its own copy of this module. */
-const shelf = globalThis as { gclensSpareWorker?: Worker };
+type WorkerName = 'worker' | 'workload-worker';
 
-function newWorker(): Worker {
-  return new Worker(packageFile('dist/worker.js'), {
+/** The launcher leaves the spare worker for another bundle, which has its own copy of this module. */
+const shelf = globalThis as { gclensSpare?: { readonly name: WorkerName; readonly worker: Worker } };
+
+function newWorker(name: WorkerName): Worker {
+  return new Worker(packageFile(`dist/${name}.js`), {
     resourceLimits: { stackSizeMb: STACK_MB },
     // A program that writes straight to standard output must not spoil the caller's JSON.
     stdout: true,
@@ -25,13 +28,22 @@ function newWorker(): Worker {
 }
 
 /** Lets the next job's worker load while this thread is busy. Until it has a job, it keeps no process alive. */
-export function startSpareWorker(): void {
-  (shelf.gclensSpareWorker = newWorker()).unref();
+export function startSpareWorker(name: WorkerName): void {
+  shelf.gclensSpare = { name, worker: newWorker(name) };
+  shelf.gclensSpare.worker.unref();
+}
+
+function workerFor(job: Job): Worker {
+  const name = job.type === 'run' && isLoneWorkload(job.request) ? 'workload-worker' : 'worker';
+  const spare = shelf.gclensSpare;
+  delete shelf.gclensSpare;
+  if (spare?.name === name) return spare.worker;
+  void spare?.worker.terminate();
+  return newWorker(name);
 }
 
 export function spawnWorker(job: Job, listener: WorkerListener): Worker {
-  const worker = shelf.gclensSpareWorker ?? newWorker();
-  delete shelf.gclensSpareWorker;
+  const worker = workerFor(job);
   worker.ref();
   let cause =
     'The program ended before its run was over: it called process.exit, or waits for something that never comes.';

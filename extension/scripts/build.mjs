@@ -8,9 +8,9 @@ import { root } from './shell.mjs';
 
 const ENTRY = /([^/\\]+)\.entry\.tsx?$/;
 /** The launcher takes the names of these. */
-const LAUNCHED = ['cli', 'worker'];
+const LAUNCHED = ['cli', 'worker', 'workload-worker'];
 /** These go to `NAME.bundle.js`, and are loaded with a cache of their compiled code. */
-const CACHED = [...LAUNCHED, 'compiler'];
+const CACHED = [...LAUNCHED, 'cli-run', 'compiler'];
 /** Site 0 stands for code with no known position. */
 const FIRST_SITE = 1;
 
@@ -27,6 +27,20 @@ function entriesUnder(folders) {
     }),
   );
 }
+
+/**
+ * One import of each for a whole bundle. Else every module that imports one copies all of its properties at start-up.
+ * @type {import('esbuild').Plugin}
+ */
+const sharedBuiltins = {
+  name: 'shared-builtins',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:(fs|path)$/, namespace: 'file' }, ({ path }) => ({ path, namespace: 'shared' }));
+    bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => ({
+      contents: `export default require('${path}');`,
+    }));
+  },
+};
 
 /** @type {import('esbuild').BuildOptions} */
 const common = {
@@ -45,6 +59,7 @@ const results = await Promise.all([
     platform: 'node',
     target: 'node20',
     external: ['vscode'],
+    plugins: [sharedBuiltins],
     // The main file of the first hides its requires from bundlers, and that of the second is slow to load.
     alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js', sucrase: 'sucrase/dist/esm/index.js' },
     // Folds the layout's constants into the hot paths, which keeps those within V8's inlining budget.

@@ -1,6 +1,6 @@
 /** A `#lang plai/gc2/mutator` file as a mutator. Every error of syntax or naming is found here, before it runs. */
 import fs from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import path from 'node:path';
 import type { Heap } from '../../gc/heap/heap';
 import { WORD_BYTES } from '../../gc/heap/layout';
 import { InputError } from '../../run/errors';
@@ -27,16 +27,16 @@ async function translate(file: string): Promise<{ program: Program; heapWords: n
   }
 }
 
-export async function loadPlaiMutator(path: string, given: OptionValues): Promise<Mutator> {
+export async function loadPlaiMutator(input: string, given: OptionValues): Promise<Mutator> {
   const args = resolveOptions(ARGUMENTS, given);
-  const file = resolve(path);
+  const file = path.resolve(input);
   const { program, heapWords, collector } = await translate(file);
   const runs = new WeakMap<Heap, Values>();
   return {
     args,
     heapSize: { bytes: heapWords * WORD_BYTES, strict: args.strict },
     run(heap, host) {
-      const named = resolve(dirname(file), collector);
+      const named = path.resolve(path.dirname(file), collector);
       const unused =
         `The collector that allocator-setup names, ${collector}, was not used: this ran on ${heap.plan.name}.` +
         (heap.plan.file ? '' : ' To run a collector of your own, write it as a *.collector.ts file and choose that.');
@@ -44,7 +44,7 @@ export async function loadPlaiMutator(path: string, given: OptionValues): Promis
       if (named !== heap.plan.file) (fs.existsSync(named) ? host.warn : host.note)(unused);
       const values = new Values(heap, program);
       runs.set(heap, values);
-      return new Machine(program, values, host, dirname(file)).run();
+      return new Machine(program, values, host, path.dirname(file)).run();
     },
     describe(heap, ref) {
       const values = runs.get(heap);

@@ -7,6 +7,17 @@ import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 
 const ALLOWED = 'gclens.mayWidenInlining';
 
+/** Each limit as V8 has it, and as a workload wants it. */
+const EACH_FUNCTION = { flag: 'max-inlined-bytecode-size', usual: 460, wanted: 210 };
+const IN_ALL = [
+  { flag: 'max-inlined-bytecode-size-cumulative', usual: 920, wanted: 8000 },
+  { flag: 'max-inlined-bytecode-size-absolute', usual: 4600, wanted: 9000 },
+];
+
+function set(flag: string, value: number): void {
+  if (getEnvironmentData(ALLOWED)) v8.setFlagsFromString(`--${flag}=${value}`);
+}
+
 /** Holds for the workers started from now on. */
 export function allowWideInlining(): void {
   setEnvironmentData(ALLOWED, true);
@@ -18,12 +29,15 @@ export function allowWideInlining(): void {
  * run: V8 aborts if a function that it has begun to inline on another thread stops qualifying.
  */
 export function inlineOnlyShortFunctions(): void {
-  if (getEnvironmentData(ALLOWED)) v8.setFlagsFromString('--max-inlined-bytecode-size=210');
+  set(EACH_FUNCTION.flag, EACH_FUNCTION.wanted);
 }
 
-/** Call it just before the workload runs. To raise a limit is safe at any time. */
+/** Call it just before the workload runs. The limits on the total decide nothing twice, and may change at any time. */
 export function widenInlining(): void {
-  if (!getEnvironmentData(ALLOWED)) return;
-  v8.setFlagsFromString('--max-inlined-bytecode-size-cumulative=8000');
-  v8.setFlagsFromString('--max-inlined-bytecode-size-absolute=9000');
+  for (const { flag, wanted } of IN_ALL) set(flag, wanted);
+}
+
+/** After the run, so that caches of compiled code can be made and used again. */
+export function restoreInlining(): void {
+  for (const { flag, usual } of [EACH_FUNCTION, ...IN_ALL]) set(flag, usual);
 }
