@@ -19,11 +19,13 @@ class Intervals {
   readonly cycles = new Column();
   /** The rows that are complete. */
   count = 0;
+  private openMs = 0;
   private openCycles = 0;
 
   open(watch: Stopwatch, clockBytes: number): void {
     this.startMs.set(this.count, watch.nowMs());
     this.clockBytes.set(this.count, clockBytes);
+    this.openMs = watch.collectingMs();
     this.openCycles = watch.cycles;
   }
 
@@ -33,7 +35,7 @@ class Intervals {
   }
 
   close(watch: Stopwatch): void {
-    this.durationMs.set(this.count, watch.nowMs() - this.startMs.at(this.count));
+    this.durationMs.set(this.count, watch.collectingMs() - this.openMs);
     this.cycles.set(this.count++, watch.cycles - this.openCycles);
   }
 
@@ -118,7 +120,7 @@ export class PauseLog {
     if (this.current !== this.pauses) return;
     let phase = this.phases.get(name);
     if (!phase) this.phases.set(name, (phase = { ms: new Column(), work: new Column(), cycles: new Column() }));
-    const nowMs = this.watch.nowMs();
+    const nowMs = this.watch.collectingMs();
     phase.ms.add(this.count, nowMs - this.phaseStartMs);
     phase.work.add(this.count, work);
     phase.cycles.add(this.count, this.watch.cycles - this.phaseStartCycles);
@@ -146,6 +148,7 @@ export class PauseLog {
     }
     this.current?.close(this.watch);
     this.current = undefined;
+    this.watch.setCollecting(false);
   }
 
   table(): PauseTable {
@@ -206,7 +209,8 @@ export class PauseLog {
 
   private enter(intervals: Intervals): void {
     this.current = intervals;
-    this.phaseStartMs = this.watch.nowMs();
+    this.watch.setCollecting(true);
+    this.phaseStartMs = this.watch.collectingMs();
     this.phaseStartCycles = this.watch.cycles;
   }
 
