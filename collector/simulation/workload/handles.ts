@@ -7,6 +7,7 @@ import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
 import { NULL, type Ref, SERIAL_WORD, serialOf, siteOf, WORD_SHIFT } from '../../gc/heap/layout';
 import { InputError } from '../../run/errors';
+import { DisplacedHandles } from './displaced-handles';
 import { StackFinder } from './stack-finder';
 
 /** An entry of the cache is a handle, its address, and the epoch in which that was right, padded to four words. */
@@ -15,8 +16,7 @@ const ADDRESS = 1;
 const EPOCH = 2;
 const CACHE_ENTRIES = 1 << 12;
 const ENTRY_MASK = (CACHE_ENTRIES - 1) << ENTRY_SHIFT;
-/** A `Map` holds at most 2^24 entries. */
-const MAX_MAP_ENTRIES = 1 << 23;
+const NO_EPOCH = -1;
 
 const entryOf = (handle: number): number => (handle << ENTRY_SHIFT) & ENTRY_MASK;
 
@@ -29,8 +29,7 @@ function refuseNull(): never {
  * them in registers. The fast paths are short, so that it inlines them all into the workload.
  */
 export class Handles {
-  /** Goes up whenever objects may have moved or died. */
-  private epoch = 1;
+  /** It changes whenever objects may have moved or died, and so serves as the epoch too. */
   private newestHandle = NULL;
   private newestRef = NULL;
   private latestHandle = NULL;
@@ -38,10 +37,8 @@ export class Handles {
   private readonly words: Int32Array;
   /** The other handles lately given out, direct-mapped. */
   private readonly cache = new Int32Array(CACHE_ENTRIES << ENTRY_SHIFT);
-  /** The addresses that the cache has displaced in `displacedIn`. Most are never asked for, so maps are made on demand. */
-  private readonly displaced = new IntStack();
-  private readonly displacedBySerial: Map<number, Ref>[] = [];
-  private displacedIn = 0;
+  private readonly displaced = new DisplacedHandles();
+  private displacedIn = NO_EPOCH;
   /** The root-table entries that hold each object. */
   private readonly rootsBySerial = new Map<number, Set<number>>();
   private readonly prebuilt = new IntStack();
@@ -50,18 +47,20 @@ export class Handles {
   constructor(private readonly heap: Heap) {
     this.words = heap.words;
     this.stack = new StackFinder(heap);
+    this.expire();
   }
 
-  /** Call after anything that may have collected. */
+  /** Call after anything but an allocation that may have collected. */
   expire(): void {
-    this.epoch++;
+    // The epoch is `NULL` after each of these, so what the last one left must go.
+    for (let entry = 0; entry < this.cache.length; entry += 1 << ENTRY_SHIFT) this.cache[entry + EPOCH] = NO_EPOCH;
+    this.displacedIn = NO_EPOCH;
     this.newestHandle = this.newestRef = this.latestHandle = this.latestRef = NULL;
   }
 
   /** The handle of the object just allocated. All others expire. */
   born(ref: Ref): number {
     const serial = this.heap.lastSerial;
-    this.epoch++;
     this.latestHandle = this.latestRef = NULL;
     // Only so that a stale use can be told where its object was born.
     this.cache[entryOf(serial) + ADDRESS] = this.newestRef = ref;
@@ -105,7 +104,7 @@ export class Handles {
   }
 
   private remember(handle: number, ref: Ref): void {
-    const { cache, epoch } = this;
+    const { cache, newestHandle: epoch } = this;
     const entry = entryOf(handle);
     if (cache[entry + EPOCH] === epoch && cache[entry] !== handle) this.displace(entry);
     cache[entry] = handle;
@@ -117,7 +116,9 @@ export class Handles {
     if (handle === NULL) return NULL;
     const { cache } = this;
     const entry = entryOf(handle);
-    return cache[entry] === handle && cache[entry + EPOCH] === this.epoch ? cache[entry + ADDRESS] : this.find(handle);
+    return cache[entry] === handle && cache[entry + EPOCH] === this.newestHandle
+      ? cache[entry + ADDRESS]
+      : this.find(handle);
   }
 
   private find(handle: number): Ref {
@@ -134,26 +135,13 @@ export class Handles {
   }
 
   private displace(entry: number): void {
-    if (this.displacedIn !== this.epoch) this.displaced.length = this.displacedBySerial.length = 0;
-    this.displacedIn = this.epoch;
-    this.displaced.push(this.cache[entry + ADDRESS]);
-    // A loop that allocates nothing displaces the same objects without end.
-    if (this.displaced.length === MAX_MAP_ENTRIES) this.mapDisplaced();
-  }
-
-  private mapDisplaced(): void {
-    const { displaced, displacedBySerial: maps } = this;
-    while (displaced.length > 0) {
-      const ref = displaced.pop();
-      if ((maps.at(0)?.size ?? Infinity) >= MAX_MAP_ENTRIES) maps.unshift(new Map());
-      maps[0].set(serialOf(this.words, ref), ref);
-    }
+    if (this.displacedIn !== this.newestHandle) this.displaced.clear();
+    this.displacedIn = this.newestHandle;
+    this.displaced.add(this.cache[entry], this.cache[entry + ADDRESS]);
   }
 
   private findDisplaced(serial: number): Ref | undefined {
-    if (this.displacedIn !== this.epoch) return undefined;
-    this.mapDisplaced();
-    return this.displacedBySerial.find((map) => map.has(serial))?.get(serial);
+    return this.displacedIn === this.newestHandle ? this.displaced.find(serial) : undefined;
   }
 
   private findInTable(serial: number): Ref | undefined {
