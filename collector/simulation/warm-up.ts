@@ -45,6 +45,8 @@ class Rehearsal {
   constructor(private readonly heap: Heap) {
     this.sites = [0, heap.sites.declare({ file: null, line: null, function: null })];
     this.tracker = heap.createTracker((entry, survived) => void (survived || this.tracker.remove(entry)));
+    // With a second kind of listener, V8 builds neither into the weak table's code.
+    heap.createTracker(() => undefined).add(heap.allocate(0, 0, 0));
     this.lists = heap.push(heap.allocate(0, LISTS, 0));
     this.others = heap.push(heap.allocate(0, KEPT_SHAPES, 0));
   }

@@ -45,7 +45,8 @@ export function instrument(source: string, firstSite?: SiteId): Compiled {
       if (firstSite === undefined || callee.type !== 'MemberExpression' || callee.computed) return;
       if (!SITE_METHODS.has(nameOf(callee.property) ?? '')) return;
       const line = callee.property.loc?.start.line ?? 1;
-      const site = sitesByLine.get(line) ?? firstSite + sites.push({ line, function: enclosingFunction(ancestors) }) - 1;
+      const site =
+        sitesByLine.get(line) ?? firstSite + sites.push({ line, function: enclosingFunction(ancestors) }) - 1;
       sitesByLine.set(line, site);
       const last = args.at(-1);
       if (last) wrap(last.type === 'SpreadElement' ? last.argument : last, AT, site);

@@ -7,6 +7,7 @@ import { type Ref, SAMPLED_FLAG, serialOf, type SiteId, sizeOf, WORD_SHIFT } fro
 import type { WeakTable } from '../../gc/heap/weak-table';
 import { Column } from '../../run/columns/column';
 import { bucketOf } from '../../run/columns/histogram';
+import { Rows } from '../../run/columns/rows';
 import { firstAtLeast } from '../../run/columns/search';
 import { HISTOGRAM_BUCKETS, type Site, type SiteHistory } from '../../run/sites';
 import { Births } from '../survey/births';
@@ -17,6 +18,13 @@ const SURVIVED = 1;
 const DIED = 2;
 /** In place of a tracker entry, once the object is dead. */
 const UNTRACKED = -1;
+
+/** A sample's fields. */
+const SITE = 0;
+const WEIGHT = 1;
+const BORN_AT_BYTES = 2;
+const FIRST_FATE = 3;
+const ENTRY = 4;
 
 interface Tally {
   /** Objects whose first collection, or earlier death, has been seen. */
@@ -35,13 +43,8 @@ function count(histogram: number[], value: number, weight: number): void {
 export class ObjectSamples {
   private readonly tracker: WeakTable;
   // A row for each sample, in order of birth. Objects would keep the host's own collector busy throughout the run.
-  private readonly site = new Column();
+  private readonly samples = new Rows(ENTRY + 1);
   private readonly serial = new Column();
-  private readonly weight = new Column();
-  private readonly sizeBytes = new Column();
-  private readonly bornAtBytes = new Column();
-  private readonly firstFate = new Column();
-  private readonly entry = new Column();
   private readonly rowOfEntry = new Column();
   private readonly tallies: Tally[] = [];
 
@@ -52,24 +55,26 @@ export class ObjectSamples {
   follow(ref: Ref, site: SiteId, weight: number): void {
     const { words, requestedBytes } = this.heap;
     words[ref >> WORD_SHIFT] |= SAMPLED_FLAG;
-    const sizeBytes = sizeOf(words, ref);
+    const { samples } = this;
     const entry = this.tracker.add(ref);
-    this.rowOfEntry.set(entry, this.site.length);
-    this.site.push(site);
+    this.rowOfEntry.set(entry, samples.length);
     this.serial.push(serialOf(words, ref) >>> 0);
-    this.weight.push(weight);
-    this.sizeBytes.push(sizeBytes);
-    this.bornAtBytes.push(requestedBytes);
-    this.firstFate.push(UNTESTED);
-    this.entry.push(entry);
+    const sample = samples.add();
+    const { values } = samples;
+    values[sample + SITE] = site;
+    values[sample + WEIGHT] = weight;
+    values[sample + BORN_AT_BYTES] = requestedBytes;
+    values[sample + FIRST_FATE] = UNTESTED;
+    values[sample + ENTRY] = entry;
     this.tallies[site] ??= { tested: 0, survived: 0, sizes: [], lifetimes: [] };
-    count(this.tallies[site].sizes, sizeBytes, weight);
+    count(this.tallies[site].sizes, sizeOf(words, ref), weight);
   }
 
   died(ref: Ref): void {
     const serial = serialOf(this.heap.words, ref) >>> 0;
     const row = firstAtLeast(this.serial.view(), serial);
-    if (this.serial.at(row) === serial && this.entry.at(row) !== UNTRACKED) this.settle(this.entry.at(row), false);
+    const entry = row < this.serial.length && this.serial.at(row) === serial ? this.samples.at(row, ENTRY) : UNTRACKED;
+    if (entry !== UNTRACKED) this.settle(entry, false);
   }
 
   figuresOf(site: SiteId): Pick<Site, 'survival' | 'sizes' | 'lifetimes'> {
@@ -81,28 +86,30 @@ export class ObjectSamples {
   survivalIn(history: SiteHistory): Pick<SiteHistory, 'samples' | 'tested' | 'survived'> {
     const [samples, tested, survived] = Array.from({ length: 3 }, () => new Float64Array(history.site.length));
     const births = new Births(history);
-    for (let row = 0; row < this.site.length; row++) {
-      if (this.firstFate.at(row) === UNTESTED) continue;
-      const entry = births.entryOf(this.site.at(row), this.serial.at(row));
+    const rows = this.samples;
+    for (let row = 0; row < rows.length; row++) {
+      if (rows.at(row, FIRST_FATE) === UNTESTED) continue;
+      const entry = births.entryOf(rows.at(row, SITE), this.serial.at(row));
       samples[entry]++;
-      tested[entry] += this.weight.at(row);
-      if (this.firstFate.at(row) === SURVIVED) survived[entry] += this.weight.at(row);
+      tested[entry] += rows.at(row, WEIGHT);
+      if (rows.at(row, FIRST_FATE) === SURVIVED) survived[entry] += rows.at(row, WEIGHT);
     }
     return { samples, tested, survived };
   }
 
   private settle(entry: number, survived: boolean): void {
-    const row = this.rowOfEntry.at(entry);
-    const tally = this.tallies[this.site.at(row)];
-    const weight = this.weight.at(row);
-    if (this.firstFate.at(row) === UNTESTED) {
-      this.firstFate.set(row, survived ? SURVIVED : DIED);
+    const { values, width } = this.samples;
+    const sample = this.rowOfEntry.at(entry) * width;
+    const tally = this.tallies[values[sample + SITE]];
+    const weight = values[sample + WEIGHT];
+    if (values[sample + FIRST_FATE] === UNTESTED) {
+      values[sample + FIRST_FATE] = survived ? SURVIVED : DIED;
       tally.tested += weight;
-      if (survived) tally.survived += weight;
+      tally.survived += survived ? weight : 0;
     }
     if (survived) return;
-    count(tally.lifetimes, this.heap.requestedBytes - this.bornAtBytes.at(row), weight);
-    this.entry.set(row, UNTRACKED);
+    count(tally.lifetimes, this.heap.requestedBytes - values[sample + BORN_AT_BYTES], weight);
+    values[sample + ENTRY] = UNTRACKED;
     this.tracker.remove(entry);
   }
 }

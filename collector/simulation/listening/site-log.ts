@@ -4,6 +4,7 @@
  */
 import type { SiteTable } from '../../gc/heap/sites';
 import { Column } from '../../run/columns/column';
+import { Rows } from '../../run/columns/rows';
 import type { Moment } from '../../run/memory';
 import type { SiteHistory } from '../../run/sites';
 
@@ -11,19 +12,20 @@ const INTERVAL_BUDGET = 512;
 const ENTRY_BUDGET = 250_000;
 const FIRST_INTERVAL_BYTES = 256;
 
-/** One figure: how to read a site's running total, and its value in each entry. */
-class Tally {
-  readonly entries = new Column();
-
-  constructor(readonly totalOf: (site: number) => number) {}
-}
+/** An interval's fields. */
+const END_MS = 0;
+const END_CLOCK_BYTES = 1;
+const END_ENTRY = 2;
+/** An entry's. */
+const SITE = 0;
+const COUNT = 1;
+const BYTES = 2;
+const WORK = 3;
+const BARRIER_SLOW_PATHS = 4;
 
 export class SiteLog {
-  private readonly endMs = new Column();
-  private readonly endClockBytes = new Column();
-  private readonly endEntry = new Column();
-  private readonly site = new Column();
-  private readonly tallies: readonly [count: Tally, bytes: Tally, work: Tally, barrierSlowPaths: Tally];
+  private readonly intervals = new Rows(END_ENTRY + 1);
+  private readonly entries = new Rows(BARRIER_SLOW_PATHS + 1);
   /** By site, the sum of its totals at its last entry. They only grow, so the sum changes when any of them does. */
   private readonly activity = new Column();
   private intervalBytes = FIRST_INTERVAL_BYTES;
@@ -32,85 +34,97 @@ export class SiteLog {
   constructor(
     private readonly sites: SiteTable,
     private readonly siteWork: Column,
-  ) {
-    this.tallies = [
-      new Tally((site) => sites.countOf(site)),
-      new Tally((site) => sites.bytes[site]),
-      new Tally((site) => siteWork.at(site)),
-      new Tally((site) => sites.barrierSlowPaths[site]),
-    ];
-  }
+  ) {}
 
   isDue(clockBytes: number): boolean {
     return clockBytes >= this.dueAtBytes;
   }
 
-  endInterval({ timeMs, clockBytes }: Moment): void {
-    for (const site of this.activeSites()) {
-      this.activity.set(site, this.activityOf(site));
-      this.site.push(site);
-      for (const tally of this.tallies) tally.entries.push(tally.totalOf(site));
+  endInterval(now: Moment): void {
+    const { intervals, entries } = this;
+    for (let entry = this.append(now); entry < entries.length; entry++) {
+      const activity = entries.at(entry, COUNT) + entries.at(entry, WORK) + entries.at(entry, BARRIER_SLOW_PATHS);
+      this.activity.set(entries.at(entry, SITE), activity);
     }
-    this.endMs.push(timeMs);
-    this.endClockBytes.push(clockBytes);
-    this.endEntry.push(this.site.length);
-    if (this.endMs.length >= INTERVAL_BUDGET || this.site.length >= ENTRY_BUDGET) this.widen(clockBytes);
-    this.dueAtBytes = clockBytes + this.intervalBytes;
+    if (intervals.length >= INTERVAL_BUDGET || entries.length >= ENTRY_BUDGET) this.widen(now.clockBytes);
+    this.dueAtBytes = now.clockBytes + this.intervalBytes;
   }
 
   /** The intervals so far, and one more that ends now. */
   history(now: Moment): SiteHistory {
-    const site = Int32Array.from([...this.site.view(), ...this.activeSites()]);
-    const amounts = (tally: Tally): Float64Array => {
-      const before = new Float64Array(this.sites.sources.length);
-      const column = tally.entries.toFloat64(site.length);
-      for (let entry = 0; entry < site.length; entry++) {
-        const total = entry < this.site.length ? column[entry] : tally.totalOf(site[entry]);
-        column[entry] = total - before[site[entry]];
-        before[site[entry]] = total;
-      }
-      return column;
+    const { intervals, entries } = this;
+    const endedEntries = this.append(now);
+    const site = new Int32Array(entries.column(SITE));
+    const history = {
+      endMs: intervals.column(END_MS),
+      endClockBytes: intervals.column(END_CLOCK_BYTES),
+      firstEntry: Int32Array.of(0, ...intervals.column(END_ENTRY)),
+      site,
+      count: this.amounts(site, COUNT),
+      bytes: this.amounts(site, BYTES),
+      work: this.amounts(site, WORK),
+      barrierSlowPaths: this.amounts(site, BARRIER_SLOW_PATHS),
     };
-    const [count, bytes, work, barrierSlowPaths] = this.tallies.map(amounts);
-    return {
-      endMs: Float64Array.of(...this.endMs.view(), now.timeMs),
-      endClockBytes: Float64Array.of(...this.endClockBytes.view(), now.clockBytes),
-      firstEntry: Int32Array.of(0, ...this.endEntry.view(), site.length),
-      ...{ site, count, bytes, work, barrierSlowPaths },
-    };
+    intervals.length--;
+    entries.length = endedEntries;
+    return history;
   }
 
-  private activityOf(site: number): number {
-    return this.sites.countOf(site) + this.siteWork.at(site) + this.sites.barrierSlowPaths[site];
-  }
-
-  /** Those that have done anything since their last entry. */
-  private activeSites(): number[] {
-    const active: number[] = [];
-    for (let site = 0; site < this.sites.sources.length; site++) {
-      if (this.activityOf(site) !== this.activity.at(site)) active.push(site);
+  /** Adds an interval, with an entry for each site that has done anything since its last. Gives the first of those. */
+  private append({ timeMs, clockBytes }: Moment): number {
+    const { sites, intervals, entries } = this;
+    const first = entries.length;
+    for (let site = 0; site < sites.sources.length; site++) {
+      const count = sites.countOf(site);
+      const work = this.siteWork.at(site);
+      const slowPaths = sites.barrierSlowPaths[site];
+      if (count + work + slowPaths === this.activity.at(site)) continue;
+      const entry = entries.add();
+      const { values } = entries;
+      values[entry + SITE] = site;
+      values[entry + COUNT] = count;
+      values[entry + BYTES] = sites.bytes[site];
+      values[entry + WORK] = work;
+      values[entry + BARRIER_SLOW_PATHS] = slowPaths;
     }
-    return active;
+    const interval = intervals.add();
+    intervals.values[interval + END_MS] = timeMs;
+    intervals.values[interval + END_CLOCK_BYTES] = clockBytes;
+    intervals.values[interval + END_ENTRY] = entries.length;
+    return first;
+  }
+
+  /** What each entry added to its site's total. */
+  private amounts(site: Int32Array, field: number): Float64Array {
+    const before = new Float64Array(this.sites.sources.length);
+    const column = this.entries.column(field);
+    for (let entry = 0; entry < column.length; entry++) {
+      const total = column[entry];
+      column[entry] = total - before[site[entry]];
+      before[site[entry]] = total;
+    }
+    return column;
   }
 
   /** Joins the intervals that end in the same stretch of the allocation clock, leaving at most half as many. */
   private widen(clockBytes: number): void {
-    const { endClockBytes, endEntry, site } = this;
-    this.intervalBytes = Math.max(this.intervalBytes, Math.ceil((2 * clockBytes) / endClockBytes.length));
-    const stretchOf = (interval: number): number => Math.ceil(endClockBytes.at(interval) / this.intervalBytes);
+    const { intervals, entries } = this;
+    const width = (this.intervalBytes = Math.max(this.intervalBytes, Math.ceil((2 * clockBytes) / intervals.length)));
+    const stretch = intervals.column(END_CLOCK_BYTES).map((bytes) => Math.ceil(bytes / width));
+    const site = new Int32Array(entries.column(SITE));
     const lastEntryOf = new Int32Array(this.sites.sources.length);
     const keptIntervals: number[] = [];
     const keptEntries: number[] = [];
-    for (let interval = 0, start = 0; interval < endClockBytes.length; interval++) {
-      if (stretchOf(interval) === stretchOf(interval + 1)) continue;
-      const end = endEntry.at(interval);
-      for (let entry = start; entry < end; entry++) lastEntryOf[site.at(entry)] = entry;
-      for (let entry = start; entry < end; entry++) if (lastEntryOf[site.at(entry)] === entry) keptEntries.push(entry);
-      endEntry.set(interval, keptEntries.length);
+    for (let interval = 0, start = 0; interval < stretch.length; interval++) {
+      if (stretch[interval] === stretch.at(interval + 1)) continue;
+      const end = intervals.at(interval, END_ENTRY) | 0;
+      for (let entry = start; entry < end; entry++) lastEntryOf[site[entry]] = entry;
+      for (let entry = start; entry < end; entry++) if (lastEntryOf[site[entry]] === entry) keptEntries.push(entry);
+      intervals.values[interval * intervals.width + END_ENTRY] = keptEntries.length;
       keptIntervals.push(interval);
       start = end;
     }
-    for (const column of [this.endMs, endClockBytes, endEntry]) column.keep(keptIntervals);
-    for (const column of [site, ...this.tallies.map(({ entries }) => entries)]) column.keep(keptEntries);
+    intervals.keep(keptIntervals);
+    entries.keep(keptEntries);
   }
 }

@@ -1,15 +1,7 @@
 /** Weighs what can be reached, in the middle of a run. It reads the heap and changes nothing. */
 import type { Heap } from '../../gc/heap/heap';
 import { IntStack } from '../../gc/heap/int-stack';
-import {
-  CELL_SHIFT,
-  HEAP_START,
-  MAX_SITES,
-  type Ref,
-  siteOf,
-  sizeOf,
-  slotCountOf,
-} from '../../gc/heap/layout';
+import { CELL_SHIFT, HEAP_START, MAX_SITES, type Ref, siteOf, sizeOf, slotCountOf } from '../../gc/heap/layout';
 import { outOfLine } from '../../gc/heap/out-of-line';
 import { startOfSlots, stepThroughSlots } from '../../gc/heap/slot-order';
 
@@ -60,7 +52,11 @@ export class LiveTracer {
       const slotCount = slotCountOf(words, object);
       bySite[siteOf(words, object)] += sizeOf(words, object);
       const step = stepThroughSlots(words, object, slotCount);
-      for (let word = startOfSlots(object, slotCount, step), left = slotCount; left > 0; left = (left - 1) | 0, word = (word + step) | 0) {
+      for (
+        let word = startOfSlots(object, slotCount, step), left = slotCount;
+        left > 0;
+        left = (left - 1) | 0, word = (word + step) | 0
+      ) {
         const target = words[word];
         if (target < HEAP_START || !mark(marks, target)) continue;
         if (length < TOP_ENTRIES) top[length++] = target;
