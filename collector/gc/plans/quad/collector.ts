@@ -59,7 +59,9 @@ export class QuadCollector implements Collector {
 
   allocate(blockBytes: number, slotCount: number): Ref {
     const { arenas } = this;
-    return arenas.windowHolds(blockBytes, slotCount) ? arenas.bump(blockBytes, slotCount) : this.allocateSlowly(blockBytes, slotCount) | 0;
+    return arenas.windowHolds(blockBytes, slotCount)
+      ? arenas.bump(blockBytes, slotCount)
+      : this.allocateSlowly(blockBytes, slotCount) | 0;
   }
 
   store(object: Ref, slotWord: number, value: Ref, site: SiteId): void {

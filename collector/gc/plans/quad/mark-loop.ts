@@ -1,6 +1,6 @@
 /**
  * The marker's loop over small objects, compiled for one heap: V8 builds the arrays of a closure that has a single
- * instance into its code, which about halves the time of marking. It starts cold, so only a long run is given one.
+ * instance into its code, which takes about 40% off marking. It starts cold, so only a long run is given one.
  * Invariant: it scans in the marker's own order and charges the same work, so no figure but time tells them apart.
  */
 import type { CollectorContext } from '../../heap/collector';
@@ -65,7 +65,11 @@ export class MarkLoop {
       work = (work + itsWork) | 0;
       bytes[ref] = cleanByte;
       const step = followsMemory ? stepThroughSlots(words, ref, slotCount) : 1;
-      for (let word = startOfSlots(ref, slotCount, step), left = slotCount; left > 0; left = (left - 1) | 0, word = (word + step) | 0) {
+      for (
+        let word = startOfSlots(ref, slotCount, step), left = slotCount;
+        left > 0;
+        left = (left - 1) | 0, word = (word + step) | 0
+      ) {
         const target = words[word];
         if (target < HEAP_START) continue;
         const kind = arenaKinds[target >> bitmaps.arenaShift];

@@ -19,7 +19,7 @@ import { MarkLoop, UNSLICED_SLOTS } from './mark-loop';
 import type { QuadOptions } from './options';
 
 /** More than the warm-up does, and enough to make compiling a loop for this heap worth its while. */
-export const WORK_BEFORE_LOOP = 500_000;
+const WORK_BEFORE_LOOP = 500_000;
 
 export class Marker {
   readonly gray: GraySet;
