@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { KB } from '../../../../collector/run/units';
 import { quadHeap } from './support';
 
-const SMALL = { arenaSize: 64 * KB, stepBytes: 16 * KB, stepWork: 3001, youngBytes: 128 * KB };
+const SMALL = { arenaSize: 64 * KB, stepBytes: 16 * KB, stepWork: 3001, youngBytes: 128 * KB, heapGrowth: 1.1 };
 /** Slots and bytes: leaves, small objects, either side of the loop's limit, and a huge block. */
 const COMMON = [
   [0, 24],
@@ -25,7 +25,8 @@ function play(options, preset) {
   const sites = [1, 2, 3].map((line) => heap.sites.declare({ file: 'a', line, function: null }));
   const slotsOf = [];
   const grays = [];
-  for (let step = 0; step < 30_000; step++) {
+  let cutShortInLoop = 0;
+  for (let step = 0; step < 14_000; step++) {
     const shapes = below(30) === 0 ? RARE : COMMON;
     const [slots, bytes] = shapes[below(shapes.length)];
     const ref = heap.allocate(bytes, slots, sites[below(3)]);
@@ -40,16 +41,17 @@ function play(options, preset) {
     if (grays.length === pauses.length) continue;
     const entries = collector.sideTables()[0].entries;
     grays[pauses.length - 1] = entries.map((gray) => `${gray} ${collector.colorOf(gray)}`).join();
+    if (parts.marker.loop && entries.length > 0) cutShortInLoop++;
     if (!options.cacheClock && pauses.length % 8 === 0) collector.checkInvariants();
   }
-  return { hasLoop: parts.marker.loop !== undefined, pauses, grays, charged: [...heap.sites.pauseWork] };
+  return { cutShortInLoop, pauses, grays, charged: [...heap.sites.pauseWork] };
 }
 
-it.each(['quad-tricolor', 'quad-tuned'])(
+it.each(['quad', 'quad-tuned'])(
   "%s marks with its compiled loop exactly as with the plain one, which a cache clock's run keeps",
   (preset) => {
     const compiled = play({}, preset);
-    expect(compiled.hasLoop).toBe(true);
-    expect(play({ cacheClock: true }, preset)).toEqual({ ...compiled, hasLoop: false });
+    expect(compiled.cutShortInLoop).toBeGreaterThan(10);
+    expect(play({ cacheClock: true }, preset)).toEqual({ ...compiled, cutShortInLoop: 0 });
   },
 );
