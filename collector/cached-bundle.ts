@@ -51,7 +51,7 @@ export function loadBundle(name: string): LoadedBundle {
   const { size, mtimeMs, ctimeMs } = fs.statSync(bundle);
   const stamp = Buffer.from(`${size} ${mtimeMs} ${ctimeMs}\n`);
   // The build has escaped all that is not ASCII.
-  const source = fs.readFileSync(bundle, 'latin1').replace(/^#!/, '//');
+  const source = fs.readFileSync(bundle, 'latin1');
   const cachedData = readCache(cacheFile, stamp);
   const script = new vm.Script(`(function (module, exports, require, __filename, __dirname) {${source}\n})`, {
     filename: bundle,

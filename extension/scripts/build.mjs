@@ -35,7 +35,9 @@ function entriesUnder(folders) {
 const sharedBuiltins = {
   name: 'shared-builtins',
   setup(bundler) {
-    bundler.onResolve({ filter: /^node:(fs|path)$/, namespace: 'file' }, ({ path }) => ({ path, namespace: 'shared' }));
+    bundler.onResolve({ filter: /^node:(fs|path)$/, namespace: 'file' }, ({ path, kind }) =>
+      kind === 'import-statement' ? { path, namespace: 'shared' } : undefined,
+    );
     bundler.onLoad({ filter: /./, namespace: 'shared' }, ({ path }) => ({
       contents: `export default require('${path}');`,
     }));
