@@ -16,7 +16,6 @@ const ADDRESS = 1;
 const EPOCH = 2;
 const CACHE_ENTRIES = 1 << 12;
 const ENTRY_MASK = (CACHE_ENTRIES - 1) << ENTRY_SHIFT;
-const NO_EPOCH = -1;
 
 const entryOf = (handle: number): number => (handle << ENTRY_SHIFT) & ENTRY_MASK;
 
@@ -29,7 +28,8 @@ function refuseNull(): never {
  * them in registers. The fast paths are short, so that it inlines them all into the workload.
  */
 export class Handles {
-  /** It changes whenever objects may have moved or died, and so serves as the epoch too. */
+  /** Goes up whenever objects may have moved or died. */
+  private epoch = 1;
   private newestHandle = NULL;
   private newestRef = NULL;
   private latestHandle = NULL;
@@ -38,7 +38,7 @@ export class Handles {
   /** The other handles lately given out, direct-mapped. */
   private readonly cache = new Int32Array(CACHE_ENTRIES << ENTRY_SHIFT);
   private readonly displaced = new DisplacedHandles();
-  private displacedIn = NO_EPOCH;
+  private displacedIn = 0;
   /** The root-table entries that hold each object. */
   private readonly rootsBySerial = new Map<number, Set<number>>();
   private readonly prebuilt = new IntStack();
@@ -47,20 +47,18 @@ export class Handles {
   constructor(private readonly heap: Heap) {
     this.words = heap.words;
     this.stack = new StackFinder(heap);
-    this.expire();
   }
 
-  /** Call after anything but an allocation that may have collected. */
+  /** Call after anything that may have collected. */
   expire(): void {
-    // The epoch is `NULL` after each of these, so what the last one left must go.
-    for (let entry = 0; entry < this.cache.length; entry += 1 << ENTRY_SHIFT) this.cache[entry + EPOCH] = NO_EPOCH;
-    this.displacedIn = NO_EPOCH;
+    this.epoch++;
     this.newestHandle = this.newestRef = this.latestHandle = this.latestRef = NULL;
   }
 
   /** The handle of the object just allocated. All others expire. */
   born(ref: Ref): number {
     const serial = this.heap.lastSerial;
+    this.epoch++;
     this.latestHandle = this.latestRef = NULL;
     // Only so that a stale use can be told where its object was born.
     this.cache[entryOf(serial) + ADDRESS] = this.newestRef = ref;
@@ -104,7 +102,7 @@ export class Handles {
   }
 
   private remember(handle: number, ref: Ref): void {
-    const { cache, newestHandle: epoch } = this;
+    const { cache, epoch } = this;
     const entry = entryOf(handle);
     if (cache[entry + EPOCH] === epoch && cache[entry] !== handle) this.displace(entry);
     cache[entry] = handle;
@@ -116,9 +114,7 @@ export class Handles {
     if (handle === NULL) return NULL;
     const { cache } = this;
     const entry = entryOf(handle);
-    return cache[entry] === handle && cache[entry + EPOCH] === this.newestHandle
-      ? cache[entry + ADDRESS]
-      : this.find(handle);
+    return cache[entry] === handle && cache[entry + EPOCH] === this.epoch ? cache[entry + ADDRESS] : this.find(handle);
   }
 
   private find(handle: number): Ref {
@@ -135,13 +131,13 @@ export class Handles {
   }
 
   private displace(entry: number): void {
-    if (this.displacedIn !== this.newestHandle) this.displaced.clear();
-    this.displacedIn = this.newestHandle;
+    if (this.displacedIn !== this.epoch) this.displaced.clear();
+    this.displacedIn = this.epoch;
     this.displaced.add(this.cache[entry], this.cache[entry + ADDRESS]);
   }
 
   private findDisplaced(serial: number): Ref | undefined {
-    return this.displacedIn === this.newestHandle ? this.displaced.find(serial) : undefined;
+    return this.displacedIn === this.epoch ? this.displaced.find(serial) : undefined;
   }
 
   private findInTable(serial: number): Ref | undefined {
