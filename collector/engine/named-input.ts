@@ -6,7 +6,7 @@ import { openInput } from '../files/input/open';
 import { InputError } from '../run/errors';
 import type { RunRequest } from '../run/request';
 import type { MutatorSource } from '../simulation/mutator';
-import { builtinWorkloads } from '../simulation/workload/builtins';
+import { findBuiltin } from '../simulation/workload/builtins';
 import { WorkloadMutator } from '../simulation/workload/workload-mutator';
 import { isScript } from './inputs';
 
@@ -21,7 +21,7 @@ function fingerprintOf(file: InputFile): string {
 }
 
 export async function openNamed(request: RunRequest, listener: InputListener): Promise<NamedInput> {
-  const builtin = builtinWorkloads().find(({ name, file }) => request.input === name || request.input === file);
+  const builtin = findBuiltin(request.input);
   const file = await openInput(builtin?.file ?? request.input, listener);
   if (!builtin && !request.trusted && isScript(file.path)) {
     throw new InputError('This file is a program, and running it needs Workspace Trust.', { file: file.path });

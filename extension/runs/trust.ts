@@ -7,7 +7,7 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { isScript } from '../../collector/engine/inputs';
 import type { RunRequest } from '../../collector/run/request';
-import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
+import { findBuiltin } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';
 import { workspaceRoots } from '../files';
 
@@ -19,7 +19,7 @@ export const COLLECTOR = /\.collector\.[cm]?[jt]s$/i;
 const chosen = new Set<string>();
 
 export function isBuiltin(input: string): boolean {
-  return builtinWorkloads().some(({ name, file }) => input === name || input === file);
+  return findBuiltin(input) !== undefined;
 }
 
 /** Notes that the user has asked for this very file to run. */

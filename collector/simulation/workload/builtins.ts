@@ -19,7 +19,17 @@ export function builtinWorkloads(): BuiltinWorkload[] {
     .filter((name) => name.endsWith(SUFFIX))
     .map((name) => {
       const file = path.join(folder, name);
-      const description = DESCRIPTION.exec(fs.readFileSync(file, 'utf8'))?.[2] ?? '';
-      return { name: path.basename(name, SUFFIX), file, description };
+      return {
+        name: path.basename(name, SUFFIX),
+        file,
+        // Most callers want only the names.
+        get description() {
+          return DESCRIPTION.exec(fs.readFileSync(file, 'utf8'))?.[2] ?? '';
+        },
+      };
     });
 }
+
+/** By its name or its path. */
+export const findBuiltin = (input: string): BuiltinWorkload | undefined =>
+  builtinWorkloads().find(({ name, file }) => input === name || input === file);
