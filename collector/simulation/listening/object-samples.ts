@@ -22,9 +22,17 @@ const UNTRACKED = -1;
 /** A sample's fields. */
 const SITE = 0;
 const WEIGHT = 1;
-const BORN_AT_BYTES = 2;
-const FIRST_FATE = 3;
-const ENTRY = 4;
+const SIZE_BYTES = 2;
+const BORN_AT_BYTES = 3;
+const DIED_AT_BYTES = 4;
+const FIRST_FATE = 5;
+const ENTRY = 6;
+
+export interface SampledFates {
+  readonly bySite: readonly Pick<Site, 'survival' | 'sizes' | 'lifetimes'>[];
+  /** By the entry of the history in which the samples were born. */
+  readonly byBirth: Pick<SiteHistory, 'samples' | 'tested' | 'survived'>;
+}
 
 interface Tally {
   /** Objects whose first collection, or earlier death, has been seen. */
@@ -46,7 +54,6 @@ export class ObjectSamples {
   private readonly samples = new Rows(ENTRY + 1);
   private readonly serial = new Column();
   private readonly rowOfEntry = new Column();
-  private readonly tallies: Tally[] = [];
 
   constructor(private readonly heap: Heap) {
     this.tracker = heap.createTracker((entry, survived) => this.settle(entry, survived));
@@ -63,11 +70,10 @@ export class ObjectSamples {
     const { values } = samples;
     values[sample + SITE] = site;
     values[sample + WEIGHT] = weight;
+    values[sample + SIZE_BYTES] = sizeOf(words, ref);
     values[sample + BORN_AT_BYTES] = requestedBytes;
     values[sample + FIRST_FATE] = UNTESTED;
     values[sample + ENTRY] = entry;
-    this.tallies[site] ??= { tested: 0, survived: 0, sizes: [], lifetimes: [] };
-    count(this.tallies[site].sizes, sizeOf(words, ref), weight);
   }
 
   died(ref: Ref): void {
@@ -77,38 +83,44 @@ export class ObjectSamples {
     if (entry !== UNTRACKED) this.settle(entry, false);
   }
 
-  figuresOf(site: SiteId): Pick<Site, 'survival' | 'sizes' | 'lifetimes'> {
-    const { tested = 0, survived = 0, sizes = [], lifetimes = [] } = this.tallies.at(site) ?? {};
-    return { survival: tested > 0 ? survived / tested : null, sizes: [...sizes], lifetimes: [...lifetimes] };
-  }
-
-  /** The samples' survival, by the entry of the history in which they were born. */
-  survivalIn(history: SiteHistory): Pick<SiteHistory, 'samples' | 'tested' | 'survived'> {
+  /** What is known so far. */
+  fatesIn(history: SiteHistory): SampledFates {
+    const tallies = this.heap.sites.sources.map((): Tally => ({ tested: 0, survived: 0, sizes: [], lifetimes: [] }));
     const [samples, tested, survived] = Array.from({ length: 3 }, () => new Float64Array(history.site.length));
     const births = new Births(history);
-    const rows = this.samples;
-    for (let row = 0; row < rows.length; row++) {
-      if (rows.at(row, FIRST_FATE) === UNTESTED) continue;
-      const entry = births.entryOf(rows.at(row, SITE), this.serial.at(row));
+    const { values, width, length } = this.samples;
+    for (let row = 0, sample = 0; row < length; row++, sample += width) {
+      const site = values[sample + SITE];
+      const weight = values[sample + WEIGHT];
+      const tally = tallies[site];
+      count(tally.sizes, values[sample + SIZE_BYTES], weight);
+      if (values[sample + ENTRY] === UNTRACKED)
+        count(tally.lifetimes, values[sample + DIED_AT_BYTES] - values[sample + BORN_AT_BYTES], weight);
+      if (values[sample + FIRST_FATE] === UNTESTED) continue;
+      const entry = births.entryOf(site, this.serial.at(row));
+      const survivors = values[sample + FIRST_FATE] === SURVIVED ? weight : 0;
       samples[entry]++;
-      tested[entry] += rows.at(row, WEIGHT);
-      if (rows.at(row, FIRST_FATE) === SURVIVED) survived[entry] += rows.at(row, WEIGHT);
+      tested[entry] += weight;
+      survived[entry] += survivors;
+      tally.tested += weight;
+      tally.survived += survivors;
     }
-    return { samples, tested, survived };
+    return {
+      bySite: tallies.map((tally) => ({
+        survival: tally.tested > 0 ? tally.survived / tally.tested : null,
+        sizes: tally.sizes,
+        lifetimes: tally.lifetimes,
+      })),
+      byBirth: { samples, tested, survived },
+    };
   }
 
   private settle(entry: number, survived: boolean): void {
     const { values, width } = this.samples;
     const sample = this.rowOfEntry.at(entry) * width;
-    const tally = this.tallies[values[sample + SITE]];
-    const weight = values[sample + WEIGHT];
-    if (values[sample + FIRST_FATE] === UNTESTED) {
-      values[sample + FIRST_FATE] = survived ? SURVIVED : DIED;
-      tally.tested += weight;
-      tally.survived += survived ? weight : 0;
-    }
+    if (values[sample + FIRST_FATE] === UNTESTED) values[sample + FIRST_FATE] = survived ? SURVIVED : DIED;
     if (survived) return;
-    count(tally.lifetimes, this.heap.requestedBytes - values[sample + BORN_AT_BYTES], weight);
+    values[sample + DIED_AT_BYTES] = this.heap.requestedBytes;
     values[sample + ENTRY] = UNTRACKED;
     this.tracker.remove(entry);
   }

@@ -9,7 +9,7 @@ import type { Moment } from '../../run/memory';
 import { pauseTotals } from '../../run/pause-totals';
 import type { RunRequest } from '../../run/request';
 import type { NamedPhase, Run, Totals } from '../../run/run';
-import type { Retention, Site, SiteHistory } from '../../run/sites';
+import type { Retention, Site } from '../../run/sites';
 import { type Census, takeCensus } from '../survey/census';
 import { findHolders } from '../survey/holders';
 import { ArenaLog } from './arena-log';
@@ -30,6 +30,10 @@ export type Measurements = Required<
   Pick<Run, 'pinning' | 'retention'> & {
     readonly totals: Omit<Totals, 'result'>;
   };
+
+/** A site's figures but for those that the final collection adds to. */
+type SiteTotals = Omit<Site, 'survival' | 'sizes' | 'lifetimes' | 'cyclicBytes' | 'pinnedBytes'>;
+type Running = Omit<Measurements, 'sites'> & { readonly sites: readonly SiteTotals[] };
 
 /** The methods are called off the clocks. */
 export interface ListenerHooks extends Pick<RunRequest, 'withoutCells'> {
@@ -53,7 +57,7 @@ export class RunListener implements HeapListener {
   private readonly phases: NamedPhase[] = [];
   private openPhase: Omit<NamedPhase, 'end'> | undefined = undefined;
   /** The measurements as the mutator left them. Once they are set, the collector's events count for nothing. */
-  private ended: Measurements | undefined = undefined;
+  private ended: Running | undefined = undefined;
   private census: Census | undefined = undefined;
   private retention: readonly Retention[] = [];
   /** The clocks are waiting for the first allocation or pause. */
@@ -168,7 +172,7 @@ export class RunListener implements HeapListener {
   collectFinally(): void {
     this.heap.collect();
     this.arenas.afterFinalCollection(this.watch.nowMs(), this.pauses.latest);
-    this.census = takeCensus(this.heap, (this.ended as Measurements).siteHistory);
+    this.census = takeCensus(this.heap, (this.ended as Running).siteHistory);
     this.live.end(this.now(), this.census);
     this.retention = findHolders(this.heap, this.live.risingSites());
     // The program might have filled its free memory again, unless it has let go of what once needed that.
@@ -178,28 +182,17 @@ export class RunListener implements HeapListener {
 
   /** The run so far. */
   measurements(): Measurements {
-    if (!this.ended) {
-      const soFar = this.measureRunning();
-      return { ...soFar, siteHistory: this.withFates(soFar.siteHistory) };
-    }
+    if (!this.ended) return this.withFates(this.measureRunning());
     const { census } = this;
-    const sites = this.ended.sites.map((site, id) => ({
-      ...site,
-      ...this.fateOf(id),
-      ...(census?.cyclicBytes[id] && { heldCyclicBytes: census.cyclicBytes[id] }),
-    }));
     const live = census ? { objects: sum(census.objects), bytes: sum(census.bytes) } : this.ended.totals.live;
     const { memory } = this.ended.totals;
     // A generational collector may never have traced the whole heap.
     const peakLiveBytes =
       memory.peakLiveBytes === null ? null : Math.max(memory.peakLiveBytes ?? 0, this.live.peakBytes);
     const totals = { ...this.ended.totals, live, memory: { ...memory, peakLiveBytes } };
-    const siteHistory = this.withFates(this.ended.siteHistory);
     const { bytesBySite: _, ...pinning } = this.arenas.pinning;
     return {
-      ...this.ended,
-      sites,
-      siteHistory,
+      ...this.withFates(this.ended),
       liveHistory: this.live.history(),
       arenas: this.arenas.history(),
       totals,
@@ -217,11 +210,11 @@ export class RunListener implements HeapListener {
     this.hooks.tick?.();
   });
 
-  private measureRunning(): Measurements {
+  private measureRunning(): Running {
     const { heap, memory, arenas } = this;
     const now = this.now();
     const pauses = this.pauses.table();
-    const sites = heap.sites.sources.map((_, site) => this.siteFigures(site));
+    const sites = heap.sites.sources.map((_, site) => this.siteTotals(site));
     return {
       totals: {
         elapsedMs: now.timeMs,
@@ -255,7 +248,7 @@ export class RunListener implements HeapListener {
     };
   }
 
-  private siteFigures(site: SiteId): Site {
+  private siteTotals(site: SiteId): SiteTotals {
     const { sites } = this.heap;
     return {
       ...sites.sources[site],
@@ -265,26 +258,22 @@ export class RunListener implements HeapListener {
       barrierSlowPaths: sites.barrierSlowPaths[site],
       rescanWork: sites.rescanWork[site],
       promotedBytes: sites.promotedBytes[site],
-      ...this.fateOf(site),
     };
   }
 
-  /** The figures of a site that the final collection adds to. */
-  private fateOf(
-    site: SiteId,
-  ): Pick<Site, 'survival' | 'sizes' | 'lifetimes' | 'cyclicBytes' | 'pinnedBytes' | 'liveObjects' | 'liveBytes'> {
-    const { census } = this;
-    return {
-      ...this.samples.figuresOf(site),
-      cyclicBytes: this.heap.sites.cyclicBytes[site] + (census?.cyclicBytes[site] ?? 0),
-      pinnedBytes: Math.round(this.arenas.pinning.bytesBySite.get(site) ?? 0),
+  private withFates(running: Running): Measurements {
+    const { census, heap, arenas } = this;
+    const { bySite, byBirth } = this.samples.fatesIn(running.siteHistory);
+    const sites = running.sites.map((totals, site) => ({
+      ...totals,
+      ...bySite[site],
+      cyclicBytes: heap.sites.cyclicBytes[site] + (census?.cyclicBytes[site] ?? 0),
+      pinnedBytes: Math.round(arenas.pinning.bytesBySite.get(site) ?? 0),
       ...(census && { liveObjects: census.objects[site], liveBytes: census.bytes[site] }),
-    };
-  }
-
-  private withFates(history: SiteHistory): SiteHistory {
-    const { census } = this;
-    return { ...history, ...this.samples.survivalIn(history), ...(census && { liveBytes: census.bytesByBirth }) };
+      ...(census?.cyclicBytes[site] && { heldCyclicBytes: census.cyclicBytes[site] }),
+    }));
+    const siteHistory = { ...running.siteHistory, ...byBirth, ...(census && { liveBytes: census.bytesByBirth }) };
+    return { ...running, sites, siteHistory };
   }
 
   /** Clocks that are waiting are stopped already, and start when this event's bookkeeping resumes them. */
