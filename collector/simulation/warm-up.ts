@@ -108,29 +108,33 @@ class Rehearsal {
 /** The scratch heaps stay alive, because V8 throws compiled code away when an object that it has built in dies. */
 const scratchHeaps = new Map<Plan, Heap[]>();
 
-function rehearse(HeapClass: typeof Heap, plan: Plan, options: OptionValues, rounds: number): Heap {
+function scratchHeap(HeapClass: typeof Heap, plan: Plan, options: OptionValues): Heap {
   const dropCharges = (): void => {
     const { charged, pauseWork } = heap.sites;
     while (charged.length > 0) pauseWork[charged.pop()] = 0;
   };
   const small = { ...options, ...plan.sizedFor(HEAP_BYTES), heapLimit: LIMIT_BYTES };
   const heap: Heap = new HeapClass(plan, small, { ...SILENT, pauseEnded: dropCharges });
-  try {
-    new Rehearsal(heap).play(rounds);
-  } finally {
-    heap.dispose();
-  }
   return heap;
 }
 
 /**
  * The real heap is made between two rehearsals. The first settles the shapes of the collector's objects, and the second,
- * which compiles the code, meets other closures than the first, as the real heap's will be.
+ * which compiles the code, meets other closures than the first, as the real heap's will be. The real heap's memory sets
+ * off a full collection of the host's, and a scratch heap made after that would set off another, in the run.
  */
 export function warmedUp(HeapClass: typeof Heap, plan: Plan, options: OptionValues, makeReal: () => Heap): Heap {
   if (scratchHeaps.has(plan)) return makeReal();
-  const first = rehearse(HeapClass, plan, options, FIRST_ROUNDS);
-  const real = makeReal();
-  scratchHeaps.set(plan, [first, rehearse(HeapClass, plan, options, SECOND_ROUNDS)]);
-  return real;
+  const first = scratchHeap(HeapClass, plan, options);
+  const second = scratchHeap(HeapClass, plan, options);
+  try {
+    new Rehearsal(first).play(FIRST_ROUNDS);
+    const real = makeReal();
+    new Rehearsal(second).play(SECOND_ROUNDS);
+    scratchHeaps.set(plan, [first, second]);
+    return real;
+  } finally {
+    first.dispose();
+    second.dispose();
+  }
 }

@@ -15,7 +15,7 @@ export const MAX_HEAP_LIMIT_BYTES = 2000 * MB;
 /** Room for alignment gaps, on top of a second helping of the limit for fragmentation. */
 const SLACK_BYTES = 4 * MB;
 /** A buffer of nearly 2 GB makes V8 stop for a full collection of its own, which the default limit need not cost. */
-const MAX_SECOND_HELPING_BYTES = 960 * MB;
+const MAX_SECOND_HELPING_BYTES = 896 * MB;
 /** Below this, a loop beats the call to `fill`. */
 const FILL_THRESHOLD_WORDS = 32;
 

@@ -16,16 +16,20 @@ function mark(marks: Int32Array, ref: Ref): boolean {
   return bits !== (marks[ref >> MARK_WORD_SHIFT] = bits | (1 << (ref >> CELL_SHIFT)));
 }
 
+/** V8 takes the whole length of a plain buffer, touched or not, as a reason to collect its own heap. A shared one is exempt. */
+const sparseBuffer = (bytes: number): ArrayBufferLike => new SharedArrayBuffer(bytes);
+
 export class LiveTracer {
   /** A bit a cell. The host backs only the pages that are touched, here and in `bySite`. Both are zero between traces. */
   private readonly marks: Int32Array;
-  private readonly bySite = new Float64Array(MAX_SITES);
+  private readonly bySite = new Float64Array(sparseBuffer(MAX_SITES * Float64Array.BYTES_PER_ELEMENT));
   private readonly gray = new IntStack(16);
   /** The top of that stack during a call of `followSome`. */
   private readonly top = new Int32Array(TOP_ENTRIES);
 
   constructor(private readonly heap: Heap) {
-    this.marks = new Int32Array((heap.memory.bytes.length >> MARK_WORD_SHIFT) + 1);
+    const markWords = (heap.memory.bytes.length >> MARK_WORD_SHIFT) + 1;
+    this.marks = new Int32Array(sparseBuffer(markWords * Int32Array.BYTES_PER_ELEMENT));
   }
 
   bytesBySite(): Float64Array {
