@@ -46,7 +46,8 @@ export function roundHistogram(values: Float64Array): Bin[] {
 }
 
 /** The bucket of a whole number, as a Run's histograms count them. */
-export const bucketOf = (value: number): number => (value < 1 ? 0 : Math.floor(Math.log2(value)) + 1);
+export const bucketOf = (value: number): number =>
+  value < 2 ** 32 ? 32 - Math.clz32(value) : Math.floor(Math.log2(value)) + 1;
 
 /** The bins of one of a Run's histograms. */
 export function bucketBins(buckets: readonly number[]): Bin[] {

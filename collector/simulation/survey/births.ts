@@ -4,7 +4,7 @@ import type { SiteHistory } from '../../run/sites';
 
 export class Births {
   /** By site: the entries in which it allocated, and the serial number with which the interval of each ended. */
-  private readonly bySite: { entries: number[]; lastSerials: number[] }[] = [];
+  private readonly bySite: { entries: number[]; lastSerials: number[]; found: number }[] = [];
 
   constructor({ firstEntry, site, count }: SiteHistory) {
     let lastSerial = 0;
@@ -13,7 +13,7 @@ export class Births {
       for (let entry = start; entry < end; entry++) lastSerial += count[entry];
       for (let entry = start; entry < end; entry++) {
         if (count[entry] === 0) continue;
-        const own = (this.bySite[site[entry]] ??= { entries: [], lastSerials: [] });
+        const own = (this.bySite[site[entry]] ??= { entries: [], lastSerials: [], found: 0 });
         own.entries.push(entry);
         own.lastSerials.push(lastSerial);
       }
@@ -22,7 +22,12 @@ export class Births {
 
   /** For an object that the history has counted. A header holds its serial number as a signed word. */
   entryOf(site: number, serial: number): number {
-    const { entries, lastSerials } = this.bySite[site];
-    return entries[firstAtLeast(lastSerials, serial >>> 0)];
+    const own = this.bySite[site];
+    const { entries, lastSerials, found } = own;
+    const number = serial >>> 0;
+    // Objects that are asked about in turn were mostly born together.
+    if (number > lastSerials[found] || (found > 0 && number <= lastSerials[found - 1]))
+      own.found = firstAtLeast(lastSerials, number);
+    return entries[own.found];
   }
 }
