@@ -26,6 +26,21 @@ const CLASSES = { bytes: 8 * MB, share: 0.5 };
 /** A buffer that has doubled all along has had twice its size allocated for it, of which some goes unseen. */
 const REPLACED_TIMES = 1.4;
 
+/** An array that doubles rises in steps, each larger than the last by this much, and then lasts up to twice as long. */
+const STAIRS = { leastShare: 0.05, larger: 1.2, longer: 2 };
+
+/** Whether the last three rises are such steps, and the next is not overdue. */
+function climbsStairs(ats: readonly number[], levels: readonly number[]): boolean {
+  const leastBytes = STAIRS.leastShare * (levels[levels.length - 1] - levels[0]);
+  const rises = ats.map((at, index) => ({ at, bytes: levels[index] - levels[index - 1] }));
+  const [first, second, last] = rises.filter(({ bytes }) => bytes >= leastBytes).slice(-3);
+  return (
+    last?.bytes >= STAIRS.larger * second?.bytes &&
+    second.bytes >= STAIRS.larger * first.bytes &&
+    ats[ats.length - 1] - last.at <= STAIRS.longer * (last.at - second.at)
+  );
+}
+
 /** The last level, if it is far above the early one, or what was last known to be alive, and still rising. */
 function builtUp(points: readonly Point[], aliveBytes = Infinity): number | undefined {
   const [ats, levels] = [points.map(({ at }) => at), floorOf(points.map(({ bytes }) => bytes))];
@@ -34,7 +49,8 @@ function builtUp(points: readonly Point[], aliveBytes = Infinity): number | unde
   );
   const fromBytes = Math.min(earlyBytes, aliveBytes);
   const isFarAbove = toBytes >= Math.max(fromBytes + LEAST_BYTES, UNTRACED.times * fromBytes);
-  return isFarAbove && toBytes - lateBytes >= LAST_GAIN * (toBytes - fromBytes) ? toBytes : undefined;
+  const isRising = toBytes - lateBytes >= LAST_GAIN * (toBytes - fromBytes) || climbsStairs(ats, levels);
+  return isFarAbove && isRising ? toBytes : undefined;
 }
 
 /** Of a heap that has grown unchecked. Sampled survivors tell which line filled it, or that it holds evicted objects. */

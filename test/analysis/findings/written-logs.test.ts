@@ -144,6 +144,14 @@ describe('the rules', () => {
     expect((await summaryOf(input)).verdict).toMatch(/^The run looks healthy.* the 114 MB that has built up/);
   });
 
+  it('doubt a heap that doubles at ever longer intervals, until the next step is overdue', async () => {
+    const level = (second: number) => 2 ** Math.min(6, Math.floor(Math.log2(second)) + 2);
+    const stairs = (length: number) =>
+      log(length, (seconds, id) => pause(id, { seconds, sizes: [200, level(seconds)] }));
+    expect((await summaryOf(stairs(28))).verdict).toContain('the 64 MB that has built up');
+    expect((await summaryOf(stairs(40))).verdict).toMatch(/^The run is healthy/);
+  });
+
   it('give what filled the heap, though the error let go of it', async () => {
     const full = [900, 0].flatMap((leftMb, id) =>
       pause(id, { seconds: 1 + id, name: 'Full (Ergonomics)', sizes: [990, leftMb] }),
