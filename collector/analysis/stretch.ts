@@ -124,7 +124,16 @@ function sitesIn(
 /** It has no findings yet. A pause belongs to the stretch in which it starts. */
 export function cutRun(run: Run, asked: Span): Run {
   const span = { from: asked.from, to: Math.max(asked.from, Math.min(asked.to, extents(run).time.to)) };
-  const { program: _program, pinning: _pinning, outOfMemory, siteHistory, liveHistory, otherStreams, ...whole } = run;
+  const {
+    program: _program,
+    pinning: _pinning,
+    outOfMemory,
+    exitStatus,
+    siteHistory,
+    liveHistory,
+    otherStreams,
+    ...whole
+  } = run;
   const cutter = new Cutter(run, span);
   const pauses = run.pauses && cutter.pauses(run.pauses);
   const firstPause = run.pauses ? cutter.rowsAt(run.pauses.startMs)[0] : 0;
@@ -165,6 +174,7 @@ export function cutRun(run: Run, asked: Span): Run {
     retention: run.retention?.map((held) => ({ ...held, birthsMs: held.birthsMs?.map((ms) => ms - span.from) })),
     ...(outOfMemory &&
       cutter.holds(outOfMemory.timeMs) && { outOfMemory: { ...outOfMemory, timeMs: outOfMemory.timeMs - span.from } }),
+    ...(exitStatus !== undefined && span.to === extents(run).time.to && { exitStatus }),
     ...(otherStreams && { otherStreams: otherStreams.map((stream) => cutRun(stream, asked)) }),
     startedAtMs: run.startedAtMs === undefined ? undefined : run.startedAtMs + span.from,
     notes: [

@@ -118,14 +118,33 @@ function toldBy(worst: Finding, run: Run): Verdict {
   return { level: 'info', text: `${opening} ${lowerFirst(text)}`, finding: 0 };
 }
 
-export function verdictOf(run: Run): Verdict {
+function verdictOnMemory(run: Run): Verdict {
   const worst = run.findings.at(0);
   if (worst) return toldBy(worst, run);
   if (run.status === 'failed')
     return { level: 'unknown', text: 'The run failed, and showed no problem with memory until then.' };
   const [slowest] = joinedHeaps(run).toSorted((a, b) => (throughputOf(a) ?? 1) - (throughputOf(b) ?? 1));
-  if (slowest) return { ...verdictOf(slowest), text: ofHeap(slowest, verdictOf(slowest).text) };
+  if (slowest) return { ...verdictOnMemory(slowest), text: ofHeap(slowest, verdictOnMemory(slowest).text) };
   return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
+}
+
+/** The status of a process that SIGKILL ended. */
+const KILLED = 137;
+
+function afterFailure(status: number, found: Verdict): Verdict {
+  const failure =
+    status === KILLED
+      ? 'The command was killed, as a process is that outgrows the memory of its machine or container'
+      : `The command failed with status ${status}, and its output may say why`;
+  const isClear = found.level === 'healthy';
+  const until = isClear ? 'the heap showed no problem.' : lowerFirst(found.text);
+  return { ...found, level: isClear ? 'unknown' : found.level, text: `${failure}; until then, ${until}` };
+}
+
+export function verdictOf(run: Run): Verdict {
+  const found = verdictOnMemory(run);
+  // The cause of a failure may be one that no runtime records.
+  return run.exitStatus === undefined || found.level === 'critical' ? found : afterFailure(run.exitStatus, found);
 }
 
 /** What two snapshots of one program show that neither does alone: the holder that gained most. */

@@ -66,7 +66,7 @@ async function profile([executable, ...args]: string[], flags: { readonly out: s
     process.exitCode = status;
     try {
       showProgress('Reading the profile');
-      const runs = await session.collect(out);
+      const runs = await session.collect(out, status);
       await saveRun(joinStreams(new Map(Array.from(runs, ([name, run]) => [name, diagnose(run)]))), out);
       showProgress('');
       if (process.stderr.isTTY)

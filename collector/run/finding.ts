@@ -57,7 +57,16 @@ export interface Advice {
 }
 
 /** A kind, or a form of one that has another cure. */
-export type AdviceTopic = FindingKind | 'time-to-safepoint' | 'kernel-time' | 'class-leak' | 'off-heap-leak';
+export type AdviceTopic =
+  | FindingKind
+  | 'time-to-safepoint'
+  | 'kernel-time'
+  | 'class-leak'
+  | 'off-heap-leak'
+  | 'thread-limit'
+  | 'native-limit'
+  | 'length-limit'
+  | 'large-allocation';
 export type AdviceTable = Partial<Record<AdviceTopic, Advice>>;
 
 export interface Finding {

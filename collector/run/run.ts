@@ -11,7 +11,7 @@ import type { OptionValues } from './options';
 import type { PauseTable, Track } from './pauses';
 import type { RunRequest } from './request';
 import type { LiveHistory, Retention, Site, SiteHistory } from './sites';
-import type { AllocationTable, StackTable } from './stacks';
+import type { AllocationTable, SourceFrame, StackTable } from './stacks';
 
 export interface Problem {
   readonly message: string;
@@ -36,6 +36,22 @@ export type RunPart =
 /** `exact`: counted or logged. `sampled`: scaled up from samples. `derived`: worked out from other figures. */
 export const BASES = ['exact', 'sampled', 'derived', 'modelled'] as const;
 export type Basis = (typeof BASES)[number];
+
+export const OTHER_LIMITS = ['threads', 'native', 'length'] as const;
+
+/** The program ran out of memory, or of something else that its runtime reports as such. */
+export interface OutOfMemory {
+  readonly timeMs: number;
+  readonly message: string;
+  /** What ran out, if it is a part of memory beside the heap. The memory's `offHeap` may have it under this name. */
+  readonly space?: string;
+  /** What was reached, if it bounds no such part: the threads or the memory that the system gives, or an array's length. */
+  readonly limit?: (typeof OTHER_LIMITS)[number];
+  readonly site?: number;
+  /** Where the program was, in an input that has no sites. */
+  readonly source?: SourceFrame;
+  readonly logLine?: number;
+}
 
 export interface Run {
   /** What was asked for. For a saved run, what was asked for when it was made. */
@@ -100,15 +116,9 @@ export interface Run {
   /** Most important first. */
   readonly retention?: readonly Retention[];
   readonly program?: ProgramFigures;
-  /** The program ran out of memory. */
-  readonly outOfMemory?: {
-    readonly timeMs: number;
-    readonly message: string;
-    /** What ran out, if not the heap: the name of one of the memory's `offHeap`. */
-    readonly space?: string;
-    readonly site?: number;
-    readonly logLine?: number;
-  };
+  readonly outOfMemory?: OutOfMemory;
+  /** Of a profiled command that failed, as a shell gives it. Absent if it succeeded, or was asked to stop. */
+  readonly exitStatus?: number;
   readonly counters: readonly CounterTotal[];
   readonly findings: readonly Finding[];
   /** The other streams of a profiled command, which has no file to be read again for them. */

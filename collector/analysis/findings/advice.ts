@@ -7,6 +7,9 @@ export const GENERAL_ADVICE: AdviceTable = {
   ),
   'never-freed': advise('Free these blocks when their last user is done with them.'),
   'heap-exhausted': advise('Give the heap more room, or keep less alive.'),
+  'large-allocation': advise(
+    'Check how the size of that allocation is worked out, or split the data. If it is meant, give the heap more room.',
+  ),
   'gc-overhead': advise('Give the heap more room, so that it is collected less often, or allocate less.'),
   'explicit-collections': advise('Remove the call, and let the collector choose its time.'),
   'allocation-churn': advise('Allocate less here: reuse a buffer, or move the work out of the loop.'),

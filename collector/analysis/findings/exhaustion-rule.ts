@@ -1,15 +1,17 @@
 /** The finding that the heap is full: the program died of it, or collections run on and free next to nothing. */
 import { percentiles } from '../../run/columns/percentiles';
+import { firstAbove } from '../../run/columns/search';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { formatCount, formatMs, formatShare, plural } from '../../run/format';
 import { pauseCounter } from '../../run/pause-counter';
 import { TRAIT } from '../../run/pauses';
-import { isMeasured, type Run } from '../../run/run';
+import { isMeasured, type OutOfMemory, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { liveReadings } from '../statistics/live-readings';
 import { METASPACE } from './class-rule';
 import { episodeOf, lineAt, rowsWhere } from './episode';
+import { onThisLine, reachedOtherLimit } from './other-limits';
 import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
 
 /** It takes this many collections in a row. */
@@ -102,7 +104,7 @@ function readingsAtLimit(run: Run): FullHeap | undefined {
 
 const fullHeapOf = cached((run: Run) => futileCollections(run) ?? readingsAtLimit(run));
 const deathOf = ({ outOfMemory }: Run): Run['outOfMemory'] =>
-  outOfMemory?.space || METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
+  outOfMemory?.space || outOfMemory?.limit || METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
 
 export const isOutOfRoom = (run: Run): boolean => (deathOf(run) ?? fullHeapOf(run)) !== undefined;
 
@@ -135,35 +137,31 @@ function hasRecovered(run: Run, { span, leftBytes = NaN }: Partial<FullHeap> = {
   });
 }
 
+/** A log's clock is coarser than its durations, so a pause can seem to end after the error that followed it. */
+const ROUNDING_MS = 2;
+
 /** The very last collection may come after the error has unwound the stack that held it all. */
-function lastHeldBytes(run: Run): number | undefined {
-  const last = liveReadings(run).traced.slice(-STREAK);
+function lastHeldBytes(run: Run, { timeMs }: OutOfMemory): number | undefined {
+  const last = liveReadings(run)
+    .traced.filter(({ row }) => (run.memory?.timeMs[row] ?? 0) <= timeMs + ROUNDING_MS)
+    .slice(-STREAK);
   return last.length > 0 ? Math.max(...last.map(({ bytes }) => bytes)) : undefined;
 }
 
-function exhaustedBesideHeap({ outOfMemory, memory }: Run): Symptom[] {
-  if (!outOfMemory?.space) return [];
-  const { space, site, timeMs, message } = outOfMemory;
-  const heldBytes = memory?.offHeap?.find(({ name }) => name === space)?.allocatedBytes.at(-1) || 0;
-  return [
-    {
-      title: 'Out of memory',
-      site,
-      severity: 'critical',
-      cost: { amount: heldBytes, unit: 'bytes', share: 1 },
-      span: { from: 0, to: timeMs },
-      message: `The program ran out of memory outside the heap (${space})${site === undefined ? '' : ' on this line'}: a collection did not make room.`,
-      topic: 'off-heap-leak',
-      evidence: { Error: message },
-    },
-  ];
+/** A runtime collects the whole heap before it gives up. If that left under this share, the heap was not what was lacking. */
+const NEARLY_EMPTY_SHARE = 0.25;
+
+function wasNearlyEmpty(run: Run, { timeMs }: OutOfMemory, leftBytes = NaN): boolean {
+  const { startMs = [], traits = [] } = run.pauses ?? {};
+  const roomBytes = heapLimitOf(run) ?? run.totals.memory.peakReservedBytes ?? NaN;
+  return (traits[firstAbove(startMs, timeMs) - 1] & TRAIT.full) !== 0 && leftBytes < NEARLY_EMPTY_SHARE * roomBytes;
 }
 
 export const heapExhausted: Rule = (run, earlier) => {
   const died = deathOf(run);
   const full = isMeasured(run) ? fullHeapOf(run) : thrashing(run);
-  if (!died && !full) return exhaustedBesideHeap(run);
-  const { sign, leftBytes = lastHeldBytes(run), evidence, ...place } = full ?? {};
+  if (!died && !full) return reachedOtherLimit(run);
+  const { sign, leftBytes = died && lastHeldBytes(run, died), evidence, ...place } = full ?? {};
   const limitBytes = heapLimitOf(run);
   const leak = earlier.get('growing-live-set')?.find(({ title, severity }) => !title && severity !== 'info');
   const isOver = !died && hasRecovered(run, full);
@@ -171,25 +169,25 @@ export const heapExhausted: Rule = (run, earlier) => {
     leftBytes === undefined
       ? []
       : `${formatBytes(leftBytes)}${limitBytes ? ` of ${formatBytes(limitBytes)}` : ''} ${isOver ? 'stayed' : 'stays'} in use`;
-  const signs = [sign ?? [], level].flat().join(', and ');
-  const site = leak ? leak.site : died?.site;
-  const why = leak
-    ? ` after a leak${site === undefined ? '' : ' from this line'}`
-    : site === undefined
-      ? ''
-      : ' on this line';
+  const isOneTooLarge = died && !full && !leak && wasNearlyEmpty(run, died, leftBytes);
+  const signs =
+    [sign ?? [], level].flat().join(', and ') + (isOneTooLarge ? ', so one allocation was probably too large' : '');
+  // After a leak, the line that found no room is a bystander.
+  const { site, source } = leak ?? died ?? {};
+  const why = leak ? ` after a leak${site === undefined ? '' : ' from this line'}` : onThisLine({ site, source });
   return [
     {
       ...(died && { title: 'Out of memory', span: { from: 0, to: died.timeMs } }),
       ...place,
       ...(died?.logLine && { logLine: died.logLine, logFile: undefined }),
       site,
+      source,
       retention: leak?.retention,
       severity: 'critical',
       cost: { amount: leftBytes ?? limitBytes ?? 0, unit: 'bytes', share: 1 },
       message: `${died ? 'The program ran out of memory' : isOver ? 'The heap was full for a time' : 'The heap is full'}${why}${signs && `: ${signs}`}.`,
       // A larger heap only puts off the end of a leak.
-      topic: leak && (leak.topic ?? 'growing-live-set'),
+      topic: isOneTooLarge ? 'large-allocation' : leak && (leak.topic ?? 'growing-live-set'),
       evidence: { ...evidence, 'Heap limit': ifKnown(limitBytes, formatBytes), Error: died?.message },
     },
   ];

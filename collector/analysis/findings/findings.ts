@@ -73,9 +73,17 @@ function worded(message: string, site: Site | undefined): string {
 }
 
 function toFinding(run: Run, kind: FindingKind, symptom: Symptom, cures: Cures): Finding {
-  const { title = FINDING_TITLES[kind], site = null, message, evidence, topic = kind, ...rest } = symptom;
+  const {
+    title = FINDING_TITLES[kind],
+    site = null,
+    source: named,
+    message,
+    evidence,
+    topic = kind,
+    ...rest
+  } = symptom;
   const source = run.sites?.[site ?? NO_SITE];
-  const { file = null, line = null } = source ?? {};
+  const { file = null, line = null } = source ?? named ?? {};
   const embeddedOnly = run.input.kind === 'trace' && !PROGRAMS_OWN.includes(kind);
   const caveat = embeddedOnly ? ' This concerns only the embedded collector, not the runtime that was recorded.' : '';
   const optional = {

@@ -3,12 +3,15 @@ import type { AdviceTopic, Cost, Finding, FindingKind, Severity } from '../../ru
 import { formatCount, formatMs, formatShare } from '../../run/format';
 import type { Run } from '../../run/run';
 import type { Site } from '../../run/sites';
+import type { SourceFrame } from '../../run/stacks';
 import { observedMs } from '../statistics/standstill';
 
 export interface Symptom
   extends
     Pick<Finding, 'message' | 'severity' | 'span' | 'logLine' | 'logFile' | 'retention'>,
     Partial<Pick<Finding, 'site' | 'title'>> {
+  /** Its line, in an input that has no sites. */
+  readonly source?: SourceFrame;
   readonly cost: Cost;
   /** Figures by their labels. Those that the input lacks are left out. */
   readonly evidence: Readonly<Record<string, string | undefined>>;

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { array, looseObject as object, nullable, optional } from 'valibot';
 import { COST_UNITS, FINDING_KINDS, SEVERITIES } from '../../run/finding';
 import { TRACK_ROLES } from '../../run/pauses';
-import { BASES, type Run } from '../../run/run';
+import { BASES, OTHER_LIMITS, type Run } from '../../run/run';
 import { FRAME_ORIGINS } from '../../run/stacks';
 import { checkConsistency } from './consistency';
 
@@ -215,8 +215,16 @@ const stream = object({
     }),
   ),
   outOfMemory: optional(
-    object({ timeMs: number, message: text, space: optional(text), ...each(optional(number), 'site', 'logLine') }),
+    object({
+      timeMs: number,
+      message: text,
+      space: optional(text),
+      limit: optional(v.picklist(OTHER_LIMITS)),
+      source: optional(object(frame)),
+      ...each(optional(number), 'site', 'logLine'),
+    }),
   ),
+  exitStatus: optional(number),
   counters: array(object({ ...label, value: number })),
   findings: array(finding),
   otherStreams: optional(v.never()),

@@ -59,8 +59,16 @@ function anyJvm(jvm: Jvm): AdviceTable {
       ...largerHeap,
     ),
     'off-heap-leak': advise(
-      'A direct buffer keeps its memory until it is collected. Search the callers for allocateDirect, and look for buffers that are kept or never returned to their pool.',
+      'A direct buffer keeps its memory until it is collected. Search the callers for allocateDirect, and look for buffers that are kept or never returned to their pool. If all are needed, raise -XX:MaxDirectMemorySize.',
     ),
+    'thread-limit': advise(
+      'Look for threads or executors that are made again and again and never ended; a thread dump shows them. A larger heap leaves less room for their stacks. If all are needed, raise the limit on processes, or the memory, that the system gives.',
+    ),
+    'native-limit': advise(
+      'The heap and all that lies beside it must fit in the machine or container: lower -Xmx, or give it more memory. Native memory tracking shows what the rest is.',
+      '-XX:NativeMemoryTracking=summary',
+    ),
+    'length-limit': advise('No heap is large enough for this. Check how the length is worked out, or split the data.'),
     'class-leak': advise(
       'Classes are loaded and never unloaded. Look for class loaders, proxies or scripts that are made again and again, and for what keeps them.',
       '-verbose:class',

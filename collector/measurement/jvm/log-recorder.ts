@@ -15,6 +15,7 @@ import type { Readings } from '../readings';
 import type { LoggedArena } from '../snapshots';
 import { concurrentTrackOf } from './causes';
 import type { Change } from './figures';
+import { MemoryErrors } from './memory-errors';
 import type { PauseName } from './pause-names';
 
 /** What a collection says of memory. */
@@ -29,9 +30,6 @@ const trackOf = remembering(concurrentTrackOf);
 const isOld = remembering((space) => /Old|^Tenure|^CMS/.test(space));
 const isYoung = remembering((space) => /New$|^Young$/.test(space));
 const EVACUATION_FAILURE = /Evacuation Failure|to-space/i;
-/** Native threads and direct buffers run out under the same name, and are no matter of the collector's. */
-const OUT_OF_MEMORY =
-  /java\.lang\.OutOfMemoryError(?:: (?:Java heap space|GC overhead limit exceeded|Metaspace|PermGen space|Compressed class space)|(?= thrown|$))/;
 
 export class LogRecorder {
   readonly runtime: { version?: string; heapLimitBytes?: number; cpus?: number } = {};
@@ -39,7 +37,7 @@ export class LogRecorder {
   freesConcurrently = false;
   /** Whether the young generation's sizes are logged, whose growth no concurrent sweep hides. */
   knowsYoung = false;
-  private outOfMemory: LogFacts['outOfMemory'];
+  readonly errors = new MemoryErrors(() => ({ timeMs: this.readings.endMs, logLine: this.readings.line }));
   private evacuationFailures = 0;
   private committedBytes = NaN;
   /** CMS logs no size when it has swept. The next young collection is the first to show what is left. */
@@ -125,18 +123,6 @@ export class LogRecorder {
       readings.interval('Time to safepoint', startMs, reachingMs, 'time-to-safepoint', operation);
   }
 
-  /** The first is kept: what follows it is mostly its consequence. */
-  ranOutOfMemory(message: string): void {
-    this.outOfMemory ??= { timeMs: this.readings.endMs, message, logLine: this.readings.line };
-  }
-
-  /** Whether the line tells of an `OutOfMemoryError`, as it may where the program's output shares the log. */
-  readError(text: string): boolean {
-    const match = OUT_OF_MEMORY.exec(text);
-    if (match) this.ranOutOfMemory(match[0]);
-    return match !== null;
-  }
-
   /** Whether a pause's kind or cause, or a space, has had such a name. */
   hasNamed(pattern: RegExp): boolean {
     const { kinds, causes, spaces } = this.readings;
@@ -151,11 +137,11 @@ export class LogRecorder {
   }
 
   facts(): Pick<LogFacts, 'runtime' | 'outOfMemory' | 'notes'> & { counters: CounterTotal[] } {
-    const { runtime, outOfMemory, readings, evacuationFailures: value } = this;
+    const { runtime, errors, readings, evacuationFailures: value } = this;
     const roles = Array.from(readings.tracks.values(), ({ role }) => role);
     return {
       runtime: { ...runtime },
-      outOfMemory,
+      outOfMemory: errors.kept,
       notes: [
         ...(roles.includes('safepoint') ? ['Safepoints enclose pauses, so the two must not be added.'] : []),
         ...(roles.includes('stall') ? ['A stall blocks one thread, and is not a pause.'] : []),

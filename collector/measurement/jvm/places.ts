@@ -14,6 +14,9 @@ const DEPENDENCIES = packages(`
   org/(antlr|apache|aspectj|assertj|bouncycastle|bson|codehaus|eclipse|glassfish|gradle|h2|hibernate|jboss|jetbrains|joda|jooq)
   org/(json|junit|mariadb|mockito|objectweb|openjdk|postgresql|slf4j|springframework|testng|thymeleaf|xnio|yaml)
 `);
+
+export const isLibrary = (className: string): boolean => PLATFORM.test(className) || DEPENDENCIES.test(className);
+
 /** Proxies, and Kotlin's copies of inlined code, whose lines are not those of the class that they are named after. */
 const GENERATED = /\$\$(?!anon)|\$Proxy\d|\$HibernateProxy|\$MockitoMock/;
 /** The bodies of lambdas are named after the method that holds them: `lambda$print$0`, `print$lambda$0`. */
@@ -101,7 +104,7 @@ export class Places {
       isGenerated,
       files: isPlatform || isGenerated ? [] : this.sources.filesOf(className),
       path: conventionalPath(className),
-      origin: isPlatform || DEPENDENCIES.test(className) ? 'library' : 'program',
+      origin: isLibrary(className) ? 'library' : 'program',
     };
     this.classes.set(className, known);
     return known;

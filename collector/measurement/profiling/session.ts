@@ -9,6 +9,9 @@ import { InputError } from '../../run/errors';
 import type { Run } from '../../run/run';
 import { type Launch, type ProfiledProcess, type Profiler, programName } from './profiler';
 
+/** What a shell gives for a hang-up, Ctrl-C, a closed pipe and `kill`: the usual ends of a server or a pipeline. */
+const ASKED_TO_STOP = [129, 130, 141, 143];
+
 const weightOf = ({ run }: ProfiledProcess): number => run.totals.allocations.bytes ?? 0;
 
 export class ProfilingSession {
@@ -32,7 +35,7 @@ export class ProfilingSession {
   }
 
   /** The processes by name, the busiest first and launchers last. `out` is where their Run will be saved. */
-  async collect(out: string): Promise<Map<string, Run>> {
+  async collect(out: string, exitStatus = 0): Promise<Map<string, Run>> {
     const request = { input: out, workspaceRoots: [this.launch.folder] };
     const warnings: string[] = [];
     const processes: ProfiledProcess[] = [];
@@ -45,12 +48,13 @@ export class ProfilingSession {
     }
     processes.sort((a, b) => Number(a.isLauncher) - Number(b.isLauncher) || weightOf(b) - weightOf(a));
 
+    const failure = exitStatus !== 0 && !ASKED_TO_STOP.includes(exitStatus) && { exitStatus };
     const runs = new Map<string, Run>();
     for (const { name: stem, run } of processes) {
       let name = stem;
       for (let count = 2; runs.has(name); count++) name = `${stem} (${count})`;
       const allWarnings = [...new Set([...run.warnings, ...warnings])];
-      runs.set(name, { ...run, request, input: { ...run.input, name }, warnings: allWarnings });
+      runs.set(name, { ...run, ...failure, request, input: { ...run.input, name }, warnings: allWarnings });
     }
     return runs;
   }

@@ -46,11 +46,6 @@ describe('what findings need', () => {
     expect(run.outOfMemory).toMatchObject({ timeMs: 3000, logLine: 17 });
   });
 
-  it('does not take a lack of threads for a lack of heap', async () => {
-    const run = await readLines(['[0.010s] Using G1', 'java.lang.OutOfMemoryError: unable to create native thread']);
-    expect(run.outOfMemory).toBeUndefined();
-  });
-
   it("gives Shenandoah's triggers, pacing and failed allocations", async () => {
     const run = await readLines([
       '[0.010s][info][gc] Using Shenandoah',

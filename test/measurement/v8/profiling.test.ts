@@ -2,6 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { verdictOf } from '../../../collector/analysis/verdict';
 import { packageFile } from '../../../collector/package-file';
 import { sum } from '../../../collector/run/columns/sum';
 import { TRAIT } from '../../../collector/run/pauses';
@@ -47,6 +48,14 @@ describe('the figures', SAMPLED, () => {
 });
 
 describe('an ending', SAMPLED, () => {
+  it.each([
+    ['new ArrayBuffer(2 ** 50);', /^The command failed with status 1, /],
+    ["setTimeout(() => process.kill(process.pid, 'SIGKILL'), 300);", /^The command was killed, /],
+  ])('that the runtime does not record is not called healthy: %s', async (source, opening) => {
+    const { run } = await profile({ 'a.js': source }, NODE, 'a.js');
+    expect(verdictOf(run)).toEqual({ level: 'unknown', text: expect.stringMatching(opening) });
+  });
+
   it('by an exception has the output and status of a plain run', async () => {
     const source = 'console.log(process.execArgv, require("inspector").url());\nrequire("fs").readFileSync("none");';
     const { status, stdout, stderr, at } = await profile({ 'a.js': source }, NODE, 'a.js');

@@ -99,7 +99,7 @@ export function FindingsPane(): JSX.Element {
                 <Icon name={isOpen ? 'chevron-down' : 'chevron-right'} />
                 <Icon name={`${LEVEL_ICONS[finding.severity]} level`} />
                 <h3>{finding.title}</h3>
-                {finding.cost && <span class="muted">{costOf(finding.cost)}</span>}
+                {finding.cost && finding.cost.amount > 0 && <span class="muted">{costOf(finding.cost)}</span>}
               </button>
               {source && <SiteLink source={source} />}
             </div>

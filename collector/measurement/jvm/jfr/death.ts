@@ -11,8 +11,10 @@ import type { Recording } from './recording';
 const NOTHING_FREED = 0.001;
 
 /** The JVM throws one after such a pause. */
-function madeNoRoom({ traits, collection: { before, after } }: Pause): boolean {
+function madeNoRoom({ traits, collection: { before, after, request } }: Pause, limitBytes = Infinity): boolean {
+  if ((request?.bytes ?? 0) > limitBytes) return true;
   if (!(traits & TRAIT.lastResort) || traits & TRAIT.metaspace || !before || !after) return false;
+  if (after.usedBytes + (request?.bytes ?? 0) > limitBytes) return true;
   return (
     before.usedBytes - after.usedBytes < NOTHING_FREED * before.usedBytes &&
     after.committedBytes <= before.committedBytes
@@ -28,7 +30,7 @@ export function deathOf(
   pauses: readonly Pause[],
   index: SiteIndex,
 ): Run['outOfMemory'] {
-  const fatal = pauses.find(madeNoRoom);
+  const fatal = pauses.find((pause) => madeNoRoom(pause, facts.runtime.heapLimitBytes));
   const known = facts.exhaustion ?? (fatal && { timeMs: endOf(fatal), message: 'OutOfMemoryError: Java heap space' });
   if (known) return { ...known, ...siteOf(fatal, index) };
 

@@ -90,7 +90,7 @@ export class LegacyReader implements TextReader<LegacyStamp>, EventListener {
     if (!wasOpen && this.readUsual(text, stamp)) return 'used';
     brackets.read(text, this.readings.line);
     if (brackets.sawToken) return brackets.open ? 'unused' : 'used';
-    if (this.recorder.readError(text) || (!AGES.test(text) && this.aside(text))) return 'used';
+    if (this.recorder.errors.read(text) || (!AGES.test(text) && this.aside(text))) return 'used';
     if (wasOpen) return 'unused';
     return !isOwnLine(text) ? 'foreign' : WHOLE_LINE.test(text) ? 'used' : 'unused';
   }

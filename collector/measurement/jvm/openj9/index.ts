@@ -40,7 +40,7 @@ class OpenJ9Reader implements TextReader {
   line(text: string, stamp: Stamp | undefined): Verdict {
     this.hasClock ||= stamp !== undefined;
     if (this.tags.read(text, this.take)) return text.endsWith('>') ? 'used' : 'unused';
-    if (this.recorder.readError(text)) return 'used';
+    if (this.recorder.errors.read(text)) return 'used';
     return /^\s*<[?!]/.test(text) ? 'unused' : 'foreign';
   }
 
@@ -84,7 +84,7 @@ class OpenJ9Reader implements TextReader {
     if (tag.name === 'attribute') this.setting(tag);
     else if (tag.name === 'verbosegc') runtime.version = tag.text('version');
     else if (tag.name === 'initialized') this.sawHeader = true;
-    else if (tag.name === 'out-of-memory') this.recorder.ranOutOfMemory('Out of memory');
+    else if (tag.name === 'out-of-memory') this.recorder.errors.add('Out of memory');
   };
 
   private setting(tag: Tag): void {

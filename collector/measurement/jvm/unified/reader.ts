@@ -196,12 +196,12 @@ export class UnifiedReader implements TextReader<UnifiedStamp> {
     if (metaspace) recorder.metadata(metaspace);
     else if (message.startsWith(ENTERING)) this.operation = message.slice(ENTERING.length);
     else if (LAST_RESORT.test(message)) this.pauses.lastResortFollows = true;
-    else if (OUT_OF_MEMORY.test(message)) recorder.ranOutOfMemory(message);
+    else if (OUT_OF_MEMORY.test(message)) recorder.errors.add(message);
     else this.settings.read(message);
   }
 
   private unstamped(text: string): Verdict {
-    if (this.recorder.readError(text)) return 'used';
+    if (this.recorder.errors.read(text)) return 'used';
     if (!FEW_FIELDS.test(text) && (this.hasClock || !NO_CLOCK_FIELD.test(text))) return 'foreign';
     this.aside(text.replace(FIELDS, ''), NO_CLOCKS);
     return LAST_LINE.test(text) ? 'used' : 'unused';
