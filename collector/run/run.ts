@@ -47,6 +47,8 @@ export interface OutOfMemory {
   readonly space?: string;
   /** What was reached, if it bounds no such part: the threads or the memory that the system gives, or an array's length. */
   readonly limit?: (typeof OTHER_LIMITS)[number];
+  /** The size of the allocation that failed. */
+  readonly requestBytes?: number;
   readonly site?: number;
   /** Where the program was, in an input that has no sites. */
   readonly source?: SourceFrame;

@@ -2,7 +2,7 @@
 import { percentiles } from '../../run/columns/percentiles';
 import { firstAbove } from '../../run/columns/search';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
-import { formatCount, formatMs, formatShare, plural } from '../../run/format';
+import { formatCount, formatMs, formatPlace, formatShare, plural } from '../../run/format';
 import { pauseCounter } from '../../run/pause-counter';
 import { TRAIT } from '../../run/pauses';
 import { isMeasured, type OutOfMemory, type Run } from '../../run/run';
@@ -148,13 +148,16 @@ function lastHeldBytes(run: Run, { timeMs }: OutOfMemory): number | undefined {
   return last.length > 0 ? Math.max(...last.map(({ bytes }) => bytes)) : undefined;
 }
 
-/** A runtime collects the whole heap before it gives up. If that left under this share, the heap was not what was lacking. */
+/** A heap that held under this share of its room, or of the allocation that failed, was not what was lacking. */
 const NEARLY_EMPTY_SHARE = 0.25;
 
-function wasNearlyEmpty(run: Run, { timeMs }: OutOfMemory, leftBytes = NaN): boolean {
+function wasNearlyEmpty(run: Run, { timeMs, requestBytes = NaN }: OutOfMemory, leftBytes = NaN): boolean {
   const { startMs = [], traits = [] } = run.pauses ?? {};
-  const roomBytes = heapLimitOf(run) ?? run.totals.memory.peakReservedBytes ?? NaN;
-  return (traits[firstAbove(startMs, timeMs) - 1] & TRAIT.full) !== 0 && leftBytes < NEARLY_EMPTY_SHARE * roomBytes;
+  const { peakAllocatedBytes, peakReservedBytes } = run.totals.memory;
+  if ((peakAllocatedBytes ?? NaN) < NEARLY_EMPTY_SHARE * requestBytes) return true;
+  // Only a collection of the whole heap, just before, shows what it held.
+  const wasTraced = (traits[firstAbove(startMs, timeMs) - 1] & TRAIT.full) !== 0;
+  return wasTraced && leftBytes < NEARLY_EMPTY_SHARE * (heapLimitOf(run) ?? peakReservedBytes ?? NaN);
 }
 
 export const heapExhausted: Rule = (run, earlier) => {
@@ -172,8 +175,10 @@ export const heapExhausted: Rule = (run, earlier) => {
   const isOneTooLarge = died && !full && !leak && wasNearlyEmpty(run, died, leftBytes);
   const signs =
     [sign ?? [], level].flat().join(', and ') + (isOneTooLarge ? ', so one allocation was probably too large' : '');
-  // After a leak, the line that found no room is a bystander.
-  const { site, source } = leak ?? died ?? {};
+  const site = leak ? leak.site : died?.site;
+  // In a heap that was filled, the line that found no room is mostly a bystander.
+  const failedAt = died?.source;
+  const source = isOneTooLarge ? failedAt : undefined;
   const why = leak ? ` after a leak${site === undefined ? '' : ' from this line'}` : onThisLine({ site, source });
   return [
     {
@@ -188,7 +193,12 @@ export const heapExhausted: Rule = (run, earlier) => {
       message: `${died ? 'The program ran out of memory' : isOver ? 'The heap was full for a time' : 'The heap is full'}${why}${signs && `: ${signs}`}.`,
       // A larger heap only puts off the end of a leak.
       topic: isOneTooLarge ? 'large-allocation' : leak && (leak.topic ?? 'growing-live-set'),
-      evidence: { ...evidence, 'Heap limit': ifKnown(limitBytes, formatBytes), Error: died?.message },
+      evidence: {
+        ...evidence,
+        'Heap limit': ifKnown(limitBytes, formatBytes),
+        'Failed at': failedAt?.file && !source ? formatPlace(failedAt.file, failedAt.line) : undefined,
+        Error: died?.message,
+      },
     },
   ];
 };

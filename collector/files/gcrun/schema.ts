@@ -221,7 +221,7 @@ const stream = object({
       space: optional(text),
       limit: optional(v.picklist(OTHER_LIMITS)),
       source: optional(object(frame)),
-      ...each(optional(number), 'site', 'logLine'),
+      ...each(optional(number), 'requestBytes', 'site', 'logLine'),
     }),
   ),
   exitStatus: optional(number),

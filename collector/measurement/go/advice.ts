@@ -10,6 +10,9 @@ export const goAdvice = ({ liveHistory }: Run): AdviceTable => ({
     `Remove the objects from the map or slice that holds them, and check for goroutines that never end.${liveHistory ? '' : NAME_THE_LINE}`,
   ),
   'heap-exhausted': advise('Raise GOMEMLIMIT and the memory behind it, or keep less alive.'),
+  'thread-limit': advise(
+    'Each goroutine that is blocked in a system call or in C holds a thread. Bound how many are, and see in the dump where they wait.',
+  ),
   'gc-overhead': advise(
     'Let the heap grow further between cycles, or allocate less. From Go 1.19, GOMEMLIMIT bounds what that takes; if it is set already, it may be too near the live heap.',
     LESS_OFTEN,

@@ -7,6 +7,7 @@ import { MB } from '../../run/units';
 import type { LogFacts, LogFormat, Stamp, TextReader, Verdict } from '../logs/log';
 import { decimal } from '../logs/scan';
 import type { Readings } from '../readings';
+import { FatalError } from './fatal-error';
 
 /** Its length is not limited here, since a pattern that counts digits takes twice as long. */
 const NUMBER = String.raw`\d+(?:\.\d+)?`;
@@ -28,7 +29,6 @@ const DETECTED = new RegExp(START.source + CLOCK);
 /** Go prints this when two minutes have passed without a collection. */
 const PERIODIC = 'GC forced';
 const OTHER_RUNTIME_LINE = /^(?:scav |scvg\d*: |pacer: |forced scvg)/;
-const OUT_OF_MEMORY = /^(?:fatal error: (?:runtime: )?|runtime: )((?:out of memory|cannot allocate memory).{0,200})/;
 
 const ASSISTS = 'Mark assists';
 export const HEAP_GOAL: CounterLabel = { key: 'heapGoalBytes', label: 'Heap goal', unit: 'bytes' };
@@ -62,18 +62,14 @@ class GoReader implements TextReader<CycleStamp> {
   private longestCycleMs = 0;
   private isPeriodic = false;
   private latest: RegExpExecArray | undefined;
-  private outOfMemory: LogFacts['outOfMemory'];
+  private readonly fatal = new FatalError(() => ({ timeMs: this.readings.endMs, logLine: this.readings.line }));
 
   constructor(private readonly readings: Readings) {}
 
   line(text: string, stamp: CycleStamp | undefined): Verdict {
     if (stamp) return this.cycle(WHOLE, text, stamp) ? 'used' : 'garbled';
-    const { readings } = this;
-    const message = OUT_OF_MEMORY.exec(text)?.[1];
-    if (message) {
-      this.outOfMemory ??= { timeMs: readings.endMs, message, logLine: readings.line };
-    } else if (text === PERIODIC) this.isPeriodic = true;
-    else return OTHER_RUNTIME_LINE.test(text) ? 'unused' : 'foreign';
+    if (text === PERIODIC) this.isPeriodic = true;
+    else if (!this.fatal.read(text)) return OTHER_RUNTIME_LINE.test(text) ? 'unused' : 'foreign';
     return 'used';
   }
 
@@ -134,7 +130,7 @@ class GoReader implements TextReader<CycleStamp> {
     return {
       collector: 'Go',
       runtime: cpus > 0 ? { cpus } : undefined,
-      outOfMemory: this.outOfMemory,
+      outOfMemory: this.fatal.kept,
       logsPauses: true,
       growthIsAllocation: true,
       missing: {

@@ -21,10 +21,17 @@ interface Module {
 }
 
 /** `example.com/shop/cache` of `example.com/shop/cache.(*Store[...]).Add`. Go escapes the dots of the last part. */
-function packageOf(name: string): string {
+export function packageOf(name: string): string {
   const [plain] = name.split(/[[(]/, 1);
   const dot = plain.indexOf('.', plain.lastIndexOf('/'));
   return (dot < 0 ? plain : plain.slice(0, dot)).replaceAll('%2e', '.');
+}
+
+/** `owner` is the package of a function in this file. */
+export function isLibrary(file: string, owner: string): boolean {
+  const isStandard = [owner, file].some((name) => STANDARD_PACKAGES.has(name.split('/', 1)[0]));
+  // `go install NAME@VERSION` builds the program itself from the module cache.
+  return isStandard || FOREIGN_FILE.test(owner === 'main' ? path.posix.basename(file) : file);
 }
 
 function moduleAt(file: string): Module[] {
@@ -71,10 +78,7 @@ export class GoStacks {
 
   private locate(recorded: string | null, owner: string): Pick<Frame, 'file' | 'origin'> {
     if (recorded === null) return { file: null, origin: 'library' };
-    const isStandard = [owner, recorded].some((name) => STANDARD_PACKAGES.has(name.split('/', 1)[0]));
-    // `go install NAME@VERSION` builds the program itself from the module cache.
-    const isLibrary = isStandard || FOREIGN_FILE.test(owner === 'main' ? path.posix.basename(recorded) : recorded);
-    if (isLibrary) return { file: recorded, origin: 'library' };
+    if (isLibrary(recorded, owner)) return { file: recorded, origin: 'library' };
     const { file, inWorkspace } = this.finder.find(this.inModule(recorded, owner) ?? recorded);
     return { file, origin: inWorkspace ? 'workspace' : 'program' };
   }

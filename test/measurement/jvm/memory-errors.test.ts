@@ -54,7 +54,7 @@ describe("an error in a log that shares the program's output", () => {
   });
 
   it("takes no line from another exception's stack", async () => {
-    const run = await after(`${OOM}: Java heap space`, STACK[0], 'java.io.IOException: closed', STACK[4]);
+    const run = await after(`${OOM}: Direct buffer memory`, STACK[0], 'java.io.IOException: closed', STACK[4]);
     expect(run.findings).toMatchObject([{ kind: 'heap-exhausted', file: null }]);
   });
 
