@@ -2,15 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { RunRequest } from '../run/request';
+import { JAVASCRIPT_FILE } from '../simulation/program-files';
 import { builtinWorkloads } from '../simulation/workload/builtins';
-
-export const JAVASCRIPT_FILE = /\.[cm]?[jt]s$/i;
-export const MUTATOR_FILE = /\.rkt$/i;
-
-/** Whether the engine would run this file as code, which needs trust. */
-export function isScript(file: string): boolean {
-  return JAVASCRIPT_FILE.test(file) || MUTATOR_FILE.test(file);
-}
 
 const isBuiltinName = (text: string): boolean => builtinWorkloads().some(({ name }) => name === text);
 

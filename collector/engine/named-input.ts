@@ -8,7 +8,7 @@ import type { RunRequest } from '../run/request';
 import type { MutatorSource } from '../simulation/mutator';
 import { findBuiltin } from '../simulation/workload/builtins';
 import { WorkloadMutator } from '../simulation/workload/workload-mutator';
-import { isScript } from './inputs';
+import { isScript } from '../simulation/program-files';
 
 export interface NamedInput {
   readonly file: InputFile;

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { withFiles } from '../engine/file-sets';
 import { findFormat } from '../engine/formats';
-import { isScript } from '../engine/inputs';
+import { isScript } from '../simulation/program-files';
 import { openInput, UNHEARD } from '../files/input/open';
 import { groupBy } from './model/group';
 

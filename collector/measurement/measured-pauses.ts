@@ -19,7 +19,7 @@ export const since = (originMs: number, timesMs: Float64Array): Float64Array =>
   originMs === 0 ? timesMs : timesMs.map((timeMs) => timeMs - originMs);
 
 /** Gives columns of one length, in one order. Rows past a column's end hold `filler`. */
-class Rows {
+class ColumnCopier {
   constructor(
     private readonly count: number,
     private readonly order?: readonly number[],
@@ -49,20 +49,20 @@ export function pauseTable(readings: Readings, axes: Axes, isFinished: boolean):
   const { pauses, kinds, causes, phases, counters } = readings;
   const { line, file } = pauses.lines;
   const count = pauses.startMs.length;
-  const rows = new Rows(count, undefined, isFinished && count >= HANDED_OVER_ROWS);
+  const copy = new ColumnCopier(count, undefined, isFinished && count >= HANDED_OVER_ROWS);
   return {
     count,
-    startMs: since(axes.originMs, rows.floats(pauses.startMs)),
-    durationMs: rows.floats(pauses.durationMs),
-    kind: rows.ints(pauses.kind),
+    startMs: since(axes.originMs, copy.floats(pauses.startMs)),
+    durationMs: copy.floats(pauses.durationMs),
+    kind: copy.ints(pauses.kind),
     kindNames: kinds.all,
-    ...(pauses.cause.length > 0 && { cause: rows.ints(pauses.cause), causeNames: causes.all }),
-    ...(pauses.traits.length > 0 && { traits: rows.ints(pauses.traits) }),
-    clockBytes: axes.hasAllocationClock ? rows.floats(pauses.clockBytes) : undefined,
-    phases: Array.from(phases, ([name, column]) => ({ name, ms: rows.floats(column) })),
-    counters: Array.from(counters, ([label, column]) => ({ ...label, values: rows.floats(column, NaN) })),
-    logLine: line.view().some(Boolean) ? rows.ints(line) : undefined,
-    logFile: file.length > 0 ? rows.ints(file) : undefined,
+    ...(pauses.cause.length > 0 && { cause: copy.ints(pauses.cause), causeNames: causes.all }),
+    ...(pauses.traits.length > 0 && { traits: copy.ints(pauses.traits) }),
+    clockBytes: axes.hasAllocationClock ? copy.floats(pauses.clockBytes) : undefined,
+    phases: Array.from(phases, ([name, column]) => ({ name, ms: copy.floats(column) })),
+    counters: Array.from(counters, ([label, column]) => ({ ...label, values: copy.floats(column, NaN) })),
+    logLine: line.view().some(Boolean) ? copy.ints(line) : undefined,
+    logFile: file.length > 0 ? copy.ints(file) : undefined,
   };
 }
 
@@ -70,18 +70,18 @@ export function tracksOf({ tracks }: Readings, { originMs }: Axes): Track[] {
   return Array.from(tracks, ([name, { role, startMs, durationMs, lines, label, labels, isInOrder }]) => {
     const { line, file } = lines;
     const starts = startMs.view();
-    const rows = new Rows(
+    const copy = new ColumnCopier(
       starts.length,
       isInOrder ? undefined : [...starts.keys()].sort((a, b) => starts[a] - starts[b]),
     );
     return {
       name,
       ...(role && { role }),
-      startMs: since(originMs, rows.floats(startMs)),
-      durationMs: rows.floats(durationMs),
-      ...(label.length > 0 && { label: rows.ints(label), labelNames: labels.all }),
-      ...(line.length > 0 && { logLine: rows.ints(line) }),
-      ...(file.length > 0 && { logFile: rows.ints(file) }),
+      startMs: since(originMs, copy.floats(startMs)),
+      durationMs: copy.floats(durationMs),
+      ...(label.length > 0 && { label: copy.ints(label), labelNames: labels.all }),
+      ...(line.length > 0 && { logLine: copy.ints(line) }),
+      ...(file.length > 0 && { logFile: copy.ints(file) }),
     };
   });
 }

@@ -7,13 +7,13 @@ import type { OptionValues } from '../run/options';
 import type { RunRequest } from '../run/request';
 import { loadCollectorFile } from './collector-file/load';
 import type { Mutator } from './mutator';
-import { SCRIPT } from './workload/modules';
+import { JAVASCRIPT_FILE } from './program-files';
 
 /** The part of a request that chooses the collector. */
 export type CollectorRequest = Pick<RunRequest, 'collector' | 'options' | 'heapBytes' | 'trusted'>;
 
 /** Whether a request's `collector` is a user's file, and so code, rather than a built-in's name. */
-export const isCollectorFile = (collector: string | undefined): boolean => SCRIPT.test(collector ?? '');
+export const isCollectorFile = (collector: string | undefined): boolean => JAVASCRIPT_FILE.test(collector ?? '');
 
 /** Runs a collector file on this thread. `print` gets what it logs. */
 function planFor({ collector, trusted }: CollectorRequest, print?: (text: string) => void): Plan {

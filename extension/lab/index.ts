@@ -1,6 +1,6 @@
 /** The commands that compare, tune, export and run experiments, and the panels that they open. */
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/engine/inputs';
+import { isScript } from '../../collector/simulation/program-files';
 import { isRecorded } from '../../collector/lab/inputs';
 import { UsageError } from '../../collector/run/errors';
 import type { RunRequest } from '../../collector/run/request';

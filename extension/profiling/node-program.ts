@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { JAVASCRIPT_FILE } from '../../collector/engine/inputs';
+import { JAVASCRIPT_FILE } from '../../collector/simulation/program-files';
 import { UsageError } from '../../collector/run/errors';
 import { diskPath, openDocument } from '../files';
 

@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { CancelledError } from '../../collector/engine/client';
-import { JAVASCRIPT_FILE } from '../../collector/engine/inputs';
+import { JAVASCRIPT_FILE } from '../../collector/simulation/program-files';
 import { formatProblem } from '../../collector/run/failures';
 import { formatBytes } from '../../collector/run/units';
 import { type Ending, Recording } from '../../collector/simulation/recorder/recording';

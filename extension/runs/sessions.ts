@@ -1,7 +1,7 @@
 /** The open sessions, which of them is current, and what brings each back after the window is reloaded. */
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/engine/inputs';
+import { isScript } from '../../collector/simulation/program-files';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
 import type { RecentRuns } from './recent';

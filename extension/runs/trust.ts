@@ -5,7 +5,7 @@
  */
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/engine/inputs';
+import { isScript } from '../../collector/simulation/program-files';
 import type { RunRequest } from '../../collector/run/request';
 import { findBuiltin } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';

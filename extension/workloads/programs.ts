@@ -2,7 +2,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/engine/inputs';
+import { isScript } from '../../collector/simulation/program-files';
 import { PLANS } from '../../collector/gc/plans/registry';
 import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { activeFile, diskPath, findInWorkspace } from '../files';

@@ -12,10 +12,10 @@ import { InputError, type SourceLocation } from '../../run/errors';
 import { formatBytes, MB } from '../../run/units';
 import { compileWorkload } from '../compiler/compile';
 import { AT, THROWING } from '../compiler/compiled';
+import { JAVASCRIPT_FILE } from '../program-files';
 
 const WORKLOAD_API = { NULL, workload: (definition: unknown): unknown => definition };
 const MAX_SOURCE_BYTES = 16 * MB;
-export const SCRIPT = /\.[cm]?[jt]s$/i;
 
 export function readSource(file: string): string {
   if (fs.statSync(file).size > MAX_SOURCE_BYTES) {
@@ -29,7 +29,7 @@ export function readSource(file: string): string {
 function resolveLocal(specifier: string, importer: string): string | undefined {
   const base = path.resolve(path.dirname(importer), specifier);
   return [base, `${base}.ts`, `${base}.js`, base.replace(/js$/, 'ts'), `${base}/index.ts`, `${base}/index.js`].find(
-    (file) => SCRIPT.test(file) && fs.existsSync(file) && fs.statSync(file).isFile(),
+    (file) => JAVASCRIPT_FILE.test(file) && fs.existsSync(file) && fs.statSync(file).isFile(),
   );
 }
 
