@@ -41,6 +41,8 @@ const isOfHeap = ({ space, limit }: Lack): boolean => space === undefined && lim
 export class MemoryErrors {
   /** The first, since what follows is mostly its consequence. One of the heap goes before any other. */
   kept: OutOfMemory | undefined = undefined;
+  /** The lines now coming are an error's stack, and that of the kept one until its own frame is found. */
+  private isInStack = false;
   private awaitsFrame = false;
 
   constructor(private readonly now: () => Pick<OutOfMemory, 'timeMs' | 'logLine'>) {}
@@ -50,22 +52,22 @@ export class MemoryErrors {
     if (this.awaitsFrame) this.kept = { ...this.now(), message, ...lack };
   }
 
-  /** Takes each line that is no part of the log. Gives whether it tells of an error. */
+  /** Takes each line that is no part of the log. Gives whether it belongs to an error. */
   read(text: string): boolean {
     const error = ERROR.exec(text)?.[0] ?? ABORT.exec(text)?.[1];
-    if (error !== undefined) return this.readError(error);
-    if (!this.awaitsFrame || !this.kept) return false;
-    const source = ownFrameIn(text);
-    if (source) this.kept = { ...this.kept, source };
-    this.awaitsFrame = !source && ANY_FRAME.test(text);
-    return false;
+    this.isInStack = error === undefined ? this.isInStack && ANY_FRAME.test(text) : this.readError(error);
+    const source = this.isInStack && this.awaitsFrame && ownFrameIn(text);
+    if (source && this.kept) {
+      this.kept = { ...this.kept, source };
+      this.awaitsFrame = false;
+    }
+    return this.isInStack;
   }
 
   private readError(error: string): boolean {
     const ofHeap = OF_HEAP.exec(error)?.[0];
     const lack = ofHeap ? {} : OTHERS.find(([pattern]) => pattern.test(error))?.[1];
     if (lack) this.add(ofHeap ?? error, lack);
-    else this.awaitsFrame = false;
     return lack !== undefined;
   }
 }

@@ -15,6 +15,17 @@ const FILES = {
   'report.txt': `${REPORT.join('\n')}\n`,
   'rotated/jvm.log.0': pause(0) + pause(1),
   'rotated/jvm.log': pause(2),
+  'died.log': `${pause(0)}${pause(1)}java.lang.OutOfMemoryError: unable to create native thread
+\tat java.base/java.lang.Thread.start(Thread.java:802)
+\tat net.pool.Workers.add(Workers.java:4)
+`,
+  'pool/src/main/java/net/pool/Workers.java': `package net.pool;
+class Workers {
+  void add(Runnable job) {
+    new Thread(job).start();
+  }
+}
+`,
 };
 
 export default suite(FILES, (code) => {
@@ -49,6 +60,15 @@ export default suite(FILES, (code) => {
     await code.closeEditors();
     await code.command('GC Lens: Analyze Selection');
     await total().getByText('500 ms').first().waitFor();
+  });
+
+  test("leads from an error in a log to the program's line", async () => {
+    await code.closeEditors();
+    await code.openWithGcLens('died.log');
+    const verdict = code.webview().getByRole('status', { name: 'Verdict' });
+    await verdict.getByText('could not start another thread').waitFor();
+    await verdict.getByRole('button', { name: 'Workers.java:4' }).click();
+    await expect.poll(code.cursor).toBe('Workers.java:4');
   });
 
   test('opens a folder of rotated logs as one run', async () => {

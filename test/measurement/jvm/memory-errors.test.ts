@@ -44,6 +44,7 @@ describe("an error in a log that shares the program's output", () => {
       { kind: 'heap-exhausted', severity: 'critical', file: 'com/acme/Feeds.kt', line: 41, logLine: 5 },
     ]);
     expect(verdictOf(run).text).toMatch(new RegExp(`${what}.* on Feeds.kt:41\\.$`));
+    expect(run.warnings).toEqual([]);
     expect(run.findings[0].advice?.text).toContain(advice);
     expect(run.findings[0].advice?.flags.join()).not.toContain('-Xmx');
   });
