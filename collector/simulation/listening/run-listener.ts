@@ -268,7 +268,7 @@ export class RunListener implements HeapListener {
       ...totals,
       ...bySite[site],
       cyclicBytes: heap.sites.cyclicBytes[site] + (census?.cyclicBytes[site] ?? 0),
-      pinnedBytes: Math.round(arenas.pinning.bytesBySite.get(site) ?? 0),
+      pinnedBytes: Math.round(arenas.pinning.bytesBySite.at(site) ?? 0),
       ...(census && { liveObjects: census.objects[site], liveBytes: census.bytes[site] }),
       ...(census?.cyclicBytes[site] && { heldCyclicBytes: census.cyclicBytes[site] }),
     }));

@@ -1,11 +1,12 @@
 /** Pinned bytes: the free bytes of sparse arenas, shared among the sites whose survivors keep those arenas reserved. */
 import type { Heap } from '../../gc/heap/heap';
-import { type SiteId, siteOf } from '../../gc/heap/layout';
+import { siteOf } from '../../gc/heap/layout';
 import { type Pinning, SPARSE_SHARE } from '../../run/memory';
 import { forEachObjectIn, type SurveyedArena } from './arena-survey';
 
 export interface PinningBySite extends Pinning {
-  readonly bytesBySite: ReadonlyMap<SiteId, number>;
+  /** It lacks the sites that were declared later. */
+  readonly bytesBySite: Float64Array;
 }
 
 export const NO_PINNING: PinningBySite = {
@@ -14,7 +15,7 @@ export const NO_PINNING: PinningBySite = {
   idleBytes: 0,
   survivorBytes: 0,
   reservedBytes: 0,
-  bytesBySite: new Map(),
+  bytesBySite: new Float64Array(),
 };
 
 /** Call it just after a sweep. */
@@ -23,12 +24,11 @@ export function measurePinning(heap: Heap, arenas: readonly SurveyedArena[]): Pi
     ({ usage }) => usage.allocatedBytes > 0 && usage.allocatedBytes < SPARSE_SHARE * usage.sizeBytes,
   );
   const freeBytes = sparse.reduce((sum, { usage }) => sum + usage.freeBytes, 0);
-  const bytesBySite = new Map<SiteId, number>();
+  const bytesBySite = new Float64Array(sparse.length > 0 ? heap.sites.sources.length : 0);
   for (const arena of sparse) {
     const pinnedPerByte = arena.usage.freeBytes / arena.usage.allocatedBytes;
     forEachObjectIn(heap, arena, (ref, blockBytes) => {
-      const site = siteOf(heap.words, ref);
-      bytesBySite.set(site, (bytesBySite.get(site) ?? 0) + blockBytes * pinnedPerByte);
+      bytesBySite[siteOf(heap.words, ref)] += blockBytes * pinnedPerByte;
     });
   }
   return {

@@ -165,16 +165,11 @@ export class ArenaSpace implements Space, ArenaParts {
   }
 
   forEachObject(address: Address, visit: (ref: Ref, blockBytes: number) => void): void {
-    const { bitmaps } = this;
     const arena = this.supply.find(address);
     if (!arena) return;
     this.recordBlocks();
     const open = this.openPartOf(arena);
-    for (let start = address + bitmaps.metadataBytes; start < arena.end;) {
-      const end = bitmaps.blockEnd(start);
-      if (bitmaps.startsObject(start)) visit(start, (end === open.end ? open.cursor : end) - start);
-      start = end;
-    }
+    this.bitmaps.forEachObject(address, open.cursor, open.end, visit);
   }
 
   /** The unused part of the bump region, which the bitmaps show as part of the object before it. It may be empty. */

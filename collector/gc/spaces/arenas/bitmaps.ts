@@ -9,7 +9,7 @@
  *
  * Invariant: arenas are aligned to their size, so an address alone leads to its bits. Nothing here reads an object.
  */
-import { type Address, CELL_BYTES, CELL_SHIFT, type Ref, WORD_SHIFT } from '../../heap/layout';
+import { type Address, CELL_BYTES, CELL_SHIFT, NULL, type Ref, WORD_SHIFT } from '../../heap/layout';
 import { PRICE } from '../../heap/work';
 
 const CELLS_PER_WORD = 32;
@@ -124,6 +124,32 @@ export class ArenaBitmaps {
       starts = words[word] | words[word + bitmapWords];
     }
     return span + (lowestBitIndex(starts) << CELL_SHIFT);
+  }
+
+  /** In address order. An object that the bitmaps show as ending at `openEnd` does so at `cursor`. */
+  forEachObject(
+    arena: Address,
+    cursor: Address,
+    openEnd: Address,
+    visit: (ref: Ref, blockBytes: number) => void,
+  ): void {
+    const { words, bitmapWords } = this;
+    const arenaEnd = arena + this.arenaBytes;
+    let object: Ref = NULL;
+    let word = this.blockWord(arena + this.metadataBytes);
+    for (
+      let span = ((arena + this.metadataBytes) >> SPAN_SHIFT) << SPAN_SHIFT;
+      span < arenaEnd;
+      span += 1 << SPAN_SHIFT
+    ) {
+      const objects = words[word];
+      for (let starts = objects | words[word++ + bitmapWords]; starts !== 0; starts &= starts - 1) {
+        const start = span + (lowestBitIndex(starts) << CELL_SHIFT);
+        if (object !== NULL) visit(object, (start === openEnd ? cursor : start) - object);
+        object = objects & starts & -starts ? start : NULL;
+      }
+    }
+    if (object !== NULL) visit(object, (arenaEnd === openEnd ? cursor : arenaEnd) - object);
   }
 
   /** The first free block that starts in this range of one arena, else `end`, which is at the edge of a word. */
