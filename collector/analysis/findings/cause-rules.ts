@@ -83,20 +83,46 @@ export const explicitCollections: Rule = (run) => {
   return [{ ...symptom, site, message }];
 };
 
+/**
+ * The time in the later pauses of the concurrent cycles that pauses with a trait began. Those are neither minor nor
+ * full, and a cycle has each kind once.
+ */
+function restOfCyclesMs(pauses: PauseTable, trait: number): number {
+  const { count, kind, durationMs } = pauses;
+  /** For each kind, the pause that began the cycle in which it last came. */
+  const cycleOf = pauses.kindNames.map(() => -1);
+  let cycle = -1;
+  let totalMs = 0;
+  for (let row = 0; row < count; row++) {
+    if (has(pauses, row, TRAIT.full)) cycle = -1;
+    else if (has(pauses, row, trait)) cycle = row;
+    else if (cycle >= 0 && !has(pauses, row, TRAIT.minor)) {
+      if (cycleOf[kind[row]] === cycle) cycle = -1;
+      else totalMs += durationMs[row];
+      cycleOf[kind[row]] = cycle;
+    }
+  }
+  return totalMs;
+}
+
 /** Any program has a few large arrays. */
 const HUMONGOUS_SHARE = 0.1;
 
 export const humongousAllocations: Rule = (run) => {
   const found = blame(run, TRAIT.humongous);
   if (!found || found.collections < HABIT) return [];
-  const { pauses, rows, collections, shareOfPauses, symptom } = found;
+  const { pauses, rows, collections, shareOfPauses, totalMs, symptom } = found;
   if (shareOfPauses < HUMONGOUS_SHARE && symptom.severity === 'info') return [];
+  const restMs = restOfCyclesMs(pauses, TRAIT.humongous);
+  const cost = timeCost(run, totalMs + restMs);
+  const severity = timeSeverity(cost) === 'info' ? symptom.severity : timeSeverity(cost);
+  const evidence = { ...symptom.evidence, 'Later pauses of their cycles': ifKnown(restMs || null, formatMs) };
   const site = mainSite(pauses.triggerSite, rows);
   const message =
     `Humongous allocations${site === undefined ? '' : ' on this line'} set off ${plural(collections, 'collection')}, ` +
-    `which took ${timeWords(symptom.cost)}. Such objects are too large for the young generation, and each takes ` +
+    `which took ${timeWords(cost)}. Such objects are too large for the young generation, and each takes ` +
     'whole regions of the old one.';
-  return [{ ...symptom, site, message }];
+  return [{ ...symptom, cost, severity, evidence, site, message }];
 };
 
 /** Falling back on full collections again and again is critical from this share of the time. */

@@ -152,6 +152,19 @@ describe('the rules', () => {
     expect((await summaryOf(stairs(40))).verdict).toMatch(/^The run is healthy/);
   });
 
+  it('charge humongous allocations with the whole of the cycles that they start, and no others', async () => {
+    // Each second has a cycle. Every fourth is started by the heap's occupancy.
+    const input = log(20, (second, id) => {
+      const cause = second % 4 ? 'G1 Humongous Allocation' : 'G1 Evacuation Pause';
+      return [
+        ...pause(2 * id, { seconds: second - 0.6, name: `Young (Concurrent Start) (${cause})`, ms: 30 }),
+        ...pause(2 * id + 1, { seconds: second - 0.3, name: 'Remark', ms: 80 }),
+        ...pause(2 * id + 1, { seconds: second, name: 'Cleanup', ms: 10 }),
+      ];
+    });
+    expect((await summaryOf(input)).verdict).toMatch(/^Humongous allocations set off 15 collections, which took 1.8 s/);
+  });
+
   it('give what filled the heap, though the error let go of it', async () => {
     const full = [900, 0].flatMap((leftMb, id) =>
       pause(id, { seconds: 1 + id, name: 'Full (Ergonomics)', sizes: [990, leftMb] }),
