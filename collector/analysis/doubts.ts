@@ -9,7 +9,7 @@ import { classSpaceOf, METASPACE } from './findings/class-rule';
 import { floorOf, growthOf, type Point } from './findings/growth';
 import { lowsOf, pointsOf } from './findings/heap-growth';
 import { outgrowsHeap, pathWords } from './findings/leak';
-import { crowdsOf, hasTurnover } from './findings/survivor-growth';
+import { type Crowd, crowdsOf, hasTurnover } from './findings/survivor-growth';
 import { afterCollections, liveReadings } from './statistics/live-readings';
 import { allocatedBesideHeap } from './statistics/rates';
 
@@ -53,6 +53,18 @@ function builtUp(points: readonly Point[], aliveBytes = Infinity): number | unde
   return isFarAbove && isRising ? toBytes : undefined;
 }
 
+/** A line's oldest objects have gone, but those still held were born over this share of the run. */
+const BACKLOG_SHARE = 0.6;
+
+/** Of a line that lets go of its oldest objects. One search cannot tell whether as many come as go. */
+function backlog({ retention = [], sites }: Run, crowd: Crowd, endAt: number): string | undefined {
+  const { held } = crowd;
+  if (held[held.length - 1] - held[0] < BACKLOG_SHARE * endAt) return undefined;
+  const { file, line = null } = sites?.[retention[crowd.retention].site] ?? {};
+  const source = file ? ` from ${formatPlace(file, line)}` : '';
+  return `most of the objects${source} that have built up are still held, and only a longer run can tell a growing queue from a full cache`;
+}
+
 /** Of a heap that has grown unchecked. Sampled survivors tell which line filled it, or that it holds evicted objects. */
 function untraced(run: Run, memory: MemorySeries): string | undefined {
   const { traced, unconfirmed } = liveReadings(run);
@@ -62,7 +74,8 @@ function untraced(run: Run, memory: MemorySeries): string | undefined {
     return undefined;
   const toBytes = builtUp(points, traced.at(-1)?.bytes);
   if (toBytes === undefined) return undefined;
-  if (crowdsOf(run, memory).slice(0, 1).some(hasTurnover)) return undefined;
+  const [crowd] = crowdsOf(run, memory);
+  if (crowd && hasTurnover(crowd)) return backlog(run, crowd, points[points.length - 1].at);
   const halfwayMs = (points[0].timeMs + points[points.length - 1].timeMs) / 2;
   const main = run.retention
     ?.filter(({ birthsMs = [] }) => birthsMs.some((ms) => ms > halfwayMs))

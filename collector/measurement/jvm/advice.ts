@@ -6,6 +6,7 @@ import type { Run } from '../../run/run';
 import { MB } from '../../run/units';
 import { heapBytesOf, roundMegabytes, sized } from '../heap-sizing';
 import { isForDirectMemory } from './jfr/direct-buffers';
+import { NONE_REACHED } from './jfr/missing';
 import { LEGACY_LOG } from './legacy';
 
 interface Jvm {
@@ -80,6 +81,13 @@ function anyJvm(jvm: Jvm): AdviceTable {
 function leakAdvice({ input, missing, collector }: Run, release: number): AdviceTable {
   if (input.kind === 'profile' && !missing.survivors && !missing.retention)
     return { 'growing-live-set': advise(`Remove the objects from what holds them, ${BOUND_IT}`) };
+  if (missing.retention === NONE_REACHED) {
+    return {
+      'growing-live-set': advise(
+        'The search from the roots did not reach these objects. Soft references may hold them, or finalizers that have yet to run, or a method that had returned by then. Bound such a cache, and close objects instead of finalizing them.',
+      ),
+    };
+  }
   if (release < 11 || collector?.name === 'Shenandoah') return {};
   return {
     'growing-live-set': advise(

@@ -72,6 +72,12 @@ describe('with minor collections alone', () => {
     expect((await judged(young(leftMb), { retention })).places).toEqual([]);
   });
 
+  it('they do not clear a queue that has let go of only its oldest quarter', async () => {
+    const retention = [survivors(45, 5, 19.5), survivors(15, 0.5, 5, null)];
+    const { places, verdict } = await judged(young(steady), { retention });
+    expect([places, verdict]).toEqual([[], expect.stringMatching(/from App.java:2 .* a growing queue/)]);
+  });
+
   it('churn does not hide the doubt, which names its line', async () => {
     const { verdict } = await judged(young(steady, 60), { retention: [survivors(60, 0.5, 19.5, null)], liveMb: 70 });
     expect(verdict).toMatch(/^App.java:1 churns .* the 80 MB that has built up, mostly from App.java:2, is garbage.$/);

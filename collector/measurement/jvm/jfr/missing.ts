@@ -4,6 +4,8 @@ import type { Run } from '../../../run/run';
 const adding = (options: string): string => `Add ${options} to -XX:StartFlightRecording, or use gclens profile.`;
 const enabling = (...events: string[]): string => adding(events.map((name) => `jdk.${name}#enabled=true`).join(','));
 
+export const NONE_REACHED = 'The search from the roots reached none of the sampled survivors.';
+
 interface Contents {
   readonly collector: string | null;
   readonly isFinished: boolean;
@@ -35,7 +37,7 @@ function whyNoSurvivors({ collector, survivors, isFinished, wasSearched }: Conte
 function whyNoHolders({ collector, survivors, wasSearched }: Contents): string | undefined {
   if (survivors.count === 0 || survivors.havePaths) return undefined;
   const why = wasSearched
-    ? 'The search from the roots reached none of the sampled survivors.'
+    ? NONE_REACHED
     : `What holds the survivors was not recorded. ${adding('path-to-gc-roots=true')}`;
   return collector === 'Generational ZGC'
     ? `${why} Under Generational ZGC the JVM may find no holders at all: try G1.`
