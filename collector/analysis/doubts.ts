@@ -58,8 +58,8 @@ const BACKLOG_SHARE = 0.6;
 
 /** Of a line that lets go of its oldest objects. One search cannot tell whether as many come as go. */
 function backlog({ retention = [], sites }: Run, crowd: Crowd, endAt: number): string | undefined {
-  const { held } = crowd;
-  if (held[held.length - 1] - held[0] < BACKLOG_SHARE * endAt) return undefined;
+  const { held, unreached } = crowd;
+  if (held.length <= unreached.length || held[held.length - 1] - held[0] < BACKLOG_SHARE * endAt) return undefined;
   const { file, line = null } = sites?.[retention[crowd.retention].site] ?? {};
   const source = file ? ` from ${formatPlace(file, line)}` : '';
   return `most of the objects${source} that have built up are still held, and only a longer run can tell a growing queue from a full cache`;

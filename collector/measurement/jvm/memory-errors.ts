@@ -5,7 +5,7 @@ import type { SourceFrame } from '../../run/stacks';
 import { DIRECT_BUFFERS } from './jfr/direct-buffers';
 import { isLibrary } from './places';
 
-const ERROR = /(?:java\.lang\.OutOfMemory|io\.netty\.[\w.]+\.OutOfDirectMemory)Error.{0,200}/;
+const ERROR = /(?:java\.lang\.OutOfMemory|io\.netty\.[\w.]{1,80}\.OutOfDirectMemory)Error.{0,200}/;
 /** The JVM's report as it aborts, before any stack. */
 const ABORT = /^# (Native memory allocation \(\w+\) failed.{0,200})/;
 

@@ -3,6 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { findingsOf } from '../../../collector/analysis/findings/findings';
 import { verdictOf } from '../../../collector/analysis/verdict';
 import { execute } from '../../../collector/engine/execute';
+import { jvmAdvice } from '../../../collector/measurement/jvm/advice';
+import { NONE_REACHED } from '../../../collector/measurement/jvm/jfr/missing';
 import { MB } from '../../../collector/run/units';
 import { scratch } from '../../support/scratch';
 
@@ -59,6 +61,7 @@ describe('with minor collections alone', () => {
 
   it.each([
     ['a cache that evicts', steady, [survivors(30, 10, 19.5), survivors(30, 0.5, 10, null)]],
+    ['a cache that replaces at random', steady, [survivors(15, 2, 19.5), survivors(45, 0.5, 19, null)]],
     ['a table whose loading has ended', (second) => 4 * Math.min(second, 12), [survivors(60, 0.5, 12)]],
   ])('they clear %s', async (_, leftMb, retention) => {
     const { places, verdict } = await judged(young(leftMb), { retention });
@@ -76,6 +79,12 @@ describe('with minor collections alone', () => {
     const retention = [survivors(45, 5, 19.5), survivors(15, 0.5, 5, null)];
     const { places, verdict } = await judged(young(steady), { retention });
     expect([places, verdict]).toEqual([[], expect.stringMatching(/from App.java:2 .* a growing queue/)]);
+  });
+
+  it('a search that reached none of them is not advised again', async () => {
+    const log = await read(['[1.000s][info][gc] GC(0) Pause Full (Ergonomics) 9M->8M(10M) 1.000ms']);
+    const profile = { ...log, input: { ...log.input, kind: 'profile' }, missing: { retention: NONE_REACHED } };
+    expect(jvmAdvice(profile)['growing-live-set']).toEqual({ text: expect.stringContaining('Soft'), flags: [] });
   });
 
   it('churn does not hide the doubt, which names its line', async () => {
