@@ -6,6 +6,7 @@ import { Column } from '../run/columns/column';
 import { Mean } from '../run/columns/mean';
 import type { CounterLabel } from '../run/counters';
 import type { TrackRole } from '../run/pauses';
+import type { OutOfMemory } from '../run/run';
 import { IntColumn } from './int-column';
 import { added, LineColumns, Names, NO_NAME, put } from './logged-columns';
 import { LoggedSamples } from './logged-samples';
@@ -93,6 +94,11 @@ export class Readings {
   beginWhole(): void {
     if (this.restarts === 0) this.originMs = 0;
     if (Number.isNaN(this.allocatedBytes)) this.allocatedBytes = 0;
+  }
+
+  /** The line being read tells of this error, which came after all that has been read. */
+  errorHere(message: string): OutOfMemory {
+    return { timeMs: this.endMs, message, logLine: this.line };
   }
 
   /** The heap may have changed unseen, so its next level is no growth. */

@@ -55,6 +55,9 @@ export interface OutOfMemory {
   readonly logLine?: number;
 }
 
+export const isBeyondHeap = ({ space, limit }: Pick<OutOfMemory, 'space' | 'limit'>): boolean =>
+  Boolean(space || limit);
+
 export interface Run {
   /** What was asked for. For a saved run, what was asked for when it was made. */
   readonly request: RunRequest;

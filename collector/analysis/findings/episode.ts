@@ -46,10 +46,13 @@ export function episodeOf(table: Table, rows: readonly number[], msOf?: (row: nu
   return { rows, totalMs, longestMs, place };
 }
 
+/** The row of the last that began by then, or -1. */
+export const rowAt = ({ startMs }: Table, timeMs: number): number => firstAbove(searchable(startMs), timeMs) - 1;
+
 /** The log's line for the last pause that began by then. */
 export function lineAt({ pauses }: Run, timeMs: number): Pick<Symptom, 'logLine' | 'logFile'> {
   if (!pauses) return {};
-  const { span: _, ...line } = episodeOf(pauses, [firstAbove(searchable(pauses.startMs), timeMs) - 1]).place;
+  const { span: _, ...line } = episodeOf(pauses, [rowAt(pauses, timeMs)]).place;
   return line;
 }
 

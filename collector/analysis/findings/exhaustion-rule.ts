@@ -1,16 +1,16 @@
 /** The finding that the heap is full: the program died of it, or collections run on and free next to nothing. */
 import { percentiles } from '../../run/columns/percentiles';
-import { firstAbove } from '../../run/columns/search';
 import { HEAP_AFTER, HEAP_BEFORE } from '../../run/counters';
 import { formatCount, formatMs, formatPlace, formatShare, plural } from '../../run/format';
 import { pauseCounter } from '../../run/pause-counter';
 import { TRAIT } from '../../run/pauses';
-import { isMeasured, type OutOfMemory, type Run } from '../../run/run';
+import { isBeyondHeap, isMeasured, type OutOfMemory, type Run } from '../../run/run';
 import { formatBytes } from '../../run/units';
 import { cached } from '../queries/cached';
 import { liveReadings } from '../statistics/live-readings';
+import { has } from './cause-rules';
 import { METASPACE } from './class-rule';
-import { episodeOf, lineAt, rowsWhere } from './episode';
+import { episodeOf, lineAt, rowAt, rowsWhere } from './episode';
 import { onThisLine, reachedOtherLimit } from './other-limits';
 import { heapLimitOf, ifKnown, type Rule, type Symptom } from './rule';
 
@@ -104,7 +104,7 @@ function readingsAtLimit(run: Run): FullHeap | undefined {
 
 const fullHeapOf = cached((run: Run) => futileCollections(run) ?? readingsAtLimit(run));
 const deathOf = ({ outOfMemory }: Run): Run['outOfMemory'] =>
-  outOfMemory?.space || outOfMemory?.limit || METASPACE.test(outOfMemory?.message ?? '') ? undefined : outOfMemory;
+  !outOfMemory || isBeyondHeap(outOfMemory) || METASPACE.test(outOfMemory.message) ? undefined : outOfMemory;
 
 export const isOutOfRoom = (run: Run): boolean => (deathOf(run) ?? fullHeapOf(run)) !== undefined;
 
@@ -152,11 +152,11 @@ function lastHeldBytes(run: Run, { timeMs }: OutOfMemory): number | undefined {
 const NEARLY_EMPTY_SHARE = 0.25;
 
 function wasNearlyEmpty(run: Run, { timeMs, requestBytes = NaN }: OutOfMemory, leftBytes = NaN): boolean {
-  const { startMs = [], traits = [] } = run.pauses ?? {};
+  const { pauses } = run;
   const { peakAllocatedBytes, peakReservedBytes } = run.totals.memory;
   if ((peakAllocatedBytes ?? NaN) < NEARLY_EMPTY_SHARE * requestBytes) return true;
   // Only a collection of the whole heap, just before, shows what it held.
-  const wasTraced = (traits[firstAbove(startMs, timeMs) - 1] & TRAIT.full) !== 0;
+  const wasTraced = pauses !== undefined && has(pauses, rowAt(pauses, timeMs), TRAIT.full);
   return wasTraced && leftBytes < NEARLY_EMPTY_SHARE * (heapLimitOf(run) ?? peakReservedBytes ?? NaN);
 }
 

@@ -1,6 +1,6 @@
 /** The finding that a program ran out of something other than its heap, which a larger heap would not cure. */
 import type { AdviceTopic } from '../../run/finding';
-import type { OutOfMemory, Run } from '../../run/run';
+import { isBeyondHeap, type OutOfMemory, type Run } from '../../run/run';
 import type { Symptom } from './rule';
 
 interface Wording {
@@ -24,7 +24,7 @@ export const onThisLine = ({ site, source }: Pick<Symptom, 'site' | 'source'>): 
   site === undefined && source === undefined ? '' : ' on this line';
 
 export function reachedOtherLimit({ outOfMemory, memory }: Run): Symptom[] {
-  if (!outOfMemory?.space && !outOfMemory?.limit) return [];
+  if (!outOfMemory || !isBeyondHeap(outOfMemory)) return [];
   const { space, limit, site, source, logLine, timeMs, message } = outOfMemory;
   const heldBytes = memory?.offHeap?.find(({ name }) => name === space)?.allocatedBytes.at(-1) || 0;
   const { title, what, topic }: Wording = limit

@@ -1,5 +1,6 @@
 /** Go's last words when memory or threads run out, and the line of the program that was running. */
 import type { OutOfMemory } from '../../run/run';
+import type { Readings } from '../readings';
 import { isLibrary, packageOf } from './stacks';
 
 const NO_MEMORY = /^(?:fatal error: (?:runtime: )?|runtime: )((?:out of memory|cannot allocate memory).{0,200})/;
@@ -16,7 +17,7 @@ export class FatalError {
   private dump: 'awaited' | 'running' | 'over' = 'over';
   private call = '';
 
-  constructor(private readonly now: () => Pick<OutOfMemory, 'timeMs' | 'logLine'>) {}
+  constructor(private readonly readings: Readings) {}
 
   /** Takes each line that is no cycle's. Gives whether it tells of such an error. */
   read(text: string): boolean {
@@ -29,8 +30,7 @@ export class FatalError {
     if (this.kept) return true;
     const request = REQUEST.exec(message)?.[1];
     this.kept = {
-      ...this.now(),
-      message,
+      ...this.readings.errorHere(message),
       ...(noThread && { limit: 'threads' }),
       ...(request && { requestBytes: Number(request) }),
     };

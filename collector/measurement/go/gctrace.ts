@@ -62,9 +62,11 @@ class GoReader implements TextReader<CycleStamp> {
   private longestCycleMs = 0;
   private isPeriodic = false;
   private latest: RegExpExecArray | undefined;
-  private readonly fatal = new FatalError(() => ({ timeMs: this.readings.endMs, logLine: this.readings.line }));
+  private readonly fatal: FatalError;
 
-  constructor(private readonly readings: Readings) {}
+  constructor(private readonly readings: Readings) {
+    this.fatal = new FatalError(readings);
+  }
 
   line(text: string, stamp: CycleStamp | undefined): Verdict {
     if (stamp) return this.cycle(WHOLE, text, stamp) ? 'used' : 'garbled';

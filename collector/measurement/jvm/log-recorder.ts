@@ -37,7 +37,7 @@ export class LogRecorder {
   freesConcurrently = false;
   /** Whether the young generation's sizes are logged, whose growth no concurrent sweep hides. */
   knowsYoung = false;
-  readonly errors = new MemoryErrors(() => ({ timeMs: this.readings.endMs, logLine: this.readings.line }));
+  readonly errors: MemoryErrors;
   private evacuationFailures = 0;
   private committedBytes = NaN;
   /** CMS logs no size when it has swept. The next young collection is the first to show what is left. */
@@ -49,7 +49,9 @@ export class LogRecorder {
   private durationMs = 0;
   private name: PauseName = { kind: '', cause: undefined, traits: 0 };
 
-  constructor(readonly readings: Readings) {}
+  constructor(readonly readings: Readings) {
+    this.errors = new MemoryErrors(readings);
+  }
 
   /** A time that is not logged is that of the latest event, so that pauses without a clock are laid end to end. */
   orLatest(timeMs: number): number {

@@ -1,7 +1,8 @@
 /** A JVM's own word that something ran out, where its output shares the log, and the line of the program that met it. */
 import path from 'node:path';
-import type { OutOfMemory } from '../../run/run';
+import { isBeyondHeap, type OutOfMemory } from '../../run/run';
 import type { SourceFrame } from '../../run/stacks';
+import type { Readings } from '../readings';
 import { DIRECT_BUFFERS } from './jfr/direct-buffers';
 import { isLibrary } from './places';
 
@@ -36,8 +37,6 @@ function ownFrameIn(text: string): SourceFrame | undefined {
   return { file: path.posix.join(dir, file), line: Number(line), function: `${base}.${method}` };
 }
 
-const isOfHeap = ({ space, limit }: Lack): boolean => space === undefined && limit === undefined;
-
 export class MemoryErrors {
   /** The first, since what follows is mostly its consequence. One of the heap goes before any other. */
   kept: OutOfMemory | undefined = undefined;
@@ -45,11 +44,11 @@ export class MemoryErrors {
   private isInStack = false;
   private awaitsFrame = false;
 
-  constructor(private readonly now: () => Pick<OutOfMemory, 'timeMs' | 'logLine'>) {}
+  constructor(private readonly readings: Readings) {}
 
   add(message: string, lack: Lack = {}): void {
-    this.awaitsFrame = !this.kept || (isOfHeap(lack) && !isOfHeap(this.kept));
-    if (this.awaitsFrame) this.kept = { ...this.now(), message, ...lack };
+    this.awaitsFrame = !this.kept || (!isBeyondHeap(lack) && isBeyondHeap(this.kept));
+    if (this.awaitsFrame) this.kept = { ...this.readings.errorHere(message), ...lack };
   }
 
   /** Takes each line that is no part of the log. Gives whether it belongs to an error. */

@@ -134,7 +134,7 @@ class PyPyReader implements TextReader<Mark> {
 
   private otherLine(text: string): Verdict {
     if (!OUT_OF_MEMORY.test(text)) return 'foreign';
-    this.outOfMemory = { timeMs: this.readings.endMs, message: text, logLine: this.readings.line };
+    this.outOfMemory = this.readings.errorHere(text);
     return 'used';
   }
 

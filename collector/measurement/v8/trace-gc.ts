@@ -118,7 +118,7 @@ class V8Reader implements TextReader<V8Stamp> {
 
   private reportLine(text: string): Verdict {
     const message = CRASH.exec(text)?.[0];
-    if (message) this.outOfMemory ??= { timeMs: this.readings.endMs, message, logLine: this.readings.line };
+    if (message) this.outOfMemory ??= this.readings.errorHere(message);
     return 'used';
   }
 
