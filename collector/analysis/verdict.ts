@@ -124,8 +124,9 @@ function verdictOnMemory(run: Run): Verdict {
   if (run.status === 'failed')
     return { level: 'unknown', text: 'The run failed, and showed no problem with memory until then.' };
   const [slowest] = joinedHeaps(run).toSorted((a, b) => (throughputOf(a) ?? 1) - (throughputOf(b) ?? 1));
-  if (slowest) return { ...verdictOnMemory(slowest), text: ofHeap(slowest, verdictOnMemory(slowest).text) };
-  return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
+  if (!slowest) return isMeasured(run) ? measuredHealth(run) : simulatedHealth(run);
+  const own = verdictOnMemory(slowest);
+  return { ...own, text: ofHeap(slowest, own.text) };
 }
 
 /** The status of a process that SIGKILL ended. */

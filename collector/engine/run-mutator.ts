@@ -1,5 +1,5 @@
 /** A workload, a plai mutator or a trace, from its opened source to a Run with its findings. */
-import { findingsOf, ranked } from '../analysis/findings/findings';
+import { findingsOf } from '../analysis/findings/findings';
 import type { Plan } from '../gc/heap/plan';
 import type { RunRequest } from '../run/request';
 import type { Run } from '../run/run';
@@ -19,5 +19,5 @@ export async function runMutator(
   if (source.input.kind !== 'trace') reporter.share = undefined;
   const { warnings, tick, callbacks } = reporter;
   const run = askedStretch(await simulate(source, request, { warnings, tick, print: callbacks.onOutput }), request);
-  return { ...run, findings: ranked(findingsOf(run, curesOfPlan(run, plan))) };
+  return { ...run, findings: findingsOf(run, curesOfPlan(run, plan)) };
 }
