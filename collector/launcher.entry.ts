@@ -2,8 +2,8 @@
 /** Stands in for a large bundle, under its name: `dist/worker.js` runs `dist/worker.bundle.js`. */
 import path from 'node:path';
 import { loadBundle, type Main } from './cached-bundle';
-import { MUTATOR_FILE } from './simulation/program-files';
 import { startSpareWorker } from './engine/spawn';
+import { MUTATOR_FILE } from './simulation/program-files';
 import { allowWideInlining } from './simulation/workload/inlining';
 
 const name = path.basename(__filename, '.js');

@@ -6,9 +6,9 @@ import { openInput } from '../files/input/open';
 import { InputError } from '../run/errors';
 import type { RunRequest } from '../run/request';
 import type { MutatorSource } from '../simulation/mutator';
+import { isScript } from '../simulation/program-files';
 import { findBuiltin } from '../simulation/workload/builtins';
 import { WorkloadMutator } from '../simulation/workload/workload-mutator';
-import { isScript } from '../simulation/program-files';
 
 export interface NamedInput {
   readonly file: InputFile;

@@ -4,9 +4,9 @@ import { UsageError } from '../run/errors';
 import type { RunRequest } from '../run/request';
 import type { MutatorSource } from '../simulation/mutator';
 import { loadPlaiMutator } from '../simulation/plai/load';
+import { JAVASCRIPT_FILE, MUTATOR_FILE } from '../simulation/program-files';
 import { traceMutator } from '../simulation/replay/trace-mutator';
 import { findFormat } from './formats';
-import { JAVASCRIPT_FILE, MUTATOR_FILE } from '../simulation/program-files';
 import { openNamed, workloadSource } from './named-input';
 
 /** An input that already holds a result: a log or a saved run. */

@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { withFiles } from '../engine/file-sets';
 import { findFormat } from '../engine/formats';
-import { isScript } from '../simulation/program-files';
 import { openInput, UNHEARD } from '../files/input/open';
+import { isScript } from '../simulation/program-files';
 import { groupBy } from './model/group';
 
 /** A built-in workload, which is named without a path, or a file of code. */

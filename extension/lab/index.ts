@@ -1,10 +1,10 @@
 /** The commands that compare, tune, export and run experiments, and the panels that they open. */
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/simulation/program-files';
 import { isRecorded } from '../../collector/lab/inputs';
 import { UsageError } from '../../collector/run/errors';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
+import { isScript } from '../../collector/simulation/program-files';
 import type { ToLab } from '../../webview/lab/protocol';
 import { command } from '../feedback';
 import { diskPath, openDocument } from '../files';

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { JAVASCRIPT_FILE } from '../../collector/simulation/program-files';
 import { UsageError } from '../../collector/run/errors';
+import { JAVASCRIPT_FILE } from '../../collector/simulation/program-files';
 import { diskPath, openDocument } from '../files';
 
 /** The user's Node, or failing that the one that runs the editor. */

@@ -1,9 +1,9 @@
 /** The open sessions, which of them is current, and what brings each back after the window is reloaded. */
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/simulation/program-files';
 import type { RunRequest } from '../../collector/run/request';
 import type { Run } from '../../collector/run/run';
+import { isScript } from '../../collector/simulation/program-files';
 import type { RecentRuns } from './recent';
 import { Session } from './session';
 import { authorized, isBuiltin, whyNotRunnable } from './trust';

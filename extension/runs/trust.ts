@@ -5,8 +5,8 @@
  */
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/simulation/program-files';
 import type { RunRequest } from '../../collector/run/request';
+import { isScript } from '../../collector/simulation/program-files';
 import { findBuiltin } from '../../collector/simulation/workload/builtins';
 import { inform } from '../feedback';
 import { workspaceRoots } from '../files';

@@ -2,8 +2,8 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { isScript } from '../../collector/simulation/program-files';
 import { PLANS } from '../../collector/gc/plans/registry';
+import { isScript } from '../../collector/simulation/program-files';
 import { builtinWorkloads } from '../../collector/simulation/workload/builtins';
 import { activeFile, diskPath, findInWorkspace } from '../files';
 import { allowToRun } from '../runs/trust';
